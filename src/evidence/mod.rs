@@ -1,0 +1,3 @@
+//! Confirms verdicts without trusting the search. Imports nothing from the solver.
+
+pub mod inputs;

@@ -1,0 +1,387 @@
+//! Instructions and terminators, with the meaning that the interpreter and the logic share.
+
+use serde::{Deserialize, Serialize};
+
+use super::{FunctionId, GlobalId, Label, RecordId, Reg, Type};
+
+/// What an instruction reads.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Reg(Reg),
+    /// `value` is below `2^bits`.
+    Int {
+        bits: u32,
+        value: u128,
+    },
+    /// A pointer into no block: null when the address is 0.
+    Address(u64),
+    Global(GlobalId, i64),
+    Function(FunctionId),
+    /// An indeterminate value. It may be copied; as a pointer it may not be read through or freed.
+    /// An integer variable that may be read before it is set gets [`InputKind::Uninitialized`].
+    Undefined,
+}
+
+/// One step of a block. The width of an operation is that of its operands or of `dst`.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Instruction {
+    Assign {
+        dst: Reg,
+        value: Expression,
+    },
+    /// An arbitrary value of `dst`'s type.
+    Input {
+        dst: Reg,
+        kind: InputKind,
+    },
+    /// Runs in which the 1-bit condition is false do not count.
+    Assume(Operand),
+    /// A new block of `size` bytes, a pointer-wide unsigned integer. It never fails.
+    Allocate {
+        dst: Reg,
+        size: Operand,
+        align: u64,
+        storage: Storage,
+        zeroed: bool,
+        name: Option<String>,
+    },
+    /// Frees a heap block. Null is fine; another allocator's block is a violation.
+    Free {
+        pointer: Operand,
+        allocator: Allocator,
+    },
+    /// Ends a stack block of this frame, and with `and_later` every later one too. Does nothing
+    /// if the pointer is undefined or its block has ended. A return ends all of a frame's blocks.
+    Release {
+        pointer: Operand,
+        and_later: bool,
+    },
+    Load {
+        dst: Reg,
+        pointer: Operand,
+    },
+    Store {
+        pointer: Operand,
+        value: Operand,
+        ty: Type,
+    },
+    /// Like `memmove`. A length of zero checks nothing. Unless `may_overlap`, ranges that overlap
+    /// without being equal are a violation.
+    Copy {
+        to: Operand,
+        from: Operand,
+        length: Operand,
+        may_overlap: bool,
+    },
+    /// Like `memset`, with an 8-bit value. A length of zero checks nothing.
+    Fill {
+        to: Operand,
+        byte: Operand,
+        length: Operand,
+    },
+    /// Checks that `length` bytes may be read, and changes nothing. With `write`, checks that they
+    /// may be written, and makes them indeterminate, like new memory.
+    Touch {
+        pointer: Operand,
+        length: Operand,
+        write: bool,
+    },
+    /// The size of the live heap block that `pointer` starts. Fails exactly where `free` of a
+    /// non-null pointer would.
+    BlockSize {
+        dst: Reg,
+        pointer: Operand,
+        allocator: Allocator,
+    },
+    /// Results that the callee does not give are undefined.
+    Call {
+        results: Vec<Reg>,
+        callee: Operand,
+        args: Vec<Operand>,
+    },
+}
+
+/// A value computed from operands alone.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expression {
+    /// Also a cast between a pointer and an integer of the same width.
+    Copy(Operand),
+    /// With `no_signed_wrap`, a result that does not fit the signed type is a signed overflow.
+    /// Only `Add`, `Sub`, `Mul` and `Shl` carry it; for `Shl` the result is `left * 2^right`.
+    Binary {
+        op: BinaryOp,
+        left: Operand,
+        right: Operand,
+        no_signed_wrap: bool,
+    },
+    /// Integers or pointers; gives 1 bit.
+    Compare {
+        op: Comparison,
+        left: Operand,
+        right: Operand,
+    },
+    /// Whether `Add`, `Sub` or `Mul` would wrap; gives 1 bit.
+    Overflows {
+        op: BinaryOp,
+        signed: bool,
+        left: Operand,
+        right: Operand,
+    },
+    /// Truncates or extends an integer to the width of `dst`.
+    Resize {
+        value: Operand,
+        signed: bool,
+    },
+    Select {
+        condition: Operand,
+        then: Operand,
+        otherwise: Operand,
+    },
+    /// `base + bytes + Σ index * scale`, wrapping. Each index is pointer-wide.
+    Offset {
+        base: Operand,
+        bytes: i64,
+        indices: Vec<(Operand, i64)>,
+        hint: OffsetHint,
+    },
+    /// `bits` is the width of the float operands, or for `FromSigned` and `FromUnsigned` of the
+    /// result: 32 or 64.
+    Float {
+        op: FloatOp,
+        bits: u32,
+        args: Vec<Operand>,
+    },
+}
+
+/// What the source says about a piece of pointer arithmetic. No verdict depends on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct OffsetHint {
+    /// The struct that `base` is taken to point to.
+    pub record: Option<RecordId>,
+    /// The first array that it steps into, as bytes from `base`: the start, and the end if the
+    /// type has one. `p[i]` and `p + 1` give `(0, None)`; `p->name[i]` gives the bounds of `name`.
+    pub array: Option<(u64, Option<u64>)>,
+}
+
+/// Division and remainder by zero are violations; the signed minimum by -1 is a signed overflow.
+/// A shift by the width or more gives an arbitrary value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinaryOp {
+    Add,
+    Sub,
+    Mul,
+    SignedDiv,
+    UnsignedDiv,
+    SignedRem,
+    UnsignedRem,
+    And,
+    Or,
+    Xor,
+    Shl,
+    SignedShr,
+    UnsignedShr,
+}
+
+/// Greater-than is less-than with the operands swapped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    SignedLess,
+    SignedLessEqual,
+    UnsignedLess,
+    UnsignedLessEqual,
+}
+
+/// IEEE 754 operations, rounding to nearest even.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FloatOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Sqrt,
+    Floor,
+    Ceil,
+    Trunc,
+    Round,
+    /// True in the named cases; gives 1 bit.
+    Compare {
+        less: bool,
+        equal: bool,
+        greater: bool,
+        unordered: bool,
+    },
+    /// To the float type as wide as `dst`.
+    Convert,
+    /// Out of range, the result is arbitrary.
+    ToSigned,
+    ToUnsigned,
+    FromSigned,
+    FromUnsigned,
+}
+
+/// Where an arbitrary value comes from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum InputKind {
+    /// The result of `__VERIFIER_nondet_*`, of an input of `s2td.h`, or of a bodiless function.
+    Call { function: String, signed: bool },
+    /// A parameter of the entry function.
+    Parameter { name: String, signed: bool },
+    /// A variable with no initialiser.
+    Uninitialized { name: String },
+    /// One bit: whether the next allocation fails.
+    AllocationFails,
+    /// A choice that a library model leaves to the environment.
+    Environment,
+}
+
+/// How long a block lives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Storage {
+    Heap(Allocator),
+    Stack,
+    /// Until the end of the run, and never a leak: `argv`, the environment.
+    Static,
+}
+
+/// A family of functions that may free each other's blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Allocator {
+    Malloc,
+    New,
+    NewArray,
+    Rust,
+    Stream,
+}
+
+/// How a block ends.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Terminator {
+    Jump(Label),
+    Branch {
+        condition: Operand,
+        then: Label,
+        otherwise: Label,
+    },
+    Switch {
+        value: Operand,
+        cases: Vec<(u128, Label)>,
+        otherwise: Label,
+    },
+    Return(Vec<Operand>),
+    /// The program ends, by `exit` or `abort`. No frame ends.
+    Stop,
+    /// A failed assertion. Lowered to `Stop` when assertions are not checked.
+    Fail {
+        message: String,
+    },
+    /// Something that is not modelled: the verdict is unknown if this is reachable.
+    Unsupported {
+        what: String,
+    },
+}
+
+impl Terminator {
+    pub fn successors(&self) -> Vec<Label> {
+        match self {
+            Terminator::Jump(label) => vec![*label],
+            Terminator::Branch { then, otherwise, .. } => vec![*then, *otherwise],
+            Terminator::Switch { cases, otherwise, .. } => {
+                cases.iter().map(|case| case.1).chain([*otherwise]).collect()
+            }
+            Terminator::Return(_)
+            | Terminator::Stop
+            | Terminator::Fail { .. }
+            | Terminator::Unsupported { .. } => Vec::new(),
+        }
+    }
+
+    pub fn operands(&self) -> Vec<&Operand> {
+        match self {
+            Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => {
+                vec![value]
+            }
+            Terminator::Return(values) => values.iter().collect(),
+            Terminator::Jump(_)
+            | Terminator::Stop
+            | Terminator::Fail { .. }
+            | Terminator::Unsupported { .. } => Vec::new(),
+        }
+    }
+}
+
+/// Lists an instruction's operands through either kind of reference.
+macro_rules! operands {
+    ($instruction:expr, $iter:ident) => {
+        match $instruction {
+            Instruction::Assign { value, .. } => match value {
+                Expression::Copy(value) | Expression::Resize { value, .. } => vec![value],
+                Expression::Binary { left, right, .. }
+                | Expression::Compare { left, right, .. }
+                | Expression::Overflows { left, right, .. } => vec![left, right],
+                Expression::Select { condition, then, otherwise } => {
+                    vec![condition, then, otherwise]
+                }
+                Expression::Offset { base, indices, .. } => {
+                    [base].into_iter().chain(indices.$iter().map(|(index, _)| index)).collect()
+                }
+                Expression::Float { args, .. } => args.$iter().collect(),
+            },
+            Instruction::Input { .. } => Vec::new(),
+            Instruction::Assume(operand)
+            | Instruction::Allocate { size: operand, .. }
+            | Instruction::Free { pointer: operand, .. }
+            | Instruction::Release { pointer: operand, .. }
+            | Instruction::Load { pointer: operand, .. }
+            | Instruction::BlockSize { pointer: operand, .. } => vec![operand],
+            Instruction::Store { pointer, value, .. } => vec![pointer, value],
+            Instruction::Touch { pointer, length, .. } => vec![pointer, length],
+            Instruction::Copy { to, from, length, .. } => vec![to, from, length],
+            Instruction::Fill { to, byte, length } => vec![to, byte, length],
+            Instruction::Call { callee, args, .. } => {
+                [callee].into_iter().chain(args.$iter()).collect()
+            }
+        }
+    };
+}
+
+/// Lists the registers that an instruction sets, through either kind of reference.
+macro_rules! results {
+    ($instruction:expr, $one:path) => {
+        match $instruction {
+            Instruction::Assign { dst, .. }
+            | Instruction::Input { dst, .. }
+            | Instruction::Allocate { dst, .. }
+            | Instruction::Load { dst, .. }
+            | Instruction::BlockSize { dst, .. } => $one(dst),
+            Instruction::Call { results, .. } => results,
+            Instruction::Assume(_)
+            | Instruction::Free { .. }
+            | Instruction::Release { .. }
+            | Instruction::Store { .. }
+            | Instruction::Copy { .. }
+            | Instruction::Fill { .. }
+            | Instruction::Touch { .. } => Default::default(),
+        }
+    };
+}
+
+impl Instruction {
+    pub fn operands(&self) -> Vec<&Operand> {
+        operands!(self, iter)
+    }
+
+    pub fn operands_mut(&mut self) -> Vec<&mut Operand> {
+        operands!(self, iter_mut)
+    }
+
+    pub fn results(&self) -> &[Reg] {
+        results!(self, std::slice::from_ref)
+    }
+
+    pub fn results_mut(&mut self) -> &mut [Reg] {
+        results!(self, std::slice::from_mut)
+    }
+}

@@ -1,0 +1,6 @@
+//! A verifier for heap-manipulating programs.
+
+pub mod evidence;
+pub mod ir;
+pub mod outline;
+pub mod property;
