@@ -30,3 +30,64 @@ impl Default for Checks {
         }
     }
 }
+
+/// A kind of violation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Assertion,
+    NullDereference,
+    UseAfterFree,
+    UseAfterScope,
+    OutOfBounds,
+    UninitializedPointer,
+    InvalidPointer,
+    WriteToConstant,
+    OverlappingCopy,
+    DoubleFree,
+    InvalidFree,
+    MismatchedFree,
+    MemoryLeak,
+    UnfreedMemory,
+    SignedOverflow,
+    DivisionByZero,
+}
+
+impl Kind {
+    /// The name in reports and for `s2td explain`, such as `use-after-free`.
+    pub fn name(self) -> String {
+        let value = clap::ValueEnum::to_possible_value(&self);
+        value.map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+
+    /// The property that it violates, by its name in SV-COMP where it has one.
+    pub fn property(self) -> &'static str {
+        self.rule(Checks::default()).0
+    }
+
+    /// Whether `checks` asks for it.
+    pub fn is_checked(self, checks: Checks) -> bool {
+        self.rule(checks).1
+    }
+
+    fn rule(self, checks: Checks) -> (&'static str, bool) {
+        match self {
+            Kind::Assertion => ("unreach-call", checks.assertions),
+            Kind::NullDereference
+            | Kind::UseAfterFree
+            | Kind::UseAfterScope
+            | Kind::OutOfBounds
+            | Kind::UninitializedPointer
+            | Kind::InvalidPointer
+            | Kind::WriteToConstant
+            | Kind::OverlappingCopy => ("valid-deref", checks.memory),
+            Kind::DoubleFree | Kind::InvalidFree | Kind::MismatchedFree => {
+                ("valid-free", checks.memory)
+            }
+            Kind::MemoryLeak => ("valid-memtrack", checks.leaks),
+            Kind::UnfreedMemory => ("valid-memcleanup", checks.cleanup),
+            Kind::SignedOverflow => ("no-overflow", checks.overflow),
+            Kind::DivisionByZero => ("division-by-zero", checks.division),
+        }
+    }
+}

@@ -1,3 +1,4 @@
 //! Confirms verdicts without trusting the search. Imports nothing from the solver.
 
 pub mod inputs;
+pub mod interpreter;

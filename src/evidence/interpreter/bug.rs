@@ -1,0 +1,107 @@
+//! A violation that the interpreter has seen happen.
+
+use std::collections::BTreeMap;
+
+use super::value::signed;
+use crate::evidence::inputs::Inputs;
+use crate::ir::{FunctionId, InputKind, RecordId, Site, Type};
+use crate::property::Kind;
+
+/// The first violation of one concrete run. Only the interpreter can make one.
+#[derive(Clone, Debug)]
+pub struct Bug(pub(super) Box<Facts>);
+
+impl std::ops::Deref for Bug {
+    type Target = Facts;
+
+    fn deref(&self) -> &Facts {
+        &self.0
+    }
+}
+
+/// What is known of a [`Bug`].
+#[derive(Clone, Debug)]
+pub struct Facts {
+    pub kind: Kind,
+    pub message: String,
+    /// In the user's code: a violation in library code is placed at the call.
+    pub site: Site,
+    pub function: FunctionId,
+    /// The block that was misused or lost.
+    pub block: Option<Culprit>,
+    /// Exactly the choices that the run made.
+    pub inputs: Inputs,
+    /// The values among them, in the order in which they were read.
+    pub drawn: Vec<Drawn>,
+    /// The last source lines of the run. The violation is in the last one.
+    pub trace: Vec<TraceStep>,
+    /// Whether the trace starts later than the run.
+    pub trace_is_cut: bool,
+    /// Instructions executed before the violation.
+    pub steps: u64,
+    /// The struct that the blocks of each allocation site were used as.
+    pub(super) records: BTreeMap<Site, RecordId>,
+}
+
+/// The block at the centre of a violation.
+#[derive(Clone, Debug)]
+pub struct Culprit {
+    /// As the trace calls it.
+    pub name: String,
+    pub on_heap: bool,
+    pub made: Site,
+    pub ended: Option<Site>,
+}
+
+/// One execution of an `Input` instruction.
+#[derive(Clone, Debug)]
+pub struct Drawn {
+    /// The instruction's own site.
+    pub site: Site,
+    /// Where the user's code asked for it.
+    pub at: Site,
+    pub function: FunctionId,
+    pub kind: InputKind,
+    pub ty: Type,
+    pub width: u32,
+    pub bits: u128,
+}
+
+impl Drawn {
+    /// The value, if it comes from one of the input functions that return a float.
+    pub fn float(&self) -> Option<f64> {
+        let InputKind::Call { function, .. } = &self.kind else { return None };
+        match (function.rsplit_once("nondet_")?.1, self.width) {
+            ("float", 32) => Some(f32::from_bits(self.bits as u32).into()),
+            ("double", 64) => Some(f64::from_bits(self.bits as u64)),
+            _ => None,
+        }
+    }
+
+    /// The value in decimal, as its source type reads it.
+    pub fn text(&self) -> String {
+        let is_signed = match self.kind {
+            InputKind::Call { signed, .. } | InputKind::Parameter { signed, .. } => signed,
+            InputKind::Uninitialized { .. } | InputKind::Environment => true,
+            InputKind::AllocationFails => false,
+        };
+        match self.float() {
+            Some(float) => format!("{float:?}"),
+            None if is_signed && self.width > 1 => signed(self.bits, self.width).to_string(),
+            None => self.bits.to_string(),
+        }
+    }
+}
+
+/// One stay of the run on one line of the user's code.
+#[derive(Clone, Debug)]
+pub struct TraceStep {
+    pub site: Site,
+    pub function: FunctionId,
+    /// How many calls are open.
+    pub depth: usize,
+    /// What the line did, such as `n = 3` or `frees #2`.
+    pub effects: Vec<String>,
+    /// Instructions executed when the line is done.
+    pub(super) until: u64,
+}

@@ -1,0 +1,118 @@
+//! The bytes of one block, each with its provenance. Large blocks hold only the pages in use.
+
+use rustc_hash::FxHashMap;
+
+use super::value::Tag;
+
+const PAGE: u64 = 1024;
+
+/// One byte and its tag.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cell(u32);
+
+impl Cell {
+    pub const ZERO: Cell = Cell::new(0, Tag::PLAIN);
+    pub const FRESH: Cell = Cell::new(0, Tag::FRESH);
+
+    pub const fn new(byte: u8, tag: Tag) -> Cell {
+        Cell(tag.0 << 8 | byte as u32)
+    }
+
+    pub fn byte(self) -> u8 {
+        self.0 as u8
+    }
+
+    pub fn tag(self) -> Tag {
+        Tag(self.0 >> 8)
+    }
+}
+
+/// Callers check bounds.
+#[derive(Clone, Debug)]
+pub enum Cells {
+    Dense(Box<[Cell]>),
+    Paged(Box<Pages>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Pages {
+    pages: FxHashMap<u64, Box<[Cell]>>,
+    /// Every cell of the pages that are absent.
+    background: Cell,
+}
+
+impl Cells {
+    pub fn new(size: u64, background: Cell) -> Cells {
+        if size <= 4 * PAGE {
+            Cells::Dense(vec![background; size as usize].into())
+        } else {
+            Cells::Paged(Box::new(Pages { pages: FxHashMap::default(), background }))
+        }
+    }
+
+    /// The bytes of our own memory that the cells take.
+    pub fn footprint(&self) -> usize {
+        size_of::<Cell>()
+            * match self {
+                Cells::Dense(cells) => cells.len(),
+                Cells::Paged(paged) => paged.pages.len() * PAGE as usize,
+            }
+    }
+
+    #[inline(always)]
+    pub fn read(&self, offset: u64, into: &mut [Cell]) {
+        match self {
+            Cells::Dense(cells) => into.copy_from_slice(&cells[offset as usize..][..into.len()]),
+            Cells::Paged(paged) => paged.read(offset, into),
+        }
+    }
+
+    #[inline(always)]
+    pub fn write(&mut self, offset: u64, from: &[Cell]) {
+        match self {
+            Cells::Dense(cells) => cells[offset as usize..][..from.len()].copy_from_slice(from),
+            Cells::Paged(paged) => paged.write(offset, from),
+        }
+    }
+
+    /// Visits every tag that occurs, in no particular order and maybe more than once.
+    pub fn for_each_tag(&self, mut visit: impl FnMut(Tag)) {
+        let mut all = |cells: &[Cell]| {
+            cells.chunk_by(|a, b| a.tag() == b.tag()).for_each(|run| visit(run[0].tag()));
+        };
+        match self {
+            Cells::Dense(cells) => all(cells),
+            Cells::Paged(paged) => {
+                all(&[paged.background]);
+                paged.pages.values().for_each(|page| all(page));
+            }
+        }
+    }
+}
+
+impl Pages {
+    fn read(&self, mut offset: u64, mut into: &mut [Cell]) {
+        while !into.is_empty() {
+            let start = (offset % PAGE) as usize;
+            let (part, rest) = into.split_at_mut(into.len().min(PAGE as usize - start));
+            match self.pages.get(&(offset / PAGE)) {
+                Some(page) => part.copy_from_slice(&page[start..][..part.len()]),
+                None => part.fill(self.background),
+            }
+            offset += part.len() as u64;
+            into = rest;
+        }
+    }
+
+    fn write(&mut self, mut offset: u64, mut from: &[Cell]) {
+        while !from.is_empty() {
+            let start = (offset % PAGE) as usize;
+            let (part, rest) = from.split_at(from.len().min(PAGE as usize - start));
+            let blank = || vec![self.background; PAGE as usize].into();
+            let page = self.pages.entry(offset / PAGE).or_insert_with(blank);
+            page[start..][..part.len()].copy_from_slice(part);
+            offset += part.len() as u64;
+            from = rest;
+        }
+    }
+}

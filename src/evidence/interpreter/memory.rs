@@ -1,0 +1,233 @@
+//! The blocks of a run, and their contents.
+
+use super::Choices;
+use super::cells::{Cell, Cells};
+use super::halt::{Halt, Step, halt};
+use super::value::{BlockId, POISON, Tag, Value, truncate};
+use crate::ir::{FunctionId, GlobalId, Site, Storage};
+
+/// No block starts lower, and smaller numbers are never taken for addresses.
+pub const NULL_PAGES: u128 = 1 << 20;
+/// The longest copy or partial fill that is carried out.
+const LONGEST_RANGE: u64 = 1 << 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Function(FunctionId),
+    Global { id: GlobalId, read_only: bool, defined: bool },
+    Allocated(Storage),
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub address: u64,
+    pub size: u64,
+    pub class: Class,
+    /// Its name in [`Inputs::bytes`](crate::evidence::inputs::Inputs::bytes).
+    pub key: (Site, u32),
+    /// Where the user's code made it, and ended it.
+    pub made: Site,
+    pub ended: Option<Site>,
+    /// Its address went into a computation that provenance cannot follow, so it is never lost.
+    pub disguised: bool,
+    pub cells: Cells,
+}
+
+impl Block {
+    pub fn is_live_heap(&self) -> bool {
+        self.ended.is_none() && matches!(self.class, Class::Allocated(Storage::Heap(_)))
+    }
+}
+
+/// A range that has been checked to lie in a live block.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub block: BlockId,
+    pub offset: u64,
+}
+
+/// Addresses rise with block ids and are never reused.
+#[derive(Clone, Debug)]
+pub struct Memory {
+    pub blocks: Vec<Block>,
+    pub pointer_bits: u32,
+    pub live_heap_blocks: usize,
+    /// The bytes of our own memory in use.
+    pub footprint: usize,
+    next_address: u64,
+}
+
+impl Memory {
+    pub fn new(pointer_bits: u32) -> Memory {
+        let next_address = if pointer_bits == 32 { 0x0810_0000 } else { 0x5510_0000_0000 };
+        Memory { blocks: Vec::new(), pointer_bits, live_heap_blocks: 0, footprint: 0, next_address }
+    }
+
+    pub fn block(&self, id: BlockId) -> &Block {
+        &self.blocks[id.0 as usize]
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
+        (0..self.blocks.len() as u32).map(BlockId)
+    }
+
+    pub fn pointer(&self, id: BlockId, offset: i64) -> Value {
+        let address = self.block(id).address.wrapping_add_signed(offset);
+        Value { bits: truncate(address.into(), self.pointer_bits), tag: Tag::of(id) }
+    }
+
+    pub fn allocate(
+        &mut self,
+        class: Class,
+        (size, align): (u64, u64),
+        background: Cell,
+        key: (Site, u32),
+        made: Site,
+    ) -> Step<BlockId> {
+        let address = u128::from(self.next_address).next_multiple_of(align.max(16).into());
+        // The gap keeps a pointer just past one block from equalling a pointer into the next.
+        let end = address + u128::from(size) + 16;
+        if end >> self.pointer_bits != 0 || self.blocks.len() == Tag::BLOCKS {
+            return halt(Halt::Exhausted);
+        }
+        self.next_address = end as u64;
+        let (address, cells) = (address as u64, Cells::new(size, background));
+        let block = Block { address, size, class, key, made, ended: None, disguised: false, cells };
+        self.footprint += size_of::<Block>() + block.cells.footprint();
+        self.live_heap_blocks += usize::from(block.is_live_heap());
+        self.blocks.push(block);
+        Ok(BlockId(self.blocks.len() as u32 - 1))
+    }
+
+    pub fn end(&mut self, id: BlockId, site: Site) {
+        let block = &mut self.blocks[id.0 as usize];
+        self.live_heap_blocks -= usize::from(block.is_live_heap());
+        self.footprint -= block.cells.footprint();
+        block.cells = Cells::new(0, Cell::ZERO);
+        block.ended = Some(site);
+    }
+
+    /// The block that a pointer belongs to: by provenance, or failing that by address.
+    #[inline(always)]
+    pub fn owner(&self, pointer: Value) -> Option<BlockId> {
+        pointer.tag.block().or_else(|| {
+            let after = self.blocks.partition_point(|b| u128::from(b.address) <= pointer.bits);
+            let block = &self.blocks[after.checked_sub(1)?];
+            let inside = pointer.bits <= u128::from(block.address + block.size);
+            (inside && matches!(pointer.tag, Tag::PLAIN | Tag::MIXED))
+                .then_some(BlockId(after as u32 - 1))
+        })
+    }
+
+    pub fn disguise(&mut self, tag: Tag) {
+        if let Some(id) = tag.block() {
+            self.blocks[id.0 as usize].disguised = true;
+        }
+    }
+
+    #[inline(always)]
+    pub fn load(
+        &mut self,
+        place: Place,
+        width: u32,
+        as_pointer: bool,
+        choices: &mut dyn Choices,
+    ) -> Value {
+        let mut buffer = [Cell::ZERO; 16];
+        let cells = &mut buffer[..width.div_ceil(8) as usize];
+        self.block(place.block).cells.read(place.offset, cells);
+        let mut tag = cells[0].tag();
+        if tag == Tag::FRESH || cells.iter().any(|cell| cell.tag() != tag) {
+            self.draw(place, cells, choices);
+            tag = self.merge_tags(cells, as_pointer);
+        }
+        let bits = match tag {
+            Tag::UNSET if as_pointer => POISON,
+            _ => u128::from_le_bytes(buffer.map(Cell::byte)),
+        };
+        Value { bits: truncate(bits, width), tag }
+    }
+
+    /// The provenance of a value whose bytes may differ in theirs. A wide integer may hold a
+    /// pointer beside padding, so it is indeterminate only if all of it is.
+    fn merge_tags(&mut self, cells: &[Cell], as_pointer: bool) -> Tag {
+        let tags = || cells.iter().map(|cell| cell.tag());
+        if tags().all(|tag| tag == Tag::UNSET) {
+            return Tag::UNSET;
+        }
+        let indeterminate = tags().filter(|tag| tag.is_indeterminate()).count();
+        if indeterminate == cells.len() || (as_pointer && indeterminate > 0) {
+            return Tag::DRAWN;
+        }
+        let mut known = tags().filter(|&tag| tag != Tag::PLAIN && !tag.is_indeterminate());
+        let first = known.next().unwrap_or(Tag::PLAIN);
+        if known.all(|tag| tag == first) {
+            return first;
+        }
+        tags().for_each(|tag| self.disguise(tag));
+        if tags().any(|tag| tag == Tag::FOREIGN) { Tag::FOREIGN } else { Tag::MIXED }
+    }
+
+    /// Gives the fresh ones among `cells`, just read from `place`, their values for good.
+    fn draw(&mut self, place: Place, cells: &mut [Cell], choices: &mut dyn Choices) {
+        if cells.iter().all(|cell| cell.tag() != Tag::FRESH) {
+            return;
+        }
+        let block = self.block(place.block);
+        let foreign = matches!(block.class, Class::Global { defined: false, .. });
+        for (cell, offset) in cells.iter_mut().zip(place.offset..) {
+            if cell.tag() == Tag::FRESH {
+                *cell = match choices.byte((block.key.0, block.key.1, offset)) {
+                    byte if foreign => Cell::new(byte.unwrap_or(0), Tag::FOREIGN),
+                    Some(byte) => Cell::new(byte, Tag::DRAWN),
+                    None => Cell::new(0, Tag::UNSET),
+                };
+            }
+        }
+        self.write(place, cells);
+    }
+
+    #[inline(always)]
+    pub fn store(&mut self, place: Place, value: Value, bytes: usize) {
+        let cells = value.bits.to_le_bytes().map(|byte| Cell::new(byte, value.tag));
+        self.write(place, &cells[..bytes]);
+    }
+
+    #[inline(always)]
+    fn write(&mut self, place: Place, from: &[Cell]) {
+        let cells = &mut self.blocks[place.block.0 as usize].cells;
+        self.footprint -= cells.footprint();
+        cells.write(place.offset, from);
+        self.footprint += cells.footprint();
+    }
+
+    pub fn copy(
+        &mut self,
+        to: Place,
+        from: Place,
+        length: u64,
+        choices: &mut dyn Choices,
+    ) -> Step<()> {
+        let mut cells = range(Cell::ZERO, length)?;
+        self.block(from.block).cells.read(from.offset, &mut cells);
+        self.draw(from, &mut cells, choices);
+        self.write(to, &cells);
+        Ok(())
+    }
+
+    pub fn fill(&mut self, to: Place, cell: Cell, length: u64) -> Step<()> {
+        let block = &mut self.blocks[to.block.0 as usize];
+        if length == block.size {
+            self.footprint -= block.cells.footprint();
+            block.cells = Cells::new(length, cell);
+            self.footprint += block.cells.footprint();
+        } else {
+            self.write(to, &range(cell, length)?);
+        }
+        Ok(())
+    }
+}
+
+fn range(cell: Cell, length: u64) -> Step<Vec<Cell>> {
+    if length > LONGEST_RANGE { halt(Halt::Exhausted) } else { Ok(vec![cell; length as usize]) }
+}

@@ -1,0 +1,231 @@
+//! Runs the core program on concrete inputs. Every reported bug is one that it has seen happen.
+//!
+//! A run records nothing. Once one has met a violation it is repeated, to find the step that
+//! first lost a block and to write the trace.
+
+mod access;
+mod arithmetic;
+mod bug;
+mod cells;
+mod code;
+mod halt;
+mod leaks;
+mod machine;
+mod memory;
+mod naming;
+mod picture;
+mod provenance;
+mod trace;
+mod value;
+
+use std::time::Instant;
+
+pub use bug::{Bug, Drawn};
+use code::Code;
+use halt::Halt;
+use machine::Machine;
+pub use picture::Picture;
+use trace::Violation;
+pub use value::{signed, truncate};
+
+use super::inputs::Inputs;
+use crate::ir::{InputKind, Program, Site};
+use crate::property::{Checks, Kind};
+
+/// The bytes of our own memory that a replay may take.
+const REPLAY_ROOM: usize = 1 << 30;
+/// Instructions between two looks at the clock.
+const SLICE: u64 = 1 << 20;
+
+/// How a run went.
+#[derive(Clone, Debug)]
+pub enum Run<B = Bug> {
+    Bug(B),
+    /// The program ended with no violation.
+    Ended,
+    /// The run does not count: an assumption was false, or arithmetic that is not checked was
+    /// undefined.
+    Discarded,
+    /// The run reached something whose effect is not modelled.
+    Stuck { site: Site, reason: String },
+    /// No violation so far, and no steps, time or memory left.
+    OutOfFuel,
+}
+
+/// How long a replay may go on.
+#[derive(Clone, Copy, Debug)]
+pub struct Fuel {
+    pub steps: u64,
+    pub deadline: Option<Instant>,
+}
+
+/// One execution of an `Input` instruction that needs a value.
+pub struct Request<'a> {
+    pub site: Site,
+    /// How often the instruction ran before.
+    pub index: u32,
+    pub width: u32,
+    pub kind: &'a InputKind,
+}
+
+/// A source of arbitrary values. It must give the same answer whenever it is asked the same.
+pub trait Choices {
+    fn value(&mut self, request: &Request) -> u128;
+    /// An indeterminate byte, named as in [`Inputs::bytes`]. Without one, integers read zero and
+    /// pointers read an address that is in no block.
+    fn byte(&mut self, key: (Site, u32, u64)) -> Option<u8>;
+}
+
+impl Choices for &Inputs {
+    fn value(&mut self, request: &Request) -> u128 {
+        let values = self.values.get(&request.site);
+        values.and_then(|values| values.get(request.index as usize)).copied().unwrap_or(0)
+    }
+
+    fn byte(&mut self, key: (Site, u32, u64)) -> Option<u8> {
+        self.bytes.get(&key).copied()
+    }
+}
+
+/// Runs `program` on `inputs`, up to its first violation.
+pub fn replay(program: &Program, checks: Checks, inputs: &Inputs, fuel: Fuel) -> Run {
+    match Interpreter::new(program, checks) {
+        Some(interpreter) => interpreter.replay(inputs, fuel),
+        None => Run::OutOfFuel,
+    }
+}
+
+/// A program that is ready for many runs.
+pub struct Interpreter<'p> {
+    code: Code<'p>,
+    checks: Checks,
+}
+
+/// A run that can be resumed.
+pub struct Execution {
+    machine: Machine,
+    halt: Option<Halt>,
+}
+
+/// A violation that a run has met, not yet traced. A block may have been lost before it.
+pub struct Sighting {
+    /// `None` if all that is known is that a block is lost by now.
+    violation: Option<Violation>,
+    /// Instructions executed so far.
+    pub steps: u64,
+}
+
+impl Execution {
+    pub fn steps(&self) -> u64 {
+        self.machine.steps
+    }
+
+    /// Whether more fuel would change nothing.
+    pub fn has_halted(&self) -> bool {
+        self.halt.is_some()
+    }
+
+    /// What setting the run up and looking for lost blocks costs, in instructions.
+    pub fn overhead(&self) -> u64 {
+        50 + self.machine.memory.footprint as u64 / 32
+    }
+}
+
+impl<'p> Interpreter<'p> {
+    /// `None` if the program's globals do not fit its address space.
+    pub fn new(program: &'p Program, checks: Checks) -> Option<Self> {
+        Some(Interpreter { code: Code::new(program).ok()?, checks })
+    }
+
+    /// Like [`replay`], without decoding the program again.
+    pub fn replay(&self, mut inputs: &Inputs, fuel: Fuel) -> Run {
+        let mut execution = self.start(REPLAY_ROOM);
+        while !execution.has_halted()
+            && execution.steps() < fuel.steps
+            && fuel.deadline.is_none_or(|deadline| Instant::now() < deadline)
+        {
+            let slice = SLICE.min(fuel.steps - execution.steps());
+            self.advance(&mut execution, &mut inputs, slice);
+        }
+        match self.judge(&execution) {
+            Run::Bug(sighting) => Run::Bug(self.trace(sighting, &mut inputs)),
+            Run::Ended => Run::Ended,
+            Run::Discarded => Run::Discarded,
+            Run::Stuck { site, reason } => Run::Stuck { site, reason },
+            Run::OutOfFuel => Run::OutOfFuel,
+        }
+    }
+
+    /// A run that halts once it needs more than `room` bytes of our memory.
+    pub fn start(&self, room: usize) -> Execution {
+        Execution { machine: Machine::new(&self.code, room.min(REPLAY_ROOM)), halt: None }
+    }
+
+    /// Takes up to `steps` more steps.
+    pub fn advance(&self, execution: &mut Execution, choices: &mut dyn Choices, steps: u64) {
+        if !execution.has_halted() {
+            let until = execution.steps().saturating_add(steps);
+            execution.halt = execution.machine.run(&self.code, choices, until).err().map(|why| *why);
+        }
+    }
+
+    /// How the run has gone so far. A block that is lost comes before whatever happened later.
+    pub fn judge(&self, execution: &Execution) -> Run<Sighting> {
+        let (machine, steps) = (&execution.machine, execution.steps());
+        let found = |kind, message, block| {
+            Run::Bug(Sighting { violation: Some(Violation { kind, message, block, steps }), steps })
+        };
+        if self.checks.leaks && !leaks::lost(&self.code, machine).is_empty() {
+            return Run::Bug(Sighting { violation: None, steps });
+        }
+        let site = self.code.position(machine.user_pc()).site;
+        match execution.halt.clone() {
+            None | Some(Halt::Exhausted) => Run::OutOfFuel,
+            Some(Halt::Discard) => Run::Discarded,
+            Some(Halt::Stuck(reason)) => Run::Stuck { site, reason },
+            Some(Halt::Fault { kind, message, block }) if kind.is_checked(self.checks) => {
+                found(kind, message, block)
+            }
+            Some(Halt::Fault { kind: Kind::SignedOverflow | Kind::DivisionByZero, .. }) => {
+                Run::Discarded
+            }
+            Some(Halt::Stop | Halt::Fault { kind: Kind::Assertion, .. }) => {
+                let memory = &machine.memory;
+                if !self.checks.cleanup || memory.live_heap_blocks == 0 {
+                    return Run::Ended;
+                }
+                let oldest = memory.ids().find(|&id| memory.block(id).is_live_heap());
+                let message = match memory.live_heap_blocks {
+                    1 => "the program ends with a block still allocated".into(),
+                    count => format!("the program ends with {count} blocks still allocated"),
+                };
+                found(Kind::UnfreedMemory, message, oldest)
+            }
+            Some(Halt::Fault { message, .. }) => {
+                Run::Stuck { site, reason: format!("a memory error that is not checked: {message}") }
+            }
+        }
+    }
+
+    /// Repeats the run of `sighting`, which made these `choices`, to describe its first violation.
+    pub fn trace(&self, sighting: Sighting, choices: &mut dyn Choices) -> Bug {
+        let code = &self.code;
+        let violation = sighting.violation.unwrap_or_else(|| {
+            let start = Machine::new(code, REPLAY_ROOM);
+            let mut machine = leaks::first_loss(code, choices, start, sighting.steps);
+            let steps = machine.steps;
+            // The step is one of a run that went on past it, so it does not halt.
+            _ = machine.run(code, choices, steps + 1);
+            let lost = leaks::lost(code, &machine);
+            let message = match lost[..] {
+                [id] => {
+                    let size = access::bytes(machine.memory.block(id).size);
+                    format!("the last pointer to a block of {size} is lost")
+                }
+                _ => format!("the last pointer that leads to {} blocks is lost", lost.len()),
+            };
+            Violation { kind: Kind::MemoryLeak, message, block: lost.first().copied(), steps }
+        });
+        trace::record(code, choices, violation)
+    }
+}

@@ -1,0 +1,155 @@
+//! The variables and blocks of a violating run after each line of its trace.
+
+use std::collections::VecDeque;
+
+use serde::Serialize;
+
+use super::cells::Cell;
+use super::code::Code;
+use super::machine::Machine;
+use super::memory::{Class, Memory};
+use super::naming::Naming;
+use super::value::{BlockId, Tag, Value};
+use super::{Bug, REPLAY_ROOM};
+use crate::ir::{Origin, Program, Storage, Type};
+
+/// How many blocks, fields of a block and frames one picture shows.
+const BLOCKS: usize = 40;
+const FIELDS: usize = 12;
+const FRAMES: usize = 4;
+
+/// The part of memory that is nearest to the variables.
+#[derive(Debug, Serialize)]
+pub struct Picture {
+    /// Frames, innermost first, then blocks.
+    pub shapes: Vec<Shape>,
+    /// Live heap blocks that are not shown.
+    pub hidden: usize,
+}
+
+/// A frame or a block.
+#[derive(Debug, Serialize)]
+pub struct Shape {
+    /// What links call it. Frames have none.
+    pub id: Option<u32>,
+    pub title: String,
+    pub state: State,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum State {
+    Frame,
+    Variable,
+    Heap,
+    Freed,
+    Ended,
+}
+
+/// A name, a value, and the block that the value points into.
+#[derive(Debug, Serialize)]
+pub struct Row(String, String, Option<u32>);
+
+impl Bug {
+    /// One picture for each step of the trace.
+    pub fn pictures(&self, program: &Program) -> Vec<Picture> {
+        let Ok(code) = Code::new(program) else { return Vec::new() };
+        let mut machine = Machine::new(&code, REPLAY_ROOM);
+        let mut naming = Naming::new(&code, self.records.clone());
+        let mut pictures = Vec::new();
+        for step in &self.trace {
+            // The run halts only in the last line, and is then drawn as it stands.
+            _ = machine.run(&code, &mut &self.inputs, step.until);
+            pictures.push(draw(&code, &machine, &mut naming));
+        }
+        pictures
+    }
+}
+
+fn draw(code: &Code, machine: &Machine, naming: &mut Naming) -> Picture {
+    let memory = &machine.memory;
+    let mut shapes = Vec::new();
+    let frames = machine.frames.iter().rev().map(|frame| (frame, code.function(frame.function)));
+    for (frame, function) in frames.filter(|(_, f)| f.origin == Origin::User).take(FRAMES) {
+        let mut rows = Vec::new();
+        for (register, &value) in function.registers.iter().zip(&machine.registers[frame.base..]) {
+            if let Some(variable) = &register.variable
+                && !value.tag.is_indeterminate()
+            {
+                let text = naming.value(memory, value, register.ty, variable.signed != Some(false));
+                rows.push(Row(variable.name.clone(), text, value.tag.block().map(|id| id.0)));
+            }
+        }
+        shapes.push(Shape { id: None, title: format!("{}()", function.name), state: State::Frame, rows });
+    }
+    let links = |shape: &Shape| shape.rows.iter().filter_map(|row| row.2.map(BlockId)).collect::<Vec<_>>();
+    let mut pending: VecDeque<BlockId> = shapes.iter().flat_map(links).collect();
+    // What no variable leads to comes last, newest first, so that lost blocks are seen too.
+    let mut others = memory.ids().rev().take(10_000).filter(|&id| worth_showing(code, memory, id));
+    let (mut blocks, mut hidden) = (0, memory.live_heap_blocks);
+    while blocks < BLOCKS
+        && let Some(id) = pending.pop_front().or_else(|| others.next())
+    {
+        if shapes.iter().all(|shape| shape.id != Some(id.0)) {
+            let shape = draw_block(memory, id, naming);
+            pending.extend(links(&shape));
+            shapes.push(shape);
+            blocks += 1;
+            hidden -= usize::from(memory.block(id).is_live_heap());
+        }
+    }
+    Picture { shapes, hidden }
+}
+
+fn worth_showing(code: &Code, memory: &Memory, id: BlockId) -> bool {
+    let block = memory.block(id);
+    let placed = code.program.source.location(block.made).line != 0;
+    block.ended.is_none()
+        && match block.class {
+            Class::Allocated(Storage::Heap(_)) => true,
+            Class::Allocated(Storage::Stack) => placed && code.names.contains_key(&block.key.0),
+            Class::Global { read_only, .. } => placed && !read_only,
+            Class::Allocated(Storage::Static) | Class::Function(_) => false,
+        }
+}
+
+fn draw_block(memory: &Memory, id: BlockId, naming: &mut Naming) -> Shape {
+    let block = memory.block(id);
+    let state = match (matches!(block.class, Class::Allocated(Storage::Heap(_))), block.ended) {
+        (true, None) => State::Heap,
+        (true, Some(_)) => State::Freed,
+        (false, None) => State::Variable,
+        (false, Some(_)) => State::Ended,
+    };
+    let word = u64::from(memory.pointer_bits / 8);
+    let fields = naming.fields(memory, id);
+    let mut layout: Vec<_> = fields.iter().map(|f| (f.name.clone(), f.offset, f.size)).collect();
+    if layout.is_empty() {
+        let stride = [word, 4].into_iter().find(|&stride| block.size.is_multiple_of(stride));
+        let stride = stride.unwrap_or(1);
+        let offsets = (0..block.size).step_by(stride as usize).take(FIELDS + 1);
+        layout.extend(offsets.map(|offset| (format!("+{offset}"), offset, stride)));
+    }
+    if block.ended.is_some() {
+        layout.clear();
+    }
+    let mut rows = Vec::new();
+    for (name, offset, size) in layout.iter().take(FIELDS).cloned() {
+        if !(1..=16).contains(&size) || offset + size > block.size {
+            rows.push(Row(name, super::access::bytes(size), None));
+            continue;
+        }
+        let mut cells = [Cell::ZERO; 16];
+        block.cells.read(offset, &mut cells[..size as usize]);
+        let value = Value { bits: u128::from_le_bytes(cells.map(Cell::byte)), tag: cells[0].tag() };
+        let value = if size == word || value.tag.block().is_none() { value } else { Value { tag: Tag::PLAIN, ..value } };
+        let text = naming.value(memory, value, Type::Int(8 * size as u32), true);
+        rows.push(Row(name, text, value.tag.block().map(|id| id.0)));
+    }
+    if layout.len() > FIELDS && block.ended.is_none() {
+        rows.push(Row("…".into(), String::new(), None));
+    }
+    let title = format!("{} · {}", naming.block(memory, id), super::access::bytes(block.size));
+    Shape { id: Some(id.0), title, state, rows }
+}

@@ -1,0 +1,107 @@
+//! Looks for shallow bugs by running the program on small and boundary inputs.
+
+mod shrink;
+mod strategy;
+
+use strategy::Strategy;
+
+use crate::evidence::interpreter::{Bug, Execution, Interpreter, Run};
+use crate::ir::{Program, Site};
+use crate::property::Checks;
+
+/// The bytes of our own memory that one run may take.
+const ROOM: usize = 64 << 20;
+/// The steps after which a run is first looked at. The next look comes after twice as many.
+const FIRST_LOOK: u64 = 4_000;
+
+/// A deterministic series of runs. It does not depend on how its budget is handed out.
+pub struct Probe<'p> {
+    /// `None` once further runs can show nothing new.
+    interpreter: Option<Interpreter<'p>>,
+    constants: Vec<i128>,
+    runs: u64,
+    current: Option<Current>,
+    /// Instructions spent on runs that were cut short, by how long they were allowed to get.
+    wasted: [u64; 48],
+    /// Instructions spent in all.
+    spent: u64,
+    stuck: Option<(Site, String)>,
+}
+
+struct Current {
+    execution: Execution,
+    /// It is next looked at after `FIRST_LOOK << level` steps.
+    level: usize,
+    asked: bool,
+}
+
+impl<'p> Probe<'p> {
+    pub fn new(program: &'p Program, checks: Checks) -> Self {
+        Probe {
+            interpreter: Interpreter::new(program, checks),
+            constants: strategy::constants(program),
+            runs: 0,
+            current: None,
+            wasted: [0; 48],
+            spent: 0,
+            stuck: None,
+        }
+    }
+
+    /// Whether there is nothing left to try: the program reads no input and has had its run.
+    pub fn is_exhausted(&self) -> bool {
+        self.interpreter.is_none()
+    }
+
+    /// The first thing that a run reached and that is not modelled. No proof can exist then.
+    pub fn stuck(&self) -> Option<&(Site, String)> {
+        self.stuck.as_ref()
+    }
+
+    /// Goes on for about `budget` instructions.
+    pub fn run(&mut self, budget: u64) -> Option<Bug> {
+        let end = self.spent.saturating_add(budget);
+        while self.spent < end {
+            let interpreter = self.interpreter.as_ref()?;
+            let Current { execution, level, asked } = self.current.get_or_insert_with(|| Current {
+                execution: interpreter.start(ROOM),
+                level: 0,
+                asked: false,
+            });
+            let mut strategy = Strategy { run: self.runs, constants: &self.constants, asked: *asked };
+            let (before, look) = (execution.steps(), FIRST_LOOK << *level);
+            let steps = look.saturating_sub(before).min(end - self.spent);
+            interpreter.advance(execution, &mut strategy, steps);
+            self.spent += execution.steps() - before;
+            *asked = strategy.asked;
+            if !execution.has_halted() && execution.steps() < look {
+                continue;
+            }
+            self.spent += execution.overhead();
+            match interpreter.judge(execution) {
+                Run::Bug(sighting) => {
+                    let bug = shrink::shrink(interpreter, interpreter.trace(sighting, &mut strategy));
+                    (self.current, self.runs) = (None, self.runs + 1);
+                    return Some(bug);
+                }
+                Run::Stuck { site, reason } => _ = self.stuck.get_or_insert((site, reason)),
+                Run::Ended | Run::Discarded | Run::OutOfFuel => {}
+            }
+            // Runs of each length get a like share of the time, so that longer ones are tried as
+            // time goes by and endless ones never take over.
+            let affordable = self.wasted[*level + 1] + 2 * look <= self.spent / 12 + 8 * FIRST_LOOK;
+            if !execution.has_halted() && (affordable || !*asked) {
+                *level += 1;
+                continue;
+            }
+            if *level > 0 {
+                self.wasted[*level] += execution.steps();
+            }
+            if !*asked {
+                self.interpreter = None;
+            }
+            (self.current, self.runs) = (None, self.runs + 1);
+        }
+        None
+    }
+}
