@@ -1,7 +1,83 @@
 //! A verifier for heap-manipulating programs.
+//!
+//! [`verify`] is the library's one entry point. It does what `s2td verify` does.
+//!
+//! ```
+//! use std::time::{Duration, Instant};
+//! use s2td::{Kind, Request, Unit, Verdict};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("twice.c");
+//! std::fs::write(&path, "#include <stdlib.h>
+//! int main(void) { void *p = malloc(1); free(p); free(p); }")?;
+//!
+//! let request = Request {
+//!     units: vec![Unit::new(path)],
+//!     deadline: Some(Instant::now() + Duration::from_secs(60)),
+//!     ..Request::default()
+//! };
+//! match s2td::verify(&request)?.verdict {
+//!     Verdict::Unsafe { violation } => assert_eq!(violation.kind, Kind::DoubleFree),
+//!     other => panic!("the bug was missed: {other:?}"),
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+#[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
+pub mod engine;
+#[doc(hidden)]
 pub mod evidence;
+#[doc(hidden)]
 pub mod frontend;
+#[doc(hidden)]
 pub mod ir;
+#[doc(hidden)]
 pub mod outline;
+#[doc(hidden)]
+pub mod probe;
+#[doc(hidden)]
 pub mod property;
+mod report;
+mod task;
+mod text;
+
+#[doc(inline)]
+pub use engine::Stats;
+#[doc(inline)]
+pub use frontend::{DataModel, Error, Request, SvComp, Unit};
+#[doc(inline)]
+pub use property::{Checks, Kind};
+pub use report::{Finding, Input, Place, Related, Report, Step, Verdict};
+
+/// Compiles the program of `request` and decides it, on one core.
+///
+/// The search gives up at `request.deadline`. Unlike the command, the library cannot bound its
+/// memory or survive a crash of LLVM or Z3.
+pub fn verify(request: &Request) -> Result<Report, Error> {
+    on_large_stack(|| {
+        let loaded = match frontend::load(request) {
+            Err(Error::Timeout) => return Ok(Report::cut_short(&engine::Reason::Timeout)),
+            loaded => loaded?,
+        };
+        let limits = engine::Limits { deadline: request.deadline, jobs: 1 };
+        let outcome = engine::decide(&loaded.program, request.checks, &limits, false);
+        Ok(Report::new(request, &loaded, &outcome))
+    })
+}
+
+/// Runs `work` on a stack that deeply nested programs and terms do not overflow. The system only
+/// provides the pages that are touched.
+fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    const STACK_BYTES: usize = 1 << 30;
+    let work = std::sync::Mutex::new(Some(work));
+    let run = || work.lock().ok().and_then(|mut work| work.take()).expect("the work runs once")();
+    std::thread::scope(|scope| {
+        match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            // Address space is limited, so this thread's stack has to do.
+            Err(_) => run(),
+        }
+    })
+}

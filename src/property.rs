@@ -91,3 +91,15 @@ impl Kind {
         }
     }
 }
+
+impl Checks {
+    /// No property at all: a start for choosing some.
+    pub const NONE: Checks = Checks {
+        assertions: false,
+        memory: false,
+        leaks: false,
+        cleanup: false,
+        overflow: false,
+        division: false,
+    };
+}

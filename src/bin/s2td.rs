@@ -1,1 +1,5 @@
-fn main() {}
+//! The `s2td` command.
+
+fn main() -> std::process::ExitCode {
+    s2td::cli::main()
+}

@@ -68,7 +68,8 @@ impl<'p> Probe<'p> {
                 level: 0,
                 asked: false,
             });
-            let mut strategy = Strategy { run: self.runs, constants: &self.constants, asked: *asked };
+            let mut strategy =
+                Strategy { run: self.runs, constants: &self.constants, asked: *asked };
             let (before, look) = (execution.steps(), FIRST_LOOK << *level);
             let steps = look.saturating_sub(before).min(end - self.spent);
             interpreter.advance(execution, &mut strategy, steps);
@@ -80,7 +81,8 @@ impl<'p> Probe<'p> {
             self.spent += execution.overhead();
             match interpreter.judge(execution) {
                 Run::Bug(sighting) => {
-                    let bug = shrink::shrink(interpreter, interpreter.trace(sighting, &mut strategy));
+                    let bug =
+                        shrink::shrink(interpreter, interpreter.trace(sighting, &mut strategy));
                     (self.current, self.runs) = (None, self.runs + 1);
                     return Some(bug);
                 }

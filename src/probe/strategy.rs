@@ -13,7 +13,8 @@ pub fn constants(program: &Program) -> Vec<i128> {
     let mut found = BTreeSet::from([0]);
     let functions = program.functions.iter().filter(|function| function.origin == Origin::User);
     for block in functions.flat_map(|function| &function.blocks) {
-        let operands = block.instructions.iter().flat_map(|(instruction, _)| instruction.operands());
+        let operands =
+            block.instructions.iter().flat_map(|(instruction, _)| instruction.operands());
         for operand in operands {
             if let Operand::Int { bits, value } = *operand {
                 found.insert(signed(value, bits));

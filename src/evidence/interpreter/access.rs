@@ -53,12 +53,16 @@ impl Memory {
             Class::Allocated(_) if block.ended.is_some() => {
                 (Kind::UseAfterScope, format!("{what} in a variable whose scope has ended"))
             }
-            Class::Global { .. } if offset >= 0 && offset + i128::from(length) <= block.size.into() => {
+            Class::Global { .. }
+                if offset >= 0 && offset + i128::from(length) <= block.size.into() =>
+            {
                 (Kind::WriteToConstant, format!("{what} to read-only memory"))
             }
             // A declaration such as `extern int table[];` does not tell the size.
             Class::Global { defined: false, .. } if block.size == 0 => {
-                return halt(Halt::Stuck(format!("a {what} in an external object of unknown size")));
+                return halt(Halt::Stuck(format!(
+                    "a {what} in an external object of unknown size"
+                )));
             }
             Class::Global { .. } | Class::Allocated(_) => {
                 let size = bytes(block.size);
@@ -79,7 +83,9 @@ impl Memory {
             return match pointer.tag {
                 Tag::FOREIGN => no_block(pointer, "free"),
                 tag if tag.is_indeterminate() => invalid("a pointer that was never set", None),
-                _ => invalid(&format!("the address {:#x}, which is in no block", pointer.bits), None),
+                _ => {
+                    invalid(&format!("the address {:#x}, which is in no block", pointer.bits), None)
+                }
             };
         };
         let (block, offset) = (self.block(id), self.offset(pointer, id));
@@ -108,9 +114,11 @@ impl Memory {
         let Some(id) = self.owner(pointer) else { return no_block(pointer, "call") };
         match self.block(id).class {
             Class::Function(function) if self.offset(pointer, id) == 0 => Ok(function),
-            Class::Function(_) | Class::Global { .. } | Class::Allocated(_) => {
-                fault(Kind::InvalidPointer, "call of something that is no function".into(), Some(id))
-            }
+            Class::Function(_) | Class::Global { .. } | Class::Allocated(_) => fault(
+                Kind::InvalidPointer,
+                "call of something that is no function".into(),
+                Some(id),
+            ),
         }
     }
 }
@@ -118,13 +126,17 @@ impl Memory {
 fn no_block<T>(pointer: Value, what: &str) -> Step<T> {
     let (kind, through) = match pointer.tag {
         Tag::FOREIGN => {
-            return halt(Halt::Stuck(format!("a {what} through a pointer from outside the program")));
+            return halt(Halt::Stuck(format!(
+                "a {what} through a pointer from outside the program"
+            )));
         }
         tag if tag.is_indeterminate() => {
             (Kind::UninitializedPointer, "a pointer that was never set".into())
         }
         _ if pointer.bits < NULL_PAGES => (Kind::NullDereference, "a null pointer".into()),
-        _ => (Kind::InvalidPointer, format!("the address {:#x}, which is in no block", pointer.bits)),
+        _ => {
+            (Kind::InvalidPointer, format!("the address {:#x}, which is in no block", pointer.bits))
+        }
     };
     fault(kind, format!("{what} through {through}"), None)
 }

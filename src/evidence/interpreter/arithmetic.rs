@@ -131,7 +131,11 @@ float_at!(double, f64, u64);
 
 /// `from` and `to` are the widths of the first operand and of the result.
 pub fn float(op: FloatOp, precision: u32, from: u32, to: u32, left: u128, right: u128) -> u128 {
-    if precision == 32 { single(op, from, to, left, right) } else { double(op, from, to, left, right) }
+    if precision == 32 {
+        single(op, from, to, left, right)
+    } else {
+        double(op, from, to, left, right)
+    }
 }
 
 #[cfg(test)]

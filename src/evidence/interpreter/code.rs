@@ -10,8 +10,8 @@ use super::memory::{Class, Memory, Place};
 use super::value::{BlockId, POISON, Tag, Value, truncate};
 use crate::ir::liveness::Liveness;
 use crate::ir::{
-    Allocator, BinaryOp, Comparison, Expression, FloatOp, Function, FunctionId, GlobalId, InputKind,
-    Instruction, Label, Operand, Program, Reg, Site, Storage, Terminator, Type,
+    Allocator, BinaryOp, Comparison, Expression, FloatOp, Function, FunctionId, GlobalId,
+    InputKind, Instruction, Label, Operand, Program, Reg, Site, Storage, Terminator, Type,
 };
 
 /// A register of the current frame or, from [`Slot::CONSTANT`] up, a constant.
@@ -27,30 +27,132 @@ pub type Pc = u32;
 
 /// Each is the instruction or terminator of the same name.
 pub enum Op<'p> {
-    Move { dst: Reg, value: Slot },
-    Binary { dst: Reg, op: BinaryOp, no_signed_wrap: bool, width: u32, left: Slot, right: Slot },
-    Compare { dst: Reg, op: Comparison, width: u32, left: Slot, right: Slot },
-    Overflows { dst: Reg, op: BinaryOp, signed: bool, width: u32, left: Slot, right: Slot },
-    Resize { dst: Reg, value: Slot, signed: bool, from: u32, to: u32 },
-    Select { dst: Reg, condition: Slot, then: Slot, otherwise: Slot },
-    Offset { dst: Reg, base: Slot, bytes: i64, indices: Box<[(Slot, i64)]> },
-    Float { dst: Reg, op: FloatOp, precision: u32, from: u32, to: u32, args: [Slot; 2] },
-    Input { dst: Reg, counter: u32, ty: Type, kind: &'p InputKind },
+    Move {
+        dst: Reg,
+        value: Slot,
+    },
+    Binary {
+        dst: Reg,
+        op: BinaryOp,
+        no_signed_wrap: bool,
+        width: u32,
+        left: Slot,
+        right: Slot,
+    },
+    Compare {
+        dst: Reg,
+        op: Comparison,
+        width: u32,
+        left: Slot,
+        right: Slot,
+    },
+    Overflows {
+        dst: Reg,
+        op: BinaryOp,
+        signed: bool,
+        width: u32,
+        left: Slot,
+        right: Slot,
+    },
+    Resize {
+        dst: Reg,
+        value: Slot,
+        signed: bool,
+        from: u32,
+        to: u32,
+    },
+    Select {
+        dst: Reg,
+        condition: Slot,
+        then: Slot,
+        otherwise: Slot,
+    },
+    Offset {
+        dst: Reg,
+        base: Slot,
+        bytes: i64,
+        indices: Box<[(Slot, i64)]>,
+    },
+    Float {
+        dst: Reg,
+        op: FloatOp,
+        precision: u32,
+        from: u32,
+        to: u32,
+        args: [Slot; 2],
+    },
+    Input {
+        dst: Reg,
+        counter: u32,
+        ty: Type,
+        kind: &'p InputKind,
+    },
     Assume(Slot),
-    Allocate { dst: Reg, counter: u32, size: Slot, align: u64, storage: Storage, zeroed: bool },
-    Free { pointer: Slot, allocator: Allocator },
-    Release { pointer: Slot, and_later: bool },
-    Load { dst: Reg, pointer: Slot, width: u32, as_pointer: bool },
-    Store { pointer: Slot, value: Slot, bytes: u32 },
-    Copy { to: Slot, from: Slot, length: Slot, may_overlap: bool },
-    Fill { to: Slot, byte: Slot, length: Slot },
-    Touch { pointer: Slot, length: Slot, write: bool },
-    BlockSize { dst: Reg, pointer: Slot, allocator: Allocator },
-    Call { callee: Slot, args: Box<[Slot]>, results: &'p [Reg] },
+    Allocate {
+        dst: Reg,
+        counter: u32,
+        size: Slot,
+        align: u64,
+        storage: Storage,
+        zeroed: bool,
+    },
+    Free {
+        pointer: Slot,
+        allocator: Allocator,
+    },
+    Release {
+        pointer: Slot,
+        and_later: bool,
+    },
+    Load {
+        dst: Reg,
+        pointer: Slot,
+        width: u32,
+        as_pointer: bool,
+    },
+    Store {
+        pointer: Slot,
+        value: Slot,
+        bytes: u32,
+    },
+    Copy {
+        to: Slot,
+        from: Slot,
+        length: Slot,
+        may_overlap: bool,
+    },
+    Fill {
+        to: Slot,
+        byte: Slot,
+        length: Slot,
+    },
+    Touch {
+        pointer: Slot,
+        length: Slot,
+        write: bool,
+    },
+    BlockSize {
+        dst: Reg,
+        pointer: Slot,
+        allocator: Allocator,
+    },
+    Call {
+        callee: Slot,
+        args: Box<[Slot]>,
+        results: &'p [Reg],
+    },
     Jump(Pc),
-    Branch { condition: Slot, then: Pc, otherwise: Pc },
+    Branch {
+        condition: Slot,
+        then: Pc,
+        otherwise: Pc,
+    },
     /// The cases are sorted.
-    Switch { value: Slot, cases: Box<[(u128, Pc)]>, otherwise: Pc },
+    Switch {
+        value: Slot,
+        cases: Box<[(u128, Pc)]>,
+        otherwise: Pc,
+    },
     Return(Box<[Slot]>),
     Stop,
     Fail(&'p str),
@@ -156,7 +258,8 @@ impl<'p> Decoder<'p> {
             for (offset, operand) in &global.contents {
                 let (value, bytes) = (self.constant(operand), self.width(operand).div_ceil(8));
                 if *operand != Operand::Undefined {
-                    let place = Place { block: self.code.global_block(GlobalId(id)), offset: *offset };
+                    let place =
+                        Place { block: self.code.global_block(GlobalId(id)), offset: *offset };
                     self.code.memory.store(place, value, bytes as usize);
                 }
             }
@@ -190,7 +293,9 @@ impl<'p> Decoder<'p> {
         let memory = &self.code.memory;
         match *operand {
             Operand::Int { value, .. } => Value::plain(value),
-            Operand::Address(address) => Value::plain(truncate(address.into(), memory.pointer_bits)),
+            Operand::Address(address) => {
+                Value::plain(truncate(address.into(), memory.pointer_bits))
+            }
             Operand::Global(id, offset) => memory.pointer(self.code.global_block(id), offset),
             Operand::Function(id) => memory.pointer(BlockId(id.0), 0),
             Operand::Undefined | Operand::Reg(_) => Value::UNSET,
@@ -205,7 +310,11 @@ impl<'p> Decoder<'p> {
     }
 
     fn slot(&mut self, operand: &Operand) -> Slot {
-        if let Operand::Reg(reg) = operand { Slot(reg.0) } else { self.intern(self.constant(operand)) }
+        if let Operand::Reg(reg) = operand {
+            Slot(reg.0)
+        } else {
+            self.intern(self.constant(operand))
+        }
     }
 
     fn slots(&mut self, operands: &[Operand]) -> Box<[Slot]> {
@@ -253,14 +362,23 @@ impl<'p> Decoder<'p> {
             }
             Instruction::Load { dst, ref pointer } => {
                 let (pointer, ty) = (self.slot(pointer), self.ty(dst));
-                Op::Load { dst, pointer, width: ty.bits(pointer_bits), as_pointer: ty == Type::Pointer }
+                Op::Load {
+                    dst,
+                    pointer,
+                    width: ty.bits(pointer_bits),
+                    as_pointer: ty == Type::Pointer,
+                }
             }
             Instruction::Store { ref pointer, ref value, ty } => {
                 let value = match value {
                     Operand::Undefined => self.intern(Value { bits: 0, tag: Tag::FRESH }),
                     value => self.slot(value),
                 };
-                Op::Store { pointer: self.slot(pointer), value, bytes: ty.bytes(pointer_bits) as u32 }
+                Op::Store {
+                    pointer: self.slot(pointer),
+                    value,
+                    bytes: ty.bytes(pointer_bits) as u32,
+                }
             }
             Instruction::Copy { ref to, ref from, ref length, may_overlap } => {
                 let [to, from, length] = [to, from, length].map(|operand| self.slot(operand));
@@ -285,9 +403,10 @@ impl<'p> Decoder<'p> {
     fn expression(&mut self, dst: Reg, expression: &Expression) -> Op<'p> {
         let to = self.width(&Operand::Reg(dst));
         match *expression {
-            Expression::Copy(Operand::Undefined) if self.ty(dst) == Type::Pointer => {
-                Op::Move { dst, value: self.intern(Value { bits: truncate(POISON, to), tag: Tag::DRAWN }) }
-            }
+            Expression::Copy(Operand::Undefined) if self.ty(dst) == Type::Pointer => Op::Move {
+                dst,
+                value: self.intern(Value { bits: truncate(POISON, to), tag: Tag::DRAWN }),
+            },
             Expression::Copy(ref value) => Op::Move { dst, value: self.slot(value) },
             Expression::Binary { op, ref left, ref right, no_signed_wrap } => {
                 let (left, right) = (self.slot(left), self.slot(right));
@@ -306,17 +425,26 @@ impl<'p> Decoder<'p> {
                 Op::Resize { dst, value: self.slot(value), signed, from: self.width(value), to }
             }
             Expression::Select { ref condition, ref then, ref otherwise } => {
-                let [condition, then, otherwise] = [condition, then, otherwise].map(|o| self.slot(o));
+                let [condition, then, otherwise] =
+                    [condition, then, otherwise].map(|o| self.slot(o));
                 Op::Select { dst, condition, then, otherwise }
             }
             Expression::Offset { ref base, bytes, ref indices, hint: _ } => {
-                let indices = indices.iter().map(|(index, scale)| (self.slot(index), *scale)).collect();
+                let indices =
+                    indices.iter().map(|(index, scale)| (self.slot(index), *scale)).collect();
                 Op::Offset { dst, base: self.slot(base), bytes, indices }
             }
             Expression::Float { op, bits, ref args } => {
                 let args = [0, 1].map(|index| args.get(index).unwrap_or(&Operand::Undefined));
                 let from = self.width(args[0]);
-                Op::Float { dst, op, precision: bits, from, to, args: args.map(|arg| self.slot(arg)) }
+                Op::Float {
+                    dst,
+                    op,
+                    precision: bits,
+                    from,
+                    to,
+                    args: args.map(|arg| self.slot(arg)),
+                }
             }
         }
     }
@@ -325,9 +453,11 @@ impl<'p> Decoder<'p> {
         let pc = |label: &Label| starts[label.index()];
         match terminator {
             Terminator::Jump(label) => Op::Jump(pc(label)),
-            Terminator::Branch { condition, then, otherwise } => {
-                Op::Branch { condition: self.slot(condition), then: pc(then), otherwise: pc(otherwise) }
-            }
+            Terminator::Branch { condition, then, otherwise } => Op::Branch {
+                condition: self.slot(condition),
+                then: pc(then),
+                otherwise: pc(otherwise),
+            },
             Terminator::Switch { value, cases, otherwise } => {
                 let mut cases: Box<[_]> = cases.iter().map(|(case, to)| (*case, pc(to))).collect();
                 cases.sort_unstable();

@@ -128,7 +128,8 @@ impl Machine {
                 self.set(dst, Value::plain(holds.into()));
             }
             Op::Overflows { dst, op, signed, width, left, right } => {
-                let wraps = arithmetic::overflows(op, signed, width, get(left).bits, get(right).bits);
+                let wraps =
+                    arithmetic::overflows(op, signed, width, get(left).bits, get(right).bits);
                 self.set(dst, Value::plain(wraps.into()));
             }
             Op::Resize { dst, value, signed: extend, from, to } => {
@@ -151,14 +152,19 @@ impl Machine {
                         tag = index.tag;
                     }
                 }
-                self.set(dst, Value { bits: truncate(address.into(), self.memory.pointer_bits), tag });
+                self.set(
+                    dst,
+                    Value { bits: truncate(address.into(), self.memory.pointer_bits), tag },
+                );
             }
             Op::Float { dst, op, precision, from, to, args: [left, right] } => {
-                let bits = arithmetic::float(op, precision, from, to, get(left).bits, get(right).bits);
+                let bits =
+                    arithmetic::float(op, precision, from, to, get(left).bits, get(right).bits);
                 self.set(dst, Value::plain(bits));
             }
             Op::Input { dst, counter, ty, kind } => {
-                let (site, width) = (code.position(self.pc).site, ty.bits(self.memory.pointer_bits));
+                let (site, width) =
+                    (code.position(self.pc).site, ty.bits(self.memory.pointer_bits));
                 let request = Request { site, index: self.count(counter), width, kind };
                 let bits = truncate(choices.value(&request), width);
                 let user = code.position(self.user_pc());
@@ -176,7 +182,13 @@ impl Machine {
                 let (layout, made) = ((get(size).bits as u64, align), self.user_site(code));
                 let key = (code.position(self.pc).site, self.count(counter));
                 let background = if zeroed { Cell::ZERO } else { Cell::FRESH };
-                let id = self.memory.allocate(Class::Allocated(storage), layout, background, key, made)?;
+                let id = self.memory.allocate(
+                    Class::Allocated(storage),
+                    layout,
+                    background,
+                    key,
+                    made,
+                )?;
                 if storage == Storage::Stack {
                     self.stack.push(id);
                 }
@@ -192,7 +204,8 @@ impl Machine {
             Op::Release { pointer, and_later } => self.release(code, get(pointer), and_later),
             Op::Load { dst, pointer, width, as_pointer } => {
                 self.check_room()?;
-                let place = self.memory.access(get(pointer), width.div_ceil(8).into(), Access::Read)?;
+                let place =
+                    self.memory.access(get(pointer), width.div_ceil(8).into(), Access::Read)?;
                 let value = self.memory.load(place, width, as_pointer, choices);
                 self.set(dst, value);
             }
@@ -249,7 +262,8 @@ impl Machine {
         let to = self.memory.access(to, length, Access::Write)?;
         let distance = to.offset.abs_diff(from.offset);
         if !may_overlap && to.block == from.block && (1..length).contains(&distance) {
-            let message = format!("copy of {length} bytes between ranges that start {distance} apart");
+            let message =
+                format!("copy of {length} bytes between ranges that start {distance} apart");
             return fault(Kind::OverlappingCopy, message, Some(to.block));
         }
         self.memory.copy(to, from, length, choices)?;
@@ -273,7 +287,10 @@ impl Machine {
         let first = self.frame().stack_base;
         let found = pointer.tag.block().and_then(|id| self.stack[first..].binary_search(&id).ok());
         if let Some(index) = found.map(|index| first + index) {
-            self.end_stack_blocks(code, index..if and_later { self.stack.len() } else { index + 1 });
+            self.end_stack_blocks(
+                code,
+                index..if and_later { self.stack.len() } else { index + 1 },
+            );
         }
     }
 
@@ -286,7 +303,8 @@ impl Machine {
 
     /// Stores `value` in a register of a frame of `function`, cut to the register's width.
     fn pass(&mut self, code: &Code, function: FunctionId, base: usize, dst: Reg, value: Value) {
-        let width = code.function(function).registers[dst.index()].ty.bits(self.memory.pointer_bits);
+        let width =
+            code.function(function).registers[dst.index()].ty.bits(self.memory.pointer_bits);
         self.registers[base + dst.index()] = Value { bits: truncate(value.bits, width), ..value };
     }
 
@@ -299,13 +317,20 @@ impl Machine {
             self.pass(code, function, base, param, self.get(code, arg));
         }
         let blame = (callee.origin != Origin::User).then(|| self.user_pc());
-        self.frames.push(Frame { function, base, call: self.pc, blame, stack_base: self.stack.len() });
+        self.frames.push(Frame {
+            function,
+            base,
+            call: self.pc,
+            blame,
+            stack_base: self.stack.len(),
+        });
         self.base = base;
         Ok(code.entries[function.index()])
     }
 
     fn leave(&mut self, code: &Code, values: &[Slot]) -> Step<Pc> {
-        let [.., Frame { function, base, .. }, Frame { call, stack_base, .. }] = self.frames[..] else {
+        let [.., Frame { function, base, .. }, Frame { call, stack_base, .. }] = self.frames[..]
+        else {
             return halt(Halt::Stop);
         };
         if let Op::Call { results, .. } = code.ops[call as usize] {
@@ -344,7 +369,8 @@ fn undefined(why: Undefined, op: BinaryOp, width: u32, left: u128, right: u128) 
         }
         Undefined::Overflow => {
             let (left, right) = (signed(left, width), signed(right, width));
-            let message = format!("{left} {symbol} {right} does not fit a signed {width}-bit integer");
+            let message =
+                format!("{left} {symbol} {right} does not fit a signed {width}-bit integer");
             fault(Kind::SignedOverflow, message, None)
         }
     }

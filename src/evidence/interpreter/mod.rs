@@ -47,7 +47,10 @@ pub enum Run<B = Bug> {
     /// undefined.
     Discarded,
     /// The run reached something whose effect is not modelled.
-    Stuck { site: Site, reason: String },
+    Stuck {
+        site: Site,
+        reason: String,
+    },
     /// No violation so far, and no steps, time or memory left.
     OutOfFuel,
 }
@@ -165,7 +168,8 @@ impl<'p> Interpreter<'p> {
     pub fn advance(&self, execution: &mut Execution, choices: &mut dyn Choices, steps: u64) {
         if !execution.has_halted() {
             let until = execution.steps().saturating_add(steps);
-            execution.halt = execution.machine.run(&self.code, choices, until).err().map(|why| *why);
+            execution.halt =
+                execution.machine.run(&self.code, choices, until).err().map(|why| *why);
         }
     }
 
@@ -201,9 +205,10 @@ impl<'p> Interpreter<'p> {
                 };
                 found(Kind::UnfreedMemory, message, oldest)
             }
-            Some(Halt::Fault { message, .. }) => {
-                Run::Stuck { site, reason: format!("a memory error that is not checked: {message}") }
-            }
+            Some(Halt::Fault { message, .. }) => Run::Stuck {
+                site,
+                reason: format!("a memory error that is not checked: {message}"),
+            },
         }
     }
 

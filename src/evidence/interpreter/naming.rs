@@ -53,11 +53,13 @@ impl<'a> Naming<'a> {
     pub fn place(&mut self, memory: &Memory, pointer: Value) -> Option<String> {
         let id = memory.owner(pointer)?;
         let (name, offset) = (self.block(memory, id), memory.offset(pointer, id));
-        Some(match self.fields(memory, id).iter().find(|field| i128::from(field.offset) == offset) {
-            Some(field) => format!("{name}.{}", field.name),
-            None if offset == 0 => name,
-            None => format!("{name}{offset:+}"),
-        })
+        Some(
+            match self.fields(memory, id).iter().find(|field| i128::from(field.offset) == offset) {
+                Some(field) => format!("{name}.{}", field.name),
+                None if offset == 0 => name,
+                None => format!("{name}{offset:+}"),
+            },
+        )
     }
 
     pub fn value(&mut self, memory: &Memory, value: Value, ty: Type, is_signed: bool) -> String {

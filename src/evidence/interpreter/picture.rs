@@ -81,9 +81,15 @@ fn draw(code: &Code, machine: &Machine, naming: &mut Naming) -> Picture {
                 rows.push(Row(variable.name.clone(), text, value.tag.block().map(|id| id.0)));
             }
         }
-        shapes.push(Shape { id: None, title: format!("{}()", function.name), state: State::Frame, rows });
+        shapes.push(Shape {
+            id: None,
+            title: format!("{}()", function.name),
+            state: State::Frame,
+            rows,
+        });
     }
-    let links = |shape: &Shape| shape.rows.iter().filter_map(|row| row.2.map(BlockId)).collect::<Vec<_>>();
+    let links =
+        |shape: &Shape| shape.rows.iter().filter_map(|row| row.2.map(BlockId)).collect::<Vec<_>>();
     let mut pending: VecDeque<BlockId> = shapes.iter().flat_map(links).collect();
     // What no variable leads to comes last, newest first, so that lost blocks are seen too.
     let mut others = memory.ids().rev().take(10_000).filter(|&id| worth_showing(code, memory, id));
@@ -143,7 +149,11 @@ fn draw_block(memory: &Memory, id: BlockId, naming: &mut Naming) -> Shape {
         let mut cells = [Cell::ZERO; 16];
         block.cells.read(offset, &mut cells[..size as usize]);
         let value = Value { bits: u128::from_le_bytes(cells.map(Cell::byte)), tag: cells[0].tag() };
-        let value = if size == word || value.tag.block().is_none() { value } else { Value { tag: Tag::PLAIN, ..value } };
+        let value = if size == word || value.tag.block().is_none() {
+            value
+        } else {
+            Value { tag: Tag::PLAIN, ..value }
+        };
         let text = naming.value(memory, value, Type::Int(8 * size as u32), true);
         rows.push(Row(name, text, value.tag.block().map(|id| id.0)));
     }

@@ -8,7 +8,13 @@ use super::value::{Tag, Value, signed};
 use crate::ir::BinaryOp;
 
 /// The tag of `left op right`, whose bits are `result`.
-pub fn of_binary(memory: &mut Memory, op: BinaryOp, left: Value, right: Value, result: u128) -> Tag {
+pub fn of_binary(
+    memory: &mut Memory,
+    op: BinaryOp,
+    left: Value,
+    right: Value,
+    result: u128,
+) -> Tag {
     let known = |value: Value| if value.tag.is_indeterminate() { Tag::PLAIN } else { value.tag };
     let (a, b) = (known(left), known(right));
     let (carrier, tag) = if a == Tag::PLAIN { (right, b) } else { (left, a) };
@@ -25,7 +31,11 @@ pub fn of_binary(memory: &mut Memory, op: BinaryOp, left: Value, right: Value, r
         BinaryOp::SignedRem | BinaryOp::UnsignedRem if result < NULL_PAGES => Tag::PLAIN,
         _ if a == Tag::FOREIGN || b == Tag::FOREIGN => disguised(Tag::FOREIGN),
         BinaryOp::Add | BinaryOp::Sub | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor => {
-            if one_pointer { tag } else { disguised(Tag::MIXED) }
+            if one_pointer {
+                tag
+            } else {
+                disguised(Tag::MIXED)
+            }
         }
         BinaryOp::Mul
         | BinaryOp::SignedDiv

@@ -52,12 +52,14 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
     machine.log = Some(Vec::new());
     let unwatched = steps.saturating_sub(WATCHED_STEPS);
     let mut running = machine.run(code, &mut choices, unwatched).is_ok();
-    let mut watcher = Watcher { code, naming: Naming::new(code, BTreeMap::new()), trace: Vec::new() };
+    let mut watcher =
+        Watcher { code, naming: Naming::new(code, BTreeMap::new()), trace: Vec::new() };
     let mut last = code.position(machine.user_pc());
     while running && machine.steps <= steps {
         let user = code.position(machine.user_pc());
         let placed = code.function(user.function).origin == Origin::User;
-        if placed && (code.program.source.location(user.site).line != 0 || watcher.trace.is_empty()) {
+        if placed && (code.program.source.location(user.site).line != 0 || watcher.trace.is_empty())
+        {
             last = user;
             watcher.visit(&machine, machine.user_pc());
         } else if placed && user.function != last.function {
@@ -69,7 +71,12 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
     let block = block.filter(|id| (id.0 as usize) < machine.memory.blocks.len()).map(|id| {
         let block = machine.memory.block(id);
         let on_heap = matches!(block.class, Class::Allocated(Storage::Heap(_)));
-        Culprit { name: naming.block(&machine.memory, id), on_heap, made: block.made, ended: block.ended }
+        Culprit {
+            name: naming.block(&machine.memory, id),
+            on_heap,
+            made: block.made,
+            ended: block.ended,
+        }
     });
     let trace_is_cut = unwatched > 0 || trace.len() > LINES;
     trace.drain(..trace.len().saturating_sub(LINES));
@@ -141,7 +148,8 @@ impl Watcher<'_> {
     fn entry(&mut self, machine: &Machine) -> Option<String> {
         let callee = self.code.function(machine.frame().function);
         (callee.origin == Origin::User).then(|| {
-            let args: Vec<_> = callee.params.iter().map(|&reg| self.register(machine, reg)).collect();
+            let args: Vec<_> =
+                callee.params.iter().map(|&reg| self.register(machine, reg)).collect();
             format!("calls {}({})", callee.name, args.join(", "))
         })
     }
@@ -186,14 +194,20 @@ impl Watcher<'_> {
         let function = self.code.function(machine.frame().function);
         let &dst = self.code.instruction(pc)?.results().first()?;
         let variable = function.registers[dst.index()].variable.as_ref()?;
-        let shown = function.origin == Origin::User && !register(machine, dst).tag.is_indeterminate();
+        let shown =
+            function.origin == Origin::User && !register(machine, dst).tag.is_indeterminate();
         shown.then(|| format!("{} = {}", variable.name, self.register(machine, dst)))
     }
 
     fn register(&mut self, machine: &Machine, reg: Reg) -> String {
         let declared = &self.code.function(machine.frame().function).registers[reg.index()];
         let signed = declared.variable.as_ref().and_then(|variable| variable.signed);
-        self.naming.value(&machine.memory, register(machine, reg), declared.ty, signed != Some(false))
+        self.naming.value(
+            &machine.memory,
+            register(machine, reg),
+            declared.ty,
+            signed != Some(false),
+        )
     }
 }
 

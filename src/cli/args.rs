@@ -1,0 +1,173 @@
+//! The command line.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::property::Kind;
+
+const EXAMPLES: &str = "\
+Examples:
+  s2td verify list.c                          assertions, memory safety and leaks
+  s2td verify main.c lib.c -- -Iinclude       several files, with compiler flags
+  s2td verify list.c --reproducer crash.c     a native run that shows the bug
+  s2td verify list.c --proof list.proof       keep the proof ...
+  s2td check-proof list.proof list.c          ... and check it with no search
+  s2td verify task.yml --format json          an SV-COMP task
+
+Exit status: 0 safe or valid, 1 unsafe or invalid, 2 bad usage or input, 3 unknown";
+
+/// Proves programs free of memory errors, leaks and failed assertions, or finds a run with one.
+#[derive(Parser)]
+#[command(name = "s2td", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// When to use colour; `auto` honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Prove one whole program safe, or find a bug in it
+    #[command(after_help = EXAMPLES)]
+    Verify(Verify),
+    /// Print a program's Horn clauses and their invariants
+    Chc {
+        #[command(flatten)]
+        program: ProgramArgs,
+        #[command(flatten)]
+        limits: LimitArgs,
+    },
+    /// Check a proof against its program, with no search
+    CheckProof {
+        /// What `verify --proof` wrote
+        proof: PathBuf,
+        #[command(flatten)]
+        program: ProgramArgs,
+        #[command(flatten)]
+        limits: LimitArgs,
+        /// The form of the answer
+        #[arg(long, default_value = "human", value_parser = ["human", "json"])]
+        format: String,
+    },
+    /// Describe a kind of violation, or list the kinds
+    Explain { kind: Option<Kind> },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Verify {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+    #[command(flatten)]
+    pub evidence: EvidenceArgs,
+    /// The form of the report on standard output
+    #[arg(long, default_value = "human", help_heading = "Output")]
+    pub format: Format,
+    /// Show the inferred predicates and invariants, or all of a bug's trace
+    #[arg(long, short, help_heading = "Output")]
+    pub verbose: bool,
+    /// Show where the time went, on standard error
+    #[arg(long, help_heading = "Output")]
+    pub stats: bool,
+}
+
+/// What says which program is meant, and what is asked of it.
+#[derive(Args)]
+pub struct ProgramArgs {
+    /// Source, bitcode or IR files, or one SV-COMP task file
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::FilePath)]
+    pub inputs: Vec<PathBuf>,
+    /// What to check, beside division by zero [default: assertions,memory,leaks]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with = "property")]
+    pub check: Vec<Check>,
+    /// An SV-COMP property file, checked by SV-COMP's rules
+    #[arg(long, value_name = "FILE.prp")]
+    pub property: Option<PathBuf>,
+    /// The widths of long and of pointers [default: the host's, or the bitcode's]
+    #[arg(long, value_name = "MODEL", ignore_case = true)]
+    pub data_model: Option<Model>,
+    /// The function that runs start in [default: main]
+    #[arg(long, value_name = "NAME")]
+    pub entry: Option<String>,
+    /// Let allocations return NULL
+    #[arg(
+        long, value_name = "BOOL", action = ArgAction::Set, num_args = 0..=1,
+        require_equals = true, default_missing_value = "true",
+    )]
+    pub malloc_may_fail: Option<bool>,
+    /// Take functions with no body to write no memory
+    #[arg(long)]
+    pub assume_externs_pure: bool,
+    /// Passed to the compiler
+    #[arg(last = true)]
+    pub compiler_args: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct LimitArgs {
+    /// Answer unknown after this long; 0 for no limit
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = "Limits")]
+    pub timeout: Duration,
+    /// Answer unknown above this much resident memory
+    #[arg(long, value_name = "MB", help_heading = "Limits")]
+    pub memory_limit: Option<NonZeroU64>,
+    /// How many threads may work at once [default: the number of cores]
+    #[arg(long, short, value_name = "N", help_heading = "Limits")]
+    pub jobs: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Evidence")]
+pub struct EvidenceArgs {
+    /// If safe, write the proof
+    #[arg(long, value_name = "FILE")]
+    pub proof: Option<PathBuf>,
+    /// If unsafe, write a C file that makes the program fail under sanitizers
+    #[arg(long, value_name = "FILE.c")]
+    pub reproducer: Option<PathBuf>,
+    /// If unsafe, write an SV-COMP witness; may be given once for each format
+    #[arg(long, value_name = "FILE.graphml|.yml")]
+    pub witness: Vec<PathBuf>,
+    /// Write a page that steps through the bug, or shows the proof
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Write the tree of unfoldings and its back-links, for Graphviz
+    #[arg(long, value_name = "FILE.dot")]
+    pub tree: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Check {
+    Assertions,
+    Memory,
+    Leaks,
+    Cleanup,
+    Overflow,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+#[value(rename_all = "UPPER")]
+pub enum Model {
+    Ilp32,
+    Lp64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Human,
+    Json,
+    Sarif,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.parse().ok().filter(|number| (0.0..=1e9).contains(number));
+    number.map(Duration::from_secs_f64).ok_or("expected a number of seconds, such as 10 or 0.5")
+}

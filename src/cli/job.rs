@@ -1,0 +1,91 @@
+//! Works out what is asked from the options and from the task and property files that they name.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::Error;
+use super::args::{Check, LimitArgs, Model, ProgramArgs};
+use crate::engine::Limits;
+use crate::frontend::{DataModel, Request, SvComp, Unit};
+use crate::property::Checks;
+use crate::task::{Property, Task};
+
+pub struct Job {
+    pub request: Request,
+    /// The text of the property files.
+    pub specification: Option<String>,
+    /// The files that were read, which no output may replace.
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+}
+
+impl Job {
+    /// An option wins over a property file, and both over a task file.
+    pub fn new(args: &ProgramArgs, limits: &Limits) -> Result<Job, Error> {
+        let task =
+            match (args.inputs.iter().find(|path| Task::is_task_file(path)), args.inputs.len()) {
+                (Some(path), 1) => Some(Task::read(path)?),
+                (Some(path), _) => {
+                    return Err(Error::Usage(format!(
+                        "{}: a task file must be the only input",
+                        path.display()
+                    )));
+                }
+                (None, _) => None,
+            };
+        let mut warnings = Vec::new();
+        let property = match (&args.property, &task) {
+            (Some(path), _) => Some(Property::read(path)?),
+            (None, Some(task)) if args.check.is_empty() => Some(task.property(&mut warnings)?),
+            (None, _) => None,
+        };
+        let inputs = task.as_ref().map_or(&args.inputs, |task| &task.inputs);
+        let data_model = args.data_model.map(|model| match model {
+            Model::Ilp32 => DataModel::Ilp32,
+            Model::Lp64 => DataModel::Lp64,
+        });
+        let entry = args.entry.as_ref().or(property.as_ref().map(|property| &property.entry));
+        let request = Request {
+            units: inputs.iter().map(Unit::new).collect(),
+            compiler_args: args.compiler_args.clone(),
+            data_model: data_model.or(task.as_ref().and_then(|task| task.data_model)),
+            entry: entry.map_or("main", String::as_str).into(),
+            checks: property
+                .as_ref()
+                .map_or_else(|| checks(&args.check), |property| property.checks),
+            sv_comp: property.as_ref().map(|p| SvComp { error_function: p.error_function.clone() }),
+            malloc_may_fail: args.malloc_may_fail.unwrap_or(false),
+            assume_externs_pure: args.assume_externs_pure,
+            deadline: limits.deadline,
+        };
+        let files = args.inputs.iter().chain(inputs).chain(&args.property);
+        let files =
+            files.chain(task.iter().flat_map(|task| &task.property_files)).cloned().collect();
+        Ok(Job { request, specification: property.map(|property| property.text), files, warnings })
+    }
+}
+
+fn checks(list: &[Check]) -> Checks {
+    if list.is_empty() {
+        return Checks::default();
+    }
+    Checks {
+        assertions: list.contains(&Check::Assertions),
+        memory: list.contains(&Check::Memory),
+        leaks: list.contains(&Check::Leaks),
+        cleanup: list.contains(&Check::Cleanup),
+        overflow: list.contains(&Check::Overflow),
+        division: true,
+    }
+}
+
+impl LimitArgs {
+    /// The limits of a command that starts now.
+    pub fn start(&self) -> Limits {
+        let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
+        Limits {
+            deadline: (!self.timeout.is_zero()).then(|| Instant::now() + self.timeout),
+            jobs: jobs.map_or(1, usize::from),
+        }
+    }
+}

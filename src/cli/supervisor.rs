@@ -1,0 +1,167 @@
+//! Holds the limits from outside.
+//!
+//! The work runs in a forked process that leads a process group and sends its [`Output`] through
+//! a pipe. Whether it finishes, hangs in Z3 or clang, runs out of memory or crashes, this process
+//! ends the whole group, removes its temporary files and is still there to answer.
+
+use std::io::{self, BufRead, BufReader, PipeWriter, Write};
+use std::num::NonZeroU64;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use rustix::process::{self, Pid, Signal, WaitOptions, WaitStatus};
+use serde::{Deserialize, Serialize};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGTSTP};
+use signal_hook::low_level::{emulate_default_handler, signal_name};
+
+use super::Error;
+use super::output::Output;
+use crate::engine::Reason;
+
+/// How long after its deadline the work may take to give its own, more detailed answer.
+const GRACE: Duration = Duration::from_millis(400);
+const TICK: Duration = Duration::from_millis(10);
+
+#[derive(Serialize, Deserialize)]
+enum Message {
+    InputsRead,
+    Done(Output),
+}
+
+/// The work's line to its supervisor.
+pub struct Worker(PipeWriter);
+
+impl Worker {
+    /// From here on, a crash is not the fault of a damaged input.
+    pub fn inputs_read(&self) {
+        self.send(&Message::InputsRead);
+    }
+
+    fn send(&self, message: &Message) {
+        let line = serde_json::to_string(message).unwrap_or_default() + "\n";
+        // Without a supervisor nobody waits for the answer.
+        _ = (&self.0).write_all(line.as_bytes());
+    }
+}
+
+/// The output of `work`, or of `cut_short` if it gives none. No other thread may be running.
+pub fn supervise(
+    deadline: Option<Instant>,
+    megabytes: Option<NonZeroU64>,
+    work: impl FnOnce(&Worker) -> Result<Output, Error> + Send,
+    cut_short: impl FnOnce(&Reason) -> Output,
+) -> Result<Output, Error> {
+    let signal = Arc::new(AtomicUsize::new(0));
+    for number in [SIGINT, SIGTERM, SIGTSTP] {
+        signal_hook::flag::register_usize(number, signal.clone(), number as usize)?;
+    }
+    let scratch = tempfile::Builder::new().prefix("s2td").tempdir()?;
+    let (reader, writer) = io::pipe()?;
+    let child = match fork::fork()? {
+        fork::Fork::Parent(child) => Pid::from_raw(child).ok_or_else(io::Error::last_os_error)?,
+        fork::Fork::Child => {
+            drop(reader);
+            _ = process::setpgid(None, None);
+            _ = process::set_parent_process_death_signal(Some(Signal::KILL));
+            _ = tempfile::env::override_temp_dir(scratch.path());
+            let worker = Worker(writer);
+            let output = crate::on_large_stack(|| work(&worker));
+            worker.send(&Message::Done(output.unwrap_or_else(Output::from)));
+            signal_hook::low_level::exit(0);
+        }
+    };
+    drop(writer);
+    // Both processes do this, so that the group exists whichever runs first.
+    _ = process::setpgid(Some(child), Some(child));
+    let (sender, messages) = mpsc::channel();
+    std::thread::spawn(move || {
+        let lines = BufReader::new(reader).lines().map_while(Result::ok);
+        lines.map_while(|line| serde_json::from_str(&line).ok()).try_for_each(|m| sender.send(m))
+    });
+    let end = watch(child, &messages, &signal, deadline, megabytes);
+    _ = process::kill_process_group(child, Signal::KILL);
+    let status = process::waitpid(Some(child), WaitOptions::empty()).ok().flatten();
+    drop(scratch);
+    // Nothing is left to clean up, so signals may act at once again.
+    for number in [SIGINT, SIGTERM, SIGTSTP] {
+        signal_hook::flag::register_conditional_default(number, Arc::new(true.into()))?;
+    }
+    match end {
+        End::Done(output) => Ok(output),
+        End::Limit(reason) => Ok(cut_short(&reason)),
+        End::Interrupted(number) => {
+            emulate_default_handler(number)?;
+            Err(Error::Usage("interrupted".into()))
+        }
+        End::Died { inputs_read } => match status.map(|(_, status)| status) {
+            // The kernel's answer to a machine or a control group that is out of memory.
+            Some(status) if status.terminating_signal() == Some(Signal::KILL.as_raw()) => {
+                Ok(cut_short(&Reason::MemoryLimit))
+            }
+            status if inputs_read => Ok(cut_short(&Reason::Crashed(describe(status)))),
+            status => Err(Error::Unreadable(describe(status))),
+        },
+    }
+}
+
+enum End {
+    Done(Output),
+    Limit(Reason),
+    Interrupted(i32),
+    Died { inputs_read: bool },
+}
+
+fn watch(
+    group: Pid,
+    messages: &mpsc::Receiver<Message>,
+    signal: &AtomicUsize,
+    deadline: Option<Instant>,
+    megabytes: Option<NonZeroU64>,
+) -> End {
+    let mut inputs_read = false;
+    loop {
+        let message = messages.recv_timeout(TICK);
+        match signal.swap(0, Ordering::Relaxed) as i32 {
+            0 => {}
+            SIGTSTP => {
+                _ = process::kill_process_group(group, Signal::STOP);
+                _ = emulate_default_handler(SIGTSTP);
+                _ = process::kill_process_group(group, Signal::CONT);
+            }
+            number => return End::Interrupted(number),
+        }
+        match message {
+            Ok(Message::InputsRead) => inputs_read = true,
+            Ok(Message::Done(output)) => return End::Done(output),
+            Err(RecvTimeoutError::Disconnected) => return End::Died { inputs_read },
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        if deadline.is_some_and(|deadline| Instant::now() > deadline + GRACE) {
+            return End::Limit(Reason::Timeout);
+        }
+        if megabytes.is_some_and(|limit| resident_bytes(group) / 1_000_000 >= limit.get()) {
+            return End::Limit(Reason::MemoryLimit);
+        }
+    }
+}
+
+/// The resident memory of the processes of a group.
+fn resident_bytes(group: Pid) -> u64 {
+    let pages = |entry: std::fs::DirEntry| {
+        let pid = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
+        process::getpgid(Some(pid)).ok().filter(|&its| its == group)?;
+        let sizes = std::fs::read_to_string(entry.path().join("statm")).ok()?;
+        sizes.split(' ').nth(1)?.parse::<u64>().ok()
+    };
+    let processes = std::fs::read_dir("/proc").into_iter().flatten().flatten();
+    processes.filter_map(pages).sum::<u64>() * rustix::param::page_size() as u64
+}
+
+fn describe(status: Option<WaitStatus>) -> String {
+    match status.and_then(WaitStatus::terminating_signal).and_then(signal_name) {
+        Some(name) => format!("its worker process was ended by {name}"),
+        None => "its worker process ended with an internal error".into(),
+    }
+}

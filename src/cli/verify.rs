@@ -1,0 +1,142 @@
+//! `s2td verify`.
+
+use std::mem::ManuallyDrop;
+use std::path::Path;
+use std::time::{Duration, Instant, SystemTime};
+
+use super::args::{EvidenceArgs, Format, Verify};
+use super::job::Job;
+use super::output::{Output, Status, check_destinations};
+use super::{Error, pretty, with_program};
+use crate::engine::{self, Outcome, Reason};
+use crate::property::Checks;
+use crate::report::human::{self, Style};
+use crate::report::witness::Witness;
+use crate::report::{Report, Sources, Verdict, dot, html, sarif};
+
+pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
+    let (evidence, style) = (&args.evidence, Style { color, verbose: args.verbose });
+    let start = Instant::now();
+    let destinations = evidence.destinations()?;
+    check_destinations(&destinations, &args.program.inputs)?;
+    let cut_short =
+        |reason: &Reason| render(&Report::cut_short(reason), Checks::NONE, args.format, style);
+    with_program(&args.program, &args.limits, &cut_short, |job, loaded, limits| {
+        let (program, checks, loading) = (&loaded.program, job.request.checks, start.elapsed());
+        let mut inputs = job.files.clone();
+        inputs.extend(program.source.files.iter().map(|file| file.path.clone()));
+        check_destinations(&destinations, &inputs)?;
+        let want_outline = args.verbose || evidence.html.is_some() || evidence.tree.is_some();
+        let outcome = ManuallyDrop::new(engine::decide(program, checks, limits, want_outline));
+        let mut report = Report::new(&job.request, loaded, &outcome);
+        let sources = Sources::new(program);
+        let mut output = render(&report, checks, args.format, style);
+        if let Some(outline) =
+            outcome.outline.as_ref().filter(|_| args.verbose && args.format == Format::Human)
+        {
+            output.stdout.insert_str(0, &human::outline(&sources, outline));
+        }
+        for (path, text) in evidence.texts(job, &sources, &outcome, &report) {
+            match text {
+                Ok(text) => output.add_file(path, text),
+                Err(why) => {
+                    output.tell("note", &format!("{} is not written: {why}", path.display()))
+                }
+            }
+        }
+        if args.stats {
+            report.stats.phases.insert(0, ("front end", loading));
+            report.stats.phases.push(("total", start.elapsed()));
+            output.stderr += &human::stats(&report.stats);
+        }
+        Ok(output)
+    })
+}
+
+fn render(report: &Report, checks: Checks, format: Format, style: Style) -> Output {
+    let (status, findings, undecided) = match &report.verdict {
+        Verdict::Safe => (Status::Success, &[][..], None),
+        Verdict::Unsafe { violation } => {
+            (Status::Refuted, std::slice::from_ref(&**violation), None)
+        }
+        Verdict::Unknown { reason, location } => {
+            (Status::Unknown, &[][..], Some((reason.as_str(), location.as_ref())))
+        }
+    };
+    let text = match format {
+        Format::Human => human::report(report, checks, style),
+        Format::Json => pretty(report),
+        Format::Sarif => pretty(&sarif::log(findings, undecided.as_slice())),
+    };
+    Output::new(status, text)
+}
+
+fn is_graphml(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "graphml")
+}
+
+/// Now, unless SOURCE_DATE_EPOCH asks for reproducible output.
+fn creation_time() -> SystemTime {
+    let fixed = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|text| text.parse::<u32>().ok());
+    fixed.map_or_else(SystemTime::now, |seconds| {
+        SystemTime::UNIX_EPOCH + Duration::from_secs(seconds.into())
+    })
+}
+
+impl EvidenceArgs {
+    fn destinations(&self) -> Result<Vec<&Path>, Error> {
+        let is_yaml = |path: &Path| path.extension().is_some_and(|e| e == "yml" || e == "yaml");
+        if let Some(path) = self.witness.iter().find(|path| !is_graphml(path) && !is_yaml(path)) {
+            return Err(Error::Usage(format!(
+                "{}: a witness ends in .graphml or .yml",
+                path.display()
+            )));
+        }
+        let single = [&self.proof, &self.reproducer, &self.html, &self.tree].into_iter().flatten();
+        Ok(single.chain(&self.witness).map(|path| path.as_path()).collect())
+    }
+
+    /// The text of each file that was asked for, or why there is none.
+    fn texts(
+        &self,
+        job: &Job,
+        sources: &Sources,
+        outcome: &Outcome,
+        report: &Report,
+    ) -> Vec<(&Path, Result<String, String>)> {
+        let (proof, bug) = match &outcome.verdict {
+            engine::Verdict::Safe { proof } => (Some(proof), None),
+            engine::Verdict::Unsafe(bug) => (None, Some(bug)),
+            engine::Verdict::Unknown(_) => (None, None),
+        };
+        let found = || bug.ok_or("no bug was found".to_owned());
+        let outline = outcome.outline.as_ref();
+        let mut texts = Vec::new();
+        if let Some(path) = self.proof.as_deref() {
+            texts
+                .push((path, proof.map(|proof| proof.to_text()).ok_or("there is no proof".into())));
+        }
+        for path in &self.witness {
+            let text = found().and_then(|bug| {
+                let specification = job.specification.as_deref();
+                let witness =
+                    Witness::new(&job.request, sources, bug, specification, creation_time());
+                let witness = witness.map_err(|error| error.to_string())?;
+                if is_graphml(path) {
+                    witness.graphml().map_err(|error| error.to_string())
+                } else {
+                    witness.yaml().map_err(str::to_owned)
+                }
+            });
+            texts.push((path, text));
+        }
+        if let Some(path) = self.html.as_deref() {
+            texts.push((path, Ok(html::page(sources, report, bug, outline))));
+        }
+        if let Some(path) = self.tree.as_deref() {
+            let text = outline.map(|outline| dot::tree(sources, outline));
+            texts.push((path, text.ok_or("the verdict came before any tree was built".into())));
+        }
+        texts
+    }
+}

@@ -1,0 +1,63 @@
+
+// A proof: its tree in depth-first order, with the back-links as arcs in the margin.
+const ROW = 20, MARGIN = 64, MOST_ARCS = 400;
+
+/** A node is indented only where its parent branches, so long chains stay narrow. */
+function depthFirst(nodes) {
+  const children = nodes.map(() => []);
+  const roots = [];
+  nodes.forEach((node, id) => (node.parent === null ? roots : children[node.parent]).push(id));
+  const order = [], pending = roots.reverse().map((id) => ({ id, depth: 0, opens: true }));
+  while (pending.length) {
+    const entry = pending.pop();
+    order.push(entry);
+    const opens = children[entry.id].length > 1;
+    for (const id of children[entry.id].reverse()) pending.push({ id, depth: entry.depth + opens, opens });
+  }
+  return order;
+}
+
+function showTree({ nodes, predicates, truncated }) {
+  const order = depthFirst(nodes);
+  const position = new Map(order.map(({ id }, index) => [id, index]));
+  const rows = order.map(({ id, depth, opens }) => {
+    const { rule, link, invariant, formula } = nodes[id];
+    const row = element(
+      "div", "row",
+      element("span", "number", id),
+      element("span", "soft", "│ ".repeat(Math.min(depth, 16)).slice(2) + (depth ? (opens ? "├ " : "│ ") : "")),
+      element(invariant ? "b" : "span", "", rule),
+      element("span", "link", link === null ? "" : ` → ${link}`),
+      element("span", "soft", "  " + formula.slice(0, 100).replaceAll("\n", " ")),
+    );
+    row.style.paddingLeft = `${MARGIN - 16}px`;
+    return row;
+  });
+  const arcs = shape("svg", { id: "links", width: MARGIN, height: ROW * rows.length }, arrowHead());
+  const buds = order.map(({ id }) => id).filter((id) => position.has(nodes[id].link));
+  const arc = (id) => {
+    const [from, to] = [id, nodes[id].link].map((end) => ROW * (position.get(end) + 0.5));
+    const x = MARGIN - 8, bend = x - 12 - 8 * Math.min(5, Math.log2(1 + Math.abs(from - to) / ROW));
+    return shape("path", { class: "edge", d: `M${x} ${from}H${bend}V${to}H${x}` });
+  };
+  const title = data.report.verdict === "safe" ? "The proof" : "The unfinished tree";
+  byId("list-title").textContent = `${title}: ${nodes.length} nodes, ${buds.length} links` + (truncated ? " (more are left out)" : "");
+  byId("keys").textContent = "↑ ↓ move · Enter follow the link · p parent · Home, End";
+  const jump = (field) => (index) => position.get(nodes[order[index].id][field]);
+  navigate(rows, 0, (index) => {
+    const { id } = order[index], node = nodes[id];
+    const part = (heading, text) => [element("h3", "", heading), element("p", "text", text)];
+    const near = buds.filter((bud) => buds.length <= MOST_ARCS || Math.abs(position.get(bud) - index) < 50);
+    arcs.replaceChildren(arrowHead(), ...near.map(arc));
+    byId("list").querySelector(".linked")?.classList.remove("linked");
+    rows[position.get(node.link)]?.classList.add("linked");
+    byId("detail-title").textContent = `Node ${id}: ${node.rule}` + (node.invariant ? " (an invariant)" : "");
+    byId("detail").replaceChildren(
+      element("p", "text", node.formula),
+      ...(position.has(node.link) ? part(`Links to node ${node.link}`, nodes[node.link].formula) : []),
+      ...(predicates.length ? part("Inferred predicates", predicates.join("\n\n")) : []),
+    );
+    showSource(node.site);
+  }, { Enter: jump("link"), p: jump("parent") });
+  byId("list").append(arcs);
+}

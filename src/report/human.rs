@@ -1,0 +1,232 @@
+//! Reports for a terminal, in the manner of a compiler's diagnostics.
+
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::{Finding, Place, Report, Sources, Verdict};
+use crate::engine::Stats;
+use crate::outline::Outline;
+use crate::property::Checks;
+use crate::text::printable;
+
+/// How much of a run is shown without `--verbose`.
+const SHORT_PATH: usize = 12;
+const INPUT_SITES: usize = 8;
+const VALUES_OF_A_SITE: usize = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    pub color: bool,
+    pub verbose: bool,
+}
+
+impl Style {
+    fn render(self, groups: &[Group]) -> String {
+        if self.color { Renderer::styled() } else { Renderer::plain() }.render(groups) + "\n"
+    }
+
+    /// `word` in bold and in the ANSI colour `color`.
+    fn paint(self, color: u8, word: &str) -> String {
+        if self.color { format!("\x1b[1;{color}m{word}\x1b[0m") } else { word.into() }
+    }
+
+    fn limit(self, short: usize) -> usize {
+        if self.verbose { usize::MAX } else { short }
+    }
+}
+
+/// The last line starts with the verdict.
+pub fn report(report: &Report, checks: Checks, style: Style) -> String {
+    match &report.verdict {
+        Verdict::Safe => {
+            let assumed =
+                report.assumptions.iter().map(|text| format!("  - {}\n", printable(text)));
+            let (assumed, safe) = (assumed.collect::<String>(), style.paint(32, "safe"));
+            format!("assuming that\n{assumed}{safe}: no run has {}\n", excluded(checks))
+        }
+        Verdict::Unsafe { violation } => {
+            let (name, at) = (violation.kind.name(), printable(&violation.location.to_string()));
+            let verdict = style.paint(31, "unsafe");
+            format!("{}\n{verdict}: {name} at {at}\n", finding(violation, style))
+        }
+        Verdict::Unknown { reason, location } => {
+            let (reason, verdict) = (printable(reason), style.paint(33, "unknown"));
+            let diagnostic = location.as_ref().map(|at| {
+                let title =
+                    Group::with_title(Level::WARNING.primary_title("the analysis ends here"));
+                style.render(&[located(title, at)]) + "\n"
+            });
+            format!("{}{verdict}: {reason}\n", diagnostic.unwrap_or_default())
+        }
+    }
+}
+
+/// What a proof rules out, as a list in prose.
+fn excluded(checks: Checks) -> String {
+    let all = [
+        (checks.assertions, "a failed assertion"),
+        (checks.memory, "an invalid access or free"),
+        (checks.leaks, "a leak"),
+        (checks.cleanup, "memory left at its end"),
+        (checks.overflow, "a signed overflow"),
+        (checks.division, "a division by zero"),
+    ];
+    let names: Vec<_> = all.into_iter().filter(|check| check.0).map(|check| check.1).collect();
+    match names.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+pub fn finding(finding: &Finding, style: Style) -> String {
+    let title = Level::ERROR.primary_title(printable(&finding.message)).id(finding.kind.name());
+    let mut groups = vec![located(Group::with_title(title), &finding.location)];
+    for related in &finding.related {
+        let title = Level::NOTE.secondary_title(printable(&related.message));
+        groups.push(located(Group::with_title(title), &related.location));
+    }
+    let mut text = style.render(&groups);
+    let mut section = |color, label, heading: String, rows: Vec<[String; 3]>| {
+        text += &format!("{}: {heading}\n{}", style.paint(color, label), table(&rows));
+    };
+    if !finding.inputs.is_empty() {
+        section(32, "note", "with these inputs".into(), inputs(finding, style));
+    }
+    if finding.reads_uninitialized_memory {
+        section(32, "note", "the run depends on memory that was never written".into(), Vec::new());
+    }
+    let skipped = finding.trace.len().saturating_sub(style.limit(SHORT_PATH));
+    let path = finding.trace[skipped..].iter().map(|step| {
+        let code = step.location.source.as_deref().unwrap_or("").trim();
+        [step.location.to_string(), shorten(code, 48), shorten(&step.effects.join(", "), 80)]
+    });
+    let whole = skipped == 0 && !finding.trace_truncated;
+    section(
+        32,
+        "note",
+        if whole { "the run" } else { "the end of the run" }.into(),
+        path.collect(),
+    );
+    let help = format!(
+        "`--reproducer FILE.c` makes it happen natively; `s2td explain {}` says more",
+        finding.kind.name()
+    );
+    section(36, "help", help, Vec::new());
+    text
+}
+
+/// One row for each place that reads inputs, with its values in order.
+fn inputs(finding: &Finding, style: Style) -> Vec<[String; 3]> {
+    let mut sites: Vec<(&Place, &str, Vec<&str>)> = Vec::new();
+    for input in &finding.inputs {
+        match sites.iter_mut().find(|site| (site.0, site.1) == (&input.location, &input.name)) {
+            Some(site) => site.2.push(&input.value),
+            None => sites.push((&input.location, &input.name, vec![&input.value])),
+        }
+    }
+    let row = |(at, name, values): &(&Place, &str, Vec<&str>)| {
+        let mut runs: Vec<_> = values
+            .chunk_by(|a, b| a == b)
+            .map(|run| {
+                if run.len() > 3 {
+                    format!("{} ({} times)", run[0], run.len())
+                } else {
+                    run.join(", ")
+                }
+            })
+            .collect();
+        if runs.len() > style.limit(VALUES_OF_A_SITE) {
+            runs.splice(VALUES_OF_A_SITE.., ["...".into()]);
+        }
+        [at.to_string(), name.to_string(), runs.join(", ")]
+    };
+    let mut rows: Vec<_> = sites.iter().take(style.limit(INPUT_SITES)).map(row).collect();
+    if rows.len() < sites.len() || finding.inputs_omitted > 0 {
+        rows.push(["...".into(), "and more".into(), String::new()]);
+    }
+    rows
+}
+
+fn located<'a>(group: Group<'a>, at: &'a Place) -> Group<'a> {
+    let file = printable(&at.file);
+    let function = at.function.as_deref().map(|name| format!("in `{}`", printable(name)));
+    match &at.source {
+        Some(line) => group.element(
+            Snippet::source(line.as_str())
+                .path(file)
+                .line_start(at.line as usize)
+                .annotation(AnnotationKind::Primary.span(token(line, at.column)).label(function)),
+        ),
+        None if at.line == 0 => group
+            .element(Origin::path(file))
+            .elements(function.map(|text| Level::NOTE.message(text))),
+        None => {
+            group.element(Origin::path(file).line(at.line as usize).char_column(at.column as usize))
+        }
+    }
+}
+
+/// The word or the one character at a column, or with no column all the code of the line.
+fn token(line: &str, column: u32) -> Range<usize> {
+    let Some(index) = (column as usize).checked_sub(1).filter(|&index| index < line.len()) else {
+        return line.len() - line.trim_start().len()..line.len();
+    };
+    let start = line.floor_char_boundary(index);
+    let word = line[start..].find(|c: char| !c.is_alphanumeric() && c != '_');
+    start..line.ceil_char_boundary(start + word.unwrap_or(line.len() - start).max(1))
+}
+
+fn shorten(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some(_) => text.chars().take(most - 3).chain("...".chars()).collect(),
+        None => text.into(),
+    }
+}
+
+fn table(rows: &[[String; 3]]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let (first, second) = (width(0), width(1));
+    let line =
+        |[a, b, c]: &[String; 3]| printable(format!("  {a:first$}  {b:second$}  {c}").trim_end());
+    rows.iter().map(|row| line(row) + "\n").collect()
+}
+
+/// The inferred predicates, and the invariants of loops and functions.
+pub fn outline(sources: &Sources, outline: &Outline) -> String {
+    let indented = |text: &str| {
+        text.lines().map(|line| format!("  {}\n", printable(line))).collect::<String>()
+    };
+    let mut text = String::new();
+    if !outline.predicates.is_empty() {
+        text += "inferred predicates\n";
+        text.extend(outline.predicates.iter().map(|definition| indented(definition)));
+    }
+    let mut invariants: Vec<_> = outline.nodes.iter().filter(|node| node.invariant).collect();
+    let line = |site| sources.program.source.describe(site);
+    invariants.sort_by_key(|node| {
+        let at = sources.program.source.location(node.site);
+        (at.file, at.line)
+    });
+    for cases in invariants.chunk_by(|a, b| line(a.site) == line(b.site)) {
+        let choice = if cases.len() > 1 { ", one of" } else { "" };
+        text += &format!("invariant at {}{choice}\n", printable(&line(cases[0].site)));
+        text.extend(cases.iter().map(|node| indented(&node.formula)));
+    }
+    text
+}
+
+pub fn stats(stats: &Stats) -> String {
+    let times = stats
+        .phases
+        .iter()
+        .map(|(name, time)| format!("{name:>16} {:10.1} ms\n", time.as_secs_f64() * 1e3));
+    let counts = [
+        ("unfoldings", stats.unfoldings),
+        ("back-links", stats.back_links),
+        ("generalizations", stats.generalizations),
+        ("SMT queries", stats.smt_queries),
+    ];
+    times.chain(counts.map(|(name, count)| format!("{name:>16} {count:8}\n"))).collect()
+}

@@ -1,0 +1,97 @@
+//! Verdicts and their evidence, as text for people and for tools. Nothing here writes a file.
+
+pub mod dot;
+pub mod explain;
+mod finding;
+pub mod html;
+pub mod human;
+pub mod sarif;
+mod sources;
+pub mod witness;
+
+pub use finding::{Finding, Input, Related, Step};
+use serde::Serialize;
+pub use sources::{Place, Sources};
+
+use crate::engine::{self, Outcome, Reason, Stats};
+use crate::frontend::{Loaded, Request};
+use crate::ir::Program;
+
+/// The version of the JSON form of a [`Report`].
+const VERSION: u32 = 1;
+
+/// The answer for one program. It serialises to what `s2td verify --format json` prints.
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    version: u32,
+    #[serde(flatten)]
+    pub verdict: Verdict,
+    /// What a safe verdict takes for granted.
+    pub assumptions: Vec<String>,
+    /// What the user should know about the inputs.
+    pub warnings: Vec<String>,
+    pub stats: Stats,
+}
+
+/// One of the three answers.
+#[derive(Clone, Debug, Serialize)]
+#[serde(tag = "verdict", rename_all = "lowercase")]
+pub enum Verdict {
+    /// No run has a violation, under the report's assumptions.
+    Safe,
+    /// A concrete run has this violation.
+    Unsafe { violation: Box<Finding> },
+    /// Neither could be shown.
+    Unknown {
+        reason: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        location: Option<Place>,
+    },
+}
+
+impl Report {
+    pub(crate) fn new(request: &Request, loaded: &Loaded, outcome: &Outcome) -> Report {
+        let sources = Sources::new(&loaded.program);
+        let verdict = match &outcome.verdict {
+            engine::Verdict::Safe { .. } => Verdict::Safe,
+            engine::Verdict::Unsafe(bug) => {
+                Verdict::Unsafe { violation: Box::new(Finding::new(&sources, bug)) }
+            }
+            engine::Verdict::Unknown(reason) => Verdict::Unknown {
+                reason: reason.to_string(),
+                location: reason.site().map(|site| sources.place(site, None)),
+            },
+        };
+        Report {
+            version: VERSION,
+            verdict,
+            assumptions: assumptions(request, &loaded.program),
+            warnings: loaded.warnings.clone(),
+            stats: outcome.stats.clone(),
+        }
+    }
+
+    /// The report of a command that ended before its search did.
+    pub(crate) fn cut_short(reason: &Reason) -> Report {
+        Report {
+            version: VERSION,
+            verdict: Verdict::Unknown { reason: reason.to_string(), location: None },
+            assumptions: Vec::new(),
+            warnings: Vec::new(),
+            stats: Stats::default(),
+        }
+    }
+}
+
+/// The program's own assumptions, and those that follow from the options.
+fn assumptions(request: &Request, program: &Program) -> Vec<String> {
+    let checks = request.checks;
+    let from_options = [
+        (!request.malloc_may_fail, "allocation never fails"),
+        (!checks.overflow, "no signed arithmetic overflows"),
+        (!checks.division, "nothing is divided by zero"),
+        (true, "the stack is unbounded"),
+    ];
+    let holding = from_options.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text.into());
+    program.assumptions.iter().cloned().chain(holding).collect()
+}
