@@ -1,8 +1,82 @@
-//! Records where the pinned Z3 lives, so that the binaries find it with no variable set.
+//! Compiles the library models in `runtime/libc` to embed them, and records where LLVM's tools and
+//! the pinned Z3 live, so that the binaries find them with no variable set.
 
-fn main() {
+use std::error::Error;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const MODELS: &str = "runtime/libc";
+
+/// As for the user's files, no pass runs. A model includes no header of the system's.
+const MODEL_FLAGS: &str = "-std=c17 -ffreestanding -nostdlibinc -fwrapv -fno-strict-aliasing \
+    -Wall -Wextra -Werror -O1 -Xclang -disable-llvm-passes -g -fdebug-compilation-dir=. \
+    -c -emit-llvm";
+
+fn main() -> Result<()> {
     println!("cargo:rerun-if-changed=build.rs");
+    println!("cargo:rerun-if-changed={MODELS}");
     if let Ok(libdir) = pkg_config::get_variable("z3", "libdir") {
         println!("cargo:rustc-link-arg=-Wl,-rpath,{libdir}");
     }
+    let tools = llvm_tools()?;
+    println!("cargo:rustc-env=S2TD_LLVM_BINDIR={}", tools.display());
+    embed_models(&tools, Path::new(&env::var("OUT_DIR")?))
+}
+
+fn output(command: &mut Command) -> Result<String> {
+    let output = command.output().map_err(|cause| format!("cannot run {command:?}: {cause}"))?;
+    if !output.status.success() {
+        return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+/// The directory of the LLVM that llvm-sys links.
+fn llvm_tools() -> Result<PathBuf> {
+    println!("cargo:rerun-if-env-changed=LLVM_SYS_221_PREFIX");
+    if let Some(prefix) = env::var_os("LLVM_SYS_221_PREFIX") {
+        return Ok(Path::new(&prefix).join("bin"));
+    }
+    ["llvm-config-22", "llvm-config22", "llvm-config"]
+        .iter()
+        .find_map(|name| output(Command::new(name).arg("--bindir")).ok())
+        .map(|directory| directory.trim().into())
+        .ok_or_else(|| "LLVM 22 was not found: run `make setup`, or set LLVM_SYS_221_PREFIX".into())
+}
+
+/// Writes the table that `src/frontend/runtime.rs` includes.
+fn embed_models(tools: &Path, out: &Path) -> Result<()> {
+    let mut sources = Vec::new();
+    for entry in fs::read_dir(MODELS)? {
+        sources.extend(Some(entry?.path()).filter(|path| path.extension() == Some("c".as_ref())));
+    }
+    sources.sort();
+    let mut table = String::from("&[\n");
+    for (index, source) in sources.iter().enumerate() {
+        let [ilp32, lp64] = [32, 64].map(|bits| out.join(format!("model{index}-{bits}.bc")));
+        for (flag, bitcode) in [("-m32", &ilp32), ("-m64", &lp64)] {
+            let mut clang = Command::new(tools.join("clang"));
+            output(
+                clang
+                    .args(MODEL_FLAGS.split_whitespace())
+                    .arg(flag)
+                    .arg(source)
+                    .arg("-o")
+                    .arg(bitcode),
+            )?;
+        }
+        let listed = output(Command::new(tools.join("llvm-nm")).args(["-gUj"]).arg(&lp64))?;
+        let mut symbols: Vec<&str> = listed.lines().collect();
+        symbols.sort_unstable();
+        writeln!(
+            table,
+            "Model {{ file: {source:?}, symbols: &{symbols:?}, \
+             ilp32: include_bytes!({ilp32:?}), lp64: include_bytes!({lp64:?}) }},"
+        )?;
+    }
+    Ok(fs::write(out.join("models.rs"), table + "]\n")?)
 }

@@ -1,12 +1,21 @@
 //! Turns source files and bitcode into a core program. The only module that knows LLVM.
 
+mod compile;
 mod error;
+mod link;
+mod llvm;
+mod lower;
+mod process;
 mod request;
+mod runtime;
+mod simplify;
 
+pub use compile::{Compiled, compile, llvm_tool};
 pub use error::Error;
 pub use request::{DataModel, Request, SvComp, Unit};
+pub use runtime::{HEADER, HeaderDirectory};
 
-use crate::ir::Program;
+use crate::ir::{Program, Type};
 
 /// A program, ready to verify.
 #[derive(Clone, Debug)]
@@ -14,9 +23,44 @@ pub struct Loaded {
     pub program: Program,
     /// What the user should know about the inputs, such as that they were already optimised.
     pub warnings: Vec<String>,
+    /// For each function of the program, the index of the unit that defines it.
+    pub units: Vec<Option<usize>>,
+    /// What the inputs use, reachably or not, and neither they nor the C library's models define.
+    pub undefined: Vec<Undefined>,
+}
+
+/// A symbol that a native build of the inputs has to get from elsewhere.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Undefined {
+    /// With `float`, the results are returned as floating-point numbers.
+    Function {
+        name: String,
+        results: Vec<Type>,
+        float: bool,
+        never_returns: bool,
+    },
+    Variable {
+        name: String,
+        size: u64,
+    },
 }
 
 /// Compiles, links and lowers what `request.entry` can reach.
 pub fn load(request: &Request) -> Result<Loaded, Error> {
-    Err(request.units.first().map_or(Error::NoInput, |unit| Error::UnknownKind(unit.path.clone())))
+    let units = request.units.iter().map(|unit| compile(unit, request));
+    lower(&units.collect::<Result<Vec<_>, _>>()?, request, lower::Roots::Entry)
+}
+
+/// Links compiled units and lowers every function of theirs; `request.units` and `request.entry`
+/// are not read, and the program's start only stops.
+///
+/// Where several units define one name, each uses its own definition and the others the first.
+/// A function with no body returns any value, whatever it is handed.
+pub fn load_library(units: &[Compiled], request: &Request) -> Result<Loaded, Error> {
+    lower(units, request, lower::Roots::Everything)
+}
+
+fn lower(units: &[Compiled], request: &Request, roots: lower::Roots) -> Result<Loaded, Error> {
+    let context = llvm::Context::create();
+    lower::program(link::Linker::new(&context, units, request.data_model)?, request, roots)
 }

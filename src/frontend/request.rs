@@ -55,6 +55,11 @@ impl Unit {
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Unit { path: path.into(), args: Vec::new(), directory: None }
     }
+
+    /// The file, from the current directory.
+    pub fn full_path(&self) -> PathBuf {
+        self.directory.as_ref().map_or_else(|| self.path.clone(), |base| base.join(&self.path))
+    }
 }
 
 /// The widths of `int`, `long` and pointers.

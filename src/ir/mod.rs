@@ -7,6 +7,7 @@
 
 mod instruction;
 pub mod liveness;
+mod print;
 mod source;
 
 pub use instruction::*;

@@ -1,0 +1,205 @@
+//! Turns one input file into bitcode that is safe to read, with every bug still in it.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use serde::{Deserialize, Serialize};
+
+use super::{DataModel, Error, Request, Unit, process, runtime};
+
+/// The version of LLVM that is linked in.
+const LLVM_VERSION: u32 = 22;
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
+/// One unit as verified bitcode.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Compiled {
+    /// The input file, as the unit names it.
+    pub path: PathBuf,
+    pub(super) bitcode: Vec<u8>,
+    pub(super) language: Language,
+}
+
+impl Compiled {
+    pub fn bitcode(&self) -> &[u8] {
+        &self.bitcode
+    }
+}
+
+/// What kind of file an input is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Language {
+    C,
+    Cxx,
+    /// Bitcode or textual IR.
+    Llvm,
+}
+
+/// These come after the user's flags, and so win.
+const CLANG_FLAGS: &[&str] = &[
+    // No pass runs. `-O1` only makes clang emit lifetime markers and the bodies of `inline`
+    // functions; the headers are told that nothing is optimised.
+    "-O1",
+    "-Xclang",
+    "-disable-llvm-passes",
+    "-U__OPTIMIZE__",
+    "-U_FORTIFY_SOURCE",
+    "-D__NO_INLINE__",
+    "-D__S2TD__",
+    "-g",
+    "-gcolumn-info",
+    "-fno-discard-value-names",
+    "-fno-lto",
+    "-fno-sanitize=all",
+    "-fno-strict-aliasing",
+    "-fno-fast-math",
+    "-ffp-contract=off",
+    "-ftrivial-auto-var-init=uninitialized",
+    // A program's own definitions of these must be called.
+    "-fno-builtin-memcpy",
+    "-fno-builtin-memmove",
+    "-fno-builtin-memset",
+    "-fno-builtin-abs",
+    // Also lets old C through: implicit declarations, and conversions without a cast.
+    "-Wno-everything",
+    "-fno-crash-diagnostics",
+    "-fno-color-diagnostics",
+    "-ferror-limit=5",
+    // The checks that these sanitizers insert keep faults that constant folding would erase.
+    "-fsanitize=integer-divide-by-zero",
+    "-fno-sanitize-trap=all",
+    "-fno-sanitize-recover=all",
+    "-fno-sanitize-ignorelist",
+    "-c",
+    "-emit-llvm",
+    "-o",
+    "-",
+];
+
+/// Compiles `unit` with the flags, data model, checks and deadline of `request`.
+pub fn compile(unit: &Unit, request: &Request) -> Result<Compiled, Error> {
+    let path = unit.path.clone();
+    let head = read_head(unit)?;
+    let language = match path.extension().and_then(|extension| extension.to_str()) {
+        Some("c" | "i") => Language::C,
+        Some("cc" | "cpp" | "cxx" | "c++" | "C" | "ii") => Language::Cxx,
+        Some("bc" | "ll") => Language::Llvm,
+        _ => return Err(Error::UnknownKind(path)),
+    };
+    if let Some(encoding) = wide_encoding(&head) {
+        return Err(Error::Encoding { path, encoding });
+    }
+    let bitcode = match language {
+        Language::C | Language::Cxx => clang(unit, language, request)?,
+        Language::Llvm => verify(unit, request)?,
+    };
+    Ok(Compiled { path, bitcode, language })
+}
+
+/// Where one of LLVM's programs is: beside the LLVM that s2td was built with, or on the `PATH`.
+pub fn llvm_tool(name: &str) -> PathBuf {
+    let built_with = Path::new(env!("S2TD_LLVM_BINDIR")).join(name);
+    if built_with.exists() { built_with } else { format!("{name}-{LLVM_VERSION}").into() }
+}
+
+/// The first bytes of the file.
+fn read_head(unit: &Unit) -> Result<Vec<u8>, Error> {
+    let unreadable = |cause| Error::Read { path: unit.path.clone(), cause };
+    let file = std::fs::File::open(unit.full_path()).map_err(unreadable)?;
+    if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
+        let limit = format!("an input may have up to {} MB", MAX_FILE_BYTES >> 20);
+        return Err(Error::TooLarge { path: unit.path.clone(), limit });
+    }
+    let mut head = Vec::new();
+    file.take(256).read_to_end(&mut head).map_err(unreadable)?;
+    Ok(head)
+}
+
+/// Recognises UTF-16 and UTF-32, by the byte-order mark or by the zeros around ASCII.
+fn wide_encoding(head: &[u8]) -> Option<&'static str> {
+    match head {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("UTF-32"),
+        [0xff, 0xfe, ..]
+        | [0xfe, 0xff, ..]
+        | [1..=255, 0, 1..=255, 0, ..]
+        | [0, 1..=255, 0, 1..=255, ..] => Some("UTF-16"),
+        _ => None,
+    }
+}
+
+/// A command that runs in the unit's directory.
+fn command(tool: PathBuf, unit: &Unit) -> Command {
+    let mut command = Command::new(tool);
+    if let Some(directory) = &unit.directory {
+        command.current_dir(directory);
+    }
+    command
+}
+
+/// The unit's path in a form that no tool takes for an option or a response file.
+fn path_argument(unit: &Unit) -> PathBuf {
+    let misleading = unit.path.to_string_lossy().starts_with(['-', '@']);
+    if misleading { Path::new(".").join(&unit.path) } else { unit.path.clone() }
+}
+
+fn clang(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, Error> {
+    let is_c = language == Language::C;
+    let mut clang = command(llvm_tool(if is_c { "clang" } else { "clang++" }), unit);
+    let user_args = || unit.args.iter().chain(&request.compiler_args);
+    if is_c {
+        clang.arg("-fcommon");
+    }
+    clang.args(user_args()).args(CLANG_FLAGS);
+    let wraps = user_args().fold(false, |wraps, arg| match arg.as_str() {
+        "-fwrapv" | "-fno-strict-overflow" => true,
+        "-fno-wrapv" | "-fstrict-overflow" => false,
+        _ => wraps,
+    });
+    if !wraps {
+        clang.args([
+            "-fsanitize=signed-integer-overflow",
+            "-fsanitize-trap=signed-integer-overflow",
+        ]);
+        if is_c && request.checks.overflow {
+            clang.args(["-fsanitize=shift-base", "-fno-sanitize-recover=shift-base"]);
+        }
+    }
+    clang.args(request.data_model.map(|model| match model {
+        DataModel::Ilp32 => "-m32",
+        DataModel::Lp64 => "-m64",
+    }));
+    let header = runtime::HeaderDirectory::new().map_err(Error::Scratch)?;
+    clang.arg("-idirafter").arg(header.path()).arg(path_argument(unit));
+    let output = process::run(&mut clang, request.deadline)?;
+    if output.status.success() && output.stdout.starts_with(b"BC\xc0\xde") {
+        return Ok(output.stdout);
+    }
+    Err(Error::Compile { path: unit.path.clone(), diagnostics: complaint(&output) })
+}
+
+/// Has another process read, verify and rewrite the file, because LLVM's readers can crash, hang
+/// or exit on damaged input.
+fn verify(unit: &Unit, request: &Request) -> Result<Vec<u8>, Error> {
+    let mut opt = command(llvm_tool("opt"), unit);
+    opt.env("LLVM_DISABLE_SYMBOLIZATION", "1");
+    opt.args(["-passes=verify", "-o", "-"]).arg(path_argument(unit));
+    let output = process::run(&mut opt, request.deadline)?;
+    if output.status.success() {
+        return Ok(output.stdout);
+    }
+    Err(Error::Damaged { path: unit.path.clone(), cause: complaint(&output) })
+}
+
+/// What a tool that failed has to say.
+fn complaint(output: &Output) -> String {
+    const MAX_LINES: usize = 60;
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    let lines = stderr.lines().take_while(|line| !line.starts_with("PLEASE submit a bug report"));
+    let text = lines.take(MAX_LINES).collect::<Vec<_>>().join("\n");
+    match (text.trim().is_empty(), output.status.success()) {
+        (false, _) => text,
+        (true, true) => "the compiler wrote no bitcode; check the flags that it was given".into(),
+        (true, false) => format!("LLVM crashed on it ({})", output.status),
+    }
+}

@@ -1,0 +1,168 @@
+//! Resolves symbols across modules.
+//!
+//! The modules stay apart. LLVM's linker would merge distinct struct types of one layout, refuse
+//! a project with several `main`s, and need every library model up front.
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+use super::compile::{Compiled, Language};
+use super::llvm::{Context, Linkage, Module, Value};
+use super::runtime::Model;
+use super::{DataModel, Error};
+
+/// A module and what is known about how it was made.
+pub struct Object<'c> {
+    pub module: Module<'c>,
+    pub path: PathBuf,
+    /// Its place among the inputs. A library model has none.
+    pub unit: Option<usize>,
+    /// Compiled here by clang, with full debug information.
+    pub from_source: bool,
+    pub optimized: bool,
+    /// Straight from clang, so that its flags, scopes and types mean what the source means.
+    pub faithful: bool,
+}
+
+/// The modules of one program, and the library models that it has needed so far.
+pub struct Linker<'c> {
+    context: &'c Context,
+    pub pointer_bits: u32,
+    pub objects: Vec<Object<'c>>,
+    indices: FxHashMap<Module<'c>, usize>,
+    /// The best definition of each external name among the inputs, or else a declaration.
+    symbols: FxHashMap<String, Value<'c>>,
+    /// Holds the definitions of the models loaded so far.
+    modelled: FxHashMap<String, Value<'c>>,
+    /// The first name that two inputs define.
+    pub clash: Option<Error>,
+}
+
+impl<'c> Linker<'c> {
+    pub fn new(
+        context: &'c Context,
+        units: &[Compiled],
+        data_model: Option<DataModel>,
+    ) -> Result<Self, Error> {
+        let read = |unit: &Compiled| {
+            Module::read(context, &unit.bitcode)
+                .map_err(|cause| Error::Damaged { path: unit.path.clone(), cause })
+        };
+        let modules = units.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let own_bits = modules.first().ok_or(Error::NoInput)?.layout().pointer_bits();
+        let mut linker = Linker {
+            context,
+            pointer_bits: data_model.map_or(own_bits, DataModel::pointer_bits),
+            objects: Vec::new(),
+            indices: FxHashMap::default(),
+            symbols: FxHashMap::default(),
+            modelled: FxHashMap::default(),
+            clash: None,
+        };
+        for (module, unit) in modules.into_iter().zip(units) {
+            linker.add_input(module, unit)?;
+        }
+        Ok(linker)
+    }
+
+    fn add_input(&mut self, module: Module<'c>, unit: &Compiled) -> Result<(), Error> {
+        let (path, found) = (unit.path.clone(), module.layout().pointer_bits());
+        if !module.is_little_endian() || ![32, 64].contains(&found) {
+            return Err(Error::Target { path, triple: module.triple() });
+        }
+        if found != self.pointer_bits {
+            return Err(Error::DataModel { path, found, expected: self.pointer_bits });
+        }
+        let from_source = matches!(unit.language, Language::C | Language::Cxx);
+        let optimized = !from_source && module.functions().any(Value::has_inferred_address);
+        let producers = module.metadata(c"llvm.ident");
+        let from_clang = producers.iter().any(|node| {
+            node.child(0).and_then(|n| n.string()).is_some_and(|n| n.contains("clang"))
+        });
+        let faithful = from_source || (from_clang && !optimized);
+        self.add(Object {
+            module,
+            path,
+            unit: Some(self.objects.len()),
+            from_source,
+            optimized,
+            faithful,
+        });
+        for symbol in module.symbols().filter(|symbol| symbol.linkage() != Linkage::Local) {
+            self.offer(symbol);
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, object: Object<'c>) {
+        self.indices.insert(object.module, self.objects.len());
+        self.objects.push(object);
+    }
+
+    fn offer(&mut self, symbol: Value<'c>) {
+        let name = symbol.name();
+        let held = *self.symbols.entry(name.clone()).or_insert(symbol);
+        let size = |value: Value<'c>| value.module().layout().size(value.content_type());
+        // Of two tentative definitions, as of two declarations, the larger counts.
+        let larger = symbol.linkage() != Linkage::Strong && size(symbol) > size(held);
+        if symbol.linkage() > held.linkage() || (symbol.linkage() == held.linkage() && larger) {
+            self.symbols.insert(name, symbol);
+        } else if held != symbol && symbol.linkage() == Linkage::Strong && self.clash.is_none() {
+            let [first, second] = [held, symbol].map(|value| self.object(value).path.clone());
+            self.clash = Some(Error::Duplicate { name, first, second });
+        }
+    }
+
+    /// The module that holds a symbol.
+    pub fn object(&self, symbol: Value<'c>) -> &Object<'c> {
+        &self.objects[self.indices[&symbol.module()]]
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = &Object<'c>> {
+        self.objects.iter().filter(|object| object.unit.is_some())
+    }
+
+    /// Whether some input declares or defines this external name.
+    pub fn mentions(&self, name: &str) -> bool {
+        self.symbols.contains_key(name)
+    }
+
+    /// Whether the inputs define `symbol`, other than as an inline function.
+    pub fn defines(&self, symbol: Value<'c>) -> bool {
+        let is_definition = |symbol: &Value| symbol.linkage() >= Linkage::Weak;
+        is_definition(&symbol) || self.symbols.get(&symbol.name()).is_some_and(is_definition)
+    }
+
+    /// What a mention of `symbol` means: the program's own definition, or else a model, or else
+    /// one declaration that stands for all of that name.
+    pub fn resolve(&mut self, symbol: Value<'c>) -> Value<'c> {
+        if symbol.linkage() >= Linkage::Strong {
+            return symbol;
+        }
+        let name = symbol.name();
+        let best = *self.symbols.entry(name.clone()).or_insert(symbol);
+        if best.linkage() >= Linkage::Weak { best } else { self.model(&name).unwrap_or(best) }
+    }
+
+    /// The library model of this name, loaded on first use.
+    pub fn model(&mut self, name: &str) -> Option<Value<'c>> {
+        if !self.modelled.contains_key(name) {
+            let model = Model::defining(name)?;
+            let module = Module::read(self.context, model.bitcode(self.pointer_bits))
+                .expect("the embedded models were compiled by the same LLVM");
+            let path = model.file.into();
+            self.add(Object {
+                module,
+                path,
+                unit: None,
+                from_source: true,
+                optimized: false,
+                faithful: true,
+            });
+            let defined = module.symbols().filter(|symbol| symbol.linkage() == Linkage::Strong);
+            self.modelled.extend(defined.map(|symbol| (symbol.name(), symbol)));
+        }
+        self.modelled.get(name).copied()
+    }
+}

@@ -1,0 +1,86 @@
+//! Calls.
+
+use super::body::Body;
+use super::builtin::Builtin;
+use super::{Lower, Lowering, library, unsupported};
+use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
+use crate::ir::{Instruction, Operand};
+
+/// What calling a symbol does.
+pub enum Callee<'c> {
+    Builtin(Builtin),
+    Body(Value<'c>),
+    Bodiless(Value<'c>),
+}
+
+impl<'c> Lowering<'_, 'c> {
+    pub(super) fn classify(&mut self, function: Value<'c>) -> Callee<'c> {
+        let name = function.name();
+        let unless_defined = || library::builtin(&name).filter(|_| !self.linker.defines(function));
+        if let Some(builtin) = library::overriding(&name, self.request).or_else(unless_defined) {
+            return Callee::Builtin(builtin);
+        }
+        let resolved = self.linker.resolve(function);
+        if resolved.linkage() == Linkage::Declared {
+            Callee::Bodiless(resolved)
+        } else {
+            Callee::Body(resolved)
+        }
+    }
+}
+
+impl<'c> Body<'_, '_, 'c> {
+    pub(super) fn call(&mut self, call: Value<'c>) -> Lower<Vec<Operand>> {
+        let Some(mut target) = call.callee() else { return Ok(Vec::new()) };
+        if target.kind() == Kind::Assembly {
+            let is_barrier =
+                target.assembly().trim().is_empty() && call.ty().shape() == Shape::Void;
+            return if is_barrier { Ok(Vec::new()) } else { unsupported("inline assembly") };
+        }
+        // An old-style declaration does not tell whether the function is variadic; its body does.
+        let mut signature = call.called_type();
+        if target.kind() == Kind::Function {
+            let name = target.name();
+            if let Some(intrinsic) = name.strip_prefix("llvm.") {
+                return self.intrinsic(call, intrinsic);
+            }
+            match self.program.classify(target) {
+                Callee::Builtin(builtin) => {
+                    let (args, results) =
+                        (self.concatenate(&call.arguments())?, self.flatten(call)?);
+                    return self.program.builtin(self.builder, builtin, &name, &args, &results);
+                }
+                Callee::Bodiless(declaration) => {
+                    let arguments = call.arguments().into_iter().map(|value| self.value(value));
+                    let arguments = arguments.collect::<Lower<Vec<_>>>()?;
+                    let results = self.flatten(call)?;
+                    return self.program.bodiless(
+                        self.builder,
+                        declaration,
+                        call,
+                        &arguments,
+                        &results,
+                    );
+                }
+                Callee::Body(definition) if definition.kind() == Kind::Function => {
+                    (target, signature) = (definition, definition.content_type());
+                }
+                Callee::Body(other) => target = other,
+            }
+        }
+        let arguments = call.arguments();
+        let fixed = match signature.shape() {
+            Shape::Function { fixed, variadic: true, .. } => fixed.min(arguments.len()),
+            _ => arguments.len(),
+        };
+        let (callee, mut args) = (self.scalar(target)?, self.concatenate(&arguments[..fixed])?);
+        let packed =
+            (fixed < arguments.len()).then(|| self.pack_varargs(call, fixed)).transpose()?;
+        args.extend(packed.clone());
+        let results = self.builder.call(callee, args, &self.flatten(call)?);
+        if let Some(pointer) = packed {
+            self.builder.push(Instruction::Release { pointer, and_later: false });
+        }
+        Ok(results)
+    }
+}

@@ -1,0 +1,131 @@
+//! Functions that have neither a body nor a model.
+
+use std::collections::BTreeMap;
+
+use super::builder::Builder;
+use super::constant::{flatten, size_of};
+use super::symbols::display_name;
+use super::{Lower, Lowering, Roots, library, unsupported};
+use crate::frontend::Undefined;
+use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
+use crate::frontend::runtime::Model;
+use crate::ir::{InputKind, Instruction, Operand, Terminator, Type};
+
+impl<'c> Lowering<'_, 'c> {
+    /// What a call does: it returns any value. `shape` is the call, or else the function, and
+    /// bears the attributes of the arguments.
+    pub(super) fn bodiless(
+        &mut self,
+        builder: &mut Builder,
+        function: Value<'c>,
+        shape: Value<'c>,
+        arguments: &[Vec<Operand>],
+        results: &[Type],
+    ) -> Lower<Vec<Operand>> {
+        let name = display_name(function);
+        if shape.never_returns() || function.kind() == Kind::Function && function.never_returns() {
+            self.assumptions.insert(format!("`{name}` has no body and ends the program"));
+            builder.end(Terminator::Stop);
+            return Ok(Vec::new());
+        }
+        let effect = if results.is_empty() {
+            "does nothing"
+        } else {
+            "returns any value and does nothing else"
+        };
+        self.assumptions.insert(format!("`{name}` has no body and {effect}"));
+        for (index, scalars) in arguments.iter().enumerate() {
+            if let Some(ty) = shape.pointee(index, "sret") {
+                let length = builder.size(size_of(function.module().layout(), ty)?);
+                builder.push(Instruction::Touch {
+                    pointer: scalars[0].clone(),
+                    length,
+                    write: true,
+                });
+                continue;
+            }
+            let is_plain_copy =
+                shape.pointee(index, "byval").is_some_and(|ty| !ty.contains_pointer());
+            for scalar in scalars {
+                if !self.trusts_externs() && !is_plain_copy && self.may_be_writable(builder, scalar)
+                {
+                    let handed = builder.is_nonzero(scalar);
+                    builder.when(handed, |builder| builder.end(handed_memory(&name)));
+                }
+            }
+        }
+        let kind =
+            InputKind::Call { function: function.name(), signed: !shape.result_is_unsigned() };
+        Ok(results.iter().map(|&ty| builder.input(ty, kind.clone())).collect())
+    }
+
+    fn trusts_externs(&self) -> bool {
+        self.request.assume_externs_pure
+            || self.request.sv_comp.is_some()
+            || self.roots == Roots::Everything
+    }
+
+    fn may_be_writable(&self, builder: &Builder, argument: &Operand) -> bool {
+        builder.type_of(argument) == Type::Pointer
+            && self.constant_target(argument).is_none_or(|(value, _)| value.ty().contains_pointer())
+    }
+
+    /// The body of a function whose address is taken.
+    pub(super) fn bodiless_body(
+        &mut self,
+        builder: &mut Builder,
+        function: Value<'c>,
+    ) -> Lower<()> {
+        let layout = function.module().layout();
+        let Shape::Function { result, variadic, .. } = function.content_type().shape() else {
+            return unsupported("a function of a processor-specific type");
+        };
+        builder.results = flatten(layout, result)?;
+        if variadic && !self.trusts_externs() {
+            builder.end(handed_memory(&display_name(function)));
+            return Ok(());
+        }
+        let mut arguments = Vec::new();
+        for param in function.params() {
+            let types = flatten(layout, param.ty())?.into_iter();
+            arguments.push(types.map(|ty| builder.parameter(ty)).collect());
+        }
+        let values =
+            self.bodiless(builder, function, function, &arguments, &builder.results.clone())?;
+        builder.end(Terminator::Return(values));
+        Ok(())
+    }
+
+    pub(super) fn undefined(&self) -> Vec<Undefined> {
+        let mut found = BTreeMap::new();
+        for symbol in self.linker.inputs().flat_map(|object| object.module.symbols()) {
+            let name = symbol.name();
+            if symbol.linkage() != Linkage::Declared
+                || self.linker.defines(symbol)
+                || library::comes_with_toolchain(&name)
+                || Model::defining(&name).is_some()
+            {
+                continue;
+            }
+            let (layout, ty) = (symbol.module().layout(), symbol.content_type());
+            found.entry(name.clone()).or_insert_with(|| match ty.shape() {
+                Shape::Function { result, .. } => Undefined::Function {
+                    name,
+                    results: flatten(layout, result).unwrap_or_default(),
+                    float: matches!(result.shape(), Shape::Float(_)),
+                    never_returns: symbol.never_returns(),
+                },
+                _ => Undefined::Variable { name, size: layout.size(ty).unwrap_or(0) },
+            });
+        }
+        found.into_values().collect()
+    }
+}
+
+fn handed_memory(name: &str) -> Terminator {
+    let what = format!(
+        "a call of `{name}`, which has no body and may write through its arguments (add its \
+         source or a model, or pass --assume-externs-pure)"
+    );
+    Terminator::Unsupported { what }
+}

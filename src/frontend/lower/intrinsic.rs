@@ -1,0 +1,202 @@
+//! LLVM's intrinsic functions.
+
+use super::body::Body;
+use super::builder::{Builder, int};
+use super::builtin::Builtin;
+use super::operation::float_bits;
+use super::slots::Life;
+use super::{Lower, unsupported};
+use crate::frontend::llvm::Value;
+use crate::frontend::simplify::mask;
+use crate::ir::{BinaryOp, Expression, FloatOp, Instruction, Operand, Storage, Type};
+
+impl<'c> Body<'_, '_, 'c> {
+    /// `name` follows `llvm.`.
+    pub(super) fn intrinsic(&mut self, call: Value<'c>, name: &str) -> Lower<Vec<Operand>> {
+        let args = call.arguments();
+        let parts: Vec<&str> = name.split('.').collect();
+        let builtin = |body: &mut Self, builtin, count: usize| {
+            let args = body.concatenate(&args[..count])?;
+            body.program.builtin(body.builder, builtin, name, &args, &[])
+        };
+        let float = |body: &mut Self, op| body.float_on(call, &args, op);
+        match parts[..] {
+            ["lifetime", event, ..] => {
+                self.lifetime(args[0], event == "start").map(|()| Vec::new())
+            }
+            ["memcpy", ..] => builtin(self, Builtin::Copy { may_overlap: false }, 3),
+            ["memmove", ..] => builtin(self, Builtin::Copy { may_overlap: true }, 3),
+            ["memset", kind, ..] if kind.starts_with("p0") || kind == "inline" => {
+                builtin(self, Builtin::Fill, 3)
+            }
+            ["trap" | "debugtrap"] => builtin(self, Builtin::Stop, 0),
+            ["ubsantrap"] => unsupported("a failed check of a sanitizer"),
+            ["stacksave", ..] => {
+                Ok(vec![self.builder.allocate(Storage::Stack, self.builder.size(0), 1, None)])
+            }
+            ["stackrestore", ..] => {
+                let pointer = self.scalar(args[0])?;
+                self.builder.push(Instruction::Release { pointer, and_later: true });
+                Ok(Vec::new())
+            }
+            ["va_start", ..] => self.start_varargs(args[0]).map(|()| Vec::new()),
+            ["va_copy", ..] => self.copy_varargs(args[0], args[1]).map(|()| Vec::new()),
+            // Hints to the optimiser. An assumption is not taken on trust, so more runs count.
+            [
+                "va_end" | "assume" | "dbg" | "donothing" | "sideeffect" | "prefetch" | "fake",
+                ..,
+            ]
+            | ["experimental", "noalias", ..]
+            | ["var", "annotation", ..]
+            | ["invariant", "end", ..]
+            | ["x86", "sse2", "pause"] => Ok(Vec::new()),
+            ["invariant", "start", ..] => Ok(vec![Operand::Address(0)]),
+            ["expect" | "threadlocal" | "launder" | "strip" | "annotation", ..]
+            | ["ptr", "annotation", ..] => self.value(args[0]),
+            ["is", "constant", ..] => Ok(vec![int(1, args[0].number().is_some().into())]),
+            // The answer for an object of unknown size.
+            ["objectsize", ..] => self.lanes(call, &[], |body, _, ty| {
+                let unknown = if args[1].number() == Some(0) { u128::MAX } else { 0 };
+                Ok(int(ty.bits(body.builder.pointer_bits), unknown))
+            }),
+            [op, "with", "overflow", ..] => self.with_overflow(call, op),
+            ["sqrt", ..] => float(self, FloatOp::Sqrt),
+            ["floor", ..] => float(self, FloatOp::Floor),
+            ["ceil", ..] => float(self, FloatOp::Ceil),
+            ["trunc", ..] => float(self, FloatOp::Trunc),
+            ["round", ..] => float(self, FloatOp::Round),
+            ["fmuladd", ..] => {
+                let bits = float_bits(call.ty())?;
+                self.lanes(call, &args, |body, args, ty| {
+                    let mut apply =
+                        |op, args| body.builder.compute(ty, Expression::Float { op, bits, args });
+                    let product = apply(FloatOp::Mul, args[..2].to_vec());
+                    Ok(apply(FloatOp::Add, vec![product, args[2].clone()]))
+                })
+            }
+            ["is", "fpclass", ..] => {
+                let (bits, classes) = (float_bits(args[0].ty())?, args[1].number().unwrap_or(0));
+                self.lanes(call, &args[..1], |body, args, _| {
+                    Ok(is_in_classes(body.builder, &args[0], bits, classes))
+                })
+            }
+            ["vector", "reduce", op, ..] if args.len() == 1 => {
+                let lanes = self.value(args[0])?;
+                let ty = self.builder.type_of(&lanes[0]);
+                let reduced = lanes[1..].iter().try_fold(lanes[0].clone(), |all, lane| {
+                    lanewise(self.builder, &[op], &[all, lane.clone()], ty, false)
+                });
+                reduced.map_or_else(|| unknown(name), |reduced| Ok(vec![reduced]))
+            }
+            _ if self.flatten(call)?.is_empty() || args.is_empty() => unknown(name),
+            _ => self.lanes(call, &args, |body, args, ty| {
+                lanewise(body.builder, &parts, args, ty, !body.optimized)
+                    .map_or_else(|| unknown(name), Ok)
+            }),
+        }
+    }
+
+    fn lifetime(&mut self, slot: Value<'c>, starts: bool) -> Lower<()> {
+        if self.slots.get(&slot).is_some_and(|slot| matches!(slot.life, Life::Marked { .. })) {
+            if starts { self.start_slot(slot)? } else { self.end_slot(slot) }
+        }
+        Ok(())
+    }
+
+    fn with_overflow(&mut self, call: Value<'c>, name: &str) -> Lower<Vec<Operand>> {
+        let op = match &name[1..] {
+            "add" => BinaryOp::Add,
+            "sub" => BinaryOp::Sub,
+            _ => BinaryOp::Mul,
+        };
+        let (left, right) = (self.scalar(call.operand(0))?, self.scalar(call.operand(1))?);
+        if self.guards.signed.contains(&call) {
+            return Ok(vec![self.builder.arithmetic(op, &left, &right, true), int(1, 0)]);
+        }
+        let wraps = self.builder.overflows(op, name.starts_with('s'), &left, &right);
+        Ok(vec![self.builder.binary(op, &left, &right), wraps])
+    }
+}
+
+fn unknown<T>(name: &str) -> Lower<T> {
+    unsupported(format!("the intrinsic `llvm.{name}`"))
+}
+
+/// The intrinsics that compute one scalar from scalars. With `poison_fails`, an operand that the
+/// intrinsic rules out is the source's own undefined behaviour.
+fn lanewise(
+    builder: &mut Builder,
+    name: &[&str],
+    args: &[Operand],
+    ty: Type,
+    poison_fails: bool,
+) -> Option<Operand> {
+    let signed = name[0].starts_with('s');
+    let magnitude = mask(builder.bits(&args[0])) >> 1;
+    Some(match (name, args) {
+        (["add"], [left, right]) => builder.binary(BinaryOp::Add, left, right),
+        (["mul"], [left, right]) => builder.binary(BinaryOp::Mul, left, right),
+        (["and"], [left, right]) => builder.binary(BinaryOp::And, left, right),
+        (["or"], [left, right]) => builder.binary(BinaryOp::Or, left, right),
+        (["xor"], [left, right]) => builder.binary(BinaryOp::Xor, left, right),
+        (["smin" | "umin", ..], [left, right]) => builder.minimum(signed, left, right),
+        (["smax" | "umax", ..], [left, right]) => builder.maximum(signed, left, right),
+        (["scmp" | "ucmp", ..], [left, right]) => builder.three_way(signed, left, right, ty),
+        (["sadd" | "uadd", "sat", ..], [left, right]) => {
+            builder.saturating(BinaryOp::Add, signed, left, right)
+        }
+        (["ssub" | "usub", "sat", ..], [left, right]) => {
+            builder.saturating(BinaryOp::Sub, signed, left, right)
+        }
+        (["abs", ..], [value, poison]) => {
+            builder.absolute(value, poison_fails && *poison == int(1, 1))
+        }
+        (["ctpop", ..], [value]) => builder.count_ones(value),
+        (["ctlz", ..], [value, _]) => builder.leading_zeros(value),
+        (["cttz", ..], [value, _]) => builder.trailing_zeros(value),
+        (["bswap", ..], [value]) => builder.reverse(value, 8),
+        (["bitreverse", ..], [value]) => builder.reverse(value, 1),
+        (["fshl", ..], [high, low, amount]) => builder.funnel_shift(true, high, low, amount),
+        (["fshr", ..], [high, low, amount]) => builder.funnel_shift(false, high, low, amount),
+        (["fabs", ..], [value]) => builder.with(BinaryOp::And, value, magnitude),
+        (["copysign", ..], [value, sign]) => {
+            let value = builder.with(BinaryOp::And, value, magnitude);
+            let sign = builder.with(BinaryOp::And, sign, !magnitude);
+            builder.binary(BinaryOp::Or, &value, &sign)
+        }
+        (["ptrmask", ..], [pointer, bits]) => {
+            let [address, bits] =
+                [pointer, bits].map(|value| builder.convert(value, builder.word()));
+            let masked = builder.binary(BinaryOp::And, &address, &bits);
+            builder.convert(&masked, ty)
+        }
+        _ => return None,
+    })
+}
+
+/// `classes` has a bit each for signalling and quiet NaN, then from minus to plus infinity:
+/// infinite, normal, subnormal, zero, zero, subnormal, normal, infinite.
+fn is_in_classes(builder: &mut Builder, value: &Operand, bits: u32, classes: u128) -> Operand {
+    let (sign, normal) = (1u128 << (bits - 1), 1u128 << if bits == 32 { 23 } else { 52 });
+    let (infinity, quiet) = (sign - normal, sign - normal / 2);
+    // Each class is a range of magnitudes: its bit when negative, its bit when positive, its range.
+    let ranges = [
+        (0, 0, infinity + 1..quiet),
+        (1, 1, quiet..sign),
+        (2, 9, infinity..infinity + 1),
+        (3, 8, normal..infinity),
+        (4, 7, 1..normal),
+        (5, 6, 0..1),
+    ];
+    let mut any = int(1, 0);
+    for (negative, positive, range) in ranges {
+        for (class, sign) in [(negative, sign), (positive, 0)] {
+            if classes >> class & 1 == 1 {
+                let above = builder.with(BinaryOp::Sub, value, sign + range.start);
+                let within = builder.less(false, &above, &int(bits, range.end - range.start));
+                any = builder.binary(BinaryOp::Or, &any, &within);
+            }
+        }
+    }
+    any
+}

@@ -1,0 +1,96 @@
+//! The functions that the front end knows by name.
+
+use super::builtin::Builtin;
+use crate::frontend::Request;
+use crate::ir::Allocator;
+
+/// Calling one of these is a failed assertion, unless a property file names the error function.
+const ERROR_FUNCTIONS: [&str; 3] = ["reach_error", "__VERIFIER_error", "ERROR"];
+
+/// What a function means even where the program defines it.
+pub fn overriding(name: &str, request: &Request) -> Option<Builtin> {
+    let is_error = match &request.sv_comp {
+        Some(rules) => rules.error_function.as_deref() == Some(name),
+        None => ERROR_FUNCTIONS.contains(&name),
+    };
+    is_error.then_some(Builtin::Error)
+}
+
+/// What a function means unless the program defines it.
+pub fn builtin(name: &str) -> Option<Builtin> {
+    verification(name).or_else(|| c_library(name)).or_else(|| primitive(name))
+}
+
+/// Whether a native build finds this symbol without help.
+pub fn comes_with_toolchain(name: &str) -> bool {
+    name.starts_with("llvm.") || c_library(name).is_some()
+}
+
+/// SV-COMP's conventions, and `s2td.h`.
+fn verification(name: &str) -> Option<Builtin> {
+    if let Some(ty) = name.strip_prefix("__VERIFIER_nondet_").or(name.strip_prefix("s2td_any_")) {
+        let bits = match ty {
+            "bool" | "_Bool" => Some(1),
+            "char" | "schar" | "uchar" | "u8" => Some(8),
+            "short" | "ushort" | "u16" => Some(16),
+            _ => None,
+        };
+        let unsigned = ty.starts_with('u') || ty.starts_with("size") || bits == Some(1);
+        return Some(Builtin::Any { bits, signed: !unsigned });
+    }
+    Some(match name {
+        "__VERIFIER_assume" | "s2td_assume" => Builtin::Assume,
+        "__VERIFIER_assert" | "s2td_assert" | "assert" => Builtin::Assert,
+        _ if ERROR_FUNCTIONS.contains(&name) => Builtin::Stop,
+        _ => return None,
+    })
+}
+
+fn c_library(name: &str) -> Option<Builtin> {
+    Some(match name {
+        "malloc" => Builtin::Allocate(Allocator::Malloc),
+        "calloc" => Builtin::AllocateArray,
+        "free" => Builtin::Free(Allocator::Malloc),
+        "alloca" => Builtin::AllocateOnStack,
+        "memcpy" => Builtin::Copy { may_overlap: false },
+        "memmove" => Builtin::Copy { may_overlap: true },
+        "memset" => Builtin::Fill,
+        "abort" | "_exit" | "_Exit" => Builtin::Stop,
+        "exit" => Builtin::Exit,
+        "__assert_fail" | "__assert" => Builtin::AssertionFailed { text: 0 },
+        "__assert_rtn" | "__assert_func" => Builtin::AssertionFailed { text: 3 },
+        // Its second return needs a `longjmp`, which is unsupported.
+        "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" => Builtin::Zero,
+        "longjmp" | "_longjmp" | "siglongjmp" | "__longjmp_chk" | "setcontext" | "swapcontext" => {
+            Builtin::Unsupported("a non-local jump")
+        }
+        "pthread_create" | "pthread_exit" | "thrd_create" | "thrd_exit" | "clone" => {
+            Builtin::Unsupported("threads")
+        }
+        "fork" | "vfork" => Builtin::Unsupported("a second process"),
+        "signal" | "sigaction" | "bsd_signal" | "__sysv_signal" | "sigset" | "raise" | "kill"
+        | "alarm" => Builtin::Unsupported("signals"),
+        _ if name.starts_with("__ubsan_handle_") || name.starts_with("__asan_") => {
+            Builtin::Unsupported("a sanitizer's run-time library")
+        }
+        _ => return None,
+    })
+}
+
+/// What the models in `runtime/` are written in. `runtime/libc/model.h` describes them.
+fn primitive(name: &str) -> Option<Builtin> {
+    Some(match name.strip_prefix("__s2td_")? {
+        "block_size" => Builtin::BlockSize(Allocator::Malloc),
+        "allocate_aligned" => Builtin::AllocateAligned,
+        "allocate_static" => Builtin::AllocateStatic,
+        "open_stream" => Builtin::Allocate(Allocator::Stream),
+        "close_stream" => Builtin::Free(Allocator::Stream),
+        "read" => Builtin::Touch { write: false },
+        "write" => Builtin::Touch { write: true },
+        "choose_int" | "choose_size" | "choose_char" | "choose_bool" => Builtin::Choose,
+        "assume" => Builtin::Assume,
+        "assumption" => Builtin::Assumption,
+        "unsupported" => Builtin::GiveUp,
+        _ => return None,
+    })
+}

@@ -1,0 +1,171 @@
+//! Lowers linked LLVM modules to the core program, one reachable symbol at a time.
+
+mod address;
+mod arithmetic;
+mod body;
+mod builder;
+mod builtin;
+mod call;
+mod constant;
+mod external;
+mod flow;
+mod guards;
+mod intrinsic;
+mod library;
+mod operation;
+mod records;
+mod scopes;
+mod sites;
+mod slots;
+mod start;
+mod symbols;
+mod varargs;
+
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use self::builder::Builder;
+use self::call::Callee;
+use self::records::Records;
+use self::sites::Sites;
+use self::symbols::Table;
+use super::link::Linker;
+use super::llvm::{Linkage, Value};
+use super::simplify::{operands_mut, simplify};
+use super::{Error, Loaded, Request};
+use crate::ir::{Function, FunctionId, Instruction, Origin, Program, Terminator};
+
+/// Which functions are wanted, besides those that they mention.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Roots {
+    Entry,
+    Everything,
+}
+
+/// Something that is not modelled, as a noun phrase. It ends the block that it occurs in.
+struct Unsupported(String);
+
+type Lower<T> = Result<T, Unsupported>;
+
+fn unsupported<T>(what: impl Into<String>) -> Lower<T> {
+    Err(Unsupported(what.into()))
+}
+
+/// What the functions of one program share while they are lowered.
+struct Lowering<'r, 'c> {
+    request: &'r Request,
+    roots: Roots,
+    linker: Linker<'c>,
+    sites: Sites<'c>,
+    records: Records<'c>,
+    functions: Table<'c>,
+    variables: Table<'c>,
+    assumptions: BTreeSet<String>,
+}
+
+pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded, Error> {
+    let mut lowering = Lowering {
+        request,
+        roots,
+        linker,
+        sites: Sites::new(),
+        records: Records::default(),
+        functions: Table::default(),
+        variables: Table::default(),
+        assumptions: BTreeSet::new(),
+    };
+    let mut start = lowering.start()?;
+    let (mut functions, mut globals, mut units) = (Vec::new(), Vec::new(), Vec::new());
+    loop {
+        if request.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Error::Timeout);
+        }
+        if let Some(symbol) = lowering.functions.placed(functions.len()) {
+            let function = lowering.function(symbol);
+            let has_body = symbol.linkage() != Linkage::Declared;
+            units.push(lowering.linker.object(symbol).unit.filter(|_| has_body));
+            functions.push(function);
+        } else if let Some(symbol) = lowering.variables.placed(globals.len()) {
+            let (global, failure) = lowering.global(symbol);
+            if let (Some(Unsupported(what)), Roots::Entry) = (failure, roots) {
+                start.blocks.truncate(1);
+                start.blocks[0].terminator = (Terminator::Unsupported { what }, global.site);
+            }
+            globals.push(global);
+        } else {
+            break;
+        }
+    }
+    let start_id = FunctionId(functions.len() as u32);
+    functions.push(start);
+    units.push(None);
+    let (warnings, undefined) = (lowering.warnings(), lowering.undefined());
+    let program = Program {
+        pointer_bits: lowering.linker.pointer_bits,
+        functions,
+        globals,
+        start: start_id,
+        source: lowering.sites.into_source(lowering.records.into_table()),
+        assumptions: lowering.assumptions.into_iter().collect(),
+    };
+    Ok(Loaded { program, warnings, units, undefined })
+}
+
+impl<'c> Lowering<'_, 'c> {
+    fn function(&mut self, symbol: Value<'c>) -> Function {
+        let object = self.linker.object(symbol);
+        let site = self.sites.of_symbol(symbol, &object.path);
+        let is_library = object.unit.is_none() || self.sites.is_library(site);
+        let mut builder = Builder::new(self.linker.pointer_bits, site);
+        let (origin, lowered) = match self.classify(symbol) {
+            Callee::Builtin(builtin) => {
+                (Origin::Library, self.builtin_body(&mut builder, symbol, builtin))
+            }
+            Callee::Bodiless(_) => (Origin::Bodiless, self.bodiless_body(&mut builder, symbol)),
+            Callee::Body(_) => {
+                let origin = if is_library { Origin::Library } else { Origin::User };
+                (origin, body::lower(self, &mut builder, symbol))
+            }
+        };
+        builder.end_if_unsupported(lowered);
+        self.finish(builder.into_function(symbols::display_name(symbol), site, origin))
+    }
+
+    /// Simplifies a function, then asks for the symbols that it still mentions.
+    fn finish(&mut self, mut function: Function) -> Function {
+        simplify(&mut function, self.linker.pointer_bits);
+        for block in &mut function.blocks {
+            for (instruction, site) in &mut block.instructions {
+                instruction.operands_mut().into_iter().for_each(|operand| self.place(operand));
+                if matches!(instruction, Instruction::Input { .. } | Instruction::Allocate { .. }) {
+                    *site = self.sites.duplicate(*site);
+                }
+            }
+            operands_mut(&mut block.terminator.0)
+                .iter_mut()
+                .for_each(|operand| self.place(operand));
+        }
+        function
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for object in self.linker.inputs() {
+            let path = object.path.display();
+            if object.optimized {
+                warnings.push(format!(
+                    "{path} is already optimised, and an optimiser may remove or hide bugs, such \
+                     as a read after free or a signed overflow; give s2td the source, or \
+                     unoptimised bitcode"
+                ));
+            }
+            if object.module.metadata(c"llvm.dbg.cu").is_empty() {
+                warnings.push(format!(
+                    "{path} has no debug information, so reports cannot name its lines or \
+                     variables; compile it with -g"
+                ));
+            }
+        }
+        warnings
+    }
+}

@@ -1,0 +1,209 @@
+//! Decides, for each `alloca`, whether it becomes a register and when it lives.
+
+use rustc_hash::FxHashMap;
+
+use super::Lower;
+use super::body::Body;
+use super::constant::{scalar, size_of};
+use super::flow::Flow;
+use super::scopes;
+use crate::frontend::llvm::{Kind, Layout, Node, NodeKind, Opcode, Value};
+use crate::ir::{BinaryOp, InputKind, Instruction, Operand, Reg, Storage, Type, Variable};
+
+/// The variables that debug information declares, by address.
+pub type Declarations<'c> = FxHashMap<Value<'c>, Node<'c>>;
+
+/// A local variable, or a compiler's temporary in memory.
+#[derive(Clone)]
+pub struct Slot<'c> {
+    pub home: Home,
+    pub life: Life<'c>,
+    name: Option<String>,
+    declaration: Option<Node<'c>>,
+}
+
+/// Where a slot's value is kept.
+#[derive(Clone, Copy)]
+pub enum Home {
+    Unused,
+    /// It is only ever loaded and stored whole.
+    Register {
+        reg: Reg,
+        is_variable: bool,
+    },
+    /// In the stack block that this register points to.
+    Memory(Reg),
+}
+
+/// What starts and ends a slot.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Life<'c> {
+    /// From its `alloca` until the function returns.
+    Frame,
+    /// It is the register of this argument.
+    Parameter(Value<'c>),
+    /// LLVM's lifetime markers. An end may lie on a path that skips the start.
+    Marked { may_skip_start: bool },
+    /// Control entering and leaving this lexical block.
+    Scoped(Node<'c>),
+}
+
+impl<'c> Body<'_, '_, 'c> {
+    /// Plans the slots that have a fixed size and exist once a call.
+    pub(super) fn plan_slots(&mut self, flow: &Flow<'c>) {
+        let instructions = || flow.blocks.iter().flat_map(|block| block.instructions());
+        // The optimiser moves markers across the points where the stack is saved and restored.
+        let trusts_markers = self.faithful || !instructions().any(|i| i.calls("llvm.stacksave"));
+        let is_fixed = |i: &Value| i.is(Opcode::LLVMAlloca) && i.operand(0).number() == Some(1);
+        for alloca in flow.blocks[0].instructions().filter(is_fixed) {
+            let (markers, uses): (Vec<_>, Vec<_>) =
+                flow.users(alloca).into_iter().partition(|user| user.calls("llvm.lifetime."));
+            let declaration = self.declarations.get(&alloca).copied();
+            let name =
+                declaration.and_then(Node::name).filter(|name| !name.starts_with("__vla_expr"));
+            let home = self.home(alloca, &uses, declaration, &name);
+            let starts: Vec<_> =
+                markers.iter().filter(|m| m.calls("llvm.lifetime.start")).collect();
+            let life = if let [&start] = starts[..]
+                && trusts_markers
+                && uses.iter().all(|&user| flow.dominates(start, user))
+            {
+                Life::Marked {
+                    may_skip_start: !markers.iter().all(|&end| flow.dominates(start, end)),
+                }
+            } else if let Some(argument) = spilled_argument(flow, &uses)
+                && matches!(home, Home::Register { .. })
+            {
+                Life::Parameter(argument)
+            } else {
+                self.lexical_scope(alloca, declaration, &uses).map_or(Life::Frame, Life::Scoped)
+            };
+            self.slots.insert(alloca, Slot { home, life, name, declaration });
+        }
+    }
+
+    fn home(
+        &mut self,
+        alloca: Value<'c>,
+        uses: &[Value<'c>],
+        declaration: Option<Node<'c>>,
+        name: &Option<String>,
+    ) -> Home {
+        if uses.is_empty() {
+            return Home::Unused;
+        }
+        let Some(ty) = whole_access_type(self.layout, alloca, uses) else {
+            return Home::Memory(self.builder.temporary(Type::Pointer));
+        };
+        // Without debug information any slot may be a variable, and so keep a block reachable.
+        let is_guess =
+            self.declarations.is_empty() && !self.describes_variables && !is_result(uses);
+        let name = name.clone().or_else(|| is_guess.then(|| format!("local{}", self.slots.len())));
+        let variable =
+            name.map(|name| Variable { name, signed: declaration.and_then(Node::is_signed) });
+        Home::Register { is_variable: variable.is_some(), reg: self.builder.register(ty, variable) }
+    }
+
+    /// The inner block that holds a slot which clang gave no markers: a compound literal, or a
+    /// variable that follows a label or that a jump bypasses.
+    fn lexical_scope(
+        &self,
+        alloca: Value<'c>,
+        declaration: Option<Node<'c>>,
+        uses: &[Value<'c>],
+    ) -> Option<Node<'c>> {
+        let is_literal = || alloca.name().starts_with(".compoundliteral");
+        let anchor = declaration.or_else(|| uses.first().filter(|_| is_literal())?.debug())?;
+        let scope = scopes::around(anchor).find(|scope| scope.kind() != NodeKind::BlockPart)?;
+        let holds_uses = uses.iter().all(|&user| scopes::contains(scope, user) == Some(true));
+        (self.faithful && scope.kind() == NodeKind::Block && holds_uses).then_some(scope)
+    }
+
+    /// Starts the life of a planned slot.
+    pub(super) fn start_slot(&mut self, alloca: Value<'c>) -> Lower<()> {
+        let Slot { home, name, declaration, life } = self.slots[&alloca].clone();
+        let site = self.builder.site;
+        if !matches!(life, Life::Marked { .. }) {
+            let declared = declaration.and_then(|node| self.program.sites.of_declaration(node));
+            self.builder.site = declared.unwrap_or(site);
+        }
+        match home {
+            Home::Unused => {}
+            Home::Register { reg: dst, .. } => {
+                let name = name.unwrap_or_else(|| "a value that was never set".into());
+                self.builder
+                    .push(Instruction::Input { dst, kind: InputKind::Uninitialized { name } });
+            }
+            Home::Memory(reg) => self.stack_block(alloca, reg)?,
+        }
+        self.builder.site = site;
+        Ok(())
+    }
+
+    pub(super) fn end_slot(&mut self, alloca: Value<'c>) {
+        match self.slots[&alloca].home {
+            Home::Register { reg, is_variable: true } => {
+                self.builder.assign(reg, Operand::Undefined)
+            }
+            Home::Memory(reg) => {
+                self.builder
+                    .push(Instruction::Release { pointer: Operand::Reg(reg), and_later: false });
+            }
+            Home::Unused | Home::Register { is_variable: false, .. } => {}
+        }
+    }
+
+    /// Allocates what an `alloca` asks for.
+    pub(super) fn stack_block(&mut self, alloca: Value<'c>, dst: Reg) -> Lower<()> {
+        let count = self.scalar(alloca.operand(0))?;
+        let builder = &mut *self.builder;
+        let count = builder.convert(&count, builder.word());
+        let each = size_of(self.layout, alloca.element_type())?;
+        let mut size = count.clone();
+        if each != 1 {
+            let wraps = builder.overflows(BinaryOp::Mul, false, &count, &builder.size(each));
+            if !matches!(wraps, Operand::Int { value: 0, .. }) {
+                let fits = builder.with(BinaryOp::Xor, &wraps, 1);
+                builder.push(Instruction::Assume(fits));
+                let assumption = "the size of each variable-length array fits in `size_t`";
+                self.program.assumptions.insert(assumption.into());
+            }
+            size = builder.with(BinaryOp::Mul, &count, each.into());
+        }
+        let name = self.declarations.get(&alloca).and_then(|node| node.name());
+        let (align, storage) = (alloca.alignment().max(1), Storage::Stack);
+        builder.push(Instruction::Allocate { dst, size, align, storage, zeroed: false, name });
+        Ok(())
+    }
+}
+
+/// The one scalar type at which `uses` load and store all of a slot, if they do nothing else.
+fn whole_access_type<'c>(
+    layout: Layout<'c>,
+    alloca: Value<'c>,
+    uses: &[Value<'c>],
+) -> Option<Type> {
+    let mut types = uses.iter().map(|user| {
+        if user.is(Opcode::LLVMStore) && user.operand(0) != alloca {
+            return Some(user.operand(0).ty());
+        }
+        user.is(Opcode::LLVMLoad).then(|| user.ty())
+    });
+    let ty = types.next()??;
+    let is_whole = layout.size(ty) == layout.size(alloca.element_type());
+    (is_whole && types.all(|other| other == Some(ty))).then(|| scalar(ty).ok())?
+}
+
+/// The argument whose only use is to be the first thing stored in a slot, on entry.
+fn spilled_argument<'c>(flow: &Flow<'c>, uses: &[Value<'c>]) -> Option<Value<'c>> {
+    let store = uses.first().filter(|i| i.is(Opcode::LLVMStore) && i.parent() == flow.blocks[0])?;
+    let value = store.operand(0);
+    (value.kind() == Kind::Argument && value.users().len() == 1).then_some(value)
+}
+
+/// Whether a slot looks like the one that holds the result: it is only loaded to be returned.
+fn is_result(uses: &[Value]) -> bool {
+    let mut readers =
+        uses.iter().filter(|i| i.is(Opcode::LLVMLoad)).flat_map(|load| load.users()).peekable();
+    readers.peek().is_some() && readers.all(|user| user.is(Opcode::LLVMRet))
+}

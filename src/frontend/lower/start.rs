@@ -1,0 +1,219 @@
+//! What happens before the entry function is called, and after it returns.
+
+use super::builder::{Builder, int};
+use super::constant::{flatten, scalar, size_of, zero};
+use super::symbols::display_name;
+use super::{Lower, Lowering, Roots, Unsupported};
+use crate::frontend::Error;
+use crate::frontend::llvm::{Kind, Linkage, Node, Opcode, Shape, Value};
+use crate::ir::{
+    Comparison, Function, InputKind, Instruction, Operand, Origin, Storage, Terminator, Type,
+    Variable,
+};
+
+/// Whichever of these a program mentions, it may have exit handlers to run.
+const REGISTERS_HANDLERS: [&str; 3] = ["atexit", "__cxa_atexit", "__cxa_thread_atexit"];
+
+impl<'c> Lowering<'_, 'c> {
+    /// Builds the start function, and so asks for the roots.
+    pub(super) fn start(&mut self) -> Result<Function, Error> {
+        let entry = match self.roots {
+            Roots::Entry => Some(self.entry()?),
+            Roots::Everything => None,
+        };
+        let site = match entry {
+            Some(entry) => self.sites.of_symbol(entry, &self.linker.object(entry).path),
+            None => self.sites.of_file(&self.linker.objects[0].path),
+        };
+        let mut builder = Builder::new(self.linker.pointer_bits, site);
+        if let Some(entry) = entry {
+            let lowered = self.run(&mut builder, entry);
+            builder.end_if_unsupported(lowered);
+        } else {
+            builder.end(Terminator::Stop);
+            for function in self.definitions() {
+                let function = self.linker.resolve(function);
+                if function.kind() == Kind::Function {
+                    let mention = self.functions.mention(function);
+                    self.functions.place(mention);
+                }
+            }
+        }
+        Ok(self.finish(builder.into_function("<start>".into(), site, Origin::Library)))
+    }
+
+    fn definitions(&self) -> Vec<Value<'c>> {
+        let functions = self.linker.inputs().flat_map(|object| object.module.functions());
+        functions.filter(|function| function.linkage() >= Linkage::Weak).collect()
+    }
+
+    fn entry(&mut self) -> Result<Value<'c>, Error> {
+        if let Some(clash) = self.linker.clash.take() {
+            return Err(clash);
+        }
+        let name = &self.request.entry;
+        let mut found = self.definitions();
+        found.retain(|&function| self.linker.resolve(function) == function);
+        let exact = |function: &Value| function.name() == *name;
+        if found.iter().any(|function| exact(function) && function.linkage() != Linkage::Local) {
+            found.retain(|function| exact(function) && function.linkage() != Linkage::Local);
+        } else {
+            found.retain(|function| exact(function) || display_name(*function) == *name);
+        }
+        match found[..] {
+            [] => Err(Error::NoEntry(name.clone())),
+            [entry] => Ok(entry),
+            _ => {
+                let describe = |&f: &Value<'c>| {
+                    format!("`{}` in {}", f.name(), self.linker.object(f).path.display())
+                };
+                Err(Error::AmbiguousEntry {
+                    name: name.clone(),
+                    candidates: found.iter().map(describe).collect(),
+                })
+            }
+        }
+    }
+
+    fn run(&mut self, builder: &mut Builder, entry: Value<'c>) -> Lower<()> {
+        for constructor in self.listed("llvm.global_ctors", ".init_array")? {
+            builder.call(constructor, Vec::new(), &[]);
+        }
+        let args = if entry.name() == "main" {
+            self.command_line(builder, entry)?
+        } else {
+            self.arguments(builder, entry)?
+        };
+        let mut results = Vec::new();
+        if let Shape::Function { result, .. } = entry.content_type().shape()
+            && result.contains_pointer()
+        {
+            // A block that the entry returns is its caller's, and not lost.
+            for ty in flatten(entry.module().layout(), result)? {
+                results.push(
+                    builder.register(ty, Some(Variable { name: "result".into(), signed: None })),
+                );
+            }
+        }
+        let callee = self.function_address(entry);
+        builder.push(Instruction::Call { results, callee, args });
+        self.exit(builder)
+    }
+
+    /// Runs exit handlers and destructors, and stops.
+    pub(super) fn exit(&mut self, builder: &mut Builder) -> Lower<()> {
+        if REGISTERS_HANDLERS.iter().any(|name| self.linker.mentions(name)) {
+            let run = self.model("__s2td_run_exit_handlers")?;
+            builder.call(run, Vec::new(), &[]);
+        }
+        for destructor in self.listed("llvm.global_dtors", ".fini_array")?.into_iter().rev() {
+            builder.call(destructor, Vec::new(), &[]);
+        }
+        builder.end(Terminator::Stop);
+        Ok(())
+    }
+
+    pub(super) fn model(&mut self, name: &str) -> Lower<Operand> {
+        let model =
+            self.linker.model(name).ok_or_else(|| Unsupported(format!("a call of `{name}`")))?;
+        self.symbol(model)
+    }
+
+    /// The functions in LLVM's `table` or in the object file's `section`, by priority.
+    fn listed(&mut self, table: &str, section: &str) -> Lower<Vec<Operand>> {
+        const DEFAULT_PRIORITY: u128 = 65535;
+        let elements = |value: Value<'c>| match value.kind() == Kind::Aggregate {
+            true => value.elements().collect(),
+            false => vec![value],
+        };
+        let mut found = Vec::new();
+        for variable in self.linker.inputs().flat_map(|object| object.module.variables()) {
+            let Some(value) = variable.initializer() else { continue };
+            let layout = variable.module().layout();
+            if variable.name() == table {
+                for entry in elements(value) {
+                    if let [priority, function, ..] = elements(entry)[..] {
+                        found.push((
+                            priority.number().unwrap_or(DEFAULT_PRIORITY),
+                            function,
+                            layout,
+                        ));
+                    }
+                }
+            } else if let Some(suffix) = variable.section().strip_prefix(section) {
+                let priority = suffix.trim_start_matches('.').parse().unwrap_or(DEFAULT_PRIORITY);
+                found.extend(
+                    elements(value).into_iter().map(|function| (priority, function, layout)),
+                );
+            }
+        }
+        found.retain(|entry| entry.1.kind() != Kind::Zero);
+        found.sort_by_key(|entry| entry.0);
+        found
+            .into_iter()
+            .map(|(_, function, layout)| self.scalar_constant(layout, function))
+            .collect()
+    }
+
+    /// `argc`, `argv` and `envp`. The strings are made only for a `main` that looks at them.
+    fn command_line(&mut self, builder: &mut Builder, main: Value<'c>) -> Lower<Vec<Operand>> {
+        let params = main.params();
+        if !params.iter().any(|&param| is_read(param)) {
+            return params.iter().map(|param| scalar(param.ty()).map(zero)).collect();
+        }
+        let count = builder
+            .input(Type::Int(32), InputKind::Parameter { name: "argc".into(), signed: true });
+        let has_name = builder.compare(Comparison::SignedLess, &int(32, 0), &count);
+        builder.push(Instruction::Assume(has_name));
+        self.assumptions.insert("`argc` is at least 1".into());
+        let mut args = vec![count.clone()];
+        for (&param, maker) in params[1..].iter().zip(["__s2td_arguments", "__s2td_environment"]) {
+            if is_read(param) {
+                args.extend(builder.call(
+                    self.model(maker)?,
+                    vec![count.clone()],
+                    &[Type::Pointer],
+                ));
+            } else {
+                args.push(Operand::Address(0));
+            }
+        }
+        Ok(args)
+    }
+
+    /// An arbitrary value for each parameter.
+    fn arguments(&mut self, builder: &mut Builder, entry: Value<'c>) -> Lower<Vec<Operand>> {
+        let layout = entry.module().layout();
+        let instructions = entry.blocks().into_iter().flat_map(Value::instructions);
+        let declared: Vec<_> = instructions.flat_map(Value::declarations).collect();
+        let mut args = Vec::new();
+        for (index, param) in entry.params().into_iter().enumerate() {
+            let homes: Vec<_> = spills(param).chain([param]).collect();
+            let variable =
+                declared.iter().find(|(address, _)| homes.contains(address)).map(|found| found.1);
+            let name =
+                variable.and_then(Node::name).unwrap_or_else(|| format!("argument {}", index + 1));
+            if let Some(ty) = entry.pointee(index, "byval").or(entry.pointee(index, "sret")) {
+                let size = builder.size(size_of(layout, ty)?);
+                args.push(builder.allocate(Storage::Static, size, layout.align(ty), Some(name)));
+                continue;
+            }
+            let signed = variable.and_then(Node::is_signed).unwrap_or(true);
+            for ty in flatten(layout, param.ty())? {
+                args.push(builder.input(ty, InputKind::Parameter { name: name.clone(), signed }));
+            }
+        }
+        Ok(args)
+    }
+}
+
+/// The slots that an argument is stored in.
+fn spills(param: Value) -> impl Iterator<Item = Value> {
+    let stores = param.users().into_iter().filter(|user| user.is(Opcode::LLVMStore));
+    stores.map(|store| store.operand(1)).filter(|slot| slot.is(Opcode::LLVMAlloca))
+}
+
+/// Whether anything is done with an argument but to store it in a slot that nothing else uses.
+fn is_read(param: Value) -> bool {
+    spills(param).filter(|slot| slot.users().len() == 1).count() < param.users().len()
+}

@@ -1,0 +1,96 @@
+//! Gives functions and global variables their places in the program.
+
+use rustc_hash::FxHashMap;
+
+use super::{Lower, Lowering, unsupported};
+use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
+use crate::ir::{FunctionId, GlobalId, Operand};
+
+/// Numbers symbols twice: when they are mentioned, and for good when a mention survives
+/// simplification. Only the latter are lowered.
+#[derive(Default)]
+pub struct Table<'c> {
+    mentioned: Vec<(Value<'c>, Option<u32>)>,
+    mentions: FxHashMap<Value<'c>, u32>,
+    placed: Vec<Value<'c>>,
+}
+
+impl<'c> Table<'c> {
+    pub fn mention(&mut self, symbol: Value<'c>) -> u32 {
+        *self.mentions.entry(symbol).or_insert_with(|| {
+            self.mentioned.push((symbol, None));
+            self.mentioned.len() as u32 - 1
+        })
+    }
+
+    pub fn mentioned(&self, mention: u32) -> Value<'c> {
+        self.mentioned[mention as usize].0
+    }
+
+    pub fn place(&mut self, mention: u32) -> u32 {
+        let (symbol, place) = &mut self.mentioned[mention as usize];
+        *place.get_or_insert_with(|| {
+            self.placed.push(*symbol);
+            self.placed.len() as u32 - 1
+        })
+    }
+
+    pub fn placed(&self, place: usize) -> Option<Value<'c>> {
+        self.placed.get(place).copied()
+    }
+}
+
+impl<'c> Lowering<'_, 'c> {
+    /// The address of a function, a variable or an alias.
+    pub(super) fn symbol(&mut self, symbol: Value<'c>) -> Lower<Operand> {
+        let symbol = self.linker.resolve(symbol);
+        if symbol.kind() == Kind::Function {
+            return Ok(self.function_address(symbol));
+        }
+        if symbol.kind() == Kind::Alias {
+            return self.scalar_constant(symbol.module().layout(), symbol.operand(0));
+        }
+        let ty = symbol.content_type();
+        let is_incomplete = !ty.is_sized() || matches!(ty.shape(), Shape::Array(_, 0));
+        if symbol.linkage() == Linkage::Declared && is_incomplete {
+            return unsupported(format!(
+                "a use of `{}`, which is declared with no size and defined in no input",
+                display_name(symbol)
+            ));
+        }
+        Ok(Operand::Global(GlobalId(self.variables.mention(symbol)), 0))
+    }
+
+    pub(super) fn function_address(&mut self, function: Value<'c>) -> Operand {
+        Operand::Function(FunctionId(self.functions.mention(function)))
+    }
+
+    /// Turns a mention into its final number.
+    pub(super) fn place(&mut self, operand: &mut Operand) {
+        match operand {
+            Operand::Function(id) => id.0 = self.functions.place(id.0),
+            Operand::Global(id, _) => id.0 = self.variables.place(id.0),
+            Operand::Reg(_) | Operand::Int { .. } | Operand::Address(_) | Operand::Undefined => {}
+        }
+    }
+
+    /// The initialiser of the constant that `pointer` points into, and the offset.
+    pub(super) fn constant_target(&self, pointer: &Operand) -> Option<(Value<'c>, i64)> {
+        let Operand::Global(id, offset) = pointer else { return None };
+        let variable = self.variables.mentioned(id.0);
+        Some((variable.initializer().filter(|_| variable.is_read_only())?, *offset))
+    }
+
+    /// The constant C string that `pointer` points at, without its terminator.
+    pub(super) fn constant_string(&self, pointer: &Operand) -> Option<Vec<u8>> {
+        let (initializer, offset) = self.constant_target(pointer)?;
+        let bytes = initializer.string()?;
+        let rest = bytes.get(usize::try_from(offset).ok()?..)?;
+        Some(rest[..rest.iter().position(|&byte| byte == 0)?].to_vec())
+    }
+}
+
+/// The name that the source gives a symbol.
+pub fn display_name(symbol: Value) -> String {
+    symbol.debug().and_then(|node| node.name()).unwrap_or_else(|| symbol.name())
+}
