@@ -40,7 +40,8 @@ pub mod probe;
 #[doc(hidden)]
 pub mod property;
 mod report;
-mod task;
+#[doc(hidden)]
+pub mod task;
 mod text;
 
 #[doc(inline)]

@@ -56,6 +56,8 @@ pub enum Command {
     },
     /// Describe a kind of violation, or list the kinds
     Explain { kind: Option<Kind> },
+    /// Check that what s2td needs is installed
+    Doctor,
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

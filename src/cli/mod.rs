@@ -1,6 +1,7 @@
 //! The `s2td` command: the only code that prints or writes files.
 
 mod args;
+mod doctor;
 mod job;
 mod output;
 mod supervisor;
@@ -67,6 +68,7 @@ fn run(cli: Cli) -> Result<Output, Error> {
             let line = |&kind: &Kind| format!("{:22} {}\n", kind.name(), explain::summary(kind));
             success(Kind::value_variants().iter().map(line).collect())
         }
+        Command::Doctor => Ok(doctor::run()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "s2td", &mut script);

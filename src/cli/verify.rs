@@ -9,10 +9,11 @@ use super::job::Job;
 use super::output::{Output, Status, check_destinations};
 use super::{Error, pretty, with_program};
 use crate::engine::{self, Outcome, Reason};
+use crate::frontend::Loaded;
 use crate::property::Checks;
 use crate::report::human::{self, Style};
 use crate::report::witness::Witness;
-use crate::report::{Report, Sources, Verdict, dot, html, sarif};
+use crate::report::{Report, Sources, Verdict, dot, html, reproducer, sarif};
 
 pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
     let (evidence, style) = (&args.evidence, Style { color, verbose: args.verbose });
@@ -36,7 +37,7 @@ pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
         {
             output.stdout.insert_str(0, &human::outline(&sources, outline));
         }
-        for (path, text) in evidence.texts(job, &sources, &outcome, &report) {
+        for (path, text) in evidence.texts(job, loaded, &sources, &outcome, &report) {
             match text {
                 Ok(text) => output.add_file(path, text),
                 Err(why) => {
@@ -100,6 +101,7 @@ impl EvidenceArgs {
     fn texts(
         &self,
         job: &Job,
+        loaded: &Loaded,
         sources: &Sources,
         outcome: &Outcome,
         report: &Report,
@@ -115,6 +117,12 @@ impl EvidenceArgs {
         if let Some(path) = self.proof.as_deref() {
             texts
                 .push((path, proof.map(|proof| proof.to_text()).ok_or("there is no proof".into())));
+        }
+        if let Some(path) = self.reproducer.as_deref() {
+            texts.push((
+                path,
+                found().map(|bug| reproducer::source(&job.request, loaded, bug, path)),
+            ));
         }
         for path in &self.witness {
             let text = found().and_then(|bug| {

@@ -5,6 +5,7 @@ pub mod explain;
 mod finding;
 pub mod html;
 pub mod human;
+pub mod reproducer;
 pub mod sarif;
 mod sources;
 pub mod witness;

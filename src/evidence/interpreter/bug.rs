@@ -33,6 +33,8 @@ pub struct Facts {
     pub inputs: Inputs,
     /// The values among them, in the order in which they were read.
     pub drawn: Vec<Drawn>,
+    /// The bytes among them, by block in the order of allocation.
+    pub unwritten: Vec<Unwritten>,
     /// The last source lines of the run. The violation is in the last one.
     pub trace: Vec<TraceStep>,
     /// Whether the trace starts later than the run.
@@ -67,27 +69,56 @@ pub struct Drawn {
     pub bits: u128,
 }
 
+/// A byte that the run read without having written it.
+#[derive(Clone, Debug)]
+pub struct Unwritten {
+    pub holder: Holder,
+    pub offset: u64,
+    pub value: u8,
+}
+
+/// A block, as a native run can find it again: by how many of its sort came before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Holder {
+    Malloc(usize),
+    Static(usize),
+    Global(usize),
+    Other,
+}
+
+/// The width of the result, if `kind` is a call of one of the input functions that give a float.
+pub fn float_width(kind: &InputKind) -> Option<u32> {
+    let InputKind::Call { function, .. } = kind else { return None };
+    match function.strip_prefix("__VERIFIER_nondet_").or(function.strip_prefix("s2td_any_"))? {
+        "float" => Some(32),
+        "double" => Some(64),
+        _ => None,
+    }
+}
+
 impl Drawn {
-    /// The value, if it comes from one of the input functions that return a float.
+    /// The value, if it is known to be a float.
     pub fn float(&self) -> Option<f64> {
-        let InputKind::Call { function, .. } = &self.kind else { return None };
-        match (function.rsplit_once("nondet_")?.1, self.width) {
-            ("float", 32) => Some(f32::from_bits(self.bits as u32).into()),
-            ("double", 64) => Some(f64::from_bits(self.bits as u64)),
-            _ => None,
+        match float_width(&self.kind).filter(|&width| width == self.width)? {
+            32 => Some(f32::from_bits(self.bits as u32).into()),
+            _ => Some(f64::from_bits(self.bits as u64)),
         }
+    }
+
+    pub fn is_signed(&self) -> bool {
+        matches!(self.ty, Type::Int(2..))
+            && match self.kind {
+                InputKind::Call { signed, .. } | InputKind::Parameter { signed, .. } => signed,
+                InputKind::Uninitialized { .. } | InputKind::Environment => true,
+                InputKind::AllocationFails => false,
+            }
     }
 
     /// The value in decimal, as its source type reads it.
     pub fn text(&self) -> String {
-        let is_signed = match self.kind {
-            InputKind::Call { signed, .. } | InputKind::Parameter { signed, .. } => signed,
-            InputKind::Uninitialized { .. } | InputKind::Environment => true,
-            InputKind::AllocationFails => false,
-        };
         match self.float() {
             Some(float) => format!("{float:?}"),
-            None if is_signed && self.width > 1 => signed(self.bits, self.width).to_string(),
+            None if self.is_signed() => signed(self.bits, self.width).to_string(),
             None => self.bits.to_string(),
         }
     }

@@ -2,12 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Choices;
+use super::access::bytes;
 use super::code::{Code, Op, Pc};
 use super::machine::Machine;
 use super::memory::Class;
+use super::trace::Violation;
 use super::value::{BlockId, Tag};
+use super::{Choices, REPLAY_ROOM};
 use crate::ir::{Reg, Storage};
+use crate::property::Kind;
 
 /// The live heap blocks that no root reaches, oldest first.
 pub fn lost(code: &Code, machine: &Machine) -> Vec<BlockId> {
@@ -62,14 +65,10 @@ fn root_registers(code: &Code, pc: Pc, in_call: bool) -> Vec<Reg> {
     live.into_iter().chain(variables.map(|(_, index)| Reg(index))).collect()
 }
 
-/// Advances `machine` to just in front of the first step that loses a block, given that one is
-/// lost after `lost_at` steps. A lost block stays lost, so the step can be found by bisection.
-pub fn first_loss(
-    code: &Code,
-    choices: &mut dyn Choices,
-    mut machine: Machine,
-    mut lost_at: u64,
-) -> Machine {
+/// The first step that loses a block, given that one is lost after `lost_at` steps. A lost block
+/// stays lost, so the step can be found by bisection.
+pub fn first_leak(code: &Code, choices: &mut dyn Choices, mut lost_at: u64) -> Violation {
+    let mut machine = Machine::new(code, REPLAY_ROOM);
     while machine.steps + 1 < lost_at {
         let middle = machine.steps.midpoint(lost_at);
         let mut ahead = machine.clone();
@@ -79,5 +78,23 @@ pub fn first_loss(
             lost_at = middle;
         }
     }
-    machine
+    let steps = machine.steps;
+    let returned: Vec<_> = if let Op::Return(values) = &code.ops[machine.pc as usize] {
+        values.iter().filter_map(|&slot| machine.get(code, slot).tag.block()).collect()
+    } else {
+        Vec::new()
+    };
+    // The step is one of a run that went on past it, so it does not halt.
+    _ = machine.run(code, choices, steps + 1);
+    let lost = lost(code, &machine);
+    let message = match lost[..] {
+        [id] => format!(
+            "the last pointer to a block of {} is lost",
+            bytes(machine.memory.block(id).size)
+        ),
+        _ => format!("the last pointer that leads to {} blocks is lost", lost.len()),
+    };
+    let dropped = returned.into_iter().find(|id| lost.contains(id));
+    let block = dropped.or(lost.first().copied());
+    Violation { kind: Kind::MemoryLeak, message, block, steps, at_call: dropped.is_some() }
 }

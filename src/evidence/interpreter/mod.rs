@@ -20,7 +20,7 @@ mod value;
 
 use std::time::Instant;
 
-pub use bug::{Bug, Drawn};
+pub use bug::{Bug, Drawn, Holder, float_width};
 use code::Code;
 use halt::Halt;
 use machine::Machine;
@@ -177,7 +177,8 @@ impl<'p> Interpreter<'p> {
     pub fn judge(&self, execution: &Execution) -> Run<Sighting> {
         let (machine, steps) = (&execution.machine, execution.steps());
         let found = |kind, message, block| {
-            Run::Bug(Sighting { violation: Some(Violation { kind, message, block, steps }), steps })
+            let violation = Violation { kind, message, block, steps, at_call: false };
+            Run::Bug(Sighting { violation: Some(violation), steps })
         };
         if self.checks.leaks && !leaks::lost(&self.code, machine).is_empty() {
             return Run::Bug(Sighting { violation: None, steps });
@@ -214,23 +215,8 @@ impl<'p> Interpreter<'p> {
 
     /// Repeats the run of `sighting`, which made these `choices`, to describe its first violation.
     pub fn trace(&self, sighting: Sighting, choices: &mut dyn Choices) -> Bug {
-        let code = &self.code;
-        let violation = sighting.violation.unwrap_or_else(|| {
-            let start = Machine::new(code, REPLAY_ROOM);
-            let mut machine = leaks::first_loss(code, choices, start, sighting.steps);
-            let steps = machine.steps;
-            // The step is one of a run that went on past it, so it does not halt.
-            _ = machine.run(code, choices, steps + 1);
-            let lost = leaks::lost(code, &machine);
-            let message = match lost[..] {
-                [id] => {
-                    let size = access::bytes(machine.memory.block(id).size);
-                    format!("the last pointer to a block of {size} is lost")
-                }
-                _ => format!("the last pointer that leads to {} blocks is lost", lost.len()),
-            };
-            Violation { kind: Kind::MemoryLeak, message, block: lost.first().copied(), steps }
-        });
-        trace::record(code, choices, violation)
+        let first_leak = || leaks::first_leak(&self.code, choices, sighting.steps);
+        let violation = sighting.violation.unwrap_or_else(first_leak);
+        trace::record(&self.code, choices, violation)
     }
 }

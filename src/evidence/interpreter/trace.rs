@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::bug::{Bug, Culprit, Facts, TraceStep};
+use super::bug::{Bug, Culprit, Facts, Holder, TraceStep, Unwritten};
 use super::code::{Code, Op, Pc};
 use super::machine::Machine;
-use super::memory::Class;
+use super::memory::{Class, Memory};
 use super::naming::Naming;
 use super::value::{BlockId, Value};
 use super::{Choices, REPLAY_ROOM, Request};
 use crate::evidence::inputs::Inputs;
-use crate::ir::{Expression, Instruction, OffsetHint, Origin, Reg, Site, Storage};
+use crate::ir::{Allocator, Expression, Instruction, OffsetHint, Origin, Reg, Site, Storage};
 use crate::property::Kind;
 
 /// How many instructions before the violation are watched.
@@ -25,6 +25,8 @@ pub struct Violation {
     pub message: String,
     pub block: Option<BlockId>,
     pub steps: u64,
+    /// The instruction is a return, but the fault is the caller's: it drops the result.
+    pub at_call: bool,
 }
 
 /// Notes the choices that a run makes.
@@ -46,7 +48,7 @@ impl Choices for Noting<'_> {
 }
 
 pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> Bug {
-    let Violation { kind, message, block, steps } = violation;
+    let Violation { kind, message, block, steps, at_call } = violation;
     let mut choices = Noting { choices, inputs: Inputs::default() };
     let mut machine = Machine::new(code, REPLAY_ROOM);
     machine.log = Some(Vec::new());
@@ -67,6 +69,10 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
         }
         running = watcher.step(&mut machine, &mut choices);
     }
+    if at_call && code.function(machine.frame().function).origin == Origin::User {
+        last = code.position(machine.pc - 1);
+        watcher.visit(&machine, machine.pc - 1);
+    }
     let Watcher { mut naming, mut trace, .. } = watcher;
     let block = block.filter(|id| (id.0 as usize) < machine.memory.blocks.len()).map(|id| {
         let block = machine.memory.block(id);
@@ -86,6 +92,7 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
         site: last.site,
         function: last.function,
         block,
+        unwritten: unwritten(&machine.memory, &choices.inputs),
         inputs: choices.inputs,
         drawn: machine.log.unwrap_or_default(),
         trace,
@@ -93,6 +100,24 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
         steps,
         records: naming.records,
     }))
+}
+
+fn unwritten(memory: &Memory, inputs: &Inputs) -> Vec<Unwritten> {
+    let (mut mallocs, mut statics, mut found) = (0.., 0.., Vec::new());
+    for block in &memory.blocks {
+        let holder = match block.class {
+            Class::Allocated(Storage::Heap(Allocator::Malloc)) => {
+                mallocs.next().map(Holder::Malloc)
+            }
+            Class::Allocated(Storage::Static) => statics.next().map(Holder::Static),
+            Class::Global { id, defined: false, .. } => Some(Holder::Global(id.index())),
+            Class::Allocated(_) | Class::Global { .. } | Class::Function(_) => None,
+        };
+        let (holder, (site, count)) = (holder.unwrap_or(Holder::Other), block.key);
+        let bytes = inputs.bytes.range((site, count, 0)..(site, count, block.size));
+        found.extend(bytes.map(|(key, &value)| Unwritten { holder, offset: key.2, value }));
+    }
+    found
 }
 
 struct Watcher<'a> {

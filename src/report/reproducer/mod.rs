@@ -1,0 +1,164 @@
+//! A C file that, built with the program under sanitizers, makes a bug happen natively.
+
+mod definitions;
+
+use std::path::Path;
+
+use super::Sources;
+use crate::evidence::interpreter::{Bug, Holder};
+use crate::frontend::{HeaderDirectory, Loaded, Request, llvm_tool};
+use crate::ir::InputKind;
+use crate::property::Kind;
+use crate::text::printable;
+
+const SUPPORT: &str = include_str!("../../../runtime/reproducer/support.c");
+const ALLOCATOR: &str = include_str!("../../../runtime/reproducer/allocator.c");
+
+/// The text of the reproducer that is to be written to `path`.
+pub fn source(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String {
+    let at = Sources::new(&loaded.program).place(bug.site, None);
+    let mut comment = vec![
+        format!("Reproduces {} at {at}: {}.", bug.kind.name(), bug.message),
+        format!("Written by s2td {}. In the folder where it ran:", env!("CARGO_PKG_VERSION")),
+        String::new(),
+        format!("    {}", command(request, loaded, bug, path)),
+    ];
+    for caveat in caveats(bug) {
+        comment.extend([String::new(), caveat.into()]);
+    }
+    let comment =
+        comment.iter().map(|line| format!("// {}", printable(line)).trim_end().to_owned() + "\n");
+    let sections = [
+        comment.collect(),
+        settings(request, bug),
+        SUPPORT.into(),
+        allocator(bug),
+        definitions::symbols(request, loaded, bug),
+        definitions::entry(request, bug),
+    ];
+    sections.into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+fn is_leak(bug: &Bug) -> bool {
+    matches!(bug.kind, Kind::MemoryLeak | Kind::UnfreedMemory)
+}
+
+/// Whether the bug is the use of a pointer that nothing set. New memory then must not be zero.
+fn needs_garbage(bug: &Bug) -> bool {
+    bug.kind == Kind::UninitializedPointer || (bug.kind == Kind::InvalidFree && bug.block.is_none())
+}
+
+/// The error function, if the bug is a call of it.
+fn error_function<'a>(request: &'a Request, bug: &'a Bug) -> Option<&'a str> {
+    let named = request.sv_comp.as_ref().and_then(|rules| rules.error_function.as_deref());
+    let mut known = named.into_iter().chain(definitions::ERROR_FUNCTIONS);
+    known.find(|name| bug.kind == Kind::Assertion && bug.message.starts_with(&format!("`{name}`")))
+}
+
+fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String {
+    let file = |path: &Path| {
+        let name = path.display().to_string();
+        if name.starts_with(['-', '@']) { format!("./{name}") } else { name }
+    };
+    let paths = || {
+        request.units.iter().map(|unit| unit.directory.clone().unwrap_or_default().join(&unit.path))
+    };
+    let is_c = |path: std::path::PathBuf| path.extension().is_some_and(|e| e == "c" || e == "i");
+    let mut words = vec![file(&llvm_tool(if paths().all(is_c) { "clang" } else { "clang++" }))];
+    words.extend(
+        request.units.iter().flat_map(|unit| &unit.args).chain(&request.compiler_args).cloned(),
+    );
+    let fill = if needs_garbage(bug) { "pattern" } else { "zero" };
+    let flags = format!(
+        "-O0 -g -fsanitize=address,undefined -fno-builtin -ftrivial-auto-var-init={fill} -Wno-everything"
+    );
+    words.extend(flags.split(' ').map(str::to_owned));
+    words.extend(
+        (loaded.program.pointer_bits != usize::BITS)
+            .then(|| format!("-m{}", loaded.program.pointer_bits)),
+    );
+    words.extend((request.units.len() > 1).then(|| "-fcommon".into()));
+    words.extend(error_function(request, bug).map(|_| "-finstrument-functions".into()));
+    let includes_header =
+        |path| std::fs::read(path).is_ok_and(|text| text.windows(6).any(|w| w == b"s2td.h"));
+    if paths().any(includes_header)
+        && let Ok(HeaderDirectory::Cached(folder)) = HeaderDirectory::new()
+    {
+        words.extend(["-idirafter".into(), file(&folder)]);
+    }
+    words.extend(paths().map(|path| file(&path)));
+    // A name that no source file has, so that the build replaces none.
+    let binary = file(&Path::new(".").join(path).with_added_extension("out"));
+    words.extend(["-x".into(), "c".into(), file(path), "-o".into(), binary.clone()]);
+    let quoted: Vec<_> = words.iter().map(|word| shell_word(word)).collect();
+    format!("{} && {}", quoted.join(" "), shell_word(&binary))
+}
+
+fn shell_word(word: &str) -> String {
+    let plain = |c: char| c.is_ascii_alphanumeric() || "-_=+,./:".contains(c);
+    if !word.is_empty() && word.chars().all(plain) {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', "'\\''"))
+    }
+}
+
+fn caveats(bug: &Bug) -> Vec<&'static str> {
+    let unsupplied = |kind: &InputKind| matches!(kind, InputKind::Uninitialized { .. });
+    let on_stack = bug.drawn.iter().any(|drawn| unsupplied(&drawn.kind) && drawn.bits != 0)
+        || bug.unwritten.iter().any(|byte| byte.holder == Holder::Other && byte.value != 0);
+    let all = [
+        (
+            is_leak(bug),
+            "LeakSanitizer names where the block was allocated. It is told to ignore the stack.",
+        ),
+        (
+            on_stack,
+            "The run needs values in uninitialised local variables, which this file cannot supply.",
+        ),
+        (
+            bug.drawn.iter().any(|drawn| drawn.kind == InputKind::Environment),
+            "The run also depends on the environment, such as files or standard input.",
+        ),
+    ];
+    all.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text).collect()
+}
+
+/// The macros that the support code reads.
+fn settings(request: &Request, bug: &Bug) -> String {
+    let arithmetic = matches!(bug.kind, Kind::SignedOverflow | Kind::DivisionByZero);
+    let asan = format!(
+        "detect_leaks={}:handle_abort=1:malloc_fill_byte={}:max_malloc_fill_size=1048576:redzone=256",
+        u8::from(is_leak(bug)),
+        if needs_garbage(bug) { 0xbe } else { 0 },
+    );
+    let globals = u8::from(bug.kind == Kind::MemoryLeak);
+    let lsan = format!("use_stacks=0:use_registers=0:use_unaligned=1:use_globals={globals}");
+    let macros = [
+        ("ASAN_OPTIONS", Some(asan)),
+        ("UBSAN_OPTIONS", Some(format!("halt_on_error={}", u8::from(arithmetic)))),
+        ("LSAN_OPTIONS", is_leak(bug).then_some(lsan)),
+        ("ERROR_FUNCTION", error_function(request, bug).map(str::to_owned)),
+    ];
+    let define = |(name, value): (_, Option<String>)| {
+        Some(format!("#define {name} {}\n", definitions::string(value?.as_bytes())))
+    };
+    macros.into_iter().filter_map(define).collect()
+}
+
+/// Empty if the native allocator does as it is.
+fn allocator(bug: &Bug) -> String {
+    let attempts = bug.drawn.iter().filter(|drawn| drawn.kind == InputKind::AllocationFails);
+    let failing = attempts.zip(1..).filter(|(drawn, _)| drawn.bits != 0);
+    let failing: String = failing.map(|(_, attempt)| format!(" {attempt},")).collect();
+    let contents = bug.unwritten.iter().filter_map(|byte| match byte.holder {
+        Holder::Malloc(index) => {
+            Some(format!(" {{{}, {}, {}}},", index + 1, byte.offset, byte.value))
+        }
+        Holder::Static(_) | Holder::Global(_) | Holder::Other => None,
+    });
+    match contents.collect::<String>() {
+        contents if contents.is_empty() && failing.is_empty() => String::new(),
+        contents => format!("#define FAILING{failing}\n#define CONTENTS{contents}\n{ALLOCATOR}"),
+    }
+}

@@ -1,0 +1,112 @@
+//! Limits, signals and failing output. A named pipe stands in for a tool that hangs.
+
+use std::fs::File;
+use std::os::unix::process::ExitStatusExt;
+use std::path::PathBuf;
+use std::process::{Child, Stdio};
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::{BUGGY, Finished, Scratch};
+
+/// A folder in which compiling `hang.c` never ends.
+fn hanging() -> Scratch {
+    let scratch = Scratch::with("hang.c", "#include \"pipe\"\nint main(void) {}");
+    Finished::of(scratch.command("mkfifo").arg("pipe")).exits(0);
+    std::fs::create_dir(scratch.path("tmp")).unwrap();
+    scratch
+}
+
+/// Starts `s2td`, and returns once it is reading the pipe.
+fn start(scratch: &Scratch, args: &[&str]) -> (Child, File) {
+    let mut command = scratch.s2td();
+    command
+        .args(args)
+        .env("TMPDIR", scratch.path("tmp"))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    let child = command.spawn().unwrap();
+    (child, File::options().write(true).open(scratch.path("pipe")).unwrap())
+}
+
+/// The living processes that were started in the folder.
+fn processes(scratch: &Scratch) -> Vec<Pid> {
+    let folder = scratch.path("").canonicalize().unwrap();
+    let here = |path: PathBuf| {
+        path.join("cwd").read_link().ok().filter(|cwd| *cwd == folder)?;
+        Pid::from_raw(path.file_name()?.to_str()?.parse().ok()?)
+    };
+    std::fs::read_dir("/proc").unwrap().filter_map(|entry| here(entry.ok()?.path())).collect()
+}
+
+#[test]
+fn limits_hold_while_the_compiler_hangs() {
+    let scratch = hanging();
+    for (option, reason) in [("--timeout 0.2", "time limit"), ("--memory-limit 1", "memory limit")]
+    {
+        let report = scratch.run(&format!("verify hang.c --format json {option}")).exits(3).json();
+        assert!(report["reason"].as_str().unwrap().contains(reason), "{report}");
+        assert_eq!(processes(&scratch), []);
+    }
+}
+
+#[test]
+fn the_time_limit_holds_while_our_own_code_hangs() {
+    let run = hanging().run("verify hang.c --property pipe --timeout 0.1").exits(3);
+    assert_eq!(run.stdout, "unknown: the time limit was reached\n");
+}
+
+#[test]
+fn an_interrupt_leaves_no_process_and_no_file() {
+    let scratch = hanging();
+    let (mut child, _pipe) = start(&scratch, &["verify", "hang.c"]);
+    assert!(processes(&scratch).len() >= 3);
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(Signal::INT.as_raw()));
+    assert_eq!(processes(&scratch), []);
+    assert_eq!(scratch.path("tmp").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_crash_becomes_a_message() {
+    let scratch = hanging();
+    scratch.write("bug.c", BUGGY);
+    for (args, code) in [
+        (&["verify", "bug.c", "--property", "pipe"][..], 2),
+        (&["check-proof", "pipe", "bug.c"], 3),
+    ] {
+        let (child, _pipe) = start(&scratch, args);
+        let worker = processes(&scratch).into_iter().find(|&pid| pid != Pid::from_child(&child));
+        kill_process(worker.unwrap(), Signal::ABORT).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(code));
+        assert!(
+            String::from_utf8([output.stdout, output.stderr].concat()).unwrap().contains("SIGABRT")
+        );
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_quiet() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let scratch = Scratch::with("bug.c", BUGGY);
+    assert_eq!(
+        Finished::of(scratch.s2td().args(["verify", "bug.c"]).stdout(writer)).exits(1).stderr,
+        ""
+    );
+}
+
+#[test]
+fn a_full_disk_is_an_error() {
+    let scratch = Scratch::with("bug.c", BUGGY);
+    let full = File::options().write(true).open("/dev/full").unwrap();
+    Finished::of(scratch.s2td().args(["verify", "bug.c"]).stdout(full)).is_refused("No space left");
+    assert!(
+        scratch
+            .run("verify bug.c --html /dev/full")
+            .exits(2)
+            .stderr
+            .contains("cannot write /dev/full")
+    );
+}

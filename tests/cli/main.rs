@@ -1,0 +1,80 @@
+//! Tests of the `s2td` command as its users meet it.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod differential;
+mod evidence;
+mod fuzz;
+mod limits;
+mod reports;
+mod tasks;
+mod usage;
+
+use common::{Finished, Scratch};
+
+/// Uses a block after it is freed if the input is 42.
+const BUGGY: &str = "\
+#include <stdlib.h>
+int __VERIFIER_nondet_int(void);
+struct node { struct node *next; int value; };
+
+int main(void) {
+  struct node *n = malloc(sizeof *n);
+  n->value = __VERIFIER_nondet_int();
+  if (n->value == 42)
+    free(n);
+  n->next = NULL;
+  free(n);
+}
+";
+
+const SAFE: &str = "\
+#include <stdlib.h>
+int __VERIFIER_nondet_int(void);
+struct node { struct node *next; };
+
+int main(void) {
+  struct node *list = NULL;
+  while (__VERIFIER_nondet_int()) {
+    struct node *n = malloc(sizeof *n);
+    n->next = list;
+    list = n;
+  }
+  while (list) {
+    struct node *n = list;
+    list = n->next;
+    free(n);
+  }
+}
+";
+
+impl Scratch {
+    fn with(name: &str, contents: impl AsRef<[u8]>) -> Scratch {
+        let scratch = Scratch::new();
+        scratch.write(name, contents);
+        scratch
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    /// Runs `s2td` with arguments that are split as a shell would.
+    fn run(&self, args: &str) -> Finished {
+        Finished::of(self.s2td().args(shlex::split(args).unwrap()))
+    }
+}
+
+impl Finished {
+    /// Asserts bad usage or input, with `cause` in the message.
+    #[track_caller]
+    fn is_refused(self, cause: &str) {
+        let run = self.exits(2);
+        assert!(run.stderr.contains(cause) && run.stdout.is_empty(), "{run:#?}");
+    }
+}
+
+/// The size or the seed of a seeded test, which the environment may set.
+fn setting(variable: &str, default: u64) -> u64 {
+    std::env::var(variable).map_or(default, |text| text.parse().expect(variable))
+}

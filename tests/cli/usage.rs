@@ -1,0 +1,76 @@
+//! Options, bad input and the small commands.
+
+use crate::{BUGGY, Finished, Scratch};
+
+#[test]
+fn bad_input_is_refused_with_its_cause() {
+    let scratch = Scratch::with("bug.c", BUGGY);
+    scratch.write("broken.c", "int main(void) { return oops; }");
+    scratch.run("verify absent.c").is_refused("absent.c");
+    scratch.run("verify broken.c").is_refused("oops");
+    scratch.run("verify bug.c --entry elsewhere").is_refused("elsewhere");
+    scratch.run("verify bug.c --check speed").is_refused("speed");
+    scratch.run("verify bug.c --timeout nan").is_refused("seconds");
+    scratch.run("verify bug.c --jobs 0").is_refused("--jobs");
+    scratch.run("verify bug.c --witness w.txt").is_refused(".graphml or .yml");
+    scratch.run("check-proof absent.proof bug.c").is_refused("absent.proof");
+}
+
+#[test]
+fn a_memory_error_that_is_not_checked_gives_unknown() {
+    let report = Scratch::with("bug.c", BUGGY)
+        .run("verify bug.c --check assertions --timeout 2 --format json");
+    assert_eq!(report.exits(3).json()["location"]["line"], 10);
+}
+
+#[test]
+fn compiler_arguments_and_the_data_model_reach_the_compiler() {
+    let scratch =
+        Scratch::with("size.c", "int main(void) { return 1 / (int)(sizeof(long) - WIDTH); }");
+    scratch.run("verify size.c --data-model ILP32 -- -DWIDTH=4").exits(1);
+    scratch.run("verify size.c --data-model LP64 -- -DWIDTH=8").exits(1);
+}
+
+#[test]
+fn every_kind_has_a_page() {
+    let scratch = Scratch::new();
+    let list = scratch.run("explain").exits(0).stdout;
+    assert!(list.lines().any(|line| line.starts_with("use-after-free ")));
+    let page = scratch.run("explain double-free").exits(0).stdout;
+    assert!(page.starts_with("double-free (violates valid-free)"), "{page}");
+    scratch.run("explain double-fre").is_refused("double-free");
+}
+
+#[test]
+fn help_has_examples_and_completions_have_the_options() {
+    let scratch = Scratch::new();
+    assert!(scratch.run("--help").exits(0).stdout.contains("s2td verify list.c"));
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(
+            scratch.run(&format!("completions {shell}")).exits(0).stdout.contains("reproducer")
+        );
+    }
+}
+
+#[test]
+fn the_doctor_finds_a_working_installation_and_names_a_broken_one() {
+    let scratch = Scratch::new();
+    assert!(scratch.run("doctor").exits(0).stdout.contains("Z3"));
+    let broken = Finished::of(scratch.s2td().arg("doctor").env("TMPDIR", scratch.path("absent")));
+    assert!(broken.exits(1).stdout.contains("TMPDIR"));
+}
+
+#[test]
+fn colour_is_for_terminals_without_no_color() {
+    let scratch = Scratch::with("bug.c", BUGGY);
+    assert!(!scratch.run("verify bug.c").stdout.contains('\x1b'));
+    assert!(scratch.run("verify bug.c --color always").stdout.contains('\x1b'));
+    let on_terminal = |no_color: &str| {
+        let command = format!("'{}' verify bug.c", env!("CARGO_BIN_EXE_s2td"));
+        let mut script = scratch.command("script");
+        script.args(["-qec", &command, "/dev/null"]).env("TERM", "xterm").env("NO_COLOR", no_color);
+        Finished::of(&mut script).exits(1).stdout
+    };
+    assert!(on_terminal("").contains('\x1b'));
+    assert!(!on_terminal("1").contains('\x1b'));
+}
