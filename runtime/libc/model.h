@@ -39,4 +39,52 @@ void __s2td_assumption(const char *text);
 /* Makes the verdict unknown if it is reached. `what` is a string literal. */
 _Noreturn void __s2td_unsupported(const char *what);
 
+/* Linux's numbers. */
+enum { ENOMEM = 12, EINVAL = 22, EDOM = 33, ERANGE = 34, EOVERFLOW = 75, LAST_ERROR = 133 };
+
+extern int __s2td_errno;
+
+/* The helpers below are private to each model, so that a program's own `strlen` changes none. */
+
+static inline size_t length_of(const char *string) {
+  size_t length = 0;
+  while (string[length])
+    length++;
+  return length;
+}
+
+static inline size_t length_within(const char *string, size_t limit) {
+  size_t length = 0;
+  while (length < limit && string[length])
+    length++;
+  return length;
+}
+
+/* Any number from 0 to `limit`. */
+static inline size_t any_up_to(size_t limit) {
+  size_t number = __s2td_choose_size();
+  __s2td_assume(number <= limit);
+  return number;
+}
+
+/* Far above what an operating system passes, and low enough that no size wraps. */
+#define MAX_COUNT (1 << 24)
+
+/* Any string, which is never freed. */
+static inline char *any_string(void) {
+  __s2td_assumption("strings from the environment are shorter than 2^24 bytes");
+  size_t length = any_up_to(MAX_COUNT - 1);
+  char *string = __s2td_allocate_static(length + 1);
+  string[length] = 0;
+  return string;
+}
+
+/* Whether a request to the operating system fails. If so, errno is any error. */
+static inline bool system_fails(void) {
+  if (!__s2td_choose_bool())
+    return false;
+  __s2td_errno = 1 + (int)any_up_to(LAST_ERROR - 1);
+  return true;
+}
+
 #endif

@@ -148,7 +148,8 @@ fn clang(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, 
     let mut clang = command(llvm_tool(if is_c { "clang" } else { "clang++" }), unit);
     let user_args = || unit.args.iter().chain(&request.compiler_args);
     if is_c {
-        clang.arg("-fcommon");
+        // Comparisons are easier to reason about than the tables behind glibc's <ctype.h> macros.
+        clang.args(["-fcommon", "-D__NO_CTYPE"]);
     }
     clang.args(user_args()).args(CLANG_FLAGS);
     let wraps = user_args().fold(false, |wraps, arg| match arg.as_str() {

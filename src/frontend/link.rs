@@ -147,6 +147,7 @@ impl<'c> Linker<'c> {
 
     /// The library model of this name, loaded on first use.
     pub fn model(&mut self, name: &str) -> Option<Value<'c>> {
+        let name = Model::plain_name(name);
         if !self.modelled.contains_key(name) {
             let model = Model::defining(name)?;
             let module = Module::read(self.context, model.bitcode(self.pointer_bits))

@@ -20,7 +20,13 @@ const MODELS: &[Model] = include!(concat!(env!("OUT_DIR"), "/models.rs"));
 pub const HEADER: &str = include_str!("../../runtime/s2td.h");
 
 impl Model {
+    /// Undoes the renaming by which glibc's headers choose a version of the C standard.
+    pub fn plain_name(symbol: &str) -> &str {
+        symbol.strip_prefix("__isoc99_").or(symbol.strip_prefix("__isoc23_")).unwrap_or(symbol)
+    }
+
     pub fn defining(symbol: &str) -> Option<&'static Model> {
+        let symbol = Model::plain_name(symbol);
         MODELS.iter().find(|model| model.symbols.binary_search(&symbol).is_ok())
     }
 

@@ -1,6 +1,6 @@
 //! Library functions that are lowered where they are called, so that they need no frame.
 
-use super::builder::{Builder, NULL};
+use super::builder::{Builder, NULL, int};
 use super::constant::{flatten, zero};
 use super::{Lower, Lowering, unsupported};
 use crate::frontend::llvm::{Shape, Value};
@@ -8,6 +8,7 @@ use crate::ir::{Allocator, BinaryOp, InputKind, Instruction, Operand, Storage, T
 
 /// What `malloc` guarantees on glibc for both data models.
 const HEAP_ALIGN: u64 = 16;
+const ENOMEM: u128 = 12;
 
 /// The meaning of a library function.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,6 +39,7 @@ pub enum Builtin {
         may_overlap: bool,
     },
     Fill,
+    Absolute,
     Touch {
         write: bool,
     },
@@ -66,6 +68,7 @@ impl Builtin {
             Builtin::Fill => vec![pointer, Some(Type::Int(8)), size],
             Builtin::Touch { .. } => vec![pointer, size],
             Builtin::Any { .. }
+            | Builtin::Absolute
             | Builtin::Error
             | Builtin::AssertionFailed { .. }
             | Builtin::Stop
@@ -89,7 +92,9 @@ impl<'c> Lowering<'_, 'c> {
             builder.results = flatten(function.module().layout(), result)?;
         }
         let types = builtin.params(builder.word()).into_iter();
-        let args: Vec<_> = types.map(|ty| builder.parameter(ty.unwrap_or(Type::Int(32)))).collect();
+        let own = if builtin == Builtin::Absolute { builder.results.clone() } else { Vec::new() };
+        let types = types.map(|ty| ty.unwrap_or(Type::Int(32))).chain(own);
+        let args: Vec<_> = types.map(|ty| builder.parameter(ty)).collect();
         let values =
             self.builtin(builder, builtin, &function.name(), &args, &builder.results.clone())?;
         builder.end(Terminator::Return(values));
@@ -107,7 +112,7 @@ impl<'c> Lowering<'_, 'c> {
     ) -> Lower<Vec<Operand>> {
         let params = builtin.params(builder.word());
         if given.len() < params.len() {
-            return unsupported(format!("a call of `{name}` with too few arguments"));
+            return too_few(name);
         }
         let mut args = given.to_vec();
         for (argument, ty) in args.iter_mut().zip(params) {
@@ -160,6 +165,11 @@ impl<'c> Lowering<'_, 'c> {
                     .map_or("assertion failed".into(), |text| format!("assertion `{text}` failed"));
                 builder.end(fail(asserts && own_rules, message));
             }
+            Builtin::Absolute => {
+                let (Some(value), Some(ty)) = (args.first(), result) else { return too_few(name) };
+                let value = builder.resize(value, ty, true);
+                return Ok(Some(builder.absolute(&value, true)));
+            }
             Builtin::Stop => builder.end(Terminator::Stop),
             Builtin::Exit => self.exit(builder)?,
             Builtin::Allocate(allocator) => {
@@ -178,12 +188,13 @@ impl<'c> Lowering<'_, 'c> {
                 )));
             }
             Builtin::AllocateArray => {
+                let errno = self.errno();
                 let wraps = builder.overflows(BinaryOp::Mul, false, &args[0], &args[1]);
                 let size = builder.binary(BinaryOp::Mul, &args[0], &args[1]);
                 let allocate = |builder: &mut Builder| {
                     self.heap_block(builder, Allocator::Malloc, size, HEAP_ALIGN, true)
                 };
-                return Ok(Some(null_if(builder, wraps, allocate)));
+                return Ok(Some(null_if(builder, wraps, errno, allocate)));
             }
             Builtin::AllocateOnStack => {
                 return Ok(Some(builder.allocate(Storage::Stack, arg(0), HEAP_ALIGN, None)));
@@ -229,8 +240,17 @@ impl<'c> Lowering<'_, 'c> {
         Ok(None)
     }
 
+    pub(super) fn uses_errno(&self) -> bool {
+        self.linker.mentions("__errno_location")
+    }
+
+    /// The address of `errno`, if the program can tell what it holds.
+    fn errno(&mut self) -> Option<Operand> {
+        self.uses_errno().then(|| self.model("__s2td_errno").ok())?
+    }
+
     fn heap_block(
-        &self,
+        &mut self,
         builder: &mut Builder,
         allocator: Allocator,
         size: Operand,
@@ -253,19 +273,30 @@ impl<'c> Lowering<'_, 'c> {
             return allocate(builder);
         }
         let fails = builder.input(Type::Int(1), InputKind::AllocationFails);
-        null_if(builder, fails, allocate)
+        null_if(builder, fails, self.errno(), allocate)
     }
 }
 
+fn too_few<T>(name: &str) -> Lower<T> {
+    unsupported(format!("a call of `{name}` with too few arguments"))
+}
+
+/// Null if `condition` holds, and then `errno`, if given, says that memory ran out.
 fn null_if(
     builder: &mut Builder,
     condition: Operand,
+    errno: Option<Operand>,
     otherwise: impl FnOnce(&mut Builder) -> Operand,
 ) -> Operand {
     let result = builder.temporary(Type::Pointer);
     builder.either(
         condition,
-        |builder| builder.assign(result, NULL),
+        |builder| {
+            builder.assign(result, NULL);
+            if let Some(errno) = errno {
+                builder.store(&errno, 0, int(32, ENOMEM));
+            }
+        },
         |builder| {
             let value = otherwise(builder);
             builder.assign(result, value);

@@ -44,6 +44,9 @@ impl<'c> Body<'_, '_, 'c> {
             if let Some(intrinsic) = name.strip_prefix("llvm.") {
                 return self.intrinsic(call, intrinsic);
             }
+            if self.ignored_output(call, target)? {
+                return Ok(Vec::new());
+            }
             match self.program.classify(target) {
                 Callee::Builtin(builtin) => {
                     let (args, results) =

@@ -26,7 +26,7 @@ pub fn comes_with_toolchain(name: &str) -> bool {
     name.starts_with("llvm.") || c_library(name).is_some()
 }
 
-/// SV-COMP's conventions, and `s2td.h`.
+/// SV-COMP's conventions, `s2td.h`, and random numbers.
 fn verification(name: &str) -> Option<Builtin> {
     if let Some(ty) = name.strip_prefix("__VERIFIER_nondet_").or(name.strip_prefix("s2td_any_")) {
         let bits = match ty {
@@ -39,6 +39,9 @@ fn verification(name: &str) -> Option<Builtin> {
         return Some(Builtin::Any { bits, signed: !unsigned });
     }
     Some(match name {
+        // Inputs like any other, which a reproducer defines.
+        "rand" | "random" | "lrand48" => Builtin::Any { bits: Some(31), signed: false },
+        "srand" | "srandom" | "srand48" => Builtin::Zero,
         "__VERIFIER_assume" | "s2td_assume" => Builtin::Assume,
         "__VERIFIER_assert" | "s2td_assert" | "assert" => Builtin::Assert,
         _ if ERROR_FUNCTIONS.contains(&name) => Builtin::Stop,
@@ -55,6 +58,7 @@ fn c_library(name: &str) -> Option<Builtin> {
         "memcpy" => Builtin::Copy { may_overlap: false },
         "memmove" => Builtin::Copy { may_overlap: true },
         "memset" => Builtin::Fill,
+        "abs" | "labs" | "llabs" | "imaxabs" => Builtin::Absolute,
         "abort" | "_exit" | "_Exit" => Builtin::Stop,
         "exit" => Builtin::Exit,
         "__assert_fail" | "__assert" => Builtin::AssertionFailed { text: 0 },

@@ -13,6 +13,7 @@ mod guards;
 mod intrinsic;
 mod library;
 mod operation;
+mod output;
 mod records;
 mod scopes;
 mod sites;

@@ -1,0 +1,43 @@
+/* What the formats of `printf` and `scanf` share. */
+#ifndef S2TD_FORMAT_H
+#define S2TD_FORMAT_H
+
+#include "stream.h"
+
+/* Reads a decimal number, which may be empty, and moves past it. */
+static inline size_t read_number(const char **format) {
+  size_t number = 0;
+  while (**format >= '0' && **format <= '9') {
+    if (number > INT_MAX / 10)
+      __s2td_unsupported("a width or precision above INT_MAX");
+    number = number * 10 + (size_t)(*(*format)++ - '0');
+  }
+  return number;
+}
+
+/* Reads a length modifier, moves past it, and gives the size of the integer that it stands for. */
+static inline size_t read_modifier(const char **format, char *modifier) {
+  switch (*modifier = *(*format)++) {
+  case 'h':
+    return **format == 'h' ? (++*format, sizeof(char)) : sizeof(short);
+  case 'l':
+    return **format == 'l' ? (++*format, sizeof(long long)) : sizeof(long);
+  case 'j':
+  case 'L':
+  case 'q':
+    return sizeof(long long);
+  case 'z':
+  case 't':
+    return sizeof(size_t);
+  default:
+    --*format;
+    *modifier = 0;
+    return sizeof(int);
+  }
+}
+
+static inline bool is_float_conversion(char c) {
+  return (c >= 'e' && c <= 'g') || (c >= 'E' && c <= 'G') || c == 'a' || c == 'A';
+}
+
+#endif

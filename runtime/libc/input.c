@@ -1,0 +1,101 @@
+/* Unformatted input from streams. */
+#include "stream.h"
+
+void *realloc(void *block, size_t size);
+
+int fgetc(FILE *stream) {
+  int returned = stream->returned;
+  if (returned != EOF) {
+    stream->returned = EOF;
+    return returned;
+  }
+  if (!stream->at_end && !__s2td_choose_bool())
+    return (unsigned char)__s2td_choose_char();
+  end_input(stream);
+  return EOF;
+}
+
+int getc(FILE *stream) { return fgetc(stream); }
+
+int getchar(void) { return fgetc(&__s2td_stdin); }
+
+int ungetc(int c, FILE *stream) {
+  if (c == EOF)
+    return EOF;
+  if (stream->returned != EOF)
+    __s2td_unsupported("a second `ungetc` in a row");
+  stream->at_end = false;
+  return stream->returned = (unsigned char)c;
+}
+
+/* How many of `wanted` bytes, at least one, there are to read. */
+static size_t available(FILE *stream, size_t wanted) {
+  size_t least = stream->returned != EOF;
+  return stream->at_end ? 0 : least + any_up_to(wanted - least);
+}
+
+/* Stores the next `length` bytes. */
+static void take(FILE *stream, char *to, size_t length) {
+  __s2td_write(to, length);
+  if (stream->returned != EOF)
+    to[0] = (char)fgetc(stream);
+}
+
+size_t fread(void *items, size_t size, size_t count, FILE *stream) {
+  if (size == 0 || count == 0)
+    return 0;
+  size_t length = available(stream, size * count);
+  take(stream, items, length);
+  if (length == size * count)
+    return count;
+  end_input(stream);
+  return length / size;
+}
+
+/* Stores a line of `length` bytes, at least one, that only its delimiter or the end cuts short. */
+static void take_line(FILE *stream, char *to, size_t length, int delimiter, bool is_full) {
+  take(stream, to, length);
+  to[length] = 0;
+  if (!is_full && to[length - 1] != (char)delimiter)
+    end_input(stream);
+}
+
+char *fgets(char *line, int size, FILE *stream) {
+  if (size <= 0)
+    return NULL;
+  if (size == 1) {
+    line[0] = 0;
+    return line;
+  }
+  size_t room = (size_t)size - 1, length = available(stream, room);
+  if (length == 0) {
+    end_input(stream);
+    return NULL;
+  }
+  take_line(stream, line, length, '\n', length == room);
+  return stream->failed && __s2td_choose_bool() ? NULL : line;
+}
+
+char *gets(char *line) { return fgets(line, INT_MAX, &__s2td_stdin); }
+
+ptrdiff_t getdelim(char **line, size_t *size, int delimiter, FILE *stream) {
+  size_t length = available(stream, PTRDIFF_MAX - 1);
+  /* glibc allocates the buffer even when there is nothing to read. */
+  if (!*line || *size <= length) {
+    char *grown = realloc(*line, length + 1);
+    if (!grown)
+      return -1;
+    *line = grown;
+    *size = length + 1;
+  }
+  if (length == 0) {
+    end_input(stream);
+    return -1;
+  }
+  take_line(stream, *line, length, delimiter, false);
+  return (ptrdiff_t)length;
+}
+
+ptrdiff_t getline(char **line, size_t *size, FILE *stream) {
+  return getdelim(line, size, '\n', stream);
+}

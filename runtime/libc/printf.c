@@ -1,0 +1,249 @@
+/* The `printf` family. Where a stream is printed to with a constant format and the result is not
+ * used, the front end checks the arguments itself and none of this is called. */
+#include "format.h"
+
+/* Where the text goes. */
+struct sink {
+  /* The first `room` characters are stored here. */
+  char *buffer;
+  size_t room;
+  size_t length;
+  /* Nobody will look at the text or its length, so the arguments are only checked. */
+  bool ignored;
+};
+
+struct conversion {
+  bool left, plus, space, alternate, zeros, has_precision;
+  size_t width, precision;
+};
+
+/* How many of `length` more characters are stored. */
+static size_t fitting(const struct sink *sink, size_t length) {
+  size_t left = sink->length < sink->room ? sink->room - sink->length : 0;
+  return length < left ? length : left;
+}
+
+static void put(struct sink *sink, const char *text, size_t length) {
+  if (sink->room)
+    __builtin_memcpy(sink->buffer + sink->length, text, fitting(sink, length));
+  sink->length += length;
+}
+
+/* Repeats `c` as often as `have` falls short of `want`. */
+static void pad(struct sink *sink, char c, size_t have, size_t want) {
+  if (have >= want)
+    return;
+  if (sink->room)
+    __builtin_memset(sink->buffer + sink->length, c, fitting(sink, want - have));
+  sink->length += want - have;
+}
+
+/* Puts a prefix, and a text led by zeros up to `digits`, in a field of the conversion's width. */
+static void put_field(struct sink *sink, const struct conversion *conversion, const char *prefix,
+                      const char *text, size_t length, size_t digits) {
+  if (sink->ignored)
+    return;
+  size_t prefix_length = length_of(prefix);
+  size_t total = prefix_length + (digits > length ? digits : length);
+  if (!conversion->left)
+    pad(sink, ' ', total, conversion->width);
+  put(sink, prefix, prefix_length);
+  pad(sink, '0', length, digits);
+  put(sink, text, length);
+  if (conversion->left)
+    pad(sink, ' ', total, conversion->width);
+}
+
+static void put_number(struct sink *sink, const struct conversion *conversion, const char *prefix,
+                       unsigned long long number, char kind) {
+  if (sink->ignored)
+    return;
+  unsigned base = kind == 'o' ? 8 : kind == 'x' || kind == 'X' ? 16 : 10;
+  char text[22];
+  size_t length = 0;
+  for (; number; number /= base) {
+    char digit = (char)(number % base);
+    text[sizeof text - ++length] = (char)(digit < 10 ? '0' + digit : kind - 'x' + 'a' + digit - 10);
+  }
+  size_t digits = conversion->has_precision ? conversion->precision : 1;
+  if (kind == 'o' && conversion->alternate && digits <= length)
+    digits = length + 1;
+  bool fills = conversion->zeros && !conversion->left && !conversion->has_precision;
+  if (fills && conversion->width > length_of(prefix) + digits)
+    digits = conversion->width - length_of(prefix);
+  put_field(sink, conversion, prefix, text + sizeof text - length, length, digits);
+}
+
+static void put_integer(struct sink *sink, const struct conversion *conversion, char kind,
+                        size_t size, va_list *arguments) {
+  unsigned long long number =
+      size > sizeof(int) ? va_arg(*arguments, unsigned long long) : va_arg(*arguments, unsigned);
+  if (sink->ignored)
+    return;
+  unsigned long long max = ULLONG_MAX >> (64 - 8 * size);
+  number &= max;
+  const char *prefix = "";
+  if ((kind == 'd' || kind == 'i') && number > max / 2) {
+    number = max - number + 1;
+    prefix = "-";
+  } else if (kind == 'd' || kind == 'i') {
+    prefix = conversion->plus ? "+" : conversion->space ? " " : "";
+  } else if (conversion->alternate && number && (kind == 'x' || kind == 'X')) {
+    prefix = kind == 'x' ? "0x" : "0X";
+  }
+  put_number(sink, conversion, prefix, number, kind);
+}
+
+/* Reads the flags, the width and the precision, and moves past them. */
+static struct conversion read_conversion(const char **format, va_list *arguments) {
+  struct conversion conversion = {0};
+  for (;; ++*format) {
+    char c = **format;
+    if (c == '-')
+      conversion.left = true;
+    else if (c == '+')
+      conversion.plus = true;
+    else if (c == ' ')
+      conversion.space = true;
+    else if (c == '#')
+      conversion.alternate = true;
+    else if (c == '0')
+      conversion.zeros = true;
+    else
+      break;
+  }
+  if (**format == '*') {
+    ++*format;
+    int width = va_arg(*arguments, int);
+    conversion.left |= width < 0;
+    conversion.width = width < 0 ? -(unsigned)width : (unsigned)width;
+  } else {
+    conversion.width = read_number(format);
+  }
+  if (**format == '.' && *++*format == '*') {
+    ++*format;
+    int precision = va_arg(*arguments, int);
+    conversion.has_precision = precision >= 0;
+    conversion.precision = (size_t)precision;
+  } else if ((*format)[-1] == '.') {
+    conversion.has_precision = true;
+    conversion.precision = read_number(format);
+  }
+  return conversion;
+}
+
+/* Handles what follows a `%`, and gives the rest of the format. */
+static const char *convert(struct sink *sink, const char *format, va_list *arguments) {
+  struct conversion conversion = read_conversion(&format, arguments);
+  char modifier;
+  size_t size = read_modifier(&format, &modifier);
+  char kind = *format;
+  if (kind == 'd' || kind == 'i' || kind == 'u' || kind == 'o' || kind == 'x' || kind == 'X') {
+    put_integer(sink, &conversion, kind, size, arguments);
+  } else if (kind == 's' && !modifier) {
+    const char *text = va_arg(*arguments, const char *);
+    size_t length =
+        conversion.has_precision ? length_within(text, conversion.precision) : length_of(text);
+    put_field(sink, &conversion, "", text, length, 0);
+  } else if (kind == 'c' && !modifier) {
+    char c = (char)va_arg(*arguments, int);
+    put_field(sink, &conversion, "", &c, 1, 0);
+  } else if (kind == 'p') {
+    void *pointer = va_arg(*arguments, void *);
+    if (!pointer)
+      put_field(sink, &conversion, "", "(nil)", 5, 0);
+    else if (!sink->ignored)
+      put_number(sink, &conversion, "0x", (uintptr_t)pointer, 'x');
+  } else if (kind == '%') {
+    put(sink, "%", 1);
+  } else if (is_float_conversion(kind) && sink->ignored) {
+    modifier == 'L' ? (void)va_arg(*arguments, long double) : (void)va_arg(*arguments, double);
+  } else if (is_float_conversion(kind)) {
+    __s2td_unsupported("the text of a floating-point number");
+  } else {
+    __s2td_unsupported("a `printf` conversion other than d, i, o, u, x, c, s, p, a, e, f and g");
+  }
+  return format + 1;
+}
+
+static int print(struct sink *sink, const char *format, va_list given) {
+  va_list arguments;
+  va_copy(arguments, given);
+  while (*format) {
+    size_t plain = 0;
+    while (format[plain] && format[plain] != '%')
+      plain++;
+    put(sink, format, plain);
+    format += plain;
+    if (*format)
+      format = convert(sink, format + 1, &arguments);
+  }
+  va_end(arguments);
+  if (sink->length <= INT_MAX)
+    return (int)sink->length;
+  __s2td_errno = EOVERFLOW;
+  return -1;
+}
+
+int vsnprintf(char *buffer, size_t size, const char *format, va_list arguments) {
+  struct sink sink = {.buffer = buffer, .room = size ? size - 1 : 0};
+  int length = print(&sink, format, arguments);
+  if (size)
+    buffer[sink.length < sink.room ? sink.length : sink.room] = 0;
+  return length;
+}
+
+int vsprintf(char *buffer, const char *format, va_list arguments) {
+  return vsnprintf(buffer, SIZE_MAX, format, arguments);
+}
+
+int vasprintf(char **result, const char *format, va_list arguments) {
+  int length = vsnprintf(NULL, 0, format, arguments);
+  char *buffer = length < 0 ? NULL : malloc((size_t)length + 1);
+  if (!buffer)
+    return -1;
+  *result = buffer;
+  return vsprintf(buffer, format, arguments);
+}
+
+int vfprintf(FILE *stream, const char *format, va_list arguments) {
+  int length = vsnprintf(NULL, 0, format, arguments);
+  return stream_fails(stream) ? -1 : length;
+}
+
+int vprintf(const char *format, va_list arguments) {
+  return vfprintf(&__s2td_stdout, format, arguments);
+}
+
+int vdprintf(int descriptor, const char *format, va_list arguments) {
+  (void)descriptor;
+  int length = vsnprintf(NULL, 0, format, arguments);
+  return system_fails() ? -1 : length;
+}
+
+/* What the front end calls in place of a function that prints to a stream, if its result is not
+ * used and its format is not a constant. */
+int __s2td_check_vformat(const char *format, va_list arguments) {
+  struct sink sink = {.ignored = true};
+  print(&sink, format, arguments);
+  return 0;
+}
+
+/* Defines a function with variable arguments that passes them on to `call`. */
+#define VARIADIC(name, call, ...)                                                                 \
+  int name(__VA_ARGS__, ...) {                                                                    \
+    va_list arguments;                                                                            \
+    va_start(arguments, format);                                                                  \
+    int length = call;                                                                            \
+    va_end(arguments);                                                                            \
+    return length;                                                                                \
+  }
+
+VARIADIC(__s2td_check_format, __s2td_check_vformat(format, arguments), const char *format)
+VARIADIC(printf, vprintf(format, arguments), const char *format)
+VARIADIC(fprintf, vfprintf(stream, format, arguments), FILE *stream, const char *format)
+VARIADIC(dprintf, vdprintf(descriptor, format, arguments), int descriptor, const char *format)
+VARIADIC(sprintf, vsprintf(buffer, format, arguments), char *buffer, const char *format)
+VARIADIC(asprintf, vasprintf(result, format, arguments), char **result, const char *format)
+VARIADIC(snprintf, vsnprintf(buffer, size, format, arguments), char *buffer, size_t size,
+         const char *format)

@@ -1,0 +1,115 @@
+/* Opening, closing and positioning streams, and unformatted output. */
+#include "stream.h"
+
+FILE __s2td_stdin = {.returned = EOF}, __s2td_stdout = {.returned = EOF};
+static FILE standard_error = {.returned = EOF};
+FILE *stdin = &__s2td_stdin, *stdout = &__s2td_stdout, *stderr = &standard_error;
+
+FILE *tmpfile(void) {
+  if (system_fails())
+    return NULL;
+  FILE *stream = __s2td_open_stream(sizeof *stream);
+  stream->returned = EOF;
+  stream->at_end = stream->failed = false;
+  return stream;
+}
+
+FILE *fdopen(int descriptor, const char *mode) {
+  (void)descriptor;
+  length_of(mode);
+  return tmpfile();
+}
+
+FILE *fopen(const char *path, const char *mode) {
+  length_of(path);
+  return fdopen(0, mode);
+}
+
+FILE *fopen64(const char *path, const char *mode) { return fopen(path, mode); }
+
+int fclose(FILE *stream) {
+  bool fails = stream_fails(stream);
+  if (stream != &__s2td_stdin && stream != &__s2td_stdout && stream != &standard_error)
+    __s2td_close_stream(stream);
+  return fails ? EOF : 0;
+}
+
+int fflush(FILE *stream) { return (stream ? stream_fails(stream) : system_fails()) ? EOF : 0; }
+
+int feof(FILE *stream) { return stream->at_end; }
+
+/* A `printf` whose result is ignored records nothing, so an error may always have happened. */
+int ferror(FILE *stream) { return stream->failed || stream_fails(stream); }
+
+void clearerr(FILE *stream) { stream->at_end = stream->failed = false; }
+
+int fileno(FILE *stream) {
+  __s2td_read(stream, sizeof *stream);
+  if (stream == &__s2td_stdin || stream == &__s2td_stdout || stream == &standard_error)
+    return stream == &__s2td_stdin ? 0 : stream == &__s2td_stdout ? 1 : 2;
+  return (int)any_up_to(INT_MAX);
+}
+
+int fseek(FILE *stream, long offset, int origin) {
+  (void)offset, (void)origin;
+  if (stream_fails(stream))
+    return -1;
+  stream->returned = EOF;
+  stream->at_end = false;
+  return 0;
+}
+
+long ftell(FILE *stream) { return stream_fails(stream) ? -1 : (long)any_up_to(LONG_MAX); }
+
+int fseeko(FILE *stream, long offset, int origin) { return fseek(stream, offset, origin); }
+
+long ftello(FILE *stream) { return ftell(stream); }
+
+void rewind(FILE *stream) {
+  fseek(stream, 0, 0);
+  stream->failed = false;
+}
+
+int setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
+  (void)mode, (void)size;
+  if (buffer)
+    __s2td_unsupported("a stream with a buffer of the program's own");
+  return fflush(stream);
+}
+
+void setbuf(FILE *stream, char *buffer) { setvbuf(stream, buffer, 0, 0); }
+
+int fputc(int c, FILE *stream) { return stream_fails(stream) ? EOF : (unsigned char)c; }
+
+int putc(int c, FILE *stream) { return fputc(c, stream); }
+
+int putchar(int c) { return fputc(c, &__s2td_stdout); }
+
+int fputs(const char *string, FILE *stream) {
+  length_of(string);
+  return stream_fails(stream) ? EOF : (int)any_up_to(INT_MAX);
+}
+
+int puts(const char *string) { return fputs(string, &__s2td_stdout); }
+
+size_t fwrite(const void *items, size_t size, size_t count, FILE *stream) {
+  if (size == 0 || count == 0)
+    return 0;
+  __s2td_read(items, size * count);
+  return stream_fails(stream) ? any_up_to(count - 1) : count;
+}
+
+void perror(const char *prefix) {
+  if (prefix)
+    length_of(prefix);
+}
+
+int remove(const char *path) {
+  length_of(path);
+  return system_fails() ? -1 : 0;
+}
+
+int rename(const char *from, const char *to) {
+  length_of(to);
+  return remove(from);
+}

@@ -1,0 +1,94 @@
+/* Reading integers from strings. */
+#include "model.h"
+
+struct number {
+  unsigned long long magnitude;
+  bool negative;
+  bool too_large;
+};
+
+static unsigned digit_of(char c) {
+  if (c >= '0' && c <= '9')
+    return (unsigned)(c - '0');
+  if (c >= 'a' && c <= 'z')
+    return (unsigned)(c - 'a' + 10);
+  return c >= 'A' && c <= 'Z' ? (unsigned)(c - 'A' + 10) : 36;
+}
+
+static struct number parse(const char *string, char **end, int radix) {
+  struct number number = {0, false, false};
+  if (radix < 0 || radix == 1 || radix > 36) {
+    __s2td_errno = EINVAL;
+    return number;
+  }
+  unsigned base = (unsigned)radix;
+  size_t i = 0;
+  while (string[i] == ' ' || (string[i] >= '\t' && string[i] <= '\r'))
+    i++;
+  if (string[i] == '-' || string[i] == '+')
+    number.negative = string[i++] == '-';
+  if ((base == 0 || base == 2) && string[i] == '0' &&
+      (string[i + 1] == 'b' || string[i + 1] == 'B') && digit_of(string[i + 2]) < 2)
+    __s2td_unsupported("the prefix 0b in a number, which only C23's library reads");
+  if ((base == 0 || base == 16) && string[i] == '0' &&
+      (string[i + 1] == 'x' || string[i + 1] == 'X') && digit_of(string[i + 2]) < 16) {
+    base = 16;
+    i += 2;
+  } else if (base == 0) {
+    base = string[i] == '0' ? 8 : 10;
+  }
+  size_t first = i;
+  for (unsigned digit; (digit = digit_of(string[i])) < base; i++) {
+    if (number.magnitude > (ULLONG_MAX - digit) / base)
+      number.too_large = true;
+    else
+      number.magnitude = number.magnitude * base + digit;
+  }
+  if (end)
+    *end = (char *)string + (i > first ? i : 0);
+  return number;
+}
+
+static long long as_signed(struct number number, long long max) {
+  if (number.too_large || number.magnitude > (unsigned long long)max + number.negative) {
+    __s2td_errno = ERANGE;
+    return number.negative ? -max - 1 : max;
+  }
+  return (long long)(number.negative ? -number.magnitude : number.magnitude);
+}
+
+static unsigned long long as_unsigned(struct number number, unsigned long long max) {
+  if (number.too_large || number.magnitude > max) {
+    __s2td_errno = ERANGE;
+    return max;
+  }
+  return number.negative ? -number.magnitude : number.magnitude;
+}
+
+long strtol(const char *string, char **end, int base) {
+  return (long)as_signed(parse(string, end, base), LONG_MAX);
+}
+
+long long strtoll(const char *string, char **end, int base) {
+  return as_signed(parse(string, end, base), LLONG_MAX);
+}
+
+unsigned long strtoul(const char *string, char **end, int base) {
+  return (unsigned long)as_unsigned(parse(string, end, base), ULONG_MAX);
+}
+
+unsigned long long strtoull(const char *string, char **end, int base) {
+  return as_unsigned(parse(string, end, base), ULLONG_MAX);
+}
+
+intmax_t strtoimax(const char *string, char **end, int base) { return strtoll(string, end, base); }
+
+uintmax_t strtoumax(const char *string, char **end, int base) {
+  return strtoull(string, end, base);
+}
+
+int atoi(const char *string) { return (int)strtol(string, NULL, 10); }
+
+long atol(const char *string) { return strtol(string, NULL, 10); }
+
+long long atoll(const char *string) { return strtoll(string, NULL, 10); }
