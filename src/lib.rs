@@ -39,7 +39,12 @@ pub mod outline;
 pub mod probe;
 #[doc(hidden)]
 pub mod property;
+mod chc;
+mod invariant;
+mod logic;
 mod report;
+mod smt;
+mod solver;
 #[doc(hidden)]
 pub mod task;
 mod text;
@@ -63,7 +68,7 @@ pub fn verify(request: &Request) -> Result<Report, Error> {
             loaded => loaded?,
         };
         let limits = engine::Limits { deadline: request.deadline, jobs: 1 };
-        let outcome = engine::decide(&loaded.program, request.checks, &limits, false);
+        let outcome = engine::decide(&loaded.program, request.checks, &limits, engine::Wanted::default());
         Ok(Report::new(request, &loaded, &outcome))
     })
 }

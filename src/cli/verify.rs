@@ -28,7 +28,8 @@ pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
         inputs.extend(program.source.files.iter().map(|file| file.path.clone()));
         check_destinations(&destinations, &inputs)?;
         let want_outline = args.verbose || evidence.html.is_some() || evidence.tree.is_some();
-        let outcome = ManuallyDrop::new(engine::decide(program, checks, limits, want_outline));
+        let wanted = engine::Wanted { outline: want_outline, proof: evidence.proof.is_some() };
+        let outcome = ManuallyDrop::new(engine::decide(program, checks, limits, wanted));
         let mut report = Report::new(&job.request, loaded, &outcome);
         let sources = Sources::new(program);
         let mut output = render(&report, checks, args.format, style);
@@ -107,7 +108,7 @@ impl EvidenceArgs {
         report: &Report,
     ) -> Vec<(&Path, Result<String, String>)> {
         let (proof, bug) = match &outcome.verdict {
-            engine::Verdict::Safe { proof } => (Some(proof), None),
+            engine::Verdict::Safe { proof } => (proof.as_ref(), None),
             engine::Verdict::Unsafe(bug) => (None, Some(bug)),
             engine::Verdict::Unknown(_) => (None, None),
         };
@@ -116,7 +117,7 @@ impl EvidenceArgs {
         let mut texts = Vec::new();
         if let Some(path) = self.proof.as_deref() {
             texts
-                .push((path, proof.map(|proof| proof.to_text()).ok_or("there is no proof".into())));
+                .push((path, proof.cloned().ok_or("there is no proof".into())));
         }
         if let Some(path) = self.reproducer.as_deref() {
             texts.push((

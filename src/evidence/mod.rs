@@ -2,3 +2,5 @@
 
 pub mod inputs;
 pub mod interpreter;
+pub(crate) mod checker;
+pub(crate) mod proof;

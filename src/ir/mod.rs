@@ -6,6 +6,7 @@
 //! is stored, copied or cast to an integer of the same width.
 
 mod instruction;
+pub mod graph;
 pub mod liveness;
 mod print;
 mod source;

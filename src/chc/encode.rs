@@ -1,0 +1,295 @@
+//! Turns the core program into predicates: one for each piece of a block between calls.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Atom, Function, Instance, Predicate, PredicateId, Role, System, Tail, Variable};
+use crate::ir::graph::{CallGraph, Loops};
+use crate::ir::liveness::{Liveness, step_back};
+use crate::ir::{self, Expression, FunctionId, InputKind, Operand, Program, Reg, Terminator, Type};
+use crate::property::Checks;
+use crate::smt::{Big, Sort, Term};
+
+pub fn encode(program: &Program, checks: Checks) -> System {
+    let calls = CallGraph::of(program);
+    let cycles = calls.cycles();
+    let (mut predicates, mut functions) = (Vec::new(), Vec::new());
+    for (index, function) in program.functions.iter().enumerate() {
+        let (id, entry) = (FunctionId(index as u32), PredicateId(predicates.len() as u32));
+        predicates.extend(Encoder::new(program, id, entry, checks).predicates());
+        let recursive = cycles.contains_key(&id);
+        let named = if recursive { calls.globals(id) } else { BTreeSet::new() };
+        let footprint = named.into_iter().filter(|global| !program.globals[global.index()].read_only).collect();
+        functions.push(Function { entry, results: function.results.clone(), recursive, iterative: recursive, footprint });
+    }
+    super::tail_calls::mark(&mut predicates, &mut functions, &cycles);
+    System {
+        pointer_bits: program.pointer_bits,
+        checks,
+        constants: constants(&predicates),
+        predicates,
+        functions,
+        globals: program.globals.clone(),
+        start: program.start,
+        source: program.source.clone(),
+    }
+}
+
+fn constants(predicates: &[Predicate]) -> Vec<Big> {
+    let mut found = BTreeSet::from([Big::ZERO]);
+    for (atom, _) in predicates.iter().flat_map(|predicate| &predicate.atoms) {
+        if matches!(atom, Atom::Assign { value: Expression::Compare { .. }, .. } | Atom::Allocate { .. }) {
+            for operand in atom.operands() {
+                if let Operand::Int { bits, value } = operand {
+                    found.extend(Term::int(*value).wrap(Sort::machine(*bits, true)).constant().cloned());
+                }
+            }
+        }
+    }
+    found.into_iter().collect()
+}
+
+/// The instructions of a block from its start or a call up to the next call or its end.
+struct Piece {
+    block: usize,
+    start: usize,
+    params: Vec<Reg>,
+    live: BTreeSet<Reg>,
+}
+
+struct Encoder<'a> {
+    id: FunctionId,
+    function: &'a ir::Function,
+    program: &'a Program,
+    first: PredicateId,
+    loops: Loops,
+    liveness: Liveness,
+    holders: BTreeSet<Reg>,
+    pieces: Vec<Piece>,
+    /// For each reachable block, the index of its first piece and its rank.
+    places: BTreeMap<usize, (usize, u32)>,
+    entries: Vec<u32>,
+}
+
+impl<'a> Encoder<'a> {
+    fn new(program: &'a Program, id: FunctionId, first: PredicateId, checks: Checks) -> Self {
+        let function = &program.functions[id.index()];
+        let (loops, liveness) = (Loops::of(function), Liveness::of(function));
+        let holders = if checks.leaks { holders(function, program.pointer_bits) } else { BTreeSet::new() };
+        let held = held_on_entry(function, &holders);
+        let (mut pieces, mut places, mut entries) = (Vec::new(), BTreeMap::new(), vec![0; function.blocks.len()]);
+        let mut rank = 0;
+        for &index in &loops.order {
+            let block = &function.blocks[index];
+            block.terminator.0.successors().iter().for_each(|next| entries[next.index()] += 1);
+            let mut live = liveness.before(function, index, block.instructions.len());
+            let mut live_after_calls = Vec::new();
+            for (instruction, _) in block.instructions.iter().rev() {
+                if matches!(instruction, Atom::Call { .. }) {
+                    live_after_calls.push(live.clone());
+                }
+                step_back(&mut live, instruction);
+            }
+            places.insert(index, (pieces.len(), rank));
+            rank += 1 + live_after_calls.len() as u32;
+            let mut held = held[index].clone();
+            let params = if index == 0 { function.params.clone() } else { live.union(&held).copied().collect() };
+            pieces.push(Piece { block: index, start: 0, params, live });
+            for (position, (instruction, _)) in block.instructions.iter().enumerate() {
+                hold(&mut held, instruction, &holders);
+                if let Atom::Call { results, .. } = instruction {
+                    let live = live_after_calls.pop().unwrap_or_default();
+                    let saved = live.union(&held).filter(|reg| !results.contains(reg));
+                    pieces.push(Piece { block: index, start: position + 1, params: results.iter().chain(saved).copied().collect(), live });
+                }
+            }
+        }
+        Encoder { id, function, program, first, loops, liveness, holders, pieces, places, entries }
+    }
+
+    fn predicates(&self) -> Vec<Predicate> {
+        (0..self.pieces.len()).map(|index| self.predicate(index)).collect()
+    }
+
+    fn predicate(&self, index: usize) -> Predicate {
+        let piece = &self.pieces[index];
+        let block = &self.function.blocks[piece.block];
+        let mut scope = Scope { function: self.function, variables: Vec::new(), values: BTreeMap::new() };
+        for &reg in &piece.params {
+            let variable = scope.define(reg);
+            scope.variables[variable.index()].only_held = !piece.live.contains(&reg);
+        }
+        let instance = |scope: &Scope, piece: usize| Instance {
+            predicate: PredicateId(self.first.0 + piece as u32),
+            args: self.pieces[piece].params.iter().map(|reg| scope.read(&Operand::Reg(*reg))).collect(),
+        };
+        let (mut atoms, mut call) = (Vec::new(), None);
+        for (position, (instruction, site)) in block.instructions.iter().enumerate().skip(piece.start) {
+            let mut atom = instruction.clone();
+            atom.operands_mut().into_iter().for_each(|operand| *operand = scope.read(operand));
+            match atom {
+                Atom::Call { results, callee, args } => {
+                    results.iter().for_each(|reg| _ = scope.values.remove(reg));
+                    call = Some((Tail::Call { callee, args, then: instance(&scope, index + 1), is_last: false }, *site));
+                    break;
+                }
+                Atom::Assign { dst, value: Expression::Copy(value) } if scope.has_type(&value, dst) => scope.alias(dst, value),
+                Atom::Input { dst, kind: InputKind::Uninitialized { .. } } if !self.is_read(dst, piece.block, position + 1) => {
+                    scope.alias(dst, Operand::Undefined);
+                }
+                _ => {
+                    atom.results_mut().iter_mut().for_each(|reg| *reg = scope.define(*reg));
+                    atoms.push((atom, *site));
+                }
+            }
+        }
+        let goto = |label: &ir::Label| instance(&scope, self.places[&label.index()].0);
+        let tail = call.unwrap_or_else(|| {
+            let tail = match &block.terminator.0 {
+                Terminator::Jump(label) if label.index() == piece.block && block.instructions.is_empty() => Tail::Idle,
+                Terminator::Jump(label) => Tail::Goto(goto(label)),
+                Terminator::Branch { condition, then, otherwise } => {
+                    Tail::Cases { value: scope.read(condition), cases: vec![(1, goto(then))], otherwise: goto(otherwise) }
+                }
+                Terminator::Switch { value, cases, otherwise } => Tail::Cases {
+                    value: scope.read(value),
+                    cases: cases.iter().map(|(case, label)| (*case, goto(label))).collect(),
+                    otherwise: goto(otherwise),
+                },
+                Terminator::Return(values) => Tail::Return(values.iter().map(|value| scope.read(value)).collect()),
+                Terminator::Stop => Tail::Stop(self.holders.iter().map(|reg| scope.read(&Operand::Reg(*reg))).filter(|value| matches!(value, Operand::Reg(_))).collect()),
+                Terminator::Fail { message } => Tail::Fail(message.clone()),
+                Terminator::Unsupported { what } => Tail::Unsupported(what.clone()),
+            };
+            (tail, block.terminator.1)
+        });
+        let role = self.role(piece);
+        let has_line = |site: &ir::Site| self.program.source.location(*site).line != 0;
+        let site = match role {
+            Role::Function => self.function.site,
+            Role::Loop | Role::Join | Role::Branch | Role::Continuation => atoms.iter().map(|atom| atom.1).find(has_line).unwrap_or(tail.1),
+        };
+        let (first_piece, rank) = self.places[&piece.block];
+        Predicate {
+            name: self.name(role, site, index),
+            function: self.id,
+            role,
+            rank: rank + (index - first_piece) as u32,
+            site,
+            variables: scope.variables,
+            arity: piece.params.len(),
+            results: block.instructions[..piece.start].last().map_or(0, |(call, _)| call.results().len()),
+            atoms,
+            tail,
+        }
+    }
+
+    /// Whether the value that `reg` has before instruction `position` of `block` may be read.
+    fn is_read(&self, reg: Reg, block: usize, position: usize) -> bool {
+        let rest = &self.function.blocks[block].instructions;
+        let first_use = rest[position..].iter().find_map(|(instruction, _)| {
+            let read = instruction.operands().contains(&&Operand::Reg(reg));
+            (read || instruction.results().contains(&reg)).then_some(read)
+        });
+        first_use.unwrap_or_else(|| self.liveness.before(self.function, block, rest.len()).contains(&reg))
+    }
+
+    fn role(&self, piece: &Piece) -> Role {
+        match piece.block {
+            _ if piece.start > 0 => Role::Continuation,
+            0 => Role::Function,
+            block if self.loops.heads.contains(&block) => Role::Loop,
+            block if self.entries[block] > 1 => Role::Join,
+            _ => Role::Branch,
+        }
+    }
+
+    fn name(&self, role: Role, site: ir::Site, index: usize) -> String {
+        let (function, line) = (&self.function.name, self.program.source.location(site).line);
+        match role {
+            Role::Function => function.clone(),
+            Role::Loop => format!("{function}.loop{line}#{index}"),
+            Role::Join => format!("{function}.join{line}#{index}"),
+            Role::Branch => format!("{function}.branch{line}#{index}"),
+            Role::Continuation => format!("{function}.rest{line}#{index}"),
+        }
+    }
+}
+
+/// The variables of the predicate being built, and which of them each register holds.
+struct Scope<'a> {
+    function: &'a ir::Function,
+    variables: Vec<Variable>,
+    values: BTreeMap<Reg, Operand>,
+}
+
+impl Scope<'_> {
+    fn define(&mut self, reg: Reg) -> Reg {
+        let (register, new) = (&self.function.registers[reg.index()], Reg(self.variables.len() as u32));
+        self.variables.push(Variable { name: None, ty: register.ty, signed: None, only_held: false });
+        self.alias(reg, Operand::Reg(new));
+        new
+    }
+
+    /// From here on `reg` is `value`, which takes the register's source name if it has none.
+    fn alias(&mut self, reg: Reg, value: Operand) {
+        if let (Operand::Reg(held), Some(source)) = (&value, &self.function.registers[reg.index()].variable)
+            && let variable @ Variable { name: None, .. } = &mut self.variables[held.index()]
+        {
+            (variable.name, variable.signed) = (Some(source.name.clone()), source.signed);
+        }
+        self.values.insert(reg, value);
+    }
+
+    fn read(&self, operand: &Operand) -> Operand {
+        match operand {
+            Operand::Reg(reg) => self.values.get(reg).cloned().unwrap_or(Operand::Undefined),
+            constant => constant.clone(),
+        }
+    }
+
+    fn has_type(&self, value: &Operand, reg: Reg) -> bool {
+        let ty = self.function.registers[reg.index()].ty;
+        match value {
+            Operand::Reg(variable) => self.variables[variable.index()].ty == ty,
+            Operand::Int { bits, .. } => ty == Type::Int(*bits),
+            Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => ty == Type::Pointer,
+            Operand::Undefined => true,
+        }
+    }
+}
+
+/// The source variables that are kept as roots for leaks after their last use. Leaving one out
+/// can only make a block look lost, never hide a leak.
+fn holders(function: &ir::Function, pointer_bits: u32) -> BTreeSet<Reg> {
+    let ty = |reg: &Reg| function.registers[reg.index()].ty;
+    let casts_pointers = function.blocks.iter().flat_map(|block| &block.instructions).any(|(instruction, _)| {
+        matches!(instruction, Atom::Assign { dst, value: Expression::Copy(Operand::Reg(from)) } if ty(from) == Type::Pointer && ty(dst) != Type::Pointer)
+    });
+    let may_point = |reg: &Reg| ty(reg) == Type::Pointer || (casts_pointers && ty(reg) == Type::Int(pointer_bits));
+    (0..function.registers.len() as u32).map(Reg).filter(|reg| function.registers[reg.index()].variable.is_some() && may_point(reg)).collect()
+}
+
+fn hold(held: &mut BTreeSet<Reg>, instruction: &Atom, holders: &BTreeSet<Reg>) {
+    let cleared = matches!(instruction, Atom::Assign { value: Expression::Copy(value), .. } if !matches!(value, Operand::Reg(_)));
+    for reg in instruction.results().iter().filter(|reg| holders.contains(reg)) {
+        if cleared { held.remove(reg) } else { held.insert(*reg) };
+    }
+}
+
+/// For each block, the holders that may point to the heap on entry.
+fn held_on_entry(function: &ir::Function, holders: &BTreeSet<Reg>) -> Vec<BTreeSet<Reg>> {
+    let mut held = vec![BTreeSet::new(); function.blocks.len()];
+    held[0].extend(function.params.iter().filter(|reg| holders.contains(reg)));
+    let mut pending: BTreeSet<usize> = (0..function.blocks.len()).collect();
+    while let Some(index) = pending.pop_first() {
+        let (block, mut out) = (&function.blocks[index], held[index].clone());
+        block.instructions.iter().for_each(|(instruction, _)| hold(&mut out, instruction, holders));
+        for next in block.terminator.0.successors() {
+            if !out.is_subset(&held[next.index()]) {
+                held[next.index()].extend(&out);
+                pending.insert(next.index());
+            }
+        }
+    }
+    held
+}

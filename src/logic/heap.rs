@@ -1,0 +1,161 @@
+//! The spatial part of a formula: a separating conjunction of blocks, segments and deferred calls.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{BlockId, Content, Int, Value};
+use crate::chc::{PredicateId, RecordId, Storage};
+use crate::smt::Term;
+
+/// A block that is not defined here cannot be accessed: it is dead, or belongs to a caller.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Heap {
+    pub blocks: BTreeMap<BlockId, Rc<Block>>,
+    /// By the first cell.
+    pub segments: BTreeMap<BlockId, Segment>,
+    /// By the name that stands for the call's result, which may turn out to be null.
+    pub deferred: BTreeMap<BlockId, Deferred>,
+    /// Heap blocks freed since the last allocation: no other block has their address yet.
+    pub freed: BTreeSet<BlockId>,
+    /// Live blocks of callers.
+    pub framed: BTreeSet<BlockId>,
+}
+
+/// A live block.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Block {
+    pub size: Term,
+    pub align: u64,
+    pub storage: Storage,
+    pub content: Content,
+    pub hints: Hints,
+}
+
+/// How the program has treated a block. Only precision depends on this.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Hints {
+    pub record: Option<RecordId>,
+    /// The bytes that were indexed as an array.
+    pub array: Option<(u64, u64)>,
+}
+
+/// The heap that a call of a function builds from nothing, in any run that returns.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Deferred {
+    pub predicate: PredicateId,
+    pub args: Vec<Value>,
+}
+
+/// An instance of a shape predicate: a non-empty finite tree of cells, each of which fits one of
+/// the shape's cases. Every child of a cell is another cell of the tree, except that exactly one
+/// is `hole` if that is set. A list is a tree whose cells have at most one child.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Segment {
+    pub links: Links,
+    /// What stands for the parent of the first cell.
+    pub before: Value,
+    pub hole: Option<Value>,
+    /// The cell that has the hole as its child. It may be the first.
+    pub last: Option<BlockId>,
+    /// The number of cells.
+    pub size: Option<Term>,
+    /// The keys of the first cell, and of the one with the hole.
+    pub first_keys: Vec<Int>,
+    pub last_keys: Vec<Int>,
+    pub shape: Rc<Shape>,
+}
+
+/// How the cells of a segment refer to each other.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Links {
+    /// The offset at which a cell points into its child.
+    pub entry: i64,
+    /// The offset at which a cell points into its parent.
+    pub back: i64,
+    /// The fields that [`Edge`]s speak of.
+    pub keys: Vec<Key>,
+}
+
+/// An integer field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Key {
+    pub offset: u64,
+    pub bytes: u8,
+}
+
+/// A shape predicate. Nested `d` deep, it binds the names of depth `d` afresh for each cell and
+/// each edge, and shares the shallower ones with the formula around it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Shape {
+    pub cases: Vec<Case>,
+    /// Each cell and each child of it within the segment fit one of these.
+    pub edges: Vec<Edge>,
+}
+
+/// One cell with all that it owns. Among its bound names, [`Case::CELL`] is the cell, while
+/// [`Case::PARENT`] and those from [`Case::CHILDREN`] on stand for the pointers to its neighbours.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Case {
+    pub children: u8,
+    pub heap: Heap,
+    pub facts: Vec<Term>,
+}
+
+impl Case {
+    pub const CELL: u32 = 0;
+    pub const PARENT: u32 = 1;
+    pub const CHILDREN: u32 = 2;
+
+    pub fn cell(&self) -> Option<(BlockId, &Block)> {
+        self.heap.blocks.first_key_value().map(|(id, block)| (*id, &**block))
+    }
+}
+
+/// A relation between the keys of a cell, followed by those of its child.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Edge {
+    pub keys: Vec<Int>,
+    pub facts: Vec<Term>,
+}
+
+impl Block {
+    pub fn is_heap(&self) -> bool {
+        matches!(self.storage, Storage::Heap(_))
+    }
+}
+
+impl Heap {
+    /// The first cell of the segment that has `id` at one of its ends.
+    pub fn segment_at(&self, id: BlockId) -> Option<BlockId> {
+        self.segments.iter().find(|(first, segment)| **first == id || segment.last == Some(id)).map(|(first, _)| *first)
+    }
+
+    pub fn defines(&self, id: BlockId) -> bool {
+        self.blocks.contains_key(&id) || self.deferred.contains_key(&id) || self.segment_at(id).is_some()
+    }
+
+    /// The blocks that the program must free, the segments, and the deferred calls.
+    pub fn allocated(&self) -> impl Iterator<Item = BlockId> {
+        let blocks = self.blocks.iter().filter(|(_, block)| block.is_heap()).map(|(id, _)| id);
+        blocks.chain(self.segments.keys()).chain(self.deferred.keys()).copied()
+    }
+
+    /// Moves the named blocks and segments to a heap of their own.
+    pub fn take(&mut self, ids: &[BlockId]) -> Heap {
+        Heap {
+            blocks: ids.iter().filter_map(|id| self.blocks.remove_entry(id)).collect(),
+            segments: ids.iter().filter_map(|id| self.segments.remove_entry(id)).collect(),
+            ..Heap::default()
+        }
+    }
+
+    /// The separating conjunction with `other`, whose names are new.
+    pub fn join(&mut self, other: Heap) {
+        self.blocks.extend(other.blocks);
+        self.segments.extend(other.segments);
+        self.deferred.extend(other.deferred);
+        self.freed.extend(other.freed);
+    }
+}

@@ -1,0 +1,197 @@
+//! The memory atoms: allocation, LD, ST, DEL, copy and fill.
+
+use std::rc::Rc;
+
+use super::bytes::Named;
+use super::unfold::Machine;
+use super::{Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Hints, Int, Piece, Value, Write};
+use crate::chc::{Allocator, Operand, Site, Storage, Type};
+use crate::smt::{Big, Term};
+
+/// A pointer stored at one of so few offsets is stored at each in turn, and so stays a field.
+const MAX_ENUMERATED_BYTES: u32 = 512;
+/// A copy of at most this many bytes from an unknown offset keeps what it copies.
+const MAX_TRACKED_COPY: u64 = 128;
+
+/// A range of a block that an access has been found to stay within.
+struct Access {
+    id: BlockId,
+    offset: Term,
+    length: Term,
+}
+
+impl Machine<'_, '_> {
+    /// The live block `id`, unless it is dead or a caller's.
+    pub(super) fn block(&self, id: BlockId) -> Attempt<Option<&Rc<Block>>> {
+        let heap = &self.state.form.heap;
+        match heap.blocks.get(&id).or_else(|| self.logic.constant(id)) {
+            None if heap.segment_at(id).is_some() => Err(Halt::Open(id)),
+            found => Ok(found),
+        }
+    }
+
+    fn live(&self, id: BlockId) -> Attempt<&Rc<Block>> {
+        self.block(id)?.ok_or(Halt::Fail(Failure::Access))
+    }
+
+    /// The error branches of an access: null, dangling, out of bounds, read-only.
+    fn access(&self, pointer: &Operand, length: Term, write: bool) -> Attempt<Access> {
+        let Value::Pointer(Base::Block(id), offset) = self.inspect(pointer)? else { return Err(Halt::Fail(Failure::Access)) };
+        let (block, offset) = (self.live(id)?, self.state.facts().settled(&offset));
+        let inside = match (offset.small(), length.small(), block.size.small()) {
+            (Some(offset), Some(length), Some(size)) => offset >= 0 && offset.checked_add(length).is_some_and(|end| end <= size),
+            _ => self.state.pure.decide(&Term::all([Term::ZERO.at_most(&offset), offset.plus(&length).at_most(&block.size)]))?,
+        };
+        if !inside || (write && self.logic.constant(id).is_some()) {
+            return Err(Halt::Fail(Failure::Access));
+        }
+        Ok(Access { id, offset, length })
+    }
+
+    /// The unsigned value of `length`, unless it is zero.
+    fn extent(&mut self, length: &Operand) -> Attempt<Option<Term>> {
+        let length = self.integer_of(length).read(self.state.facts(), false);
+        Ok((!self.state.pure.decide(&length.is_zero())?).then_some(length))
+    }
+
+    pub(super) fn allocate(&mut self, size: &Operand, align: u64, storage: Storage, zeroed: bool, site: Site) -> Value {
+        let (size, id) = (self.integer_of(size).read(self.state.facts(), false), self.state.fresh_block());
+        let content = Content::filled(if zeroed { Piece::ZERO } else { Piece::ANY });
+        let heap = &mut self.state.form.heap;
+        heap.blocks.insert(id, Rc::new(Block { size, align: align.max(1), storage, content, hints: Hints::default() }));
+        match storage {
+            Storage::Stack => self.frame_mut().locals.push(id),
+            Storage::Heap(_) | Storage::Static => heap.freed.clear(),
+        }
+        self.state.choices.push_front_mut(Choice::Allocation(site, id));
+        Value::at(id, 0)
+    }
+
+    /// The block that `pointer` starts, if `allocator` may free it; `None` for null.
+    fn owned(&self, pointer: &Operand, allocator: Allocator) -> Attempt<Option<BlockId>> {
+        let invalid = Err(Halt::Fail(Failure::Free));
+        let Value::Pointer(base, offset) = self.convert(self.inspect(pointer)?, Type::Pointer) else { return invalid };
+        match base {
+            _ if !self.state.pure.decide(&offset.is_zero())? => invalid,
+            Base::Null => Ok(None),
+            Base::Block(id) if self.block(id)?.is_some_and(|block| block.storage == Storage::Heap(allocator)) => Ok(Some(id)),
+            Base::Block(_) | Base::Function(_) => invalid,
+        }
+    }
+
+    pub(super) fn free(&mut self, pointer: &Operand, allocator: Allocator) -> Attempt<()> {
+        if let Some(id) = self.owned(pointer, allocator)? {
+            self.state.form.heap.blocks.remove(&id);
+            self.state.form.heap.freed.insert(id);
+        }
+        Ok(())
+    }
+
+    pub(super) fn block_size(&mut self, pointer: &Operand, allocator: Allocator) -> Attempt<Value> {
+        let id = self.owned(pointer, allocator)?.ok_or(Halt::Fail(Failure::Free))?;
+        Ok(Value::Int(Int::new(self.live(id)?.size.clone(), self.system.pointer_bits, false)))
+    }
+
+    /// Ends stack blocks. A formula that has forgotten which would keep a dead block alive, so
+    /// [`super::Weakening`] never forgets a pointer to one.
+    pub(super) fn release(&mut self, pointer: &Operand, and_later: bool) {
+        let value = self.read(pointer);
+        let locals = &mut self.frame_mut().locals;
+        let ended: Vec<BlockId> = match locals.iter().position(|id| Some(*id) == value.block()) {
+            Some(position) if and_later => locals.split_off(position),
+            Some(position) => vec![locals.remove(position)],
+            None => Vec::new(),
+        };
+        self.state.form.heap.take(&ended);
+    }
+
+    pub(super) fn load(&mut self, pointer: &Operand, ty: Type) -> Attempt<Value> {
+        let count = ty.bytes(self.system.pointer_bits);
+        let access = self.access(pointer, Term::int(count), false)?;
+        let (block, mut named) = (self.live(access.id)?.clone(), Named::new());
+        let value = block.content.load(&mut self.state.pure, &access.offset, count, ty == Type::Pointer, &mut named)?;
+        drop(block);
+        for (offset, int) in named {
+            self.state.choices.push_front_mut(Choice::Bytes(access.id, offset.clone(), int.clone()));
+            if let Some(block) = self.state.form.heap.blocks.get_mut(&access.id) {
+                Rc::make_mut(block).content.remember(offset, int);
+            }
+        }
+        Ok(value)
+    }
+
+    pub(super) fn store(&mut self, pointer: &Operand, value: &Operand, ty: Type) -> Attempt<()> {
+        let count = ty.bytes(self.system.pointer_bits);
+        let access = self.access(pointer, Term::int(count), true)?;
+        let mut value = self.convert(self.read(value), ty);
+        if let Value::Int(_) = value {
+            value = self.convert(value, Type::Int(8 * count as u32));
+        }
+        if value.block().is_some()
+            && let Some((low, high)) = self.state.facts().bounds(&access.offset).ends()
+            && low < high
+            && high - low <= Big::from(MAX_ENUMERATED_BYTES)
+        {
+            self.state.pure.decide(&access.offset.at_most(&Term::int(low.clone())))?;
+        }
+        self.write(access, Piece::Value(value))
+    }
+
+    fn write(&mut self, Access { id, offset, length }: Access, piece: Piece) -> Attempt<()> {
+        let block = Rc::make_mut(self.state.form.heap.blocks.get_mut(&id).ok_or(Halt::Fail(Failure::Access))?);
+        if matches!(piece, Piece::Repeat(_) | Piece::Value(Value::Any)) && length == block.size {
+            block.content = Content::filled(piece);
+            return Ok(());
+        }
+        block.content.store(&self.state.pure, Write { offset, length, piece }, block.hints.array)
+    }
+
+    pub(super) fn fill(&mut self, to: &Operand, byte: &Operand, length: &Operand) -> Attempt<()> {
+        let Some(length) = self.extent(length)? else { return Ok(()) };
+        let (access, byte) = (self.access(to, length, true)?, self.integer(self.read(byte), 8));
+        self.write(access, Piece::Repeat(Int { signed: false, ..byte }))
+    }
+
+    pub(super) fn touch(&mut self, pointer: &Operand, length: &Operand, write: bool) -> Attempt<()> {
+        let Some(length) = self.extent(length)? else { return Ok(()) };
+        let access = self.access(pointer, length, write)?;
+        if write { self.write(access, Piece::ANY) } else { Ok(()) }
+    }
+
+    pub(super) fn copy(&mut self, to: &Operand, from: &Operand, length: &Operand, may_overlap: bool) -> Attempt<()> {
+        let Some(length) = self.extent(length)? else { return Ok(()) };
+        let (source, target) = (self.access(from, length.clone(), false)?, self.access(to, length.clone(), true)?);
+        let (a, b) = (&source.offset, &target.offset);
+        if source.id == target.id
+            && !may_overlap
+            && !self.state.pure.decide(&Term::any([a.equals(b), a.plus(&length).at_most(b), b.plus(&length).at_most(a)]))?
+        {
+            return Err(Halt::Fail(Failure::Access));
+        }
+        let (original, mut copy) = (self.live(source.id)?.clone(), Block::clone(self.live(target.id)?));
+        let pure = &mut self.state.pure;
+        let mut writes = Vec::new();
+        let mut put = |skip: u64, length: u64, piece: Piece| writes.push(Write { offset: b.offset(skip), length: Term::int(length), piece });
+        let untouched = copy.content.fields.is_empty() && copy.content.writes.is_empty();
+        if untouched && *b == Term::ZERO && pure.facts.holds(&length.equals(&original.size)) {
+            let rest = std::mem::replace(&mut copy.content, original.content.clone()).rest;
+            if rest != copy.content.rest && length != copy.size {
+                let piece = std::mem::replace(&mut copy.content.rest, rest);
+                copy.content.writes.insert(0, Write { offset: Term::ZERO, length, piece });
+            }
+            copy.hints.array = copy.hints.array.or(original.hints.array);
+        } else if let Some(fields) = original.content.slice(a, &length, &pure.facts) {
+            fields.into_iter().for_each(|(skip, field)| put(skip, field.length, field.piece));
+        } else if let Some(total) = length.small().map(i64::unsigned_abs).filter(|total| *total <= MAX_TRACKED_COPY) {
+            let step = u64::from(self.system.pointer_bits / 8).min(1 << total.trailing_zeros());
+            for skip in (0..total).step_by(step as usize) {
+                put(skip, step, Piece::Value(original.content.load(pure, &a.offset(skip), step, false, &mut Named::new())?));
+            }
+        } else {
+            writes.push(Write { offset: b.clone(), length, piece: Piece::ANY });
+        }
+        writes.into_iter().try_for_each(|write| copy.content.store(pure, write, copy.hints.array))?;
+        self.state.form.heap.blocks.insert(target.id, Rc::new(copy));
+        Ok(())
+    }
+}

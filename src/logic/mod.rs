@@ -1,0 +1,59 @@
+//! The separation logic: its formulas and every rule that a proof may use.
+//!
+//! The solver chooses rules and the checker replays them; both apply them through this module.
+//! Nothing here searches or calls Z3, and a rule gives the same result in every run. Each rule
+//! over-approximates: every concrete state of its premise is in one of its conclusions.
+
+mod bytes;
+mod call;
+mod entail;
+mod fold;
+mod heap;
+mod memory;
+mod open;
+mod pointers;
+mod print;
+mod reach;
+mod reduce;
+mod scalars;
+mod state;
+mod traverse;
+mod unfold;
+mod value;
+mod weaken;
+
+pub use bytes::{Content, Field, Piece, Write};
+pub use call::{Caller, Footprint};
+pub use entail::{Entailment, Substitution};
+pub use fold::{Child, Fold};
+pub use heap::{Block, Case, Deferred, Edge, Heap, Hints, Key, Links, Segment, Shape};
+pub use print::Printer;
+pub use reduce::Exit;
+pub use state::{Choice, Form, Formula, Frame, Pure, State};
+pub use traverse::{Parts, Slot, Spatial};
+pub use unfold::{Failure, Logic, Progress};
+pub use value::{Base, BlockId, Int, Value};
+pub use weaken::{Mark, Place, Weakening};
+
+use crate::smt::Term;
+
+/// Why a rule does not apply.
+pub type Refusal = &'static str;
+
+/// Why an atom cannot be executed as the formula stands. After a case split it is tried again, so
+/// an atom changes nothing until it has passed its last decision.
+enum Halt {
+    /// It depends on this formula.
+    Split(Term),
+    /// It needs the cell at this end of a segment.
+    Open(BlockId),
+    /// It needs the result of this deferred call.
+    Force(BlockId),
+    Fail(Failure),
+}
+
+type Attempt<T> = Result<T, Halt>;
+
+fn require(condition: bool, refusal: Refusal) -> Result<(), Refusal> {
+    if condition { Ok(()) } else { Err(refusal) }
+}

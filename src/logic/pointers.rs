@@ -1,0 +1,238 @@
+//! Expressions: conversions, comparisons and arithmetic on values that may be pointers.
+
+use std::rc::Rc;
+
+use super::unfold::Machine;
+use super::{Attempt, Base, BlockId, Halt, Int, Value};
+use crate::chc::{BinaryOp, Comparison, Expression, OffsetHint, Operand, Type};
+use crate::smt::{Big, BitOp, Interval, Sort, Term};
+
+/// No block lies this close to either end of the address space.
+const MARGIN: i64 = 4096;
+
+impl Machine<'_, '_> {
+    /// `value` as a variable of type `ty` holds it.
+    pub(super) fn convert(&self, value: Value, ty: Type) -> Value {
+        let (facts, pointer_bits) = (self.state.facts(), self.system.pointer_bits);
+        match (value, ty) {
+            (Value::Int(int), Type::Pointer) => {
+                let whole = u32::from(int.bits) >= pointer_bits;
+                let address = if whole { int.term } else { int.read(facts, false) };
+                Value::Pointer(Base::Null, facts.wrap(&address, Sort::machine(pointer_bits, true)))
+            }
+            (Value::Int(int), Type::Int(bits)) if bits > u32::from(int.bits) => Value::Int(Int::new(int.read(facts, false), bits, false)),
+            (Value::Int(int), Type::Int(bits)) => Value::Int(Int { bits: bits as u8, ..int }),
+            (Value::Pointer(Base::Null, address), Type::Int(_)) => self.convert(Value::Int(Int::new(address, pointer_bits, false)), ty),
+            (Value::Pointer(..), Type::Int(bits)) if bits != pointer_bits => Value::Any,
+            (value, _) => value,
+        }
+    }
+
+    /// Some integer that `value` may be.
+    pub(super) fn integer(&mut self, value: Value, bits: u32) -> Int {
+        match self.convert(value, Type::Int(bits)) {
+            Value::Int(int) => int,
+            Value::Pointer(..) | Value::Any => self.state.pure.fresh_int(bits, true),
+        }
+    }
+
+    pub(super) fn integer_of(&mut self, operand: &Operand) -> Int {
+        self.integer(self.read(operand), self.width(operand).unwrap_or(self.system.pointer_bits))
+    }
+
+    pub(super) fn truth_of(&mut self, operand: &Operand) -> Term {
+        self.integer(self.read(operand), 1).read(self.state.facts(), false).is_nonzero()
+    }
+
+    /// The value of `operand`, once it is no longer the result of a deferred call.
+    pub(super) fn inspect(&self, operand: &Operand) -> Attempt<Value> {
+        let value = self.read(operand);
+        match value.block() {
+            Some(id) if self.state.form.heap.deferred.contains_key(&id) => Err(Halt::Force(id)),
+            _ => Ok(value),
+        }
+    }
+
+    pub(super) fn evaluate(&mut self, expression: &Expression, ty: Type) -> Attempt<Value> {
+        let bits = ty.bits(self.system.pointer_bits);
+        let common_width = |a: &Operand, b: &Operand| self.width(a).or(self.width(b)).unwrap_or(self.system.pointer_bits);
+        let bit = |formula: Term| Value::Int(Int::new(formula, 1, false));
+        Ok(match expression {
+            Expression::Copy(operand) => self.read(operand),
+            Expression::Binary { op, left, right, no_signed_wrap } => {
+                let (a, b) = (self.inspect(left)?, self.inspect(right)?);
+                if !(*no_signed_wrap && self.system.checks.overflow)
+                    && let Some(result) = self.on_address(*op, &a, &b)?
+                {
+                    return Ok(result);
+                }
+                let (a, b) = (self.integer(a, bits), self.integer(b, bits));
+                Value::Int(self.state.pure.binary(*op, &a, &b, *no_signed_wrap, self.system.checks)?)
+            }
+            Expression::Compare { op, left, right } => {
+                let bits = common_width(left, right);
+                let (a, b) = (self.inspect(left)?, self.inspect(right)?);
+                if let Some(formula) = self.compare_addresses(*op, &a, &b)? {
+                    return Ok(bit(formula));
+                }
+                let (a, b) = (self.integer(a, bits), self.integer(b, bits));
+                bit(self.state.pure.compare(*op, &a, &b))
+            }
+            Expression::Overflows { op, signed, left, right } => {
+                let bits = common_width(left, right);
+                let (a, b) = (self.integer(self.read(left), bits), self.integer(self.read(right), bits));
+                self.state.pure.overflows(*op, *signed, &a, &b).map_or(Value::Any, bit)
+            }
+            Expression::Resize { value, signed } => match self.read(value) {
+                Value::Int(int) if bits > u32::from(int.bits) => Value::Int(Int::new(int.read(self.state.facts(), *signed), bits, *signed)),
+                int @ Value::Int(_) => int,
+                Value::Pointer(..) | Value::Any => Value::Int(self.state.pure.fresh_int(bits, true)),
+            },
+            Expression::Select { condition, then, otherwise } => {
+                let (condition, facts) = (self.truth_of(condition), self.state.facts());
+                match (self.read(then), self.read(otherwise)) {
+                    (Value::Int(a), Value::Int(b)) if facts.truth(&condition).is_none() => {
+                        let signed = a.signed && b.signed;
+                        Value::Int(Int::new(Term::ite(&condition, &a.read(facts, signed), &b.read(facts, signed)), bits, signed))
+                    }
+                    (a, b) => if self.state.pure.decide(&condition)? { a } else { b },
+                }
+            }
+            Expression::Offset { base, bytes, indices, hint } => {
+                let mut distance = Term::int(*bytes);
+                for (index, scale) in indices {
+                    let index = self.integer_of(index);
+                    distance = distance.plus(&self.distance(&index).scaled(*scale));
+                }
+                let base = self.read(base);
+                self.note(&base, *hint);
+                base.moved(&distance)
+            }
+            // Any result will do: nothing is proved about floating point.
+            Expression::Float { .. } => Value::Int(self.state.pure.fresh_int(bits, false)),
+        })
+    }
+
+    /// A pointer-wide integer as a number of bytes. Any term with the same low bits would do.
+    fn distance(&self, int: &Int) -> Term {
+        let term = self.state.facts().settled(&int.term);
+        if term.constant().is_some() { int.read(self.state.facts(), true) } else { term }
+    }
+
+    /// Records in the block's hints how `pointer` is being used.
+    fn note(&mut self, pointer: &Value, hint: OffsetHint) {
+        let Value::Pointer(Base::Block(id), offset) = pointer else { return };
+        let Some(block) = self.state.form.heap.blocks.get_mut(id) else { return };
+        let (mut hints, start) = (block.hints, offset.small().and_then(|offset| u64::try_from(offset).ok()));
+        let fills_block = |record: &crate::chc::RecordId| Term::int(self.system.source.records[record.index()].size) == block.size;
+        hints.record = hints.record.or(hint.record.filter(|record| start == Some(0) && fills_block(record)));
+        if let Some((from, to)) = hint.array {
+            let covered = |(low, high): (u64, u64)| start.is_none_or(|start| (low..=high).contains(&(start + from)));
+            if !hints.array.is_some_and(covered) {
+                let start = start.unwrap_or(0);
+                let (low, high) = (if hints.record.is_some() { start + from } else { 0 }, to.filter(|_| hints.record.is_some()).map_or(u64::MAX, |to| start + to));
+                hints.array = Some(hints.array.map_or((low, high), |old| (old.0.min(low), old.1.max(high))));
+            }
+        }
+        if hints != block.hints {
+            Rc::make_mut(block).hints = hints;
+        }
+    }
+
+    /// Integer arithmetic on an address, where that has a meaning whatever the address is.
+    fn on_address(&mut self, op: BinaryOp, a: &Value, b: &Value) -> Attempt<Option<Value>> {
+        let bits = self.system.pointer_bits;
+        let commutes = matches!(op, BinaryOp::Add | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);
+        let (id, offset, int) = match (a, b) {
+            (Value::Pointer(base, offset), Value::Pointer(other, less)) if op == BinaryOp::Sub && base == other => {
+                return Ok(Some(Value::Int(Int::new(offset.minus(less), bits, true))));
+            }
+            (Value::Pointer(Base::Block(id), offset), Value::Int(int)) => (*id, offset, int),
+            (Value::Int(int), Value::Pointer(Base::Block(id), offset)) if commutes => (*id, offset, int),
+            _ => return Ok(None),
+        };
+        let (number, pointer) = (self.distance(int), |offset: Term| Some(Value::Pointer(Base::Block(id), offset)));
+        let bitwise = match op {
+            BinaryOp::Add => return Ok(pointer(offset.plus(&number))),
+            BinaryOp::Sub => return Ok(pointer(offset.minus(&number))),
+            BinaryOp::And => Some(BitOp::And),
+            BinaryOp::Or => Some(BitOp::Or),
+            BinaryOp::Xor => Some(BitOp::Xor),
+            _ => None,
+        };
+        // The low bits of an address are those of its offset, up to the block's alignment.
+        let Some(align) = self.block(id)?.map(|block| Big::from(block.align)) else { return Ok(None) };
+        let (low, range) = (offset.modulo(&Term::int(align.clone())), self.state.facts().bounds(&number));
+        let is_tag = range.at_least(&Big::ZERO) && range.at_most(&(&align - Big::ONE));
+        let is_mask = range.at_least(&-&align) && range.at_most(&Big::NEG_ONE);
+        let combined = |op: BitOp| Term::bits(op, bits, &low, &number);
+        let divides_alignment = number.constant().is_some_and(|divisor| *divisor > Big::ZERO && &align % divisor == Big::ZERO);
+        Ok(match bitwise {
+            Some(BitOp::And) if is_tag => Some(Value::Int(Int::new(combined(BitOp::And), bits, false))),
+            Some(BitOp::And) if is_mask => pointer(offset.minus(&low).plus(&combined(BitOp::And))),
+            Some(op @ (BitOp::Or | BitOp::Xor)) if is_tag => pointer(offset.minus(&low).plus(&combined(op))),
+            None if op == BinaryOp::UnsignedRem && divides_alignment => Some(Value::Int(Int::new(offset.modulo(&number), bits, false))),
+            _ => None,
+        })
+    }
+
+    /// The comparison of two values of which one points into a block or to a function, where it
+    /// does not depend on the layout of memory.
+    fn compare_addresses(&mut self, op: Comparison, a: &Value, b: &Value) -> Attempt<Option<Term>> {
+        if matches!((a, b), (Value::Int(_), Value::Int(_))) {
+            return Ok(None);
+        }
+        let (a, b) = (self.convert(a.clone(), Type::Pointer), self.convert(b.clone(), Type::Pointer));
+        let (Value::Pointer(left, x), Value::Pointer(right, y)) = (&a, &b) else { return Ok(None) };
+        let equality = matches!(op, Comparison::Equal | Comparison::NotEqual);
+        if (*left, *right) == (Base::Null, Base::Null) || matches!(op, Comparison::SignedLess | Comparison::SignedLessEqual) {
+            return Ok(None);
+        }
+        let holds = |x: &Term, y: &Term| match op {
+            Comparison::Equal => x.equals(y),
+            Comparison::NotEqual => x.equals(y).not(),
+            Comparison::SignedLess | Comparison::UnsignedLess => x.less(y),
+            Comparison::SignedLessEqual | Comparison::UnsignedLessEqual => x.at_most(y),
+        };
+        if let (Base::Block(p), Base::Block(q)) = (left, right)
+            && p != q
+        {
+            let heap = &self.state.form.heap;
+            if heap.segment_at(*p).is_some() && heap.segment_at(*p) == heap.segment_at(*q) {
+                return Err(Halt::Open(*p));
+            }
+            if !self.has_own_address(*p) || !self.has_own_address(*q) {
+                return Ok(None);
+            }
+        }
+        if !self.is_near(*left, x)? || !self.is_near(*right, y)? {
+            return Ok(None);
+        }
+        // An address near null stands below every block, or above if it is negative.
+        let level = |base: &Base, offset: &Term| if *base == Base::Null { offset.less(&Term::ZERO).scaled(2) } else { Term::ONE };
+        Ok(match (left, right) {
+            _ if left == right => Some(holds(x, y)),
+            (Base::Null, _) | (_, Base::Null) => Some(holds(&level(left, x), &level(right, y))),
+            _ => equality.then(|| Term::truth(op == Comparison::NotEqual)),
+        })
+    }
+
+    /// Whether no other block can have this one's address, as a later one can a dead block's.
+    fn has_own_address(&self, id: BlockId) -> bool {
+        let heap = &self.state.form.heap;
+        self.logic.is_global(id) || heap.defines(id) || heap.freed.contains(&id) || heap.framed.contains(&id)
+    }
+
+    /// Whether a pointer is so near to its base that it has not wrapped around.
+    fn is_near(&self, base: Base, offset: &Term) -> Attempt<bool> {
+        if offset.small().is_some_and(|offset| (-MARGIN..=MARGIN).contains(&offset)) {
+            return Ok(true);
+        }
+        let size = match base {
+            Base::Block(id) => self.block(id)?.map_or(Term::ZERO, |block| block.size.clone()),
+            Base::Null | Base::Function(_) => Term::ZERO,
+        };
+        let above = offset.within(&Interval { low: Some(Big::from(-MARGIN)), high: None });
+        self.state.pure.decide(&Term::all([above, offset.at_most(&size.offset(MARGIN))]))
+    }
+}

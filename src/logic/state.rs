@@ -1,0 +1,133 @@
+//! The formula at a node of the tree.
+
+use std::rc::Rc;
+
+use rpds::List;
+use serde::{Deserialize, Serialize};
+
+use super::{Attempt, BlockId, Halt, Heap, Int, Spatial, Value};
+use crate::chc::{PredicateId, Site};
+use crate::smt::{Facts, Sort, Symbol, Term};
+
+/// A pending predicate instance, partly replayed.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Frame {
+    pub predicate: PredicateId,
+    /// The next atom.
+    pub position: usize,
+    pub values: Vec<Value>,
+    /// The stack blocks of this call, oldest first.
+    pub locals: Vec<BlockId>,
+    /// Set if this is a deferred call, unfolded late: the name of its result.
+    pub forcing: Option<BlockId>,
+}
+
+/// Everything of a formula but its pure part.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Form {
+    /// In a summary, what the caller knows of the state at entry. Nothing changes these.
+    pub ghosts: Vec<Value>,
+    /// The last runs first. Empty once a summarised call has returned.
+    pub stack: Vec<Rc<Frame>>,
+    pub returned: Vec<Value>,
+    pub heap: Heap,
+}
+
+/// A companion: the states that fit for some values of its symbols.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Formula {
+    pub form: Form,
+    pub facts: Vec<Term>,
+    /// More facts, which take no part in case splits.
+    pub lemmas: Vec<Term>,
+}
+
+/// An arbitrary value that a path has read.
+#[derive(Clone, Debug)]
+pub enum Choice {
+    Input(Site, Int),
+    Allocation(Site, BlockId),
+    /// Indeterminate bytes of a block, at an offset.
+    Bytes(BlockId, Term, Int),
+}
+
+/// The facts of a path, and its supply of symbols.
+#[derive(Clone, Debug, Default)]
+pub struct Pure {
+    pub facts: Facts,
+    pub(super) symbols: u32,
+}
+
+impl Pure {
+    pub fn fresh(&mut self, sort: Sort) -> Term {
+        self.symbols += 1;
+        Term::symbol(Symbol { depth: 0, index: self.symbols - 1, sort })
+    }
+
+    pub fn fresh_int(&mut self, bits: u32, signed: bool) -> Int {
+        Int::new(self.fresh(Sort::machine(bits, signed)), bits, signed)
+    }
+
+    pub(super) fn decide(&self, formula: &Term) -> Attempt<bool> {
+        self.facts.truth(formula).ok_or_else(|| Halt::Split(formula.clone()))
+    }
+}
+
+/// A formula that rules are being applied to.
+#[derive(Clone, Debug)]
+pub struct State {
+    pub form: Form,
+    pub pure: Pure,
+    /// Latest first.
+    pub choices: List<Choice>,
+    pub(super) blocks: u32,
+    /// Whether a predicate of the program has been unfolded since the last companion.
+    pub(super) progressed: bool,
+    /// Whether callers hold a part of the heap.
+    pub(super) in_summary: bool,
+}
+
+impl State {
+    /// The state of `formula`, in a program with `globals` globals.
+    pub(super) fn of(formula: &Formula, globals: u32, in_summary: bool) -> Self {
+        let (mut form, mut pure, mut blocks) = (formula.form.clone(), Pure::default(), globals);
+        let mut reserve = |term: &Term| {
+            for symbol in term.symbols().iter().filter(|symbol| symbol.depth == 0) {
+                pure.symbols = pure.symbols.max(symbol.index.saturating_add(1));
+            }
+        };
+        formula.facts.iter().chain(&formula.lemmas).for_each(&mut reserve);
+        form.dissect().numbers.iter().for_each(|(int, _)| reserve(&int.term));
+        formula.form.names(&mut |id| blocks = blocks.max(if id.depth == 0 { id.index.saturating_add(1) } else { 0 }));
+        formula.facts.iter().for_each(|fact| pure.facts.assume(fact));
+        formula.lemmas.iter().for_each(|lemma| pure.facts.assume_lemma(lemma.clone()));
+        State { form: formula.form.clone(), pure, choices: List::new(), blocks, progressed: false, in_summary }
+    }
+
+    pub fn facts(&self) -> &Facts {
+        &self.pure.facts
+    }
+
+    pub fn has_progressed(&self) -> bool {
+        self.progressed
+    }
+
+    pub(super) fn fresh_block(&mut self) -> BlockId {
+        self.blocks += 1;
+        BlockId::top(self.blocks - 1)
+    }
+
+    /// Rule (cases): a formula holds or it does not.
+    pub fn cases(&self, formula: &Term) -> Option<Vec<State>> {
+        let known = |symbol: &Symbol| symbol.depth == 0 && symbol.index < self.pure.symbols;
+        formula.symbols().iter().all(known).then(|| self.clone().split(formula))
+    }
+
+    pub(super) fn split(mut self, formula: &Term) -> Vec<State> {
+        self.pure.facts.mark();
+        let mut other = self.clone();
+        self.pure.facts.assume(formula);
+        other.pure.facts.assume(&formula.not());
+        [self, other].into_iter().filter(|state| !state.facts().is_absurd()).collect()
+    }
+}

@@ -1,0 +1,179 @@
+//! The table of companions, and the order in which they are brought up to date.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::template::{Class, Context, Growth, Sample, Template};
+use crate::evidence::proof::{Companion, CompanionId, Proof, Step};
+use crate::invariant::Solved;
+use crate::logic::{Form, Formula, Logic, Spatial};
+use crate::smt::Facts;
+
+/// Whose part a companion is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Scope {
+    Query,
+    /// It starts a summary.
+    Entry,
+    Summary(CompanionId),
+}
+
+/// A leaf that links to a companion, which does not cover it yet.
+pub struct Arrival {
+    /// The companion whose tree it is a leaf of, and that one's version.
+    pub origin: Option<(CompanionId, u32)>,
+    pub sample: Sample,
+    pub facts: Facts,
+}
+
+pub struct Entry {
+    pub summary: Option<CompanionId>,
+    skeleton: Form,
+    template: Option<Template>,
+    /// `None` until it covers a first leaf.
+    pub formula: Option<Formula>,
+    pub widen: bool,
+    /// How often its tree has been built.
+    pub version: u32,
+    pub tree: Tree,
+    pub is_stale: bool,
+    arrivals: Vec<Arrival>,
+    /// Of a summary's entry: its exits, and the trees that call it (`None` is the query's).
+    pub exits: Vec<CompanionId>,
+    pub callers: BTreeSet<Option<CompanionId>>,
+    priority: Priority,
+}
+
+/// The steps from a companion.
+#[derive(Clone, Default)]
+pub struct Tree {
+    pub steps: Vec<Step>,
+    /// The steps that claim that a leaf has no model, although it may have one.
+    pub doubts: Vec<usize>,
+}
+
+/// Later summaries first; within one, in program order.
+type Priority = (Reverse<Option<CompanionId>>, Vec<u32>);
+
+#[derive(Default)]
+pub struct Companions {
+    pub entries: Vec<Entry>,
+    index: FxHashMap<(Scope, Form, Class), CompanionId>,
+    agenda: BTreeSet<(Priority, CompanionId)>,
+}
+
+impl std::ops::Index<CompanionId> for Companions {
+    type Output = Entry;
+
+    fn index(&self, id: CompanionId) -> &Entry {
+        &self.entries[id.index()]
+    }
+}
+
+impl std::ops::IndexMut<CompanionId> for Companions {
+    fn index_mut(&mut self, id: CompanionId) -> &mut Entry {
+        &mut self.entries[id.index()]
+    }
+}
+
+impl Companions {
+    /// The companion for formulas of this skeleton and class.
+    pub fn find(&mut self, logic: &Logic, scope: Scope, skeleton: Form, class: Class, widen: bool) -> CompanionId {
+        let next = CompanionId(self.entries.len() as u32);
+        *self.index.entry((scope, skeleton, class)).or_insert_with_key(|(_, skeleton, _)| {
+            let summary = match scope {
+                Scope::Query => None,
+                Scope::Entry => Some(next),
+                Scope::Summary(entry) => Some(entry),
+            };
+            let mut ranks: Vec<u32> = skeleton.stack.iter().map(|frame| logic.system.predicate(frame.predicate).rank).collect();
+            ranks.push(if ranks.is_empty() { u32::MAX } else { 0 });
+            self.entries.push(Entry {
+                summary,
+                skeleton: skeleton.clone(),
+                template: None,
+                formula: None,
+                widen,
+                version: 0,
+                tree: Tree::default(),
+                is_stale: false,
+                arrivals: Vec::new(),
+                exits: Vec::new(),
+                callers: BTreeSet::new(),
+                priority: (Reverse(summary), ranks),
+            });
+            next
+        })
+    }
+
+    pub fn arrive(&mut self, id: CompanionId, arrival: Arrival) {
+        self[id].arrivals.push(arrival);
+        self.agenda.insert((self[id].priority.clone(), id));
+    }
+
+    pub fn invalidate(&mut self, id: CompanionId) {
+        self[id].is_stale = true;
+        self.agenda.insert((self[id].priority.clone(), id));
+    }
+
+    /// The next companion to attend to, and its leaves from trees that still stand.
+    pub fn next(&mut self) -> Option<(CompanionId, Vec<Arrival>)> {
+        let (_, id) = self.agenda.pop_first()?;
+        let mut arrivals = std::mem::take(&mut self[id].arrivals);
+        arrivals.retain(|arrival| arrival.origin.is_none_or(|(origin, version)| self[origin].version == version));
+        Some((id, arrivals))
+    }
+
+    /// The proof that starts with `query`, and the positions of its doubts.
+    pub fn proof(&self, logic: &Logic, query: &Tree) -> (Proof, Vec<(Option<CompanionId>, usize)>) {
+        let targets = |tree: &Tree| tree.steps.iter().filter_map(Step::link).map(|link| link.companion).collect::<Vec<_>>();
+        let (mut used, mut pending) = (BTreeSet::new(), targets(query));
+        while let Some(id) = pending.pop() {
+            if used.insert(id) {
+                pending.extend(targets(&self[id].tree).iter().chain(&self[id].exits));
+            }
+        }
+        let numbers: FxHashMap<CompanionId, CompanionId> = used.iter().copied().zip((0..).map(CompanionId)).collect();
+        let steps = |tree: &Tree| {
+            let mut steps = tree.steps.clone();
+            steps.iter_mut().filter_map(Step::link_mut).for_each(|link| link.companion = numbers[&link.companion]);
+            steps
+        };
+        let companions = used.iter().map(|id| Companion {
+            summary: self[*id].summary.map(|entry| numbers[&entry]),
+            formula: self[*id].formula.clone().unwrap_or_default(),
+            steps: steps(&self[*id].tree),
+        });
+        let trees = used.iter().map(|id| (Some(numbers[id]), &self[*id].tree)).chain([(None, query)]);
+        let doubts = trees.flat_map(|(id, tree)| tree.doubts.iter().map(move |step| (id, *step))).collect();
+        let system = logic.system;
+        (Proof { checks: system.checks, pointer_bits: system.pointer_bits, query: steps(query), companions: companions.collect() }, doubts)
+    }
+}
+
+impl Entry {
+    pub fn is_exit(&self) -> bool {
+        self.skeleton.stack.is_empty()
+    }
+
+    /// Weakens the formula until it covers `arrivals` too, and says whether it had to.
+    pub fn absorb(&mut self, arrivals: &[Arrival], context: &mut Context) -> bool {
+        let Some(first) = arrivals.first() else { return false };
+        let template = self.template.get_or_insert_with(|| Template::new(&first.sample, &first.facts, 0));
+        let (mut growth, none) = (Growth::default(), FxHashMap::default());
+        arrivals.iter().for_each(|arrival| template.grow(&arrival.sample, &arrival.facts, &[], 0, context, &mut growth));
+        if let Some(old) = self.formula.as_ref().filter(|_| growth.reset) {
+            let sample = Sample::of(old.form.clone().dissect(), &old.facts, &Facts::default(), context.logic, context.policy);
+            template.absorb(&sample, &Facts::default(), &none, context);
+        }
+        let changed = arrivals.iter().fold(growth.extended, |changed, arrival| template.absorb(&arrival.sample, &arrival.facts, &none, context) | changed);
+        if !changed {
+            return false;
+        }
+        let mut form = self.skeleton.clone();
+        let formula = Formula { facts: template.fill(&mut form, &Solved::default()), form, lemmas: Vec::new() };
+        self.formula.replace(formula) != self.formula
+    }
+}

@@ -1,0 +1,230 @@
+//! Unfolds with no generalisation. An error leaf with a model gives inputs to try, and a tree
+//! that closes is a proof with no back-link.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use rustc_hash::FxHashMap;
+
+use super::{Budget, Obstacle, Worker};
+use crate::chc::Site;
+use crate::evidence::inputs::Inputs;
+use crate::evidence::proof::{Proof, Step};
+use crate::logic::{BlockId, Choice, Failure, Int, Logic, Progress, State};
+use crate::smt::{Answer, Model, Sort, Term};
+
+/// Pauses that a path passes before the others get a turn.
+const TURN: u64 = 500;
+/// With this many open leaves the search goes depth first, so that memory stops growing.
+const MAX_OPEN: usize = 50_000;
+/// Beyond this many nodes the tree is no longer kept, and only bugs are looked for.
+const MAX_NODES: usize = 4_000_000;
+/// A run that never ends can leak too, so small heaps are checked on the way.
+const MAX_WATCHED_BLOCKS: usize = 64;
+
+/// What the search has come to.
+pub enum Find {
+    /// Inputs that should lead to an error within this many predicates.
+    Suspect(Inputs, u64),
+    Closed(Proof),
+    /// Every path has ended, but not all errors were excluded.
+    Exhausted,
+}
+
+#[derive(Clone, Copy)]
+enum Closing {
+    Open,
+    /// The first of its children, and their number.
+    Branch(u32, u32),
+    Absurd,
+    Refute,
+    End,
+}
+
+struct Leaf {
+    state: State,
+    /// Turns and real choices since the root.
+    depth: u32,
+    /// Pauses since the root.
+    length: u64,
+    is_watched: bool,
+}
+
+pub struct Exact<'a> {
+    logic: &'a Logic<'a>,
+    /// The pauses passed at each node, and how it ends.
+    nodes: Vec<(u64, Closing)>,
+    next_node: u32,
+    open: BTreeMap<u32, Leaf>,
+    /// Open leaves by depth, and by how often their place had been reached: taken in turn.
+    queues: [BinaryHeap<Reverse<(u32, u32)>>; 2],
+    visits: FxHashMap<Site, u32>,
+    turns: usize,
+    is_complete: bool,
+}
+
+impl<'a> Exact<'a> {
+    pub fn new(logic: &'a Logic<'a>) -> Self {
+        let mut exact = Exact {
+            logic,
+            nodes: vec![(0, Closing::Open)],
+            next_node: 1,
+            open: BTreeMap::new(),
+            queues: Default::default(),
+            visits: FxHashMap::default(),
+            turns: 0,
+            is_complete: true,
+        };
+        exact.push(0, Leaf { state: logic.query(), depth: 0, length: 0, is_watched: logic.system.checks.leaks });
+        exact
+    }
+
+    fn push(&mut self, node: u32, leaf: Leaf) {
+        let visits = self.visits.entry(self.logic.site(&leaf.state)).or_default();
+        *visits += 1;
+        self.queues[0].push(Reverse((leaf.depth, node)));
+        self.queues[1].push(Reverse((*visits, node)));
+        self.open.insert(node, leaf);
+    }
+
+    fn pop(&mut self) -> Option<(u32, Leaf)> {
+        self.turns += 1;
+        let queue = &mut self.queues[self.turns % 2];
+        if queue.len() > 4 * MAX_OPEN {
+            queue.retain(|entry| self.open.contains_key(&entry.0.1));
+        }
+        while self.open.len() < MAX_OPEN && let Some(Reverse((_, node))) = queue.pop() {
+            if let Some(leaf) = self.open.remove(&node) {
+                return Some((node, leaf));
+            }
+        }
+        self.open.pop_last()
+    }
+
+    fn close(&mut self, node: u32, pauses: u64, closing: Closing) {
+        if let Some(node) = self.nodes.get_mut(node as usize) {
+            *node = (node.0 + pauses, closing);
+        }
+    }
+
+    /// Goes on until there is something to report or `budget` is spent.
+    pub fn run(&mut self, worker: &mut Worker, budget: &Budget) -> Option<Find> {
+        while !budget.is_spent(worker) {
+            let Some((node, leaf)) = self.pop() else {
+                return Some(if self.is_complete { Find::Closed(self.tree()) } else { Find::Exhausted });
+            };
+            if let Some(find) = self.follow(node, leaf, worker) {
+                return Some(find);
+            }
+        }
+        None
+    }
+
+    /// Gives one leaf its turn.
+    fn follow(&mut self, node: u32, mut leaf: Leaf, worker: &mut Worker) -> Option<Find> {
+        for pauses in 0..TURN {
+            worker.unfoldings += 1;
+            leaf.length += 1;
+            match self.logic.unfold(&mut leaf.state) {
+                Progress::Paused => {
+                    let form = &leaf.state.form;
+                    if leaf.is_watched && pauses == 0 && self.turns % 8 < 2 && form.heap.blocks.len() < MAX_WATCHED_BLOCKS && form.lost().is_some() {
+                        let suspect = self.suspect(&leaf, worker.oracle.solve(leaf.state.facts()));
+                        self.close(node, 1, Closing::Open);
+                        self.push(node, Leaf { is_watched: false, ..leaf });
+                        return suspect;
+                    }
+                }
+                Progress::Split(branches) => {
+                    self.branch(node, pauses, &leaf, branches, worker);
+                    return None;
+                }
+                Progress::Ended => {
+                    self.close(node, pauses, Closing::End);
+                    return None;
+                }
+                Progress::Returned => return self.fail(node, pauses, &leaf, Obstacle { failure: Failure::Call, site: self.logic.site(&leaf.state) }, worker),
+                Progress::Failed(failure, site) => return self.fail(node, pauses, &leaf, Obstacle { failure, site }, worker),
+            }
+        }
+        self.close(node, TURN, Closing::Open);
+        self.push(node, Leaf { depth: leaf.depth + 1, ..leaf });
+        None
+    }
+
+    fn branch(&mut self, node: u32, pauses: u64, leaf: &Leaf, branches: Vec<State>, worker: &mut Worker) {
+        let (first, count) = (self.next_node, branches.len() as u32);
+        self.next_node += count;
+        self.is_complete &= self.nodes.len() < MAX_NODES;
+        if self.nodes.len() < MAX_NODES {
+            self.nodes.resize(self.next_node as usize, (0, Closing::Absurd));
+        }
+        self.close(node, pauses, Closing::Branch(first, count));
+        let feasible: Vec<(u32, State)> = (first..).zip(branches).filter(|(_, state)| !worker.oracle.refutes_recent(state.facts())).collect();
+        let depth = leaf.depth + u32::from(feasible.len() > 1);
+        for (node, state) in feasible {
+            self.close(node, 0, Closing::Open);
+            self.push(node, Leaf { state, depth, ..*leaf });
+        }
+    }
+
+    fn fail(&mut self, node: u32, pauses: u64, leaf: &Leaf, obstacle: Obstacle, worker: &mut Worker) -> Option<Find> {
+        let answer = worker.oracle.solve(leaf.state.facts());
+        self.close(node, pauses, if answer.is_unsatisfiable() { Closing::Refute } else { Closing::Open });
+        if !answer.is_unsatisfiable() {
+            self.is_complete = false;
+            worker.obstacle = Some(obstacle);
+        }
+        self.suspect(leaf, answer)
+    }
+
+    fn suspect(&self, leaf: &Leaf, answer: Answer) -> Option<Find> {
+        let Answer::Satisfiable(model) = answer else { return None };
+        Some(Find::Suspect(self.inputs(&leaf.state, &model), leaf.length))
+    }
+
+    fn inputs(&self, state: &State, model: &Model) -> Inputs {
+        let bits = |int: &Int| u128::try_from(model.value(&int.term.wrap(Sort::Unsigned(int.bits)))).unwrap_or(0);
+        let globals = self.logic.system.globals.iter().zip(0..).map(|(global, index)| (BlockId::top(index), (global.site, 0)));
+        let (mut inputs, mut origins): (Inputs, FxHashMap<BlockId, (Site, u32)>) = (Inputs::default(), globals.collect());
+        let mut counts: FxHashMap<Site, u32> = FxHashMap::default();
+        for choice in state.choices.reverse().iter() {
+            match choice {
+                Choice::Input(site, int) => inputs.values.entry(*site).or_default().push(bits(int)),
+                Choice::Allocation(site, block) => {
+                    let count = counts.entry(*site).or_default();
+                    origins.insert(*block, (*site, *count));
+                    *count += 1;
+                }
+                Choice::Bytes(block, offset, int) => {
+                    let (Some((site, count)), Some(start)) = (origins.get(block), Term::int(model.value(offset)).small()) else { continue };
+                    for (byte, offset) in bits(int).to_le_bytes().into_iter().take(usize::from(int.bits / 8)).zip(start as u64..) {
+                        inputs.bytes.entry((*site, *count, offset)).or_insert(byte);
+                    }
+                }
+            }
+        }
+        inputs
+    }
+
+    /// The tree so far.
+    pub fn tree(&self) -> Proof {
+        let (mut query, mut pending) = (Vec::new(), vec![0]);
+        while let Some(node) = pending.pop() {
+            let (pauses, closing) = self.nodes.get(node as usize).copied().unwrap_or((0, Closing::Open));
+            query.extend((pauses > 0).then_some(Step::Unfold(pauses)));
+            query.push(match closing {
+                Closing::Open => Step::Open,
+                Closing::Absurd => Step::Absurd,
+                Closing::Refute => Step::Refute,
+                Closing::End => Step::End,
+                Closing::Branch(first, count) => {
+                    pending.extend((first..first + count).rev());
+                    Step::Branch(count as usize)
+                }
+            });
+        }
+        let system = self.logic.system;
+        Proof { checks: system.checks, pointer_bits: system.pointer_bits, query, companions: Vec::new() }
+    }
+}

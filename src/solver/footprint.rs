@@ -1,0 +1,24 @@
+//! Chooses the part of the heap that a callee gets.
+
+use std::collections::BTreeSet;
+
+use super::graph::Graph;
+use crate::logic::{BlockId, Footprint, Form, Logic, Spatial, Value};
+
+/// What the first pending call of `form` may reach. With `tight`, a heap block that the caller
+/// names is left to it unless it is an argument.
+pub fn footprint(logic: &Logic, form: &Form, tight: bool) -> Footprint {
+    let graph = Graph::of(form);
+    let mut outside = form.clone();
+    let callee = outside.stack.pop();
+    let mut starts: Vec<BlockId> = callee.iter().flat_map(|frame| &frame.values).filter_map(Value::block).collect();
+    starts.extend(callee.iter().flat_map(|frame| &logic.system.function_of(frame.predicate).footprint).map(|global| BlockId::top(global.0)));
+    let named: BTreeSet<BlockId> = outside.values().filter_map(Value::block).collect();
+    let stays = |id: BlockId| tight && named.contains(&id) && !starts.contains(&id) && form.heap.blocks.get(&id).is_some_and(|block| block.is_heap());
+    let order = graph.visit(&starts, |arrow| !stays(arrow.from));
+    let local: Vec<BlockId> = order.iter().copied().filter(|id| !stays(*id) && (form.heap.blocks.contains_key(id) || form.heap.segments.contains_key(id))).collect();
+    outside.heap.take(&local);
+    let mut used = BTreeSet::new();
+    outside.names(&mut |id| _ = used.insert(id));
+    Footprint { local, shared: order.into_iter().filter(|id| used.contains(id) && !logic.is_global(*id)).collect() }
+}

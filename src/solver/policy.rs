@@ -1,0 +1,88 @@
+//! How coarsely one attempt generalises. A spurious error ends an attempt, and the next is finer.
+
+use crate::chc::{System, Type};
+use crate::invariant::Effort;
+
+/// Which constants keep two states, or two cases of a shape, apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Partition {
+    None,
+    /// Those from `-n` to `n`: flags, tags and the first rounds of a loop.
+    Small(u8),
+    All,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Policy {
+    pub name: &'static str,
+    pub effort: Effort,
+    pub partition: Partition,
+    /// Fold cells into segments.
+    pub fold: bool,
+    /// Leave calls of builders folded, to be unfolded in step with their consumers.
+    pub defer: bool,
+    /// Give segments a size.
+    pub sizes: bool,
+    /// Relate the data of neighbouring cells.
+    pub keys: bool,
+    /// Arrays of at most this many bytes keep their contents.
+    pub small_array: u64,
+    /// This many paths pass a join before the rest are merged there.
+    pub paths: u32,
+    /// Give a callee only what it reaches without passing a block that its caller names.
+    pub tight_frames: bool,
+    /// Read a second link to the same type as ownership of a nested list, not as a tree's.
+    pub single_link: bool,
+    /// Do not rely on back pointers.
+    pub forget_backs: bool,
+    /// Keep the variables that are in scope but never read again.
+    pub keep_held: bool,
+    /// Go on past errors, and ask Spacer for the facts that would exclude them.
+    pub lemmas: bool,
+    pub max_companions: usize,
+}
+
+const SHAPES: Policy = Policy {
+    name: "shapes",
+    effort: Effort::Syntactic,
+    partition: Partition::None,
+    fold: true,
+    defer: false,
+    sizes: false,
+    keys: false,
+    small_array: 0,
+    paths: 8,
+    tight_frames: false,
+    single_link: false,
+    forget_backs: false,
+    keep_held: false,
+    lemmas: false,
+    max_companions: 20_000,
+};
+
+const RELATIONS: Policy = Policy { name: "relations", effort: Effort::Relational, sizes: true, paths: 32, lemmas: true, ..SHAPES };
+const FLAGS: Policy = Policy { name: "flags", partition: Partition::Small(8), small_array: 64, paths: 32, ..SHAPES };
+const ORDER: Policy = Policy { name: "order", partition: Partition::Small(2), keys: true, sizes: false, small_array: 32, ..RELATIONS };
+const CONSTANTS: Policy = Policy { name: "constants", partition: Partition::All, fold: false, small_array: u64::MAX, keep_held: true, ..SHAPES };
+
+/// The attempts that may help with `system`, in the order to try them.
+pub fn ladder(system: &System) -> Vec<Policy> {
+    let summarised = || system.functions.iter().filter(|function| function.recursive && !function.iterative);
+    let builds = summarised().any(|function| function.results == [Type::Pointer]);
+    let recurses = summarised().next().is_some();
+    let allocates = system.allocates();
+    let ladder = [
+        (builds, Policy { name: "lock-step", fold: false, defer: true, max_companions: 40, ..SHAPES }),
+        (true, SHAPES),
+        (recurses && allocates, Policy { name: "tight frames", tight_frames: true, ..SHAPES }),
+        (recurses, CONSTANTS),
+        (allocates, FLAGS),
+        (true, RELATIONS),
+        (!recurses, CONSTANTS),
+        (true, ORDER),
+        (allocates, Policy { name: "nested lists", single_link: true, keep_held: true, ..FLAGS }),
+        (allocates, Policy { name: "forward links", forget_backs: true, tight_frames: true, ..FLAGS }),
+        (allocates, Policy { name: "order and sizes", sizes: true, partition: Partition::Small(8), tight_frames: true, keep_held: true, ..ORDER }),
+    ];
+    ladder.into_iter().filter_map(|(useful, policy)| useful.then_some(policy)).collect()
+}
