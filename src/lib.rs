@@ -23,6 +23,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod chc;
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
@@ -31,17 +32,16 @@ pub mod engine;
 pub mod evidence;
 #[doc(hidden)]
 pub mod frontend;
+mod invariant;
 #[doc(hidden)]
 pub mod ir;
+mod logic;
 #[doc(hidden)]
 pub mod outline;
 #[doc(hidden)]
 pub mod probe;
 #[doc(hidden)]
 pub mod property;
-mod chc;
-mod invariant;
-mod logic;
 mod report;
 mod smt;
 mod solver;
@@ -68,7 +68,8 @@ pub fn verify(request: &Request) -> Result<Report, Error> {
             loaded => loaded?,
         };
         let limits = engine::Limits { deadline: request.deadline, jobs: 1 };
-        let outcome = engine::decide(&loaded.program, request.checks, &limits, engine::Wanted::default());
+        let outcome =
+            engine::decide(&loaded.program, request.checks, &limits, engine::Wanted::default());
         Ok(Report::new(request, &loaded, &outcome))
     })
 }

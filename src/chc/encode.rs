@@ -18,8 +18,15 @@ pub fn encode(program: &Program, checks: Checks) -> System {
         predicates.extend(Encoder::new(program, id, entry, checks).predicates());
         let recursive = cycles.contains_key(&id);
         let named = if recursive { calls.globals(id) } else { BTreeSet::new() };
-        let footprint = named.into_iter().filter(|global| !program.globals[global.index()].read_only).collect();
-        functions.push(Function { entry, results: function.results.clone(), recursive, iterative: recursive, footprint });
+        let footprint =
+            named.into_iter().filter(|global| !program.globals[global.index()].read_only).collect();
+        functions.push(Function {
+            entry,
+            results: function.results.clone(),
+            recursive,
+            iterative: recursive,
+            footprint,
+        });
     }
     super::tail_calls::mark(&mut predicates, &mut functions, &cycles);
     System {
@@ -37,10 +44,15 @@ pub fn encode(program: &Program, checks: Checks) -> System {
 fn constants(predicates: &[Predicate]) -> Vec<Big> {
     let mut found = BTreeSet::from([Big::ZERO]);
     for (atom, _) in predicates.iter().flat_map(|predicate| &predicate.atoms) {
-        if matches!(atom, Atom::Assign { value: Expression::Compare { .. }, .. } | Atom::Allocate { .. }) {
+        if matches!(
+            atom,
+            Atom::Assign { value: Expression::Compare { .. }, .. } | Atom::Allocate { .. }
+        ) {
             for operand in atom.operands() {
                 if let Operand::Int { bits, value } = operand {
-                    found.extend(Term::int(*value).wrap(Sort::machine(*bits, true)).constant().cloned());
+                    found.extend(
+                        Term::int(*value).wrap(Sort::machine(*bits, true)).constant().cloned(),
+                    );
                 }
             }
         }
@@ -74,9 +86,11 @@ impl<'a> Encoder<'a> {
     fn new(program: &'a Program, id: FunctionId, first: PredicateId, checks: Checks) -> Self {
         let function = &program.functions[id.index()];
         let (loops, liveness) = (Loops::of(function), Liveness::of(function));
-        let holders = if checks.leaks { holders(function, program.pointer_bits) } else { BTreeSet::new() };
+        let holders =
+            if checks.leaks { holders(function, program.pointer_bits) } else { BTreeSet::new() };
         let held = held_on_entry(function, &holders);
-        let (mut pieces, mut places, mut entries) = (Vec::new(), BTreeMap::new(), vec![0; function.blocks.len()]);
+        let (mut pieces, mut places, mut entries) =
+            (Vec::new(), BTreeMap::new(), vec![0; function.blocks.len()]);
         let mut rank = 0;
         for &index in &loops.order {
             let block = &function.blocks[index];
@@ -92,14 +106,23 @@ impl<'a> Encoder<'a> {
             places.insert(index, (pieces.len(), rank));
             rank += 1 + live_after_calls.len() as u32;
             let mut held = held[index].clone();
-            let params = if index == 0 { function.params.clone() } else { live.union(&held).copied().collect() };
+            let params = if index == 0 {
+                function.params.clone()
+            } else {
+                live.union(&held).copied().collect()
+            };
             pieces.push(Piece { block: index, start: 0, params, live });
             for (position, (instruction, _)) in block.instructions.iter().enumerate() {
                 hold(&mut held, instruction, &holders);
                 if let Atom::Call { results, .. } = instruction {
                     let live = live_after_calls.pop().unwrap_or_default();
                     let saved = live.union(&held).filter(|reg| !results.contains(reg));
-                    pieces.push(Piece { block: index, start: position + 1, params: results.iter().chain(saved).copied().collect(), live });
+                    pieces.push(Piece {
+                        block: index,
+                        start: position + 1,
+                        params: results.iter().chain(saved).copied().collect(),
+                        live,
+                    });
                 }
             }
         }
@@ -113,27 +136,48 @@ impl<'a> Encoder<'a> {
     fn predicate(&self, index: usize) -> Predicate {
         let piece = &self.pieces[index];
         let block = &self.function.blocks[piece.block];
-        let mut scope = Scope { function: self.function, variables: Vec::new(), values: BTreeMap::new() };
+        let mut scope =
+            Scope { function: self.function, variables: Vec::new(), values: BTreeMap::new() };
         for &reg in &piece.params {
             let variable = scope.define(reg);
             scope.variables[variable.index()].only_held = !piece.live.contains(&reg);
         }
         let instance = |scope: &Scope, piece: usize| Instance {
             predicate: PredicateId(self.first.0 + piece as u32),
-            args: self.pieces[piece].params.iter().map(|reg| scope.read(&Operand::Reg(*reg))).collect(),
+            args: self.pieces[piece]
+                .params
+                .iter()
+                .map(|reg| scope.read(&Operand::Reg(*reg)))
+                .collect(),
         };
         let (mut atoms, mut call) = (Vec::new(), None);
-        for (position, (instruction, site)) in block.instructions.iter().enumerate().skip(piece.start) {
+        for (position, (instruction, site)) in
+            block.instructions.iter().enumerate().skip(piece.start)
+        {
             let mut atom = instruction.clone();
             atom.operands_mut().into_iter().for_each(|operand| *operand = scope.read(operand));
             match atom {
                 Atom::Call { results, callee, args } => {
                     results.iter().for_each(|reg| _ = scope.values.remove(reg));
-                    call = Some((Tail::Call { callee, args, then: instance(&scope, index + 1), is_last: false }, *site));
+                    call = Some((
+                        Tail::Call {
+                            callee,
+                            args,
+                            then: instance(&scope, index + 1),
+                            is_last: false,
+                        },
+                        *site,
+                    ));
                     break;
                 }
-                Atom::Assign { dst, value: Expression::Copy(value) } if scope.has_type(&value, dst) => scope.alias(dst, value),
-                Atom::Input { dst, kind: InputKind::Uninitialized { .. } } if !self.is_read(dst, piece.block, position + 1) => {
+                Atom::Assign { dst, value: Expression::Copy(value) }
+                    if scope.has_type(&value, dst) =>
+                {
+                    scope.alias(dst, value)
+                }
+                Atom::Input { dst, kind: InputKind::Uninitialized { .. } }
+                    if !self.is_read(dst, piece.block, position + 1) =>
+                {
                     scope.alias(dst, Operand::Undefined);
                 }
                 _ => {
@@ -145,19 +189,33 @@ impl<'a> Encoder<'a> {
         let goto = |label: &ir::Label| instance(&scope, self.places[&label.index()].0);
         let tail = call.unwrap_or_else(|| {
             let tail = match &block.terminator.0 {
-                Terminator::Jump(label) if label.index() == piece.block && block.instructions.is_empty() => Tail::Idle,
-                Terminator::Jump(label) => Tail::Goto(goto(label)),
-                Terminator::Branch { condition, then, otherwise } => {
-                    Tail::Cases { value: scope.read(condition), cases: vec![(1, goto(then))], otherwise: goto(otherwise) }
+                Terminator::Jump(label)
+                    if label.index() == piece.block && block.instructions.is_empty() =>
+                {
+                    Tail::Idle
                 }
+                Terminator::Jump(label) => Tail::Goto(goto(label)),
+                Terminator::Branch { condition, then, otherwise } => Tail::Cases {
+                    value: scope.read(condition),
+                    cases: vec![(1, goto(then))],
+                    otherwise: goto(otherwise),
+                },
                 Terminator::Switch { value, cases, otherwise } => Tail::Cases {
                     value: scope.read(value),
                     cases: cases.iter().map(|(case, label)| (*case, goto(label))).collect(),
                     otherwise: goto(otherwise),
                 },
-                Terminator::Return(values) => Tail::Return(values.iter().map(|value| scope.read(value)).collect()),
-                Terminator::Stop => Tail::Stop(self.holders.iter().map(|reg| scope.read(&Operand::Reg(*reg))).filter(|value| matches!(value, Operand::Reg(_))).collect()),
-                Terminator::Fail { message } => Tail::Fail(message.clone()),
+                Terminator::Return(values) => {
+                    Tail::Return(values.iter().map(|value| scope.read(value)).collect())
+                }
+                Terminator::Stop => Tail::Stop(
+                    self.holders
+                        .iter()
+                        .map(|reg| scope.read(&Operand::Reg(*reg)))
+                        .filter(|value| matches!(value, Operand::Reg(_)))
+                        .collect(),
+                ),
+                Terminator::Fail { .. } => Tail::Fail,
                 Terminator::Unsupported { what } => Tail::Unsupported(what.clone()),
             };
             (tail, block.terminator.1)
@@ -166,7 +224,9 @@ impl<'a> Encoder<'a> {
         let has_line = |site: &ir::Site| self.program.source.location(*site).line != 0;
         let site = match role {
             Role::Function => self.function.site,
-            Role::Loop | Role::Join | Role::Branch | Role::Continuation => atoms.iter().map(|atom| atom.1).find(has_line).unwrap_or(tail.1),
+            Role::Loop | Role::Join | Role::Branch | Role::Continuation => {
+                atoms.iter().map(|atom| atom.1).find(has_line).unwrap_or(tail.1)
+            }
         };
         let (first_piece, rank) = self.places[&piece.block];
         Predicate {
@@ -177,7 +237,9 @@ impl<'a> Encoder<'a> {
             site,
             variables: scope.variables,
             arity: piece.params.len(),
-            results: block.instructions[..piece.start].last().map_or(0, |(call, _)| call.results().len()),
+            results: block.instructions[..piece.start]
+                .last()
+                .map_or(0, |(call, _)| call.results().len()),
             atoms,
             tail,
         }
@@ -190,7 +252,9 @@ impl<'a> Encoder<'a> {
             let read = instruction.operands().contains(&&Operand::Reg(reg));
             (read || instruction.results().contains(&reg)).then_some(read)
         });
-        first_use.unwrap_or_else(|| self.liveness.before(self.function, block, rest.len()).contains(&reg))
+        first_use.unwrap_or_else(|| {
+            self.liveness.before(self.function, block, rest.len()).contains(&reg)
+        })
     }
 
     fn role(&self, piece: &Piece) -> Role {
@@ -224,15 +288,22 @@ struct Scope<'a> {
 
 impl Scope<'_> {
     fn define(&mut self, reg: Reg) -> Reg {
-        let (register, new) = (&self.function.registers[reg.index()], Reg(self.variables.len() as u32));
-        self.variables.push(Variable { name: None, ty: register.ty, signed: None, only_held: false });
+        let (register, new) =
+            (&self.function.registers[reg.index()], Reg(self.variables.len() as u32));
+        self.variables.push(Variable {
+            name: None,
+            ty: register.ty,
+            signed: None,
+            only_held: false,
+        });
         self.alias(reg, Operand::Reg(new));
         new
     }
 
     /// From here on `reg` is `value`, which takes the register's source name if it has none.
     fn alias(&mut self, reg: Reg, value: Operand) {
-        if let (Operand::Reg(held), Some(source)) = (&value, &self.function.registers[reg.index()].variable)
+        if let (Operand::Reg(held), Some(source)) =
+            (&value, &self.function.registers[reg.index()].variable)
             && let variable @ Variable { name: None, .. } = &mut self.variables[held.index()]
         {
             (variable.name, variable.signed) = (Some(source.name.clone()), source.signed);
@@ -265,14 +336,23 @@ fn holders(function: &ir::Function, pointer_bits: u32) -> BTreeSet<Reg> {
     let casts_pointers = function.blocks.iter().flat_map(|block| &block.instructions).any(|(instruction, _)| {
         matches!(instruction, Atom::Assign { dst, value: Expression::Copy(Operand::Reg(from)) } if ty(from) == Type::Pointer && ty(dst) != Type::Pointer)
     });
-    let may_point = |reg: &Reg| ty(reg) == Type::Pointer || (casts_pointers && ty(reg) == Type::Int(pointer_bits));
-    (0..function.registers.len() as u32).map(Reg).filter(|reg| function.registers[reg.index()].variable.is_some() && may_point(reg)).collect()
+    let may_point = |reg: &Reg| {
+        ty(reg) == Type::Pointer || (casts_pointers && ty(reg) == Type::Int(pointer_bits))
+    };
+    (0..function.registers.len() as u32)
+        .map(Reg)
+        .filter(|reg| function.registers[reg.index()].variable.is_some() && may_point(reg))
+        .collect()
 }
 
 fn hold(held: &mut BTreeSet<Reg>, instruction: &Atom, holders: &BTreeSet<Reg>) {
     let cleared = matches!(instruction, Atom::Assign { value: Expression::Copy(value), .. } if !matches!(value, Operand::Reg(_)));
     for reg in instruction.results().iter().filter(|reg| holders.contains(reg)) {
-        if cleared { held.remove(reg) } else { held.insert(*reg) };
+        if cleared {
+            held.remove(reg)
+        } else {
+            held.insert(*reg)
+        };
     }
 }
 

@@ -10,8 +10,8 @@ mod print;
 mod tail_calls;
 
 pub use crate::ir::{
-    Allocator, BinaryOp, Comparison, Expression, FloatOp, FunctionId, Global, GlobalId, InputKind, Instruction as Atom, OffsetHint,
-    Operand, RecordId, Reg, Site, Source, Storage, Type,
+    Allocator, BinaryOp, Comparison, Expression, FunctionId, Global, GlobalId, InputKind,
+    Instruction as Atom, OffsetHint, Operand, RecordId, Reg, Site, Source, Storage, Type,
 };
 use crate::property::Checks;
 use crate::smt::Big;
@@ -96,16 +96,25 @@ pub struct Instance {
 pub enum Tail {
     Goto(Instance),
     /// The branch of the case that equals `value`, or else `otherwise`.
-    Cases { value: Operand, cases: Vec<(u128, Instance)>, otherwise: Instance },
+    Cases {
+        value: Operand,
+        cases: Vec<(u128, Instance)>,
+        otherwise: Instance,
+    },
     /// The callee's predicate, then `then`, to which the callee supplies its results. With
     /// `is_last`, the call is recursive and `then` only returns them.
-    Call { callee: Operand, args: Vec<Operand>, then: Instance, is_last: bool },
+    Call {
+        callee: Operand,
+        args: Vec<Operand>,
+        then: Instance,
+        is_last: bool,
+    },
     Return(Vec<Operand>),
     /// The program ends, with these variables in scope.
     Stop(Vec<Operand>),
     /// A loop that does nothing, for ever.
     Idle,
-    Fail(String),
+    Fail,
     Unsupported(String),
 }
 
@@ -130,8 +139,12 @@ impl Tail {
     pub fn instances(&self) -> Vec<&Instance> {
         match self {
             Tail::Goto(next) | Tail::Call { then: next, .. } => vec![next],
-            Tail::Cases { cases, otherwise, .. } => cases.iter().map(|case| &case.1).chain([otherwise]).collect(),
-            Tail::Return(_) | Tail::Stop(_) | Tail::Idle | Tail::Fail(_) | Tail::Unsupported(_) => Vec::new(),
+            Tail::Cases { cases, otherwise, .. } => {
+                cases.iter().map(|case| &case.1).chain([otherwise]).collect()
+            }
+            Tail::Return(_) | Tail::Stop(_) | Tail::Idle | Tail::Fail | Tail::Unsupported(_) => {
+                Vec::new()
+            }
         }
     }
 }

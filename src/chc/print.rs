@@ -2,20 +2,34 @@
 
 use std::fmt::Write;
 
-use super::{Atom, BinaryOp, Comparison, Expression, Instance, Operand, Predicate, PredicateId, Role, Storage, System, Tail};
+use super::{
+    Atom, BinaryOp, Comparison, Expression, Instance, Operand, Predicate, PredicateId, Role,
+    Storage, System, Tail,
+};
 use crate::smt::{Sort, Term};
 
 impl System {
     /// Every predicate, followed by what `invariant` says of it.
     pub fn show(&self, invariant: &dyn Fn(PredicateId) -> String) -> String {
         let mut text = String::new();
-        let mut order: Vec<(u32, &Predicate)> = (0..).zip(&self.predicates).filter(|(_, predicate)| !is_inlined(predicate)).collect();
-        order.sort_by_key(|(_, predicate)| (predicate.function == self.start, predicate.function, predicate.role != Role::Function));
+        let mut order: Vec<(u32, &Predicate)> =
+            (0..).zip(&self.predicates).filter(|(_, predicate)| !is_inlined(predicate)).collect();
+        order.sort_by_key(|(_, predicate)| {
+            (predicate.function == self.start, predicate.function, predicate.role != Role::Function)
+        });
         for (index, predicate) in order {
-            let mut writer = Writer { system: self, text: &mut text, names: Vec::new(), used: Vec::new() };
-            let params: Vec<String> = (0..predicate.arity).map(|index| writer.fresh(predicate.variable_name(index))).collect();
+            let mut writer =
+                Writer { system: self, text: &mut text, names: Vec::new(), used: Vec::new() };
+            let params: Vec<String> = (0..predicate.arity)
+                .map(|index| writer.fresh(predicate.variable_name(index)))
+                .collect();
             let head = [params.as_slice(), &["res".into(), "ε".into()]].concat().join(", ");
-            let _ = writeln!(writer.text, "pred {}({head}) ≡    // {}", predicate.name, self.source.describe(predicate.site));
+            let _ = writeln!(
+                writer.text,
+                "pred {}({head}) ≡    // {}",
+                predicate.name,
+                self.source.describe(predicate.site)
+            );
             writer.body(predicate, params, &mut Vec::new());
             let _ = writeln!(text, "  inv: {}\n", invariant(PredicateId(index)));
         }
@@ -57,7 +71,9 @@ impl Writer<'_> {
     fn body(&mut self, predicate: &Predicate, args: Vec<String>, path: &mut Vec<usize>) {
         self.names = args;
         for (atom, _) in &predicate.atoms {
-            let result = atom.results().first().map(|dst| self.fresh(predicate.variables[dst.index()].name.clone().unwrap_or("t".into())));
+            let result = atom.results().first().map(|dst| {
+                self.fresh(predicate.variables[dst.index()].name.clone().unwrap_or("t".into()))
+            });
             let text = self.atom(atom, result.as_deref().unwrap_or_default());
             self.line(path, &text);
             self.names.extend(result);
@@ -66,10 +82,14 @@ impl Writer<'_> {
             Tail::Goto(next) => self.instance(next, Vec::new(), path),
             Tail::Cases { value, cases, otherwise } => {
                 let (value, names) = (self.operand(value), self.names.clone());
-                let others: Vec<String> = cases.iter().map(|(case, _)| format!("{value} ≠ {case}")).collect();
+                let others: Vec<String> =
+                    cases.iter().map(|(case, _)| format!("{value} ≠ {case}")).collect();
                 let branches = cases.iter().map(|(case, next)| (format!("{value} = {case}"), next));
-                for ((guard, next), label) in branches.chain([(others.join(" ∧ "), otherwise)]).zip(1..) {
-                    let labels: Vec<String> = path.iter().chain([&label]).map(usize::to_string).collect();
+                for ((guard, next), label) in
+                    branches.chain([(others.join(" ∧ "), otherwise)]).zip(1..)
+                {
+                    let labels: Vec<String> =
+                        path.iter().chain([&label]).map(usize::to_string).collect();
                     self.line(path, &format!("∨ [{}] {guard}", labels.join(";")));
                     path.push(label);
                     self.names.clone_from(&names);
@@ -79,16 +99,35 @@ impl Writer<'_> {
             }
             Tail::Call { callee, args, then, .. } => {
                 let rest = self.system.predicate(then.predicate);
-                let results: Vec<String> = rest.variables[..rest.results].iter().map(|result| self.fresh(result.name.clone().unwrap_or("r".into()))).collect();
+                let results: Vec<String> = rest.variables[..rest.results]
+                    .iter()
+                    .map(|result| self.fresh(result.name.clone().unwrap_or("r".into())))
+                    .collect();
                 let status = self.fresh("ε'".into());
-                let args: Vec<String> = args.iter().map(|arg| self.operand(arg)).chain(results.iter().cloned()).chain([status.clone()]).collect();
-                self.line(path, &format!("{}({})    or {status} ≠ ok ∧ ε = {status}", self.operand(callee), args.join(", ")));
+                let args: Vec<String> = args
+                    .iter()
+                    .map(|arg| self.operand(arg))
+                    .chain(results.iter().cloned())
+                    .chain([status.clone()])
+                    .collect();
+                self.line(
+                    path,
+                    &format!(
+                        "{}({})    or {status} ≠ ok ∧ ε = {status}",
+                        self.operand(callee),
+                        args.join(", ")
+                    ),
+                );
                 self.instance(then, results, path);
             }
-            Tail::Return(values) => self.line(path, &format!("res = ({}) ∧ ε = ok", self.operands(values))),
-            Tail::Stop(_) => self.line(path, "the run ends ∧ ε = ok    or a block is left ∧ ε = leak"),
+            Tail::Return(values) => {
+                self.line(path, &format!("res = ({}) ∧ ε = ok", self.operands(values)))
+            }
+            Tail::Stop(_) => {
+                self.line(path, "the run ends ∧ ε = ok    or a block is left ∧ ε = leak")
+            }
             Tail::Idle => self.line(path, "the run never ends    or a block is lost ∧ ε = leak"),
-            Tail::Fail(_) => self.line(path, "ε = assertion"),
+            Tail::Fail => self.line(path, "ε = assertion"),
             Tail::Unsupported(what) => self.line(path, &format!("ε = unsupported({what})")),
         }
     }
@@ -97,19 +136,32 @@ impl Writer<'_> {
         args.extend(next.args[args.len()..].iter().map(|arg| self.operand(arg)));
         match self.system.predicate(next.predicate) {
             predicate if is_inlined(predicate) => self.body(predicate, args, path),
-            predicate => self.line(path, &format!("{}({}res, ε)", predicate.name, args.iter().map(|arg| format!("{arg}, ")).collect::<String>())),
+            predicate => self.line(
+                path,
+                &format!(
+                    "{}({}res, ε)",
+                    predicate.name,
+                    args.iter().map(|arg| format!("{arg}, ")).collect::<String>()
+                ),
+            ),
         }
     }
 
     fn operand(&self, operand: &Operand) -> String {
         match operand {
             Operand::Reg(reg) => self.names[reg.index()].clone(),
-            Operand::Int { bits, value } => format!("{:?}", Term::int(*value).wrap(Sort::machine(*bits, true))),
+            Operand::Int { bits, value } => {
+                format!("{:?}", Term::int(*value).wrap(Sort::machine(*bits, true)))
+            }
             Operand::Address(0) => "null".into(),
             Operand::Address(address) => format!("{address:#x}"),
             Operand::Global(global, 0) => format!("&{}", self.system.globals[global.index()].name),
-            Operand::Global(global, offset) => format!("&{} + {offset}", self.system.globals[global.index()].name),
-            Operand::Function(function) => self.system.predicate(self.system.functions[function.index()].entry).name.clone(),
+            Operand::Global(global, offset) => {
+                format!("&{} + {offset}", self.system.globals[global.index()].name)
+            }
+            Operand::Function(function) => {
+                self.system.predicate(self.system.functions[function.index()].entry).name.clone()
+            }
             Operand::Undefined => "_".into(),
         }
     }
@@ -120,8 +172,11 @@ impl Writer<'_> {
 
     fn atom(&self, atom: &Atom, result: &str) -> String {
         let args = self.operands(atom.operands());
-        let access = |text: String, pointer: &Operand| format!("{text}    or dangl({}) ∧ ε = deref", self.operand(pointer));
-        let release = |text: String| format!("{text}    or {args} ≠ null ∧ dangl({args}) ∧ ε = free");
+        let access = |text: String, pointer: &Operand| {
+            format!("{text}    or dangl({}) ∧ ε = deref", self.operand(pointer))
+        };
+        let release =
+            |text: String| format!("{text}    or {args} ≠ null ∧ dangl({args}) ∧ ε = free");
         match atom {
             Atom::Assign { value, .. } => format!("{result} = {}", self.expression(value)),
             Atom::Input { .. } => format!("{result} = input"),
@@ -147,11 +202,17 @@ impl Writer<'_> {
     }
 
     fn expression(&self, expression: &Expression) -> String {
-        let infix = |left: &Operand, sign: &str, right: &Operand| format!("{} {sign} {}", self.operand(left), self.operand(right));
+        let infix = |left: &Operand, sign: &str, right: &Operand| {
+            format!("{} {sign} {}", self.operand(left), self.operand(right))
+        };
         match expression {
             Expression::Copy(value) => self.operand(value),
-            Expression::Binary { op, left, right, no_signed_wrap } => infix(left, sign(*op), right) + if *no_signed_wrap { " (signed)" } else { "" },
-            Expression::Overflows { op, left, right, .. } => format!("overflows({})", infix(left, sign(*op), right)),
+            Expression::Binary { op, left, right, no_signed_wrap } => {
+                infix(left, sign(*op), right) + if *no_signed_wrap { " (signed)" } else { "" }
+            }
+            Expression::Overflows { op, left, right, .. } => {
+                format!("overflows({})", infix(left, sign(*op), right))
+            }
             Expression::Compare { op, left, right } => {
                 let sign = match op {
                     Comparison::Equal => "=",
@@ -163,12 +224,22 @@ impl Writer<'_> {
                 };
                 format!("({})", infix(left, sign, right))
             }
-            Expression::Resize { value, signed } => format!("resize{}({})", if *signed { "" } else { "_u" }, self.operand(value)),
-            Expression::Select { condition, then, otherwise } => format!("{} ? {}", self.operand(condition), infix(then, ":", otherwise)),
+            Expression::Resize { value, signed } => {
+                format!("resize{}({})", if *signed { "" } else { "_u" }, self.operand(value))
+            }
+            Expression::Select { condition, then, otherwise } => {
+                format!("{} ? {}", self.operand(condition), infix(then, ":", otherwise))
+            }
             Expression::Offset { base, bytes, indices, hint } => {
                 let field = self.system.source.field_name(hint.record, *bytes as u64);
-                let start = if field.starts_with('+') { format!("{} + {bytes}", self.operand(base)) } else { format!("&{}->{field}", self.operand(base)) };
-                indices.iter().fold(start, |text, (index, scale)| format!("{text} + {scale}·{}", self.operand(index)))
+                let start = if field.starts_with('+') {
+                    format!("{} + {bytes}", self.operand(base))
+                } else {
+                    format!("&{}->{field}", self.operand(base))
+                };
+                indices.iter().fold(start, |text, (index, scale)| {
+                    format!("{text} + {scale}·{}", self.operand(index))
+                })
             }
             Expression::Float { op, args, .. } => format!("float_{op:?}({})", self.operands(args)),
         }

@@ -24,7 +24,7 @@ pub fn run() -> Output {
     };
     let install = |package| format!("On Debian and Ubuntu: apt-get install {package}");
     let version = |tool| first_line(Command::new(llvm_tool(tool)).arg("--version"));
-    tell("Z3", true, "", Ok(z3::full_version().into()));
+    tell("Z3", true, "", Ok(crate::smt::version()));
     tell("clang", true, &install("clang-22"), version("clang"));
     tell("opt, to read .bc and .ll files", true, &install("llvm-22"), version("opt"));
     let folder = tempfile::tempdir().and_then(|folder| {

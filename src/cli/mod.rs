@@ -45,6 +45,16 @@ enum Error {
 
 /// Runs the command of this process's arguments. Call it before any thread is started.
 pub fn main() -> ExitCode {
+    if let Some(level) =
+        std::env::var("S2TD_LOG").ok().and_then(|level| level.parse::<tracing::Level>().ok())
+    {
+        tracing_subscriber::fmt()
+            .with_max_level(level)
+            .with_timer(tracing_subscriber::fmt::time::uptime())
+            .with_target(false)
+            .with_writer(std::io::stderr)
+            .init();
+    }
     let output = run(Cli::parse()).unwrap_or_else(Output::from);
     ExitCode::from(output.deliver() as u8)
 }
@@ -56,8 +66,8 @@ fn run(cli: Cli) -> Result<Output, Error> {
         Command::Chc { program, limits } => {
             let cut_short =
                 |reason: &Reason| Output::new(Status::Unknown, format!("unknown: {reason}\n"));
-            with_program(&program, &limits, &cut_short, |job, loaded, _| {
-                success(engine::clauses(&loaded.program, job.request.checks))
+            with_program(&program, &limits, &cut_short, |job, loaded, limits| {
+                success(engine::clauses(&loaded.program, job.request.checks, limits))
             })
         }
         Command::CheckProof { proof, program, limits, format } => {

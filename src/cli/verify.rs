@@ -116,8 +116,7 @@ impl EvidenceArgs {
         let outline = outcome.outline.as_ref();
         let mut texts = Vec::new();
         if let Some(path) = self.proof.as_deref() {
-            texts
-                .push((path, proof.cloned().ok_or("there is no proof".into())));
+            texts.push((path, proof.cloned().ok_or("there is no proof".into())));
         }
         if let Some(path) = self.reproducer.as_deref() {
             texts.push((

@@ -6,16 +6,16 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use crate::evidence::interpreter::Bug;
-use crate::ir::{Program, Site};
-use crate::outline::Outline;
 use crate::chc::encode;
 use crate::evidence::checker::{self, Flaw};
+use crate::evidence::interpreter::Bug;
 use crate::evidence::proof::Proof;
 use crate::invariant::Invariants;
+use crate::ir::{Program, Site};
 use crate::logic::Logic;
-use crate::solver::Worker;
+use crate::outline::Outline;
 use crate::property::Checks;
+use crate::solver::Worker;
 
 /// What a search may use.
 #[derive(Clone, Copy, Debug)]
@@ -36,11 +36,12 @@ pub struct Outcome {
 
 pub enum Verdict {
     /// With the text of the checked proof, if it was asked for.
-    Safe { proof: Option<String> },
+    Safe {
+        proof: Option<String>,
+    },
     Unsafe(Bug),
     Unknown(Reason),
 }
-
 
 /// Why there is no verdict.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -65,7 +66,11 @@ impl Reason {
     pub fn site(&self) -> Option<Site> {
         match self {
             Reason::Unsupported { site, .. } | Reason::Undecided { site, .. } => Some(*site),
-            Reason::Timeout | Reason::MemoryLimit | Reason::Incomplete | Reason::Rejected(_) | Reason::Crashed(_) => None,
+            Reason::Timeout
+            | Reason::MemoryLimit
+            | Reason::Incomplete
+            | Reason::Rejected(_)
+            | Reason::Crashed(_) => None,
         }
     }
 }
@@ -111,13 +116,20 @@ pub fn clauses(program: &Program, checks: Checks, limits: &Limits) -> String {
     let system = encode(program, checks);
     let logic = Logic::new(&system);
     // Half of the time is kept for printing.
-    let deadline = limits.deadline.map(|deadline| deadline - deadline.saturating_duration_since(Instant::now()) / 2);
+    let deadline = limits
+        .deadline
+        .map(|deadline| deadline - deadline.saturating_duration_since(Instant::now()) / 2);
     let invariants = Invariants::infer(&logic, &mut Worker::new(deadline).oracle);
     system.show(&|id| invariants.show(id))
 }
 
 /// Checks that `text` proves `program` safe, with no search.
-pub fn check_proof(program: &Program, checks: Checks, text: &str, limits: &Limits) -> Result<(), ProofError> {
+pub fn check_proof(
+    program: &Program,
+    checks: Checks,
+    text: &str,
+    limits: &Limits,
+) -> Result<(), ProofError> {
     let proof = Proof::from_text(text).map_err(ProofError::Damaged)?;
     check(&Logic::new(&encode(program, checks)), &proof, limits.deadline)
 }
@@ -128,7 +140,9 @@ fn check(logic: &Logic, proof: &Proof, deadline: Option<Instant>) -> Result<(), 
             return ProofError::TimedOut;
         }
         let tree = position.tree.map_or("the query".into(), |id| format!("companion {}", id.0));
-        let place = site.map(|site| format!(" ({})", logic.system.source.describe(site))).unwrap_or_default();
+        let place = site
+            .map(|site| format!(" ({})", logic.system.source.describe(site)))
+            .unwrap_or_default();
         ProofError::Invalid(format!("step {} of {tree}{place}: {why}", position.step))
     })
 }

@@ -46,7 +46,8 @@ pub fn decide(program: &Program, checks: Checks, limits: Limits, wanted: Wanted)
     let encoding = ("encode", start.elapsed());
     let shared = Shared { limits, wanted, is_decided: AtomicBool::new(false) };
     let rounds = if limits.jobs > 1 { SOLO_ROUNDS } else { u32::MAX };
-    let mut outcome = Search::run(program, &system, &shared, Job::Everything, rounds).unwrap_or_else(|| in_parallel(program, system, shared));
+    let mut outcome = Search::run(program, &system, &shared, Job::Everything, rounds)
+        .unwrap_or_else(|| in_parallel(program, system, shared));
     outcome.stats.phases.insert(0, encoding);
     outcome
 }
@@ -57,19 +58,33 @@ fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
     let (sender, outcomes) = mpsc::channel();
     for job in [Job::Proofs, Job::Bugs] {
         let (common, sender) = (common.clone(), sender.clone());
-        std::thread::spawn(move || crate::on_large_stack(|| sender.send(Search::run(&common.0, &common.1, &common.2, job, u32::MAX)).is_ok()));
+        std::thread::spawn(move || {
+            crate::on_large_stack(|| {
+                sender.send(Search::run(&common.0, &common.1, &common.2, job, u32::MAX)).is_ok()
+            })
+        });
     }
     drop(sender);
     let mut best: Option<Outcome> = None;
     for outcome in outcomes.into_iter().flatten() {
-        if !matches!(&outcome.verdict, Verdict::Unknown(reason) if !matches!(reason, Reason::Unsupported { .. })) {
+        if !matches!(&outcome.verdict, Verdict::Unknown(reason) if !matches!(reason, Reason::Unsupported { .. }))
+        {
             common.2.is_decided.store(true, Ordering::Relaxed);
             return outcome;
         }
-        let says_where = |outcome: &Outcome| matches!(outcome.verdict, Verdict::Unknown(Reason::Undecided { .. } | Reason::Rejected(_)));
+        let says_where = |outcome: &Outcome| {
+            matches!(
+                outcome.verdict,
+                Verdict::Unknown(Reason::Undecided { .. } | Reason::Rejected(_))
+            )
+        };
         best = best.filter(|best| says_where(best) && !says_where(&outcome)).or(Some(outcome));
     }
-    best.unwrap_or(Outcome { verdict: Verdict::Unknown(Reason::Crashed("a search ended with no answer".into())), stats: Stats::default(), outline: None })
+    best.unwrap_or(Outcome {
+        verdict: Verdict::Unknown(Reason::Crashed("a search ended with no answer".into())),
+        stats: Stats::default(),
+        outline: None,
+    })
 }
 
 struct Search<'a> {
@@ -91,7 +106,13 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// `None` if `rounds` are over before the search is.
-    fn run(program: &Program, system: &System, shared: &Shared, job: Job, rounds: u32) -> Option<Outcome> {
+    fn run(
+        program: &Program,
+        system: &System,
+        shared: &Shared,
+        job: Job,
+        rounds: u32,
+    ) -> Option<Outcome> {
         let logic = Logic::new(system);
         let mut search = Search {
             program,
@@ -111,8 +132,15 @@ impl Search<'_> {
         for round in 0..rounds {
             let verdict = search.round(turn, round);
             rounds_left -= u32::from(search.stuck.is_some());
-            let is_idle = search.exact.is_none() && search.refinement.is_none() && (search.probe.is_none() || turn == LONGEST_TURN && round > 3 * LAST_ROUNDS);
-            if verdict.is_some() || is_idle || rounds_left == 0 || search.worker.is_late() || shared.is_decided.load(Ordering::Relaxed) {
+            let is_idle = search.exact.is_none()
+                && search.refinement.is_none()
+                && (search.probe.is_none() || turn == LONGEST_TURN && round > 3 * LAST_ROUNDS);
+            if verdict.is_some()
+                || is_idle
+                || rounds_left == 0
+                || search.worker.is_late()
+                || shared.is_decided.load(Ordering::Relaxed)
+            {
                 return Some(search.conclude(verdict));
             }
             turn = LONGEST_TURN.min(2 * turn);
@@ -156,7 +184,10 @@ impl Search<'_> {
                     if self.interpreter.is_none() {
                         self.interpreter = Interpreter::new(self.program, self.logic.system.checks);
                     }
-                    let fuel = Fuel { steps: (length + 100).saturating_mul(REPLAY_FUEL), deadline: self.shared.limits.deadline };
+                    let fuel = Fuel {
+                        steps: (length + 100).saturating_mul(REPLAY_FUEL),
+                        deadline: self.shared.limits.deadline,
+                    };
                     match self.interpreter.as_ref()?.replay(&inputs, fuel) {
                         Run::Bug(bug) => return Some(Verdict::Unsafe(bug)),
                         Run::Stuck { site, reason } => _ = self.stuck.get_or_insert((site, reason)),
@@ -180,7 +211,9 @@ impl Search<'_> {
 
     /// No proof counts until the checker has replayed it.
     fn accept(&mut self, proof: Proof) -> Option<Verdict> {
-        match self.timed("check", |search| check(search.logic, &proof, search.shared.limits.deadline)) {
+        match self
+            .timed("check", |search| check(search.logic, &proof, search.shared.limits.deadline))
+        {
             Ok(()) => {
                 let text = self.shared.wanted.proof.then(|| proof.to_text().ok()).flatten();
                 self.tree = Some(proof);
@@ -200,8 +233,12 @@ impl Search<'_> {
         match (&self.stuck, &self.rejection, &self.worker.obstacle) {
             (Some((site, what)), ..) => Reason::Unsupported { what: what.clone(), site: *site },
             (_, Some(why), _) => Reason::Rejected(why.clone()),
-            (.., Some(Obstacle { failure: failure @ Failure::Unsupported(_), site })) => Reason::Undecided { what: format!("reaching {failure}"), site: *site, timed_out },
-            (.., Some(Obstacle { failure, site })) => Reason::Undecided { what: failure.to_string(), site: *site, timed_out },
+            (.., Some(Obstacle { failure: failure @ Failure::Unsupported(_), site })) => {
+                Reason::Undecided { what: format!("reaching {failure}"), site: *site, timed_out }
+            }
+            (.., Some(Obstacle { failure, site })) => {
+                Reason::Undecided { what: failure.to_string(), site: *site, timed_out }
+            }
             _ if timed_out => Reason::Timeout,
             _ => Reason::Incomplete,
         }
@@ -210,16 +247,26 @@ impl Search<'_> {
     fn conclude(mut self, verdict: Option<Verdict>) -> Outcome {
         let verdict = verdict.unwrap_or_else(|| Verdict::Unknown(self.reason()));
         let links = || self.tree.iter().flat_map(Proof::steps).filter_map(Step::link);
-        let generalizes = |weakening: &Weakening| matches!(weakening, Weakening::Fold(_) | Weakening::Append(_) | Weakening::Blur { .. });
+        let generalizes = |weakening: &Weakening| {
+            matches!(weakening, Weakening::Fold(_) | Weakening::Append(_) | Weakening::Blur { .. })
+        };
         let stats = Stats {
             unfoldings: self.worker.unfoldings,
             // The first link to a companion is what makes it one.
-            back_links: (links().count() - self.tree.as_ref().map_or(0, |tree| tree.companions.len()).min(links().count())) as u64,
-            generalizations: links().filter(|link| link.weakenings.iter().any(generalizes)).count() as u64,
+            back_links: (links().count()
+                - self.tree.as_ref().map_or(0, |tree| tree.companions.len()).min(links().count()))
+                as u64,
+            generalizations: links().filter(|link| link.weakenings.iter().any(generalizes)).count()
+                as u64,
             smt_queries: self.worker.oracle.queries,
             phases: std::mem::take(&mut self.phases),
         };
-        let tree = self.shared.wanted.outline.then(|| self.tree.take().or_else(|| Some(self.exact.as_ref()?.tree()))).flatten();
+        let tree = self
+            .shared
+            .wanted
+            .outline
+            .then(|| self.tree.take().or_else(|| Some(self.exact.as_ref()?.tree())))
+            .flatten();
         let outline = tree.map(|tree| outline(self.logic, &tree));
         Outcome { verdict, stats, outline }
     }

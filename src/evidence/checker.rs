@@ -31,7 +31,13 @@ pub struct Flaw {
 pub trait Judge {
     /// Sees each step before it is applied, with the step of the same tree that led to it.
     /// Returning false ends the replay.
-    fn proceed(&mut self, position: Position, parent: Option<usize>, state: &State, step: &Step) -> bool;
+    fn proceed(
+        &mut self,
+        position: Position,
+        parent: Option<usize>,
+        state: &State,
+        step: &Step,
+    ) -> bool;
     fn has_no_model(&mut self, position: Position, state: &State) -> bool;
     fn entails(&mut self, bud: &State, entailment: &Entailment) -> bool;
     fn tolerates_open_leaves(&self) -> bool {
@@ -49,7 +55,8 @@ impl Judge for Oracle {
     }
 
     fn entails(&mut self, bud: &State, entailment: &Entailment) -> bool {
-        let mut proves = |facts: &_, goal: &_| self.proves(facts, goal) || self.solve(facts).is_unsatisfiable();
+        let mut proves =
+            |facts: &_, goal: &_| self.proves(facts, goal) || self.solve(facts).is_unsatisfiable();
         proves(bud.facts(), &entailment.goal) && entailment.shapes_hold(bud.facts(), &mut proves)
     }
 }
@@ -69,15 +76,32 @@ pub fn check(logic: &Logic, proof: &Proof, deadline: Option<Instant>) -> Result<
 /// Replays the query's tree, and that of each companion that a replayed tree links to.
 pub fn replay(logic: &Logic, proof: &Proof, judge: &mut dyn Judge) -> Result<(), Flaw> {
     let mut exits: BTreeMap<CompanionId, Vec<CompanionId>> = BTreeMap::new();
-    for (companion, id) in proof.companions.iter().zip(0..).filter(|(companion, _)| companion.is_exit()) {
-        companion.summary.into_iter().for_each(|summary| exits.entry(summary).or_default().push(CompanionId(id)));
+    for (companion, id) in
+        proof.companions.iter().zip(0..).filter(|(companion, _)| companion.is_exit())
+    {
+        companion
+            .summary
+            .into_iter()
+            .for_each(|summary| exits.entry(summary).or_default().push(CompanionId(id)));
     }
-    let mut replay = Replay { logic, proof, judge, exits, linked: BTreeSet::new(), pending: BTreeSet::new(), summary: None };
+    let mut replay = Replay {
+        logic,
+        proof,
+        judge,
+        exits,
+        linked: BTreeSet::new(),
+        pending: BTreeSet::new(),
+        summary: None,
+    };
     replay.tree(None, logic.query(), &proof.query)?;
     while let Some(id) = replay.pending.pop_first() {
         let companion = &proof.companions[id.index()];
         replay.summary = companion.summary;
-        replay.tree(Some(id), logic.state(&companion.formula, companion.summary.is_some()), &companion.steps)?;
+        replay.tree(
+            Some(id),
+            logic.state(&companion.formula, companion.summary.is_some()),
+            &companion.steps,
+        )?;
     }
     Ok(())
 }
@@ -102,14 +126,20 @@ impl Replay<'_, '_> {
         let mut open = vec![(root, None)];
         for (index, step) in steps.iter().enumerate() {
             let position = Position { tree, step: index };
-            let (state, parent) = open.pop().ok_or(Flaw { position, site: None, why: "the tree has no open leaf left" })?;
+            let (state, parent) = open.pop().ok_or(Flaw {
+                position,
+                site: None,
+                why: "the tree has no open leaf left",
+            })?;
             let flaw = |why| Flaw { position, site: Some(self.logic.site(&state)), why };
             let mut flaw = flaw("the replay was cut short");
             if !self.judge.proceed(position, parent, &state, step) {
                 return Err(flaw);
             }
             match self.step(position, state, step) {
-                Ok(branches) => open.extend(branches.into_iter().rev().map(|state| (state, Some(index)))),
+                Ok(branches) => {
+                    open.extend(branches.into_iter().rev().map(|state| (state, Some(index))))
+                }
                 Err(why) => {
                     flaw.why = why;
                     return Err(flaw);
@@ -118,19 +148,32 @@ impl Replay<'_, '_> {
         }
         match open.pop() {
             None => Ok(()),
-            Some((state, _)) => Err(Flaw { position: Position { tree, step: steps.len() }, site: Some(self.logic.site(&state)), why: "a branch is left open" }),
+            Some((state, _)) => Err(Flaw {
+                position: Position { tree, step: steps.len() },
+                site: Some(self.logic.site(&state)),
+                why: "a branch is left open",
+            }),
         }
     }
 
     /// The branches that `step` leaves open.
-    fn step(&mut self, position: Position, mut state: State, step: &Step) -> Result<Vec<State>, Refusal> {
+    fn step(
+        &mut self,
+        position: Position,
+        mut state: State,
+        step: &Step,
+    ) -> Result<Vec<State>, Refusal> {
         const OTHERWISE: Refusal = "unfolding does not go as the proof says";
         let logic = self.logic;
         match step {
             Step::Unfold(pauses) => {
                 for done in 0..*pauses {
                     expect(matches!(logic.unfold(&mut state), Progress::Paused), OTHERWISE)?;
-                    expect(done % 4096 != 4095 || self.judge.proceed(position, None, &state, &Step::Open), "the replay was cut short")?;
+                    expect(
+                        done % 4096 != 4095
+                            || self.judge.proceed(position, None, &state, &Step::Open),
+                        "the replay was cut short",
+                    )?;
                 }
                 Ok(vec![state])
             }
@@ -139,7 +182,9 @@ impl Replay<'_, '_> {
                 _ => Err(OTHERWISE),
             },
             Step::Cases(formula) => state.cases(formula).ok_or("the formula has an unknown symbol"),
-            Step::Absurd => expect(self.judge.has_no_model(position, &state), "the leaf may have a model"),
+            Step::Absurd => {
+                expect(self.judge.has_no_model(position, &state), "the leaf may have a model")
+            }
             Step::Refute => {
                 expect(matches!(logic.unfold(&mut state), Progress::Failed(..)), OTHERWISE)?;
                 expect(self.judge.has_no_model(position, &state), "an error may be reachable")
@@ -147,13 +192,20 @@ impl Replay<'_, '_> {
             Step::End => expect(matches!(logic.unfold(&mut state), Progress::Ended), OTHERWISE),
             Step::Link(link) => self.link(state, link),
             Step::Return(link) => {
-                expect(matches!(logic.unfold(&mut state), Progress::Returned) && self.summary.is_some(), OTHERWISE)?;
+                expect(
+                    matches!(logic.unfold(&mut state), Progress::Returned)
+                        && self.summary.is_some(),
+                    OTHERWISE,
+                )?;
                 self.link(state, link)
             }
             Step::Call(call) => {
                 let caller = self.call(state, call)?;
                 let exits = self.exits.get(&call.link.companion).map_or(&[][..], Vec::as_slice);
-                Ok(exits.iter().map(|exit| logic.resume(&caller, &self.proof.companions[exit.index()].formula)).collect())
+                Ok(exits
+                    .iter()
+                    .map(|exit| logic.resume(&caller, &self.proof.companions[exit.index()].formula))
+                    .collect())
             }
             Step::Defer(call) => Ok(vec![logic.defer(&self.call(state, call)?)?]),
             Step::Open => expect(self.judge.tolerates_open_leaves(), "a branch is left open"),
@@ -181,8 +233,14 @@ impl Replay<'_, '_> {
     }
 
     /// Checks that `bud` entails the companion `id`, which must be a part of `summary`.
-    fn close(&mut self, bud: &State, id: CompanionId, summary: Option<CompanionId>) -> Result<Vec<State>, Refusal> {
-        let companion = self.proof.companions.get(id.index()).ok_or("there is no such companion")?;
+    fn close(
+        &mut self,
+        bud: &State,
+        id: CompanionId,
+        summary: Option<CompanionId>,
+    ) -> Result<Vec<State>, Refusal> {
+        let companion =
+            self.proof.companions.get(id.index()).ok_or("there is no such companion")?;
         expect(companion.summary == summary, "the companion is a part of another summary")?;
         expect(!companion.is_exit() || summary.is_some(), "only a summary has exits")?;
         let entailment = self.logic.link(bud, &companion.formula)?;

@@ -1,6 +1,6 @@
 //! Confirms verdicts without trusting the search. Imports nothing from the solver.
 
+pub(crate) mod checker;
 pub mod inputs;
 pub mod interpreter;
-pub(crate) mod checker;
 pub(crate) mod proof;

@@ -100,7 +100,13 @@ impl Step {
         match self {
             Step::Link(link) | Step::Return(link) => Some(link),
             Step::Call(call) | Step::Defer(call) => Some(&call.link),
-            Step::Unfold(_) | Step::Branch(_) | Step::Cases(_) | Step::Absurd | Step::Refute | Step::End | Step::Open => None,
+            Step::Unfold(_)
+            | Step::Branch(_)
+            | Step::Cases(_)
+            | Step::Absurd
+            | Step::Refute
+            | Step::End
+            | Step::Open => None,
         }
     }
 
@@ -108,7 +114,13 @@ impl Step {
         match self {
             Step::Link(link) | Step::Return(link) => Some(link),
             Step::Call(call) | Step::Defer(call) => Some(&mut call.link),
-            Step::Unfold(_) | Step::Branch(_) | Step::Cases(_) | Step::Absurd | Step::Refute | Step::End | Step::Open => None,
+            Step::Unfold(_)
+            | Step::Branch(_)
+            | Step::Cases(_)
+            | Step::Absurd
+            | Step::Refute
+            | Step::End
+            | Step::Open => None,
         }
     }
 }
@@ -126,13 +138,19 @@ impl Proof {
     /// Reads a proof, or says what is wrong with the text.
     pub fn from_text(text: &str) -> Result<Proof, String> {
         let text = text.trim_start_matches('\u{feff}');
-        let header: File<serde::de::IgnoredAny> = serde_json::from_str(text).map_err(|error| error.to_string())?;
+        let header: File<serde::de::IgnoredAny> =
+            serde_json::from_str(text).map_err(|error| error.to_string())?;
         if header.format != FORMAT {
             return Err(format!("its format is not \"{FORMAT}\""));
         }
         if header.version != VERSION {
-            return Err(format!("it has format version {}, and this s2td reads version {VERSION}", header.version));
+            return Err(format!(
+                "it has format version {}, and this s2td reads version {VERSION}",
+                header.version
+            ));
         }
-        serde_json::from_str::<File<Proof>>(text).map(|file| file.proof).map_err(|error| error.to_string())
+        serde_json::from_str::<File<Proof>>(text)
+            .map(|file| file.proof)
+            .map_err(|error| error.to_string())
     }
 }

@@ -17,8 +17,10 @@ impl Equalities {
     /// Keeps the combinations that `residue`, which is linear, maps to the zero term. Returns the
     /// members of the basis that it does not.
     pub fn restrict(&mut self, residue: impl Fn(&Term) -> Term) -> Vec<Term> {
-        let mut rows: Vec<(Term, Term)> = self.zeros.drain(..).map(|zero| (residue(&zero), zero)).collect();
-        let broken = rows.iter().filter(|row| row.0 != Term::ZERO).map(|row| row.1.clone()).collect();
+        let mut rows: Vec<(Term, Term)> =
+            self.zeros.drain(..).map(|zero| (residue(&zero), zero)).collect();
+        let broken =
+            rows.iter().filter(|row| row.0 != Term::ZERO).map(|row| row.1.clone()).collect();
         while let Some(position) = rows.iter().position(|row| row.0 != Term::ZERO) {
             let (pivot_residue, pivot) = rows.remove(position);
             let atom = pivot_residue.linear().1.first().map(|part| part.0.clone());
@@ -28,7 +30,8 @@ impl Equalities {
                 if own != Big::ZERO {
                     let common = crate::smt::gcd(&own, &weight);
                     let (up, down) = (&weight / &common, own / common);
-                    *residue = residue.scaled(up.clone()).minus(&pivot_residue.scaled(down.clone()));
+                    *residue =
+                        residue.scaled(up.clone()).minus(&pivot_residue.scaled(down.clone()));
                     *zero = zero.scaled(up).minus(&pivot.scaled(down));
                 }
             }
@@ -41,12 +44,16 @@ impl Equalities {
 /// The factor of `atom` in `term`, or with no atom its constant.
 pub fn factor(term: &Term, atom: Option<&Term>) -> Big {
     let (constant, parts) = term.linear();
-    atom.map_or(constant, |atom| parts.into_iter().find(|part| part.0 == *atom).map(|part| part.1).unwrap_or_default())
+    atom.map_or(constant, |atom| {
+        parts.into_iter().find(|part| part.0 == *atom).map(|part| part.1).unwrap_or_default()
+    })
 }
 
 /// `term` divided by the greatest common divisor of its numbers.
 pub fn primitive(term: &Term) -> Term {
     let (constant, parts) = term.linear();
-    let divisor = parts.iter().fold(crate::smt::abs(&constant), |divisor, part| crate::smt::gcd(&divisor, &part.1));
+    let divisor = parts
+        .iter()
+        .fold(crate::smt::abs(&constant), |divisor, part| crate::smt::gcd(&divisor, &part.1));
     term.div(&Term::int(divisor))
 }

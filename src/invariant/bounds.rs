@@ -20,7 +20,9 @@ impl Bound {
     }
 
     pub fn formula(&self) -> Term {
-        self.limit.as_ref().map_or(Term::FALSE, |limit| self.term.at_most(&Term::int(limit.clone())))
+        self.limit
+            .as_ref()
+            .map_or(Term::FALSE, |limit| self.term.at_most(&Term::int(limit.clone())))
     }
 
     /// Makes room for `value`, going no higher than `ceiling`, which is at least as high. With
@@ -33,10 +35,18 @@ impl Bound {
             None => Some(value),
             Some(_) if exactly => Some(value),
             Some(_) => {
-                let rung = self.ladder.iter().find(|rung| **rung >= value).filter(|_| self.rungs > 0).cloned();
+                let rung = self
+                    .ladder
+                    .iter()
+                    .find(|rung| **rung >= value)
+                    .filter(|_| self.rungs > 0)
+                    .cloned();
                 self.rungs = self.rungs.saturating_sub(1);
                 // One below the type's limit is what keeps `i + 1` from wrapping.
-                let nearly = natural.as_ref().map(|natural| natural - Big::ONE).filter(|nearly| *nearly >= value && self.term.symbols().len() == 1);
+                let nearly = natural
+                    .as_ref()
+                    .map(|natural| natural - Big::ONE)
+                    .filter(|nearly| *nearly >= value && self.term.symbols().len() == 1);
                 [rung, nearly, ceiling].into_iter().flatten().min()
             }
         };

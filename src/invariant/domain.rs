@@ -6,7 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::affine::{Equalities, factor, primitive};
 use super::bounds::Bound;
-use crate::smt::{Answer, Big, Facts, Kind, Model, Oracle, Symbol, Term, abs, floor_mod, gcd, power_of_two};
+use crate::smt::{
+    Answer, Big, Facts, Kind, Model, Oracle, Symbol, Term, abs, floor_mod, gcd, power_of_two,
+};
 
 /// With more symbols than these, only some of the pairs get bounds on their sum or difference.
 const MAX_SUMMED: usize = 6;
@@ -36,12 +38,22 @@ impl Setting {
     /// Bounds rise to the program's `constants` and their neighbours.
     pub fn new(effort: Effort, constants: &[Big]) -> Self {
         let ladder = |sign: i8| {
-            let mut rungs: Vec<Big> = constants.iter().flat_map(|constant| [-1, 0, 1].map(|step| constant * Big::from(sign) + Big::from(step))).collect();
+            let mut rungs: Vec<Big> = constants
+                .iter()
+                .flat_map(|constant| {
+                    [-1, 0, 1].map(|step| constant * Big::from(sign) + Big::from(step))
+                })
+                .collect();
             rungs.sort();
             rungs.dedup();
             rungs.into()
         };
-        Setting { effort, upward: ladder(1), downward: ladder(-1), near_zero: [-2, -1, 0, 1, 2].map(Big::from).into() }
+        Setting {
+            effort,
+            upward: ladder(1),
+            downward: ladder(-1),
+            near_zero: [-2, -1, 0, 1, 2].map(Big::from).into(),
+        }
     }
 }
 
@@ -66,7 +78,9 @@ pub struct Solved {
 
 impl Solved {
     pub fn apply(&self, term: &Term) -> Term {
-        term.substitute(&mut |symbol| self.definitions.get(&symbol).cloned().unwrap_or_else(|| Term::symbol(symbol)))
+        term.substitute(&mut |symbol| {
+            self.definitions.get(&symbol).cloned().unwrap_or_else(|| Term::symbol(symbol))
+        })
     }
 }
 
@@ -91,19 +105,41 @@ impl Domain {
         let all: Vec<Term> = own.iter().chain(&outer).copied().map(Term::symbol).collect();
         let (mut bounds, mut candidates) = (Vec::new(), Vec::new());
         for (index, (symbol, x)) in own.iter().zip(&all).enumerate() {
-            let rungs = if !relational { 2 } else if symbol.sort.bits().is_some() { 12 } else { 3 };
+            let rungs = if !relational {
+                2
+            } else if symbol.sort.bits().is_some() {
+                12
+            } else {
+                3
+            };
             bounds.push(Bound::new(x.clone(), setting.upward.clone(), rungs));
             bounds.push(Bound::new(x.scaled(-1), setting.downward.clone(), rungs));
             let is_flag = |term: &Term| term.range().at_most(&Big::ONE);
-            for y in all.iter().take(MAX_PAIRED).skip(index + 1).filter(|y| relational && is_flag(x) == is_flag(y)) {
+            for y in all
+                .iter()
+                .take(MAX_PAIRED)
+                .skip(index + 1)
+                .filter(|y| relational && is_flag(x) == is_flag(y))
+            {
                 let sums = (all.len() <= MAX_SUMMED).then(|| x.plus(y));
                 for term in sums.into_iter().chain([x.minus(y)]) {
-                    bounds.extend([term.scaled(-1), term].map(|term| Bound::new(term, setting.near_zero.clone(), 3)));
+                    bounds.extend(
+                        [term.scaled(-1), term]
+                            .map(|term| Bound::new(term, setting.near_zero.clone(), 3)),
+                    );
                 }
                 candidates.extend(distinct.then(|| x.equals(y).not()));
             }
         }
-        Domain { equalities: Equalities::of_nothing(all), own, outer, bounds, congruences: Vec::new(), candidates, solved: None }
+        Domain {
+            equalities: Equalities::of_nothing(all),
+            own,
+            outer,
+            bounds,
+            congruences: Vec::new(),
+            candidates,
+            solved: None,
+        }
     }
 
     pub fn solved(&self) -> Option<&Solved> {
@@ -112,7 +148,13 @@ impl Domain {
 
     /// Weakens the domain until it covers `instance`, and says whether that took any weakening.
     /// Only with `widen` is that bound to stop however many instances come.
-    pub fn absorb(&mut self, instance: &Instance, widen: bool, setting: &Setting, oracle: &mut Oracle) -> bool {
+    pub fn absorb(
+        &mut self,
+        instance: &Instance,
+        widen: bool,
+        setting: &Setting,
+        oracle: &mut Oracle,
+    ) -> bool {
         let is_first = self.solved.is_none();
         if self.open_goals(instance).is_empty() {
             return false;
@@ -126,7 +168,12 @@ impl Domain {
         if is_first && !is_ground {
             self.harvest(instance);
         }
-        let observed: Vec<Term> = self.own.iter().chain(&self.outer).map(|symbol| instance.terms[symbol].clone()).collect();
+        let observed: Vec<Term> = self
+            .own
+            .iter()
+            .chain(&self.outer)
+            .map(|symbol| instance.terms[symbol].clone())
+            .collect();
         for round in 0..MAX_ROUNDS {
             let violation = Term::any(self.open_goals(instance).iter().map(Term::not));
             match oracle.find(instance.facts, &violation, &observed) {
@@ -142,35 +189,56 @@ impl Domain {
     /// The facts, at `instance`, that bounds do not settle.
     fn open_goals(&self, instance: &Instance) -> Vec<Term> {
         let Some(solved) = &self.solved else { return vec![Term::FALSE] };
-        let defined = self.own.iter().filter_map(|symbol| Some(instance.terms[symbol].equals(&instance.of(solved.definitions.get(symbol)?))));
-        defined.chain(solved.facts.iter().map(|fact| instance.of(fact))).filter(|goal| !instance.facts.holds(goal)).collect()
+        let defined = self.own.iter().filter_map(|symbol| {
+            Some(instance.terms[symbol].equals(&instance.of(solved.definitions.get(symbol)?)))
+        });
+        defined
+            .chain(solved.facts.iter().map(|fact| instance.of(fact)))
+            .filter(|goal| !instance.facts.holds(goal))
+            .collect()
     }
 
     /// Keeps only what bounds and the terms' own form show of `instance`.
     fn fit_bounds(&mut self, instance: &Instance, exactly: bool) {
         self.equalities.restrict(|zero| instance.facts.settled(&instance.of(zero)));
         self.equalities.zeros.retain(|zero| instance.facts.holds(&instance.of(zero).is_zero()));
-        self.bounds.retain_mut(|bound| bound.raise(instance.facts.bounds(&instance.of(&bound.term)).high, None, exactly));
-        self.congruences.retain(|congruence| instance.facts.holds(&instance.of(&congruent(congruence))));
+        self.bounds.retain_mut(|bound| {
+            bound.raise(instance.facts.bounds(&instance.of(&bound.term)).high, None, exactly)
+        });
+        self.congruences
+            .retain(|congruence| instance.facts.holds(&instance.of(&congruent(congruence))));
         self.candidates.retain(|candidate| instance.facts.holds(&instance.of(candidate)));
         self.solve();
     }
 
     /// Keeps what holds of the one state that `model` picks from `instance`.
     fn fit_sample(&mut self, instance: &Instance, model: &Model, exactly: bool) {
-        let sample: FxHashMap<Symbol, Big> = self.own.iter().chain(&self.outer).map(|symbol| (*symbol, model.value(&instance.terms[symbol]))).collect();
+        let sample: FxHashMap<Symbol, Big> = self
+            .own
+            .iter()
+            .chain(&self.outer)
+            .map(|symbol| (*symbol, model.value(&instance.terms[symbol])))
+            .collect();
         let value = |term: &Term| term.evaluate(&|symbol| sample[&symbol].clone());
         if self.solved.is_none() {
             let own: Vec<Term> = self.own.iter().copied().map(Term::symbol).collect();
             self.congruences = own.iter().map(|x| (x.clone(), value(x), Big::ZERO)).collect();
             for (index, x) in own.iter().enumerate().filter(|_| own.len() <= MAX_PARITIES) {
-                self.congruences.extend(own[..index].iter().map(|y| (x.plus(y), value(&x.plus(y)), Big::from(2))));
+                self.congruences.extend(
+                    own[..index].iter().map(|y| (x.plus(y), value(&x.plus(y)), Big::from(2))),
+                );
             }
         }
         // An equality that a wrap-around breaks may still hold of the low bits.
         for zero in self.equalities.restrict(|zero| Term::int(value(zero))) {
-            let bits = zero.symbols().iter().filter_map(|symbol| symbol.sort.bits()).min().filter(|bits| *bits > 1 && zero.symbols().len() > 1);
-            self.candidates.extend(bits.map(|bits| zero.modulo(&Term::int(power_of_two(bits))).is_zero()));
+            let bits = zero
+                .symbols()
+                .iter()
+                .filter_map(|symbol| symbol.sort.bits())
+                .min()
+                .filter(|bits| *bits > 1 && zero.symbols().len() > 1);
+            self.candidates
+                .extend(bits.map(|bits| zero.modulo(&Term::int(power_of_two(bits))).is_zero()));
         }
         self.candidates.retain(|candidate| value(candidate) != Big::ZERO);
         self.congruences.retain_mut(|(term, first, modulus)| {
@@ -194,7 +262,12 @@ impl Domain {
 
     /// Takes as candidates the facts of `instance` that can be said of the domain's symbols.
     fn harvest(&mut self, instance: &Instance) {
-        let symbols = || self.own.iter().chain(&self.outer).map(|symbol| (Term::symbol(*symbol), &instance.terms[symbol]));
+        let symbols = || {
+            self.own
+                .iter()
+                .chain(&self.outer)
+                .map(|symbol| (Term::symbol(*symbol), &instance.terms[symbol]))
+        };
         let mut inverse: FxHashMap<Symbol, Term> = FxHashMap::default();
         for (own, term) in symbols() {
             let (offset, factor, form) = term.factored();
@@ -202,14 +275,23 @@ impl Domain {
                 inverse.entry(symbol).or_insert_with(|| own.offset(-offset).scaled(factor));
             }
         }
-        let translate = |term: &Term| term.symbols().iter().all(|symbol| inverse.contains_key(symbol)).then(|| term.substitute(&mut |symbol| inverse[&symbol].clone()));
+        let translate = |term: &Term| {
+            term.symbols()
+                .iter()
+                .all(|symbol| inverse.contains_key(symbol))
+                .then(|| term.substitute(&mut |symbol| inverse[&symbol].clone()))
+        };
         let mut known: Vec<Symbol> = inverse.keys().copied().collect();
         known.sort();
         let facts = instance.facts.about(&known).into_iter().filter_map(|fact| translate(&fact));
         let definitions = symbols().filter_map(|(own, term)| Some(own.equals(&translate(term)?)));
         let mut found = Vec::new();
-        for fact in facts.chain(definitions).filter(|fact| fact.symbols().iter().any(|symbol| self.own.contains(symbol))) {
-            let is_plain = |term: &Term| term.linear().1.iter().all(|part| part.0.as_symbol().is_some());
+        for fact in facts
+            .chain(definitions)
+            .filter(|fact| fact.symbols().iter().any(|symbol| self.own.contains(symbol)))
+        {
+            let is_plain =
+                |term: &Term| term.linear().1.iter().all(|part| part.0.as_symbol().is_some());
             match fact.kind() {
                 Some(Kind::Zero(term)) if is_plain(term) => {}
                 Some(Kind::NotPositive(term)) if is_plain(term) && term.symbols().len() == 1 => {}
@@ -228,28 +310,47 @@ impl Domain {
         let mut rest = Vec::new();
         for zero in &self.equalities.zeros {
             let zero = primitive(&solved.apply(zero));
-            let pivot = self.own.iter().rev().map(|symbol| (*symbol, Term::symbol(*symbol))).find_map(|(symbol, term)| {
-                let weight = factor(&zero, Some(&term));
-                let definition = term.minus(&zero.scaled(weight.clone()));
-                (abs(&weight) == Big::ONE && !definition.symbols().contains(&symbol)).then_some((symbol, definition))
-            });
+            let pivot =
+                self.own.iter().rev().map(|symbol| (*symbol, Term::symbol(*symbol))).find_map(
+                    |(symbol, term)| {
+                        let weight = factor(&zero, Some(&term));
+                        let definition = term.minus(&zero.scaled(weight.clone()));
+                        (abs(&weight) == Big::ONE && !definition.symbols().contains(&symbol))
+                            .then_some((symbol, definition))
+                    },
+                );
             match pivot {
                 Some((symbol, definition)) => {
-                    let mut put = |other: Symbol| if other == symbol { definition.clone() } else { Term::symbol(other) };
-                    solved.definitions.values_mut().for_each(|known| *known = known.substitute(&mut put));
+                    let mut put = |other: Symbol| {
+                        if other == symbol { definition.clone() } else { Term::symbol(other) }
+                    };
+                    solved
+                        .definitions
+                        .values_mut()
+                        .for_each(|known| *known = known.substitute(&mut put));
                     solved.definitions.insert(symbol, definition);
                 }
                 None => rest.push(zero.is_zero()),
             }
         }
         let mut facts = Facts::default();
-        let (single, paired): (Vec<&Bound>, Vec<&Bound>) = self.bounds.iter().partition(|bound| bound.term.symbols().len() == 1);
+        let (single, paired): (Vec<&Bound>, Vec<&Bound>) =
+            self.bounds.iter().partition(|bound| bound.term.symbols().len() == 1);
         single.iter().for_each(|bound| facts.assume(&solved.apply(&bound.formula())));
         for symbol in &self.own {
-            solved.definitions.get(symbol).into_iter().for_each(|definition| facts.assume(&definition.within(&symbol.sort.range())));
+            solved
+                .definitions
+                .get(symbol)
+                .into_iter()
+                .for_each(|definition| facts.assume(&definition.within(&symbol.sort.range())));
         }
-        let relations = rest.into_iter().chain(paired.into_iter().map(Bound::formula)).chain(self.congruences.iter().map(congruent));
-        relations.chain(self.candidates.iter().cloned()).for_each(|formula| facts.assume(&solved.apply(&formula)));
+        let relations = rest
+            .into_iter()
+            .chain(paired.into_iter().map(Bound::formula))
+            .chain(self.congruences.iter().map(congruent));
+        relations
+            .chain(self.candidates.iter().cloned())
+            .for_each(|formula| facts.assume(&solved.apply(&formula)));
         solved.facts = facts.formulas();
         self.solved = Some(solved);
     }

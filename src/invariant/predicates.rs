@@ -21,10 +21,14 @@ pub struct Invariants<'a> {
 /// The integer parameters and results of `id`, as symbols numbered by position.
 fn symbols(system: &System, id: PredicateId) -> Vec<Symbol> {
     let predicate = system.predicate(id);
-    let params = predicate.variables[..predicate.arity].iter().map(|variable| (variable.ty, variable.signed));
+    let params = predicate.variables[..predicate.arity]
+        .iter()
+        .map(|variable| (variable.ty, variable.signed));
     let all = params.chain(system.function_of(id).results.iter().map(|ty| (*ty, None))).zip(0..);
     all.filter_map(|((ty, signed), index)| match ty {
-        Type::Int(bits) => Some(Symbol { depth: 1, index, sort: Sort::machine(bits, signed.unwrap_or(true)) }),
+        Type::Int(bits) => {
+            Some(Symbol { depth: 1, index, sort: Sort::machine(bits, signed.unwrap_or(true)) })
+        }
         Type::Pointer => None,
     })
     .collect()
@@ -35,12 +39,21 @@ impl<'a> Invariants<'a> {
         let system = logic.system;
         let setting = Setting::new(Effort::Relational, &system.constants);
         let ids = || (0..system.predicates.len() as u32).map(PredicateId);
-        let domains = ids().map(|id| Domain::new(symbols(system, id), Vec::new(), false, &setting)).collect();
+        let domains =
+            ids().map(|id| Domain::new(symbols(system, id), Vec::new(), false, &setting)).collect();
         let mut users = vec![Vec::new(); system.predicates.len()];
         for id in ids() {
             let tail = &system.predicate(id).tail.0;
-            let callee = if let chc::Tail::Call { callee: Operand::Function(callee), .. } = tail { Some(system.functions[callee.index()].entry) } else { None };
-            tail.instances().iter().map(|next| next.predicate).chain(callee).for_each(|used| users[used.index()].push(id));
+            let callee = if let chc::Tail::Call { callee: Operand::Function(callee), .. } = tail {
+                Some(system.functions[callee.index()].entry)
+            } else {
+                None
+            };
+            tail.instances()
+                .iter()
+                .map(|next| next.predicate)
+                .chain(callee)
+                .for_each(|used| users[used.index()].push(id));
         }
         let mut invariants = Invariants { logic, domains, complete: false };
         let mut pending: BTreeSet<PredicateId> = ids().collect();
@@ -62,14 +75,23 @@ impl<'a> Invariants<'a> {
             let returns = instances.iter().all(|(callee, values)| {
                 let terms = self.terms(*callee, values, &mut pure);
                 let Some(solved) = self.domains[callee.index()].solved() else { return false };
-                let definitions = symbols(system, *callee).into_iter().filter_map(|symbol| Some(Term::symbol(symbol).equals(solved.definitions.get(&symbol)?)));
-                definitions.chain(solved.facts.iter().cloned()).for_each(|fact| pure.facts.assume(&fact.substitute(&mut |symbol| terms[&symbol].clone())));
+                let definitions = symbols(system, *callee).into_iter().filter_map(|symbol| {
+                    Some(Term::symbol(symbol).equals(solved.definitions.get(&symbol)?))
+                });
+                definitions.chain(solved.facts.iter().cloned()).for_each(|fact| {
+                    pure.facts.assume(&fact.substitute(&mut |symbol| terms[&symbol].clone()))
+                });
                 true
             });
             if returns && !oracle.solve(&pure.facts).is_unsatisfiable() {
                 let terms = self.terms(id, &[params, results].concat(), &mut pure);
                 let widen = matches!(system.predicate(id).role, Role::Loop | Role::Function);
-                changed |= self.domains[id.index()].absorb(&Instance { facts: &pure.facts, terms: &terms }, widen, setting, oracle);
+                changed |= self.domains[id.index()].absorb(
+                    &Instance { facts: &pure.facts, terms: &terms },
+                    widen,
+                    setting,
+                    oracle,
+                );
             }
         }
         changed
@@ -77,7 +99,9 @@ impl<'a> Invariants<'a> {
 
     fn terms(&self, id: PredicateId, values: &[Value], pure: &mut Pure) -> FxHashMap<Symbol, Term> {
         let term = |symbol: Symbol| match values.get(symbol.index as usize) {
-            Some(Value::Int(int)) if symbol.sort.bits() == Some(int.bits.into()) => (symbol, pure.facts.wrap(&int.term, symbol.sort)),
+            Some(Value::Int(int)) if symbol.sort.bits() == Some(int.bits.into()) => {
+                (symbol, pure.facts.wrap(&int.term, symbol.sort))
+            }
             _ => (symbol, pure.fresh(symbol.sort)),
         };
         symbols(self.logic.system, id).into_iter().map(term).collect()
@@ -95,8 +119,12 @@ impl<'a> Invariants<'a> {
             None => return "it never returns".into(),
             Some(solved) => solved,
         };
-        let definitions = solved.definitions.iter().map(|(symbol, term)| format!("{} = {}", name(*symbol), term.show(&name)));
-        let mut facts: Vec<String> = definitions.chain(solved.facts.iter().map(|fact| fact.show(&name))).collect();
+        let definitions = solved
+            .definitions
+            .iter()
+            .map(|(symbol, term)| format!("{} = {}", name(*symbol), term.show(&name)));
+        let mut facts: Vec<String> =
+            definitions.chain(solved.facts.iter().map(|fact| fact.show(&name))).collect();
         facts.sort();
         if facts.is_empty() { "true".into() } else { format!("on return, {}", facts.join(" ∧ ")) }
     }

@@ -40,7 +40,9 @@ impl Loops {
         let mut part = DiGraphMap::<usize, ()>::new();
         blocks.iter().for_each(|block| _ = part.add_node(*block));
         for &block in blocks {
-            for next in graph.neighbors(block).filter(|next| part.contains_node(*next)).collect::<Vec<_>>() {
+            for next in
+                graph.neighbors(block).filter(|next| part.contains_node(*next)).collect::<Vec<_>>()
+            {
                 part.add_edge(block, next, ());
             }
         }
@@ -72,11 +74,17 @@ pub struct CallGraph {
 impl CallGraph {
     pub fn of(program: &Program) -> Self {
         let mut graph = DiGraphMap::new();
-        let mention = |graph: &mut DiGraphMap<Item, ()>, from: Item, operand: &Operand| match operand {
-            Operand::Global(global, _) => _ = graph.add_edge(from, Item::Global(*global), ()),
-            Operand::Function(function) => _ = graph.add_edge(Item::Indirect, Item::Function(*function), ()),
-            Operand::Reg(_) | Operand::Int { .. } | Operand::Address(_) | Operand::Undefined => {}
-        };
+        let mention =
+            |graph: &mut DiGraphMap<Item, ()>, from: Item, operand: &Operand| match operand {
+                Operand::Global(global, _) => _ = graph.add_edge(from, Item::Global(*global), ()),
+                Operand::Function(function) => {
+                    _ = graph.add_edge(Item::Indirect, Item::Function(*function), ())
+                }
+                Operand::Reg(_)
+                | Operand::Int { .. }
+                | Operand::Address(_)
+                | Operand::Undefined => {}
+            };
         for (index, global) in program.globals.iter().enumerate() {
             for (_, value) in &global.contents {
                 mention(&mut graph, Item::Global(GlobalId(index as u32)), value);
@@ -88,7 +96,11 @@ impl CallGraph {
                 let mut operands = block.terminator.0.operands();
                 for (instruction, _) in &block.instructions {
                     if let Instruction::Call { callee, args, .. } = instruction {
-                        let target = if let Operand::Function(id) = callee { Item::Function(*id) } else { Item::Indirect };
+                        let target = if let Operand::Function(id) = callee {
+                            Item::Function(*id)
+                        } else {
+                            Item::Indirect
+                        };
                         graph.add_edge(caller, target, ());
                         operands.extend(args);
                     } else {
@@ -103,14 +115,26 @@ impl CallGraph {
 
     /// The functions that may call themselves; those that may call each other share a number.
     pub fn cycles(&self) -> BTreeMap<FunctionId, usize> {
-        let cycles = kosaraju_scc(&self.graph).into_iter().filter(|items| items.len() > 1 || self.graph.contains_edge(items[0], items[0]));
-        let members = cycles.enumerate().flat_map(|(cycle, items)| items.into_iter().map(move |item| (item, cycle)));
-        members.filter_map(|(item, cycle)| if let Item::Function(id) = item { Some((id, cycle)) } else { None }).collect()
+        let cycles = kosaraju_scc(&self.graph)
+            .into_iter()
+            .filter(|items| items.len() > 1 || self.graph.contains_edge(items[0], items[0]));
+        let members = cycles
+            .enumerate()
+            .flat_map(|(cycle, items)| items.into_iter().map(move |item| (item, cycle)));
+        members
+            .filter_map(
+                |(item, cycle)| {
+                    if let Item::Function(id) = item { Some((id, cycle)) } else { None }
+                },
+            )
+            .collect()
     }
 
     /// The globals that `function` may name, through its callees and other globals too.
     pub fn globals(&self, function: FunctionId) -> BTreeSet<GlobalId> {
         let reached = Dfs::new(&self.graph, Item::Function(function)).iter(&self.graph);
-        reached.filter_map(|item| if let Item::Global(id) = item { Some(id) } else { None }).collect()
+        reached
+            .filter_map(|item| if let Item::Global(id) = item { Some(id) } else { None })
+            .collect()
     }
 }

@@ -5,8 +5,8 @@
 //! Memory is little-endian. A pointer is a block and a byte offset, and keeps its block when it
 //! is stored, copied or cast to an integer of the same width.
 
-mod instruction;
 pub mod graph;
+mod instruction;
 pub mod liveness;
 mod print;
 mod source;

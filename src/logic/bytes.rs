@@ -60,11 +60,15 @@ impl Piece {
             Piece::Value(value) if length == Some(count as i64) => return value.clone(),
             Piece::Value(Value::Int(int)) => &int.term,
             Piece::Value(Value::Pointer(Base::Null, address)) => address,
-            Piece::Value(Value::Pointer(Base::Block(_) | Base::Function(_), _) | Value::Any) => return Value::Any,
+            Piece::Value(Value::Pointer(Base::Block(_) | Base::Function(_), _) | Value::Any) => {
+                return Value::Any;
+            }
         };
         let shifted = |bytes: i64| whole.div(&Term::int(power_of_two(8 * bytes as u32)));
         let last = length.map_or(0, |length| (length - count as i64).clamp(0, 16));
-        let term = (0..last).rev().fold(shifted(last), |later, bytes| Term::ite(&skip.equals(&Term::int(bytes)), &shifted(bytes), &later));
+        let term = (0..last).rev().fold(shifted(last), |later, bytes| {
+            Term::ite(&skip.equals(&Term::int(bytes)), &shifted(bytes), &later)
+        });
         Value::Int(Int::new(term, bits, false))
     }
 
@@ -72,20 +76,29 @@ impl Piece {
     fn clipped(&self, length: u64, skip: u64, count: u64, facts: &Facts) -> Piece {
         match self {
             Piece::Repeat(_) | Piece::Value(Value::Any) => self.clone(),
-            Piece::Value(_) => Piece::Value(self.part(Some(length as i64), &Term::int(skip), count, facts)),
+            Piece::Value(_) => {
+                Piece::Value(self.part(Some(length as i64), &Term::int(skip), count, facts))
+            }
         }
     }
 }
 
 impl Write {
     fn apart(&self, offset: &Term, length: &Term) -> Term {
-        Term::any([offset.plus(length).at_most(&self.offset), self.offset.plus(&self.length).at_most(offset)])
+        Term::any([
+            offset.plus(length).at_most(&self.offset),
+            self.offset.plus(&self.length).at_most(offset),
+        ])
     }
 }
 
 fn is_multiple(term: &Term, of: u64) -> bool {
     let (constant, parts) = term.linear();
-    parts.iter().map(|part| &part.1).chain([&constant]).all(|factor| factor % Big::from(of) == Big::ZERO)
+    parts
+        .iter()
+        .map(|part| &part.1)
+        .chain([&constant])
+        .all(|factor| factor % Big::from(of) == Big::ZERO)
 }
 
 fn place(term: &Term) -> Option<u64> {
@@ -101,7 +114,11 @@ impl Content {
     }
 
     pub fn pieces(&self) -> impl Iterator<Item = &Piece> {
-        self.fields.values().map(|field| &field.piece).chain(self.writes.iter().map(|write| &write.piece)).chain([&self.rest])
+        self.fields
+            .values()
+            .map(|field| &field.piece)
+            .chain(self.writes.iter().map(|write| &write.piece))
+            .chain([&self.rest])
     }
 
     pub(super) fn pieces_mut(&mut self) -> impl Iterator<Item = &mut Piece> {
@@ -117,8 +134,17 @@ impl Content {
     /// The integer at `key`, if that takes no case split.
     pub fn key(&self, key: Key, pure: &Pure) -> Option<Int> {
         let mut named = Named::new();
-        let value = self.load(&mut pure.clone(), &Term::int(key.offset), key.bytes.into(), true, &mut named);
-        if let Ok(Value::Int(int)) = value && self.writes.is_empty() && int.term.symbols().iter().all(|symbol| symbol.index < pure.symbols) {
+        let value = self.load(
+            &mut pure.clone(),
+            &Term::int(key.offset),
+            key.bytes.into(),
+            true,
+            &mut named,
+        );
+        if let Ok(Value::Int(int)) = value
+            && self.writes.is_empty()
+            && int.term.symbols().iter().all(|symbol| symbol.index < pure.symbols)
+        {
             return Some(int);
         }
         None
@@ -132,17 +158,30 @@ impl Content {
     /// The fields that a range may touch.
     fn near(&self, offset: &Term, length: &Term, facts: &Facts) -> Vec<Write> {
         let limit = |end: Option<Big>| end.and_then(|end| u64::try_from(end).ok());
-        let (start, end) = (limit(facts.bounds(offset).low), limit(facts.bounds(&offset.plus(length)).high));
+        let (start, end) =
+            (limit(facts.bounds(offset).low), limit(facts.bounds(&offset.plus(length)).high));
         self.overlapping(start.unwrap_or(0), end.unwrap_or(u64::MAX))
-            .map(|(offset, field)| Write { offset: Term::int(offset), length: Term::int(field.length), piece: field.piece.clone() })
+            .map(|(offset, field)| Write {
+                offset: Term::int(offset),
+                length: Term::int(field.length),
+                piece: field.piece.clone(),
+            })
             .collect()
     }
 
     /// The `count` bytes at `offset`. Read as an integer, indeterminate bytes get a new symbol,
     /// and those of the bottom layer are added to `named`.
-    pub(super) fn load(&self, pure: &mut Pure, offset: &Term, count: u64, as_pointer: bool, named: &mut Named) -> Attempt<Value> {
+    pub(super) fn load(
+        &self,
+        pure: &mut Pure,
+        offset: &Term,
+        count: u64,
+        as_pointer: bool,
+        named: &mut Named,
+    ) -> Attempt<Value> {
         let (length, bits) = (Term::int(count), 8 * count as u32);
-        if let Some(Field { length, piece: Piece::Value(value) }) = place(offset).and_then(|offset| self.fields.get(&offset))
+        if let Some(Field { length, piece: Piece::Value(value) }) =
+            place(offset).and_then(|offset| self.fields.get(&offset))
             && *length == count
             && *value != Value::Any
         {
@@ -150,11 +189,15 @@ impl Content {
         }
         let mut alternatives: Vec<(Term, Int)> = Vec::new();
         let mut found = None;
-        for write in self.near(offset, &length, &pure.facts).iter().chain(self.writes.iter().rev()) {
+        for write in self.near(offset, &length, &pure.facts).iter().chain(self.writes.iter().rev())
+        {
             let (apart, skip) = (write.apart(offset, &length), offset.minus(&write.offset));
             let inside = match write.length == length {
                 true => skip.is_zero(),
-                false => Term::all([Term::ZERO.at_most(&skip), skip.plus(&length).at_most(&write.length)]),
+                false => Term::all([
+                    Term::ZERO.at_most(&skip),
+                    skip.plus(&length).at_most(&write.length),
+                ]),
             };
             let aligned = is_multiple(&skip, count) && is_multiple(&write.length, count);
             if pure.facts.holds(&apart) {
@@ -163,10 +206,15 @@ impl Content {
             if !aligned && !pure.decide(&Term::any([apart, inside.clone()]))? {
                 return self.load_bytes(pure, offset, count, named);
             }
-            match (write.piece.part(write.length.small(), &skip, count, &pure.facts), pure.facts.truth(&inside)) {
+            match (
+                write.piece.part(write.length.small(), &skip, count, &pure.facts),
+                pure.facts.truth(&inside),
+            ) {
                 (_, Some(false)) => {}
                 (Value::Int(int), None) if !as_pointer => alternatives.push((inside, int)),
-                (Value::Any, None) if !as_pointer => alternatives.push((inside, pure.fresh_int(bits, true))),
+                (Value::Any, None) if !as_pointer => {
+                    alternatives.push((inside, pure.fresh_int(bits, true)))
+                }
                 (value, _) => {
                     if pure.decide(&inside)? {
                         found = Some(value);
@@ -176,33 +224,46 @@ impl Content {
             }
         }
         let from_rest = found.is_none();
-        let last = match found.unwrap_or_else(|| self.rest.part(None, &Term::ZERO, count, &pure.facts)) {
-            Value::Int(int) => int,
-            Value::Any if !as_pointer => {
-                let int = pure.fresh_int(bits, true);
-                named.extend(from_rest.then(|| (offset.clone(), int.clone())));
-                int
-            }
-            other => {
-                for (inside, int) in alternatives {
-                    if pure.decide(&inside)? {
-                        return Ok(Value::Int(int));
-                    }
+        let last =
+            match found.unwrap_or_else(|| self.rest.part(None, &Term::ZERO, count, &pure.facts)) {
+                Value::Int(int) => int,
+                Value::Any if !as_pointer => {
+                    let int = pure.fresh_int(bits, true);
+                    named.extend(from_rest.then(|| (offset.clone(), int.clone())));
+                    int
                 }
-                return Ok(other);
-            }
-        };
+                other => {
+                    for (inside, int) in alternatives {
+                        if pure.decide(&inside)? {
+                            return Ok(Value::Int(int));
+                        }
+                    }
+                    return Ok(other);
+                }
+            };
         let signed = alternatives.first().map_or(last.signed, |first| first.1.signed);
         let choose = |later: Int, (inside, int): &(Term, Int)| {
-            Int::new(Term::ite(inside, &int.read(&pure.facts, signed), &later.read(&pure.facts, signed)), bits, signed)
+            Int::new(
+                Term::ite(inside, &int.read(&pure.facts, signed), &later.read(&pure.facts, signed)),
+                bits,
+                signed,
+            )
         };
         Ok(Value::Int(alternatives.iter().rev().fold(last, choose)))
     }
 
-    fn load_bytes(&self, pure: &mut Pure, offset: &Term, count: u64, named: &mut Named) -> Attempt<Value> {
+    fn load_bytes(
+        &self,
+        pure: &mut Pure,
+        offset: &Term,
+        count: u64,
+        named: &mut Named,
+    ) -> Attempt<Value> {
         let mut sum = Term::ZERO;
         for index in 0..count {
-            let Value::Int(byte) = self.load(pure, &offset.offset(index), 1, false, named)? else { return Ok(Value::Any) };
+            let Value::Int(byte) = self.load(pure, &offset.offset(index), 1, false, named)? else {
+                return Ok(Value::Any);
+            };
             sum = sum.plus(&byte.read(&pure.facts, false).scaled(power_of_two(8 * index as u32)));
         }
         Ok(Value::Int(Int::new(sum, 8 * count as u32, false)))
@@ -211,7 +272,9 @@ impl Content {
     /// Makes later loads agree with what a load has named.
     pub(super) fn remember(&mut self, offset: Term, int: Int) {
         let (length, piece) = (u64::from(int.bits / 8), Piece::Value(Value::Int(int)));
-        match place(&offset).filter(|start| self.writes.is_empty() && self.overlapping(*start, start + length).next().is_none()) {
+        match place(&offset).filter(|start| {
+            self.writes.is_empty() && self.overlapping(*start, start + length).next().is_none()
+        }) {
             Some(start) => _ = self.fields.insert(start, Field { length, piece }),
             None => self.writes.insert(0, Write { offset, length: Term::int(length), piece }),
         }
@@ -219,15 +282,22 @@ impl Content {
 
     /// Stores `write`. A field that holds a pointer, or lies outside `array`, stays a field unless
     /// it is hit.
-    pub(super) fn store(&mut self, pure: &Pure, write: Write, array: Option<(u64, u64)>) -> Attempt<()> {
+    pub(super) fn store(
+        &mut self,
+        pure: &Pure,
+        write: Write,
+        array: Option<(u64, u64)>,
+    ) -> Attempt<()> {
         if let (Some(start), Some(length)) = (place(&write.offset), place(&write.length)) {
             self.set(start, Field { length, piece: write.piece }, &pure.facts);
             return Ok(());
         }
         let mut hit = Vec::new();
         for field in self.near(&write.offset, &write.length, &pure.facts) {
-            let (apart, start) = (field.apart(&write.offset, &write.length), place(&field.offset).unwrap_or(0));
-            let precious = field.piece.block().is_some() || array.is_some_and(|(low, high)| start < low || start >= high);
+            let (apart, start) =
+                (field.apart(&write.offset, &write.length), place(&field.offset).unwrap_or(0));
+            let precious = field.piece.block().is_some()
+                || array.is_some_and(|(low, high)| start < low || start >= high);
             if !(if precious { pure.decide(&apart)? } else { pure.facts.holds(&apart) }) {
                 hit.push((start, field));
             }
@@ -249,23 +319,41 @@ impl Content {
         let end = start + new.length;
         for offset in self.overlapping(start, end).map(|field| field.0).collect::<Vec<_>>() {
             let Some(old) = self.fields.remove(&offset) else { continue };
-            for (from, to) in [(offset, start), (end, offset.saturating_add(old.length))].into_iter().filter(|(from, to)| from < to) {
-                self.fields.insert(from, Field { length: to - from, piece: old.piece.clipped(old.length, from - offset, to - from, facts) });
+            for (from, to) in [(offset, start), (end, offset.saturating_add(old.length))]
+                .into_iter()
+                .filter(|(from, to)| from < to)
+            {
+                self.fields.insert(
+                    from,
+                    Field {
+                        length: to - from,
+                        piece: old.piece.clipped(old.length, from - offset, to - from, facts),
+                    },
+                );
             }
         }
         self.fields.insert(start, new);
     }
 
     /// The bytes of a range as fields, by their distance from its start, if no write is in the way.
-    pub(super) fn slice(&self, offset: &Term, length: &Term, facts: &Facts) -> Option<BTreeMap<u64, Field>> {
+    pub(super) fn slice(
+        &self,
+        offset: &Term,
+        length: &Term,
+        facts: &Facts,
+    ) -> Option<BTreeMap<u64, Field>> {
         let (start, count) = (place(offset)?, place(length)?);
         let mut slice = Content::filled(Piece::ANY);
         slice.fields.insert(0, Field { length: count, piece: self.rest.clone() });
         for (offset, field) in self.overlapping(start, start + count) {
-            let (from, to) = (offset.max(start), offset.saturating_add(field.length).min(start + count));
+            let (from, to) =
+                (offset.max(start), offset.saturating_add(field.length).min(start + count));
             let piece = field.piece.clipped(field.length, from - offset, to - from, facts);
             slice.set(from - start, Field { length: to - from, piece }, facts);
         }
-        self.writes.iter().all(|write| facts.holds(&write.apart(offset, length))).then_some(slice.fields)
+        self.writes
+            .iter()
+            .all(|write| facts.holds(&write.apart(offset, length)))
+            .then_some(slice.fields)
     }
 }

@@ -3,7 +3,10 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, Deferred, Form, Formula, Int, Logic, Refusal, Spatial, State, Substitution, Value, require};
+use super::{
+    BlockId, Deferred, Form, Formula, Int, Logic, Refusal, Spatial, State, Substitution, Value,
+    require,
+};
 use crate::chc::{Role, Storage, Type};
 use crate::smt::Term;
 
@@ -35,21 +38,41 @@ impl Logic<'_> {
     pub fn enter(&self, state: &State, footprint: &Footprint) -> Result<(State, Caller), Refusal> {
         let mut caller = state.clone();
         let frame = caller.form.stack.pop().ok_or("no call is pending")?;
-        let at_entry = self.system.predicate(frame.predicate).role == Role::Function && frame.position == 0;
+        let at_entry =
+            self.system.predicate(frame.predicate).role == Role::Function && frame.position == 0;
         require(at_entry && frame.forcing.is_none(), "no call is pending")?;
         let call = Deferred { predicate: frame.predicate, args: frame.values.clone() };
-        let mut form = Form { stack: vec![frame], heap: caller.form.heap.take(&footprint.local), ..Form::default() };
-        let is_pure = form.heap.blocks.is_empty() && form.heap.segments.is_empty() && call.args.iter().all(|arg| matches!(arg, Value::Int(_)));
+        let mut form = Form {
+            stack: vec![frame],
+            heap: caller.form.heap.take(&footprint.local),
+            ..Form::default()
+        };
+        let is_pure = form.heap.blocks.is_empty()
+            && form.heap.segments.is_empty()
+            && call.args.iter().all(|arg| matches!(arg, Value::Int(_)));
         let outside = &caller.form.heap;
-        require(!outside.deferred.keys().any(|id| form.mentions(*id)), "an argument is the result of a deferred call")?;
-        let stays_known = |id: &BlockId| form.heap.blocks[id].storage != Storage::Stack || footprint.shared.contains(id);
-        require(form.heap.blocks.keys().all(stays_known), "a frame would lose track of a stack block")?;
+        require(
+            !outside.deferred.keys().any(|id| form.mentions(*id)),
+            "an argument is the result of a deferred call",
+        )?;
+        let stays_known = |id: &BlockId| {
+            form.heap.blocks[id].storage != Storage::Stack || footprint.shared.contains(id)
+        };
+        require(
+            form.heap.blocks.keys().all(stays_known),
+            "a frame would lose track of a stack block",
+        )?;
         for id in &footprint.shared {
-            require(id.depth == 0 && id.index < state.blocks && !self.is_global(*id), "a shared name is not a block's")?;
+            require(
+                id.depth == 0 && id.index < state.blocks && !self.is_global(*id),
+                "a shared name is not a block's",
+            )?;
             require(!outside.deferred.contains_key(id), "a shared name is not a block's")?;
             form.ghosts.push(Value::at(*id, 0));
             // The two ends of a segment may be one block, so only one of them counts as distinct.
-            let is_second_end = outside.segment_at(*id).is_some_and(|first| first != *id && footprint.shared.contains(&first));
+            let is_second_end = outside
+                .segment_at(*id)
+                .is_some_and(|first| first != *id && footprint.shared.contains(&first));
             if (outside.defines(*id) && !is_second_end) || outside.framed.contains(id) {
                 form.heap.framed.insert(*id);
             } else if outside.freed.contains(id) {
@@ -58,11 +81,25 @@ impl Logic<'_> {
         }
         if self.system.checks.leaks {
             let reached = caller.form.reached();
-            let mut roots = outside.allocated().chain(footprint.shared.iter().copied().filter(|id| form.heap.defines(*id)));
-            require(roots.all(|id| reached.contains(&id)), "the caller alone does not reach its blocks")?;
+            let mut roots = outside
+                .allocated()
+                .chain(footprint.shared.iter().copied().filter(|id| form.heap.defines(*id)));
+            require(
+                roots.all(|id| reached.contains(&id)),
+                "the caller alone does not reach its blocks",
+            )?;
         }
         let callee = State { form, in_summary: true, ..state.clone() };
-        Ok((callee, Caller { state: caller, call, is_pure, shared: footprint.shared.clone(), numbers: Vec::new() }))
+        Ok((
+            callee,
+            Caller {
+                state: caller,
+                call,
+                is_pure,
+                shared: footprint.shared.clone(),
+                numbers: Vec::new(),
+            },
+        ))
     }
 
     /// The state after the call, if it returns in `exit`, whose symbols and blocks get new names
@@ -78,11 +115,18 @@ impl Logic<'_> {
             }
         }
         state.form.redirect(&mut |id| aliases.get(&id).map(|name| Value::at(*name, 0)));
-        form.redirect(&mut |id| (id.depth == 0 && !self.is_global(id)).then(|| Value::at(*names.entry(id).or_insert_with(|| state.fresh_block()), 0)));
+        form.redirect(&mut |id| {
+            (id.depth == 0 && !self.is_global(id))
+                .then(|| Value::at(*names.entry(id).or_insert_with(|| state.fresh_block()), 0))
+        });
 
         let numbers = |form: &Form| {
             let ghosts = form.ghosts.iter().skip(caller.shared.len());
-            ghosts.map_while(|ghost| if let Value::Int(int) = ghost { Some(int.clone()) } else { None }).collect::<Vec<Int>>()
+            ghosts
+                .map_while(
+                    |ghost| if let Value::Int(int) = ghost { Some(int.clone()) } else { None },
+                )
+                .collect::<Vec<Int>>()
         };
         let (mut known, mut fresh) = (Substitution::default(), FxHashMap::default());
         known.bind(&numbers(&form), &caller.numbers, 0, state.facts());
@@ -92,10 +136,14 @@ impl Logic<'_> {
             None => fresh.entry(symbol).or_insert_with(|| state.pure.fresh(symbol.sort)).clone(),
         };
         form.substitute(&mut rename);
-        let [facts, lemmas] = [&exit.facts, &exit.lemmas].map(|terms| terms.iter().map(|term| term.substitute(&mut rename)).collect::<Vec<_>>());
+        let [facts, lemmas] = [&exit.facts, &exit.lemmas]
+            .map(|terms| terms.iter().map(|term| term.substitute(&mut rename)).collect::<Vec<_>>());
         facts.iter().for_each(|fact| state.pure.facts.assume(fact));
         lemmas.into_iter().for_each(|lemma| state.pure.facts.assume_lemma(lemma));
-        numbers(&form).iter().zip(&caller.numbers).for_each(|(after, before)| state.assume_equal(before, after));
+        numbers(&form)
+            .iter()
+            .zip(&caller.numbers)
+            .for_each(|(after, before)| state.assume_equal(before, after));
 
         state.form.heap.freed.clear();
         state.form.heap.join(form.heap);
@@ -109,7 +157,10 @@ impl Logic<'_> {
     /// leaves allocated.
     pub fn defer(&self, caller: &Caller) -> Result<State, Refusal> {
         let builds = self.system.function_of(caller.call.predicate).results == [Type::Pointer];
-        require(caller.is_pure && builds, "only a call from integers to a pointer, on no heap, may be deferred")?;
+        require(
+            caller.is_pure && builds,
+            "only a call from integers to a pointer, on no heap, may be deferred",
+        )?;
         let mut state = caller.state.clone();
         let result = state.fresh_block();
         state.form.heap.freed.clear();
@@ -123,7 +174,11 @@ impl Caller {
     /// Makes the callee's numbers at these positions ghosts, so that its exits can refer to them.
     pub fn remember(&mut self, callee: &mut State, positions: &[usize]) -> Result<(), Refusal> {
         let all = callee.form.clone().dissect().numbers;
-        self.numbers = positions.iter().map(|position| Some(all.get(*position)?.0.clone())).collect::<Option<_>>().ok_or("the callee has no such number")?;
+        self.numbers = positions
+            .iter()
+            .map(|position| Some(all.get(*position)?.0.clone()))
+            .collect::<Option<_>>()
+            .ok_or("the callee has no such number")?;
         callee.form.ghosts.extend(self.numbers.iter().cloned().map(Value::Int));
         Ok(())
     }

@@ -15,10 +15,20 @@ pub struct Substitution(FxHashMap<Symbol, Term>);
 impl Substitution {
     /// Binds each symbol of `depth` that is all of a number in `pattern` to the number of
     /// `instance` in its place. Returns the pairs that this has not made equal.
-    pub(super) fn bind<'a>(&mut self, pattern: &'a [Int], instance: &'a [Int], depth: u8, facts: &Facts) -> Vec<(&'a Int, &'a Int)> {
+    pub(super) fn bind<'a>(
+        &mut self,
+        pattern: &'a [Int],
+        instance: &'a [Int],
+        depth: u8,
+        facts: &Facts,
+    ) -> Vec<(&'a Int, &'a Int)> {
         let mut open = Vec::new();
         for (general, special) in pattern.iter().zip(instance) {
-            match general.term.as_symbol().filter(|symbol| symbol.depth == depth && !self.0.contains_key(symbol)) {
+            match general
+                .term
+                .as_symbol()
+                .filter(|symbol| symbol.depth == depth && !self.0.contains_key(symbol))
+            {
                 Some(symbol) if symbol.sort.bits().unwrap_or(0) == u32::from(special.bits) => {
                     self.0.insert(symbol, facts.wrap(&special.term, symbol.sort));
                 }
@@ -34,13 +44,24 @@ impl Substitution {
     }
 
     fn apply(&self, term: &Term) -> Result<Term, Refusal> {
-        require(term.symbols().iter().all(|symbol| self.0.contains_key(symbol)), "a symbol of the companion is not in any of its numbers")?;
+        require(
+            term.symbols().iter().all(|symbol| self.0.contains_key(symbol)),
+            "a symbol of the companion is not in any of its numbers",
+        )?;
         Ok(term.substitute(&mut |symbol| self.0[&symbol].clone()))
     }
 
     /// Extends this to the symbols of `pattern`, and returns what must hold for it to fit.
-    fn fit<'a>(&mut self, pattern: &Parts, conditions: impl Iterator<Item = &'a Term>, instance: &Parts, depth: u8, facts: &Facts) -> Result<Term, Refusal> {
-        let [pattern, instance] = [pattern, instance].map(|parts| parts.numbers.iter().map(|number| number.0.clone()).collect::<Vec<_>>());
+    fn fit<'a>(
+        &mut self,
+        pattern: &Parts,
+        conditions: impl Iterator<Item = &'a Term>,
+        instance: &Parts,
+        depth: u8,
+        facts: &Facts,
+    ) -> Result<Term, Refusal> {
+        let [pattern, instance] = [pattern, instance]
+            .map(|parts| parts.numbers.iter().map(|number| number.0.clone()).collect::<Vec<_>>());
         let mut goal = Vec::new();
         for (general, special) in self.bind(&pattern, &instance, depth, facts) {
             goal.push(Int { term: self.apply(&general.term)?, ..*general }.equals(special, facts));
@@ -65,17 +86,30 @@ type Prover<'p> = &'p mut dyn FnMut(&Facts, &Term) -> bool;
 impl Entailment {
     /// Whether, given the bud's `facts`, each of its shapes is included in the companion's.
     pub fn shapes_hold(&self, facts: &Facts, proves: Prover) -> bool {
-        self.shapes.iter().all(|(special, general)| includes(general, special, &self.substitution, 1, facts, proves))
+        self.shapes.iter().all(|(special, general)| {
+            includes(general, special, &self.substitution, 1, facts, proves)
+        })
     }
 }
 
 /// Every tree of `special` is one of `general` if that holds cell by cell and edge by edge.
-fn includes(general: &Shape, special: &Shape, outer: &Substitution, depth: u8, facts: &Facts, proves: Prover) -> bool {
+fn includes(
+    general: &Shape,
+    special: &Shape,
+    outer: &Substitution,
+    depth: u8,
+    facts: &Facts,
+    proves: Prover,
+) -> bool {
     let mut covered = |pattern: &Parts, conditions: &[Term], instance: &Parts, given: &[Term]| {
         let (mut substitution, mut facts) = (outer.clone(), facts.clone());
         given.iter().for_each(|fact| facts.assume(fact));
-        substitution.fit(pattern, conditions.iter(), instance, depth, &facts).is_ok_and(|goal| proves(&facts, &goal))
-            && instance.shapes.iter().zip(&pattern.shapes).all(|(special, general)| includes(general, special, &substitution, depth + 1, &facts, proves))
+        substitution
+            .fit(pattern, conditions.iter(), instance, depth, &facts)
+            .is_ok_and(|goal| proves(&facts, &goal))
+            && instance.shapes.iter().zip(&pattern.shapes).all(|(special, general)| {
+                includes(general, special, &substitution, depth + 1, &facts, proves)
+            })
     };
     fn split<T: Spatial + Clone>(whole: &T) -> (T, Parts) {
         let mut skeleton = whole.clone();
@@ -85,12 +119,15 @@ fn includes(general: &Shape, special: &Shape, outer: &Substitution, depth: u8, f
     let patterns: Vec<_> = general.cases.iter().map(|case| (case, split(&case.heap))).collect();
     let cases_fit = special.cases.iter().all(|case| {
         let (skeleton, instance) = split(&case.heap);
-        let mut alike = patterns.iter().filter(|(other, split)| other.children == case.children && split.0 == skeleton);
+        let mut alike = patterns
+            .iter()
+            .filter(|(other, split)| other.children == case.children && split.0 == skeleton);
         alike.any(|(other, split)| covered(&split.1, &other.facts, &instance, &case.facts))
     });
     cases_fit
         && special.edges.iter().all(|edge| {
-            let widths = |edge: &super::Edge| edge.keys.iter().map(|key| key.bits).collect::<Vec<_>>();
+            let widths =
+                |edge: &super::Edge| edge.keys.iter().map(|key| key.bits).collect::<Vec<_>>();
             let mut alike = general.edges.iter().filter(|other| widths(other) == widths(edge));
             alike.any(|other| covered(&split(other).1, &other.facts, &split(edge).1, &edge.facts))
         })
@@ -100,12 +137,19 @@ impl Logic<'_> {
     /// Gives the blocks of `order` the names that follow the globals', in turn. Distinct blocks
     /// stay distinct, since all of them must be listed, and none twice.
     pub fn rename(&self, state: &mut State, order: &[BlockId]) -> Result<(), Refusal> {
-        let names: FxHashMap<BlockId, BlockId> = order.iter().copied().zip((self.globals()..).map(BlockId::top)).collect();
+        let names: FxHashMap<BlockId, BlockId> =
+            order.iter().copied().zip((self.globals()..).map(BlockId::top)).collect();
         let mut present = FxHashSet::default();
-        state.form.names(&mut |id| present.extend((id.depth == 0 && !self.is_global(id)).then_some(id)));
-        let exact = order.len() == names.len() && names.len() == present.len() && order.iter().all(|id| present.contains(id));
+        state
+            .form
+            .names(&mut |id| present.extend((id.depth == 0 && !self.is_global(id)).then_some(id)));
+        let exact = order.len() == names.len()
+            && names.len() == present.len()
+            && order.iter().all(|id| present.contains(id));
         require(exact, "the substitution does not list each block once")?;
-        state.form.redirect(&mut |id| names.get(&id).filter(|name| **name != id).map(|name| Value::at(*name, 0)));
+        state.form.redirect(&mut |id| {
+            names.get(&id).filter(|name| **name != id).map(|name| Value::at(*name, 0))
+        });
         state.blocks = self.globals() + order.len() as u32;
         Ok(())
     }
@@ -119,7 +163,17 @@ impl Logic<'_> {
         let (instance, pattern) = (special.dissect(), general.dissect());
         require(special == general, "the bud and its companion have different skeletons")?;
         let mut substitution = Substitution::default();
-        let goal = substitution.fit(&pattern, companion.facts.iter().chain(&companion.lemmas), &instance, 0, bud.facts())?;
-        Ok(Entailment { goal, substitution, shapes: instance.shapes.into_iter().zip(pattern.shapes).collect() })
+        let goal = substitution.fit(
+            &pattern,
+            companion.facts.iter().chain(&companion.lemmas),
+            &instance,
+            0,
+            bud.facts(),
+        )?;
+        Ok(Entailment {
+            goal,
+            substitution,
+            shapes: instance.shapes.into_iter().zip(pattern.shapes).collect(),
+        })
     }
 }

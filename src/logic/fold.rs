@@ -8,7 +8,10 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, Case, Edge, Heap, Int, Links, Piece, Place, Refusal, Segment, Shape, Spatial, State, Value, require};
+use super::{
+    BlockId, Case, Edge, Heap, Int, Links, Piece, Place, Refusal, Segment, Shape, Spatial, State,
+    Value, require,
+};
 use crate::smt::{Symbol, Term};
 
 /// How to read a cell as the first of a segment.
@@ -48,22 +51,41 @@ impl State {
         let cell = body.blocks.get(&fold.cell).ok_or("the cell to fold is not a block")?.clone();
         require(body.blocks.values().all(|block| block.is_heap()), "only heap blocks fold")?;
         let reached = body.reach([fold.cell], 0);
-        require(body.allocated().all(|id| reached.contains(&id)), "a cell must reach all that it owns")?;
-        let mut defined: Vec<BlockId> = body.allocated().chain(body.segments.values().filter_map(|segment| segment.last)).collect();
+        require(
+            body.allocated().all(|id| reached.contains(&id)),
+            "a cell must reach all that it owns",
+        )?;
+        let mut defined: Vec<BlockId> = body
+            .allocated()
+            .chain(body.segments.values().filter_map(|segment| segment.last))
+            .collect();
         let mut listed = [&[fold.cell], fold.owned.as_slice()].concat();
         defined.sort();
         listed.sort();
         require(defined == listed, "the owned names are not those of the owned blocks")?;
-        let keys = fold.links.keys.iter().map(|key| cell.content.key(*key, &self.pure).filter(|_| (1..=16).contains(&key.bytes)));
-        let keys: Vec<Int> = keys.collect::<Option<_>>().ok_or("a key of the cell is not an integer")?;
+        let keys = fold.links.keys.iter().map(|key| {
+            cell.content.key(*key, &self.pure).filter(|_| (1..=16).contains(&key.bytes))
+        });
+        let keys: Vec<Int> =
+            keys.collect::<Option<_>>().ok_or("a key of the cell is not an integer")?;
         let children = u8::try_from(fold.children.len()).map_err(|_| "too many children")?;
 
         // From here on, depth 1 belongs to the new case.
-        body.redirect(&mut |id| (id.depth > 0).then(|| Value::at(BlockId { depth: id.depth.saturating_add(1), ..id }, 0)));
-        body.substitute(&mut |symbol| Term::symbol(Symbol { depth: symbol.depth.saturating_add(symbol.depth.min(1)), ..symbol }));
+        body.redirect(&mut |id| {
+            (id.depth > 0)
+                .then(|| Value::at(BlockId { depth: id.depth.saturating_add(1), ..id }, 0))
+        });
+        body.substitute(&mut |symbol| {
+            Term::symbol(Symbol {
+                depth: symbol.depth.saturating_add(symbol.depth.min(1)),
+                ..symbol
+            })
+        });
         let mut segment = Segment {
             links: fold.links.clone(),
-            before: fold.parent.map_or(Ok(Value::Any), |field| abstract_fields(&mut body, fold.cell, &[field], PARENT, false))?,
+            before: fold.parent.map_or(Ok(Value::Any), |field| {
+                abstract_fields(&mut body, fold.cell, &[field], PARENT, false)
+            })?,
             hole: None,
             last: None,
             size: fold.sized.then_some(Term::ONE),
@@ -75,7 +97,8 @@ impl State {
             let pointer = abstract_fields(&mut body, fold.cell, &child.fields, bound(index), true)?;
             if child.hole {
                 require(segment.hole.replace(pointer).is_none(), "a segment has one hole at most")?;
-                (segment.last, segment.last_keys) = ((!fold.to_last.is_empty()).then(|| self.fresh_block()), keys.clone());
+                (segment.last, segment.last_keys) =
+                    ((!fold.to_last.is_empty()).then(|| self.fresh_block()), keys.clone());
             } else {
                 let subtree = self.take_child(&pointer, &segment)?;
                 require(subtree.hole.is_none(), "a child that is not the hole has a hole")?;
@@ -84,16 +107,27 @@ impl State {
         }
         let first_owned = Case::CHILDREN + u32::from(children);
         body.redirect(&mut |id| {
-            let owned = fold.owned.iter().position(|owned| *owned == id).map(|position| first_owned + position as u32);
-            owned.or((id == fold.cell).then_some(Case::CELL)).map(|index| Value::at(bound(index), 0))
+            let owned = fold
+                .owned
+                .iter()
+                .position(|owned| *owned == id)
+                .map(|position| first_owned + position as u32);
+            owned
+                .or((id == fold.cell).then_some(Case::CELL))
+                .map(|index| Value::at(bound(index), 0))
         });
-        Rc::make_mut(&mut segment.shape).cases.push(Case { children, heap: body, facts: Vec::new() });
+        Rc::make_mut(&mut segment.shape).cases.push(Case {
+            children,
+            heap: body,
+            facts: Vec::new(),
+        });
         let last = segment.last;
         self.form.heap.segments.insert(fold.cell, segment);
         if let Some(last) = last {
             // The cell is both the first and the last, so a pointer to it may say either.
             for place in &fold.to_last {
-                self.value_at(place)?.redirect(&mut |id| (id == fold.cell).then(|| Value::at(last, 0)));
+                self.value_at(place)?
+                    .redirect(&mut |id| (id == fold.cell).then(|| Value::at(last, 0)));
             }
         }
         Ok(())
@@ -102,8 +136,10 @@ impl State {
     /// Rule (append): a segment whose hole is the first cell of another forms one with it.
     /// Plugging one tree into the hole of another gives a tree, with one new edge.
     pub(super) fn append(&mut self, first: BlockId) -> Result<(), Refusal> {
-        let mut segment = self.form.heap.segments.remove(&first).ok_or("there is no segment to append to")?;
-        let rest = self.take_child(segment.hole.as_ref().ok_or("the segment has no hole")?, &segment)?;
+        let mut segment =
+            self.form.heap.segments.remove(&first).ok_or("there is no segment to append to")?;
+        let rest =
+            self.take_child(segment.hole.as_ref().ok_or("the segment has no hole")?, &segment)?;
         let keys = std::mem::replace(&mut segment.last_keys, rest.last_keys.clone());
         let parent = std::mem::replace(&mut segment.last, rest.last);
         segment.hole.clone_from(&rest.hole);
@@ -115,7 +151,9 @@ impl State {
     fn take_child(&mut self, pointer: &Value, parent: &Segment) -> Result<Segment, Refusal> {
         let (first, entry) = pointer.place().ok_or("a child is not at a known offset")?;
         let child = self.form.heap.segments.remove(&first).ok_or("a child is not a segment")?;
-        let alike = entry == parent.links.entry && child.links == parent.links && child.size.is_some() == parent.size.is_some();
+        let alike = entry == parent.links.entry
+            && child.links == parent.links
+            && child.size.is_some() == parent.size.is_some();
         require(alike, "a child is linked differently")?;
         Ok(child)
     }
@@ -123,16 +161,39 @@ impl State {
 
 /// Puts `name` in the place of the pointer that `fields` of `cell` all hold, and returns that
 /// pointer. With `everywhere`, the same goes for the holes of the segments that the cell owns.
-fn abstract_fields(body: &mut Heap, cell: BlockId, fields: &[u64], name: BlockId, everywhere: bool) -> Result<Value, Refusal> {
-    let content = &mut Rc::make_mut(body.blocks.get_mut(&cell).ok_or("the cell to fold is not a block")?).content;
-    let pointer = fields.first().and_then(|field| content.field(*field)).cloned().ok_or("a link is not a field")?;
-    require(matches!(pointer, Value::Pointer(..) | Value::Any) && pointer.block().is_none_or(|id| id.depth == 0), "a link is not a pointer")?;
+fn abstract_fields(
+    body: &mut Heap,
+    cell: BlockId,
+    fields: &[u64],
+    name: BlockId,
+    everywhere: bool,
+) -> Result<Value, Refusal> {
+    let content =
+        &mut Rc::make_mut(body.blocks.get_mut(&cell).ok_or("the cell to fold is not a block")?)
+            .content;
+    let pointer = fields
+        .first()
+        .and_then(|field| content.field(*field))
+        .cloned()
+        .ok_or("a link is not a field")?;
+    require(
+        matches!(pointer, Value::Pointer(..) | Value::Any)
+            && pointer.block().is_none_or(|id| id.depth == 0),
+        "a link is not a pointer",
+    )?;
     for offset in fields {
-        let field = content.fields.get_mut(offset).filter(|field| field.piece == Piece::Value(pointer.clone()));
+        let field = content
+            .fields
+            .get_mut(offset)
+            .filter(|field| field.piece == Piece::Value(pointer.clone()));
         field.ok_or("the links to a child differ")?.piece = Piece::Value(Value::at(name, 0));
     }
     if everywhere && pointer != Value::Any {
-        body.segments.values_mut().filter_map(|segment| segment.hole.as_mut()).filter(|hole| **hole == pointer).for_each(|hole| *hole = Value::at(name, 0));
+        body.segments
+            .values_mut()
+            .filter_map(|segment| segment.hole.as_mut())
+            .filter(|hole| **hole == pointer)
+            .for_each(|hole| *hole = Value::at(name, 0));
     }
     Ok(pointer)
 }

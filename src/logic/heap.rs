@@ -129,11 +129,16 @@ impl Block {
 impl Heap {
     /// The first cell of the segment that has `id` at one of its ends.
     pub fn segment_at(&self, id: BlockId) -> Option<BlockId> {
-        self.segments.iter().find(|(first, segment)| **first == id || segment.last == Some(id)).map(|(first, _)| *first)
+        self.segments
+            .iter()
+            .find(|(first, segment)| **first == id || segment.last == Some(id))
+            .map(|(first, _)| *first)
     }
 
     pub fn defines(&self, id: BlockId) -> bool {
-        self.blocks.contains_key(&id) || self.deferred.contains_key(&id) || self.segment_at(id).is_some()
+        self.blocks.contains_key(&id)
+            || self.deferred.contains_key(&id)
+            || self.segment_at(id).is_some()
     }
 
     /// The blocks that the program must free, the segments, and the deferred calls.

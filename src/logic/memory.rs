@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use super::bytes::Named;
 use super::unfold::Machine;
-use super::{Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Hints, Int, Piece, Value, Write};
+use super::{
+    Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Hints, Int, Piece, Value, Write,
+};
 use crate::chc::{Allocator, Operand, Site, Storage, Type};
 use crate::smt::{Big, Term};
 
@@ -36,11 +38,18 @@ impl Machine<'_, '_> {
 
     /// The error branches of an access: null, dangling, out of bounds, read-only.
     fn access(&self, pointer: &Operand, length: Term, write: bool) -> Attempt<Access> {
-        let Value::Pointer(Base::Block(id), offset) = self.inspect(pointer)? else { return Err(Halt::Fail(Failure::Access)) };
+        let Value::Pointer(Base::Block(id), offset) = self.inspect(pointer)? else {
+            return Err(Halt::Fail(Failure::Access));
+        };
         let (block, offset) = (self.live(id)?, self.state.facts().settled(&offset));
         let inside = match (offset.small(), length.small(), block.size.small()) {
-            (Some(offset), Some(length), Some(size)) => offset >= 0 && offset.checked_add(length).is_some_and(|end| end <= size),
-            _ => self.state.pure.decide(&Term::all([Term::ZERO.at_most(&offset), offset.plus(&length).at_most(&block.size)]))?,
+            (Some(offset), Some(length), Some(size)) => {
+                offset >= 0 && offset.checked_add(length).is_some_and(|end| end <= size)
+            }
+            _ => self.state.pure.decide(&Term::all([
+                Term::ZERO.at_most(&offset),
+                offset.plus(&length).at_most(&block.size),
+            ]))?,
         };
         if !inside || (write && self.logic.constant(id).is_some()) {
             return Err(Halt::Fail(Failure::Access));
@@ -54,11 +63,22 @@ impl Machine<'_, '_> {
         Ok((!self.state.pure.decide(&length.is_zero())?).then_some(length))
     }
 
-    pub(super) fn allocate(&mut self, size: &Operand, align: u64, storage: Storage, zeroed: bool, site: Site) -> Value {
-        let (size, id) = (self.integer_of(size).read(self.state.facts(), false), self.state.fresh_block());
+    pub(super) fn allocate(
+        &mut self,
+        size: &Operand,
+        align: u64,
+        storage: Storage,
+        zeroed: bool,
+        site: Site,
+    ) -> Value {
+        let (size, id) =
+            (self.integer_of(size).read(self.state.facts(), false), self.state.fresh_block());
         let content = Content::filled(if zeroed { Piece::ZERO } else { Piece::ANY });
         let heap = &mut self.state.form.heap;
-        heap.blocks.insert(id, Rc::new(Block { size, align: align.max(1), storage, content, hints: Hints::default() }));
+        heap.blocks.insert(
+            id,
+            Rc::new(Block { size, align: align.max(1), storage, content, hints: Hints::default() }),
+        );
         match storage {
             Storage::Stack => self.frame_mut().locals.push(id),
             Storage::Heap(_) | Storage::Static => heap.freed.clear(),
@@ -70,11 +90,20 @@ impl Machine<'_, '_> {
     /// The block that `pointer` starts, if `allocator` may free it; `None` for null.
     fn owned(&self, pointer: &Operand, allocator: Allocator) -> Attempt<Option<BlockId>> {
         let invalid = Err(Halt::Fail(Failure::Free));
-        let Value::Pointer(base, offset) = self.convert(self.inspect(pointer)?, Type::Pointer) else { return invalid };
+        let Value::Pointer(base, offset) = self.convert(self.inspect(pointer)?, Type::Pointer)
+        else {
+            return invalid;
+        };
         match base {
             _ if !self.state.pure.decide(&offset.is_zero())? => invalid,
             Base::Null => Ok(None),
-            Base::Block(id) if self.block(id)?.is_some_and(|block| block.storage == Storage::Heap(allocator)) => Ok(Some(id)),
+            Base::Block(id)
+                if self
+                    .block(id)?
+                    .is_some_and(|block| block.storage == Storage::Heap(allocator)) =>
+            {
+                Ok(Some(id))
+            }
             Base::Block(_) | Base::Function(_) => invalid,
         }
     }
@@ -109,10 +138,20 @@ impl Machine<'_, '_> {
         let count = ty.bytes(self.system.pointer_bits);
         let access = self.access(pointer, Term::int(count), false)?;
         let (block, mut named) = (self.live(access.id)?.clone(), Named::new());
-        let value = block.content.load(&mut self.state.pure, &access.offset, count, ty == Type::Pointer, &mut named)?;
+        let value = block.content.load(
+            &mut self.state.pure,
+            &access.offset,
+            count,
+            ty == Type::Pointer,
+            &mut named,
+        )?;
         drop(block);
         for (offset, int) in named {
-            self.state.choices.push_front_mut(Choice::Bytes(access.id, offset.clone(), int.clone()));
+            self.state.choices.push_front_mut(Choice::Bytes(
+                access.id,
+                offset.clone(),
+                int.clone(),
+            ));
             if let Some(block) = self.state.form.heap.blocks.get_mut(&access.id) {
                 Rc::make_mut(block).content.remember(offset, int);
             }
@@ -138,7 +177,9 @@ impl Machine<'_, '_> {
     }
 
     fn write(&mut self, Access { id, offset, length }: Access, piece: Piece) -> Attempt<()> {
-        let block = Rc::make_mut(self.state.form.heap.blocks.get_mut(&id).ok_or(Halt::Fail(Failure::Access))?);
+        let block = Rc::make_mut(
+            self.state.form.heap.blocks.get_mut(&id).ok_or(Halt::Fail(Failure::Access))?,
+        );
         if matches!(piece, Piece::Repeat(_) | Piece::Value(Value::Any)) && length == block.size {
             block.content = Content::filled(piece);
             return Ok(());
@@ -152,26 +193,45 @@ impl Machine<'_, '_> {
         self.write(access, Piece::Repeat(Int { signed: false, ..byte }))
     }
 
-    pub(super) fn touch(&mut self, pointer: &Operand, length: &Operand, write: bool) -> Attempt<()> {
+    pub(super) fn touch(
+        &mut self,
+        pointer: &Operand,
+        length: &Operand,
+        write: bool,
+    ) -> Attempt<()> {
         let Some(length) = self.extent(length)? else { return Ok(()) };
         let access = self.access(pointer, length, write)?;
         if write { self.write(access, Piece::ANY) } else { Ok(()) }
     }
 
-    pub(super) fn copy(&mut self, to: &Operand, from: &Operand, length: &Operand, may_overlap: bool) -> Attempt<()> {
+    pub(super) fn copy(
+        &mut self,
+        to: &Operand,
+        from: &Operand,
+        length: &Operand,
+        may_overlap: bool,
+    ) -> Attempt<()> {
         let Some(length) = self.extent(length)? else { return Ok(()) };
-        let (source, target) = (self.access(from, length.clone(), false)?, self.access(to, length.clone(), true)?);
+        let (source, target) =
+            (self.access(from, length.clone(), false)?, self.access(to, length.clone(), true)?);
         let (a, b) = (&source.offset, &target.offset);
         if source.id == target.id
             && !may_overlap
-            && !self.state.pure.decide(&Term::any([a.equals(b), a.plus(&length).at_most(b), b.plus(&length).at_most(a)]))?
+            && !self.state.pure.decide(&Term::any([
+                a.equals(b),
+                a.plus(&length).at_most(b),
+                b.plus(&length).at_most(a),
+            ]))?
         {
             return Err(Halt::Fail(Failure::Access));
         }
-        let (original, mut copy) = (self.live(source.id)?.clone(), Block::clone(self.live(target.id)?));
+        let (original, mut copy) =
+            (self.live(source.id)?.clone(), Block::clone(self.live(target.id)?));
         let pure = &mut self.state.pure;
         let mut writes = Vec::new();
-        let mut put = |skip: u64, length: u64, piece: Piece| writes.push(Write { offset: b.offset(skip), length: Term::int(length), piece });
+        let mut put = |skip: u64, length: u64, piece: Piece| {
+            writes.push(Write { offset: b.offset(skip), length: Term::int(length), piece })
+        };
         let untouched = copy.content.fields.is_empty() && copy.content.writes.is_empty();
         if untouched && *b == Term::ZERO && pure.facts.holds(&length.equals(&original.size)) {
             let rest = std::mem::replace(&mut copy.content, original.content.clone()).rest;
@@ -182,15 +242,29 @@ impl Machine<'_, '_> {
             copy.hints.array = copy.hints.array.or(original.hints.array);
         } else if let Some(fields) = original.content.slice(a, &length, &pure.facts) {
             fields.into_iter().for_each(|(skip, field)| put(skip, field.length, field.piece));
-        } else if let Some(total) = length.small().map(i64::unsigned_abs).filter(|total| *total <= MAX_TRACKED_COPY) {
+        } else if let Some(total) =
+            length.small().map(i64::unsigned_abs).filter(|total| *total <= MAX_TRACKED_COPY)
+        {
             let step = u64::from(self.system.pointer_bits / 8).min(1 << total.trailing_zeros());
             for skip in (0..total).step_by(step as usize) {
-                put(skip, step, Piece::Value(original.content.load(pure, &a.offset(skip), step, false, &mut Named::new())?));
+                put(
+                    skip,
+                    step,
+                    Piece::Value(original.content.load(
+                        pure,
+                        &a.offset(skip),
+                        step,
+                        false,
+                        &mut Named::new(),
+                    )?),
+                );
             }
         } else {
             writes.push(Write { offset: b.clone(), length, piece: Piece::ANY });
         }
-        writes.into_iter().try_for_each(|write| copy.content.store(pure, write, copy.hints.array))?;
+        writes
+            .into_iter()
+            .try_for_each(|write| copy.content.store(pure, write, copy.hints.array))?;
         self.state.form.heap.blocks.insert(target.id, Rc::new(copy));
         Ok(())
     }

@@ -20,7 +20,12 @@ impl State {
     pub(super) fn open(&self, end: BlockId) -> Vec<State> {
         let mut state = self.clone();
         state.pure.facts.mark();
-        let Some((first, segment)) = state.form.heap.segment_at(end).and_then(|first| state.form.heap.segments.remove_entry(&first)) else {
+        let Some((first, segment)) = state
+            .form
+            .heap
+            .segment_at(end)
+            .and_then(|first| state.form.heap.segments.remove_entry(&first))
+        else {
             return vec![state];
         };
         let mut states = state.open_first(first, &segment, end == first);
@@ -28,12 +33,20 @@ impl State {
             // The last cell is not the first: cut the segment just above it.
             let (above, keys) = (state.fresh_block(), state.fresh_keys(&segment));
             let size = segment.size.as_ref().map(|_| state.fresh_size());
-            let rest = segment.size.as_ref().zip(size.as_ref()).map(|(all, prefix)| all.minus(prefix));
+            let rest =
+                segment.size.as_ref().zip(size.as_ref()).map(|(all, prefix)| all.minus(prefix));
             state.assume_edge(&segment, &keys, &segment.last_keys);
             let hole = Some(Value::at(end, segment.links.entry));
-            state.form.heap.segments.insert(first, Segment { hole, last: Some(above), size, last_keys: keys, ..segment.clone() });
+            state.form.heap.segments.insert(
+                first,
+                Segment { hole, last: Some(above), size, last_keys: keys, ..segment.clone() },
+            );
             let before = Value::at(above, segment.links.back);
-            states.extend(state.open_first(end, &Segment { before, size: rest, first_keys: segment.last_keys.clone(), ..segment }, false));
+            states.extend(state.open_first(
+                end,
+                &Segment { before, size: rest, first_keys: segment.last_keys.clone(), ..segment },
+                false,
+            ));
         }
         states.retain(|state| !state.facts().is_absurd());
         states
@@ -45,9 +58,17 @@ impl State {
         for case in &segment.shape.cases {
             let holes: Vec<Hole> = match segment.hole {
                 None => vec![Hole::None],
-                Some(_) => (0..case.children).flat_map(|child| [Hole::At(child)].into_iter().chain(may_continue.then_some(Hole::Below(child)))).collect(),
+                Some(_) => (0..case.children)
+                    .flat_map(|child| {
+                        [Hole::At(child)]
+                            .into_iter()
+                            .chain(may_continue.then_some(Hole::Below(child)))
+                    })
+                    .collect(),
             };
-            states.extend(holes.into_iter().map(|hole| self.clone().with_cell(first, segment, case, hole)));
+            states.extend(
+                holes.into_iter().map(|hole| self.clone().with_cell(first, segment, case, hole)),
+            );
         }
         states
     }
@@ -63,13 +84,19 @@ impl State {
             }
             let (first, first_keys) = (self.fresh_block(), self.fresh_keys(segment));
             let size = remaining.as_mut().map(|remaining| {
-                let size = if last_subtree == Some(child) { remaining.clone() } else { self.fresh_size() };
+                let size =
+                    if last_subtree == Some(child) { remaining.clone() } else { self.fresh_size() };
                 self.pure.facts.assume(&Term::ONE.at_most(&size));
                 *remaining = remaining.minus(&size);
                 size
             });
             self.assume_edge(segment, &segment.first_keys, &first_keys);
-            let mut subtree = Segment { before: Value::at(cell, segment.links.back), size, first_keys, ..segment.clone() };
+            let mut subtree = Segment {
+                before: Value::at(cell, segment.links.back),
+                size,
+                first_keys,
+                ..segment.clone()
+            };
             if hole != Hole::Below(child) {
                 (subtree.hole, subtree.last, subtree.last_keys) = (None, None, Vec::new());
             }
@@ -81,20 +108,28 @@ impl State {
         let (mut heap, mut owned) = (case.heap.clone(), FxHashMap::default());
         heap.redirect(&mut |id| match id.depth {
             0 => None,
-            1 => Some(neighbours.get(id.index as usize).cloned().unwrap_or_else(|| Value::at(*owned.entry(id).or_insert_with(|| self.fresh_block()), 0))),
+            1 => Some(neighbours.get(id.index as usize).cloned().unwrap_or_else(|| {
+                Value::at(*owned.entry(id).or_insert_with(|| self.fresh_block()), 0)
+            })),
             depth => Some(Value::at(BlockId { depth: depth - 1, ..id }, 0)),
         });
         for fact in self.instantiate(&mut heap, &case.facts) {
             self.pure.facts.assume(&fact);
         }
         for (key, value) in segment.links.keys.iter().zip(&segment.first_keys) {
-            if let Some(held) = heap.blocks.get(&cell).and_then(|block| block.content.key(*key, &self.pure)) {
+            if let Some(held) =
+                heap.blocks.get(&cell).and_then(|block| block.content.key(*key, &self.pure))
+            {
                 self.assume_equal(&held, value);
             }
         }
         self.form.heap.join(heap);
         if let Hole::At(_) = hole {
-            segment.first_keys.iter().zip(&segment.last_keys).for_each(|(a, b)| self.assume_equal(a, b));
+            segment
+                .first_keys
+                .iter()
+                .zip(&segment.last_keys)
+                .for_each(|(a, b)| self.assume_equal(a, b));
             self.form.redirect(&mut |id| (Some(id) == segment.last).then(|| Value::at(cell, 0)));
         }
         self
@@ -116,7 +151,9 @@ impl State {
         for edge in &segment.shape.edges {
             let mut keys = edge.clone();
             let mut facts = self.instantiate(&mut keys, &edge.facts);
-            facts.extend(keys.keys.iter().zip(from.iter().chain(to)).map(|(a, b)| b.equals(a, self.facts())));
+            facts.extend(
+                keys.keys.iter().zip(from.iter().chain(to)).map(|(a, b)| b.equals(a, self.facts())),
+            );
             alternatives.push(Term::all(facts));
         }
         self.pure.facts.assume(&Term::any(alternatives));
@@ -128,7 +165,11 @@ impl State {
     }
 
     fn fresh_keys(&mut self, segment: &Segment) -> Vec<Int> {
-        segment.first_keys.iter().map(|key| self.pure.fresh_int(key.bits.into(), key.signed)).collect()
+        segment
+            .first_keys
+            .iter()
+            .map(|key| self.pure.fresh_int(key.bits.into(), key.signed))
+            .collect()
     }
 
     fn fresh_size(&mut self) -> Term {

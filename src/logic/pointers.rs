@@ -20,9 +20,13 @@ impl Machine<'_, '_> {
                 let address = if whole { int.term } else { int.read(facts, false) };
                 Value::Pointer(Base::Null, facts.wrap(&address, Sort::machine(pointer_bits, true)))
             }
-            (Value::Int(int), Type::Int(bits)) if bits > u32::from(int.bits) => Value::Int(Int::new(int.read(facts, false), bits, false)),
+            (Value::Int(int), Type::Int(bits)) if bits > u32::from(int.bits) => {
+                Value::Int(Int::new(int.read(facts, false), bits, false))
+            }
             (Value::Int(int), Type::Int(bits)) => Value::Int(Int { bits: bits as u8, ..int }),
-            (Value::Pointer(Base::Null, address), Type::Int(_)) => self.convert(Value::Int(Int::new(address, pointer_bits, false)), ty),
+            (Value::Pointer(Base::Null, address), Type::Int(_)) => {
+                self.convert(Value::Int(Int::new(address, pointer_bits, false)), ty)
+            }
             (Value::Pointer(..), Type::Int(bits)) if bits != pointer_bits => Value::Any,
             (value, _) => value,
         }
@@ -55,7 +59,9 @@ impl Machine<'_, '_> {
 
     pub(super) fn evaluate(&mut self, expression: &Expression, ty: Type) -> Attempt<Value> {
         let bits = ty.bits(self.system.pointer_bits);
-        let common_width = |a: &Operand, b: &Operand| self.width(a).or(self.width(b)).unwrap_or(self.system.pointer_bits);
+        let common_width = |a: &Operand, b: &Operand| {
+            self.width(a).or(self.width(b)).unwrap_or(self.system.pointer_bits)
+        };
         let bit = |formula: Term| Value::Int(Int::new(formula, 1, false));
         Ok(match expression {
             Expression::Copy(operand) => self.read(operand),
@@ -67,7 +73,13 @@ impl Machine<'_, '_> {
                     return Ok(result);
                 }
                 let (a, b) = (self.integer(a, bits), self.integer(b, bits));
-                Value::Int(self.state.pure.binary(*op, &a, &b, *no_signed_wrap, self.system.checks)?)
+                Value::Int(self.state.pure.binary(
+                    *op,
+                    &a,
+                    &b,
+                    *no_signed_wrap,
+                    self.system.checks,
+                )?)
             }
             Expression::Compare { op, left, right } => {
                 let bits = common_width(left, right);
@@ -80,22 +92,37 @@ impl Machine<'_, '_> {
             }
             Expression::Overflows { op, signed, left, right } => {
                 let bits = common_width(left, right);
-                let (a, b) = (self.integer(self.read(left), bits), self.integer(self.read(right), bits));
+                let (a, b) =
+                    (self.integer(self.read(left), bits), self.integer(self.read(right), bits));
                 self.state.pure.overflows(*op, *signed, &a, &b).map_or(Value::Any, bit)
             }
             Expression::Resize { value, signed } => match self.read(value) {
-                Value::Int(int) if bits > u32::from(int.bits) => Value::Int(Int::new(int.read(self.state.facts(), *signed), bits, *signed)),
+                Value::Int(int) if bits > u32::from(int.bits) => {
+                    Value::Int(Int::new(int.read(self.state.facts(), *signed), bits, *signed))
+                }
                 int @ Value::Int(_) => int,
-                Value::Pointer(..) | Value::Any => Value::Int(self.state.pure.fresh_int(bits, true)),
+                Value::Pointer(..) | Value::Any => {
+                    Value::Int(self.state.pure.fresh_int(bits, true))
+                }
             },
             Expression::Select { condition, then, otherwise } => {
                 let (condition, facts) = (self.truth_of(condition), self.state.facts());
                 match (self.read(then), self.read(otherwise)) {
                     (Value::Int(a), Value::Int(b)) if facts.truth(&condition).is_none() => {
                         let signed = a.signed && b.signed;
-                        Value::Int(Int::new(Term::ite(&condition, &a.read(facts, signed), &b.read(facts, signed)), bits, signed))
+                        Value::Int(Int::new(
+                            Term::ite(&condition, &a.read(facts, signed), &b.read(facts, signed)),
+                            bits,
+                            signed,
+                        ))
                     }
-                    (a, b) => if self.state.pure.decide(&condition)? { a } else { b },
+                    (a, b) => {
+                        if self.state.pure.decide(&condition)? {
+                            a
+                        } else {
+                            b
+                        }
+                    }
                 }
             }
             Expression::Offset { base, bytes, indices, hint } => {
@@ -123,15 +150,25 @@ impl Machine<'_, '_> {
     fn note(&mut self, pointer: &Value, hint: OffsetHint) {
         let Value::Pointer(Base::Block(id), offset) = pointer else { return };
         let Some(block) = self.state.form.heap.blocks.get_mut(id) else { return };
-        let (mut hints, start) = (block.hints, offset.small().and_then(|offset| u64::try_from(offset).ok()));
-        let fills_block = |record: &crate::chc::RecordId| Term::int(self.system.source.records[record.index()].size) == block.size;
-        hints.record = hints.record.or(hint.record.filter(|record| start == Some(0) && fills_block(record)));
+        let (mut hints, start) =
+            (block.hints, offset.small().and_then(|offset| u64::try_from(offset).ok()));
+        let fills_block = |record: &crate::chc::RecordId| {
+            Term::int(self.system.source.records[record.index()].size) == block.size
+        };
+        hints.record =
+            hints.record.or(hint.record.filter(|record| start == Some(0) && fills_block(record)));
         if let Some((from, to)) = hint.array {
-            let covered = |(low, high): (u64, u64)| start.is_none_or(|start| (low..=high).contains(&(start + from)));
+            let covered = |(low, high): (u64, u64)| {
+                start.is_none_or(|start| (low..=high).contains(&(start + from)))
+            };
             if !hints.array.is_some_and(covered) {
                 let start = start.unwrap_or(0);
-                let (low, high) = (if hints.record.is_some() { start + from } else { 0 }, to.filter(|_| hints.record.is_some()).map_or(u64::MAX, |to| start + to));
-                hints.array = Some(hints.array.map_or((low, high), |old| (old.0.min(low), old.1.max(high))));
+                let (low, high) = (
+                    if hints.record.is_some() { start + from } else { 0 },
+                    to.filter(|_| hints.record.is_some()).map_or(u64::MAX, |to| start + to),
+                );
+                hints.array =
+                    Some(hints.array.map_or((low, high), |old| (old.0.min(low), old.1.max(high))));
             }
         }
         if hints != block.hints {
@@ -144,14 +181,19 @@ impl Machine<'_, '_> {
         let bits = self.system.pointer_bits;
         let commutes = matches!(op, BinaryOp::Add | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);
         let (id, offset, int) = match (a, b) {
-            (Value::Pointer(base, offset), Value::Pointer(other, less)) if op == BinaryOp::Sub && base == other => {
+            (Value::Pointer(base, offset), Value::Pointer(other, less))
+                if op == BinaryOp::Sub && base == other =>
+            {
                 return Ok(Some(Value::Int(Int::new(offset.minus(less), bits, true))));
             }
             (Value::Pointer(Base::Block(id), offset), Value::Int(int)) => (*id, offset, int),
-            (Value::Int(int), Value::Pointer(Base::Block(id), offset)) if commutes => (*id, offset, int),
+            (Value::Int(int), Value::Pointer(Base::Block(id), offset)) if commutes => {
+                (*id, offset, int)
+            }
             _ => return Ok(None),
         };
-        let (number, pointer) = (self.distance(int), |offset: Term| Some(Value::Pointer(Base::Block(id), offset)));
+        let (number, pointer) =
+            (self.distance(int), |offset: Term| Some(Value::Pointer(Base::Block(id), offset)));
         let bitwise = match op {
             BinaryOp::Add => return Ok(pointer(offset.plus(&number))),
             BinaryOp::Sub => return Ok(pointer(offset.minus(&number))),
@@ -161,17 +203,28 @@ impl Machine<'_, '_> {
             _ => None,
         };
         // The low bits of an address are those of its offset, up to the block's alignment.
-        let Some(align) = self.block(id)?.map(|block| Big::from(block.align)) else { return Ok(None) };
-        let (low, range) = (offset.modulo(&Term::int(align.clone())), self.state.facts().bounds(&number));
+        let Some(align) = self.block(id)?.map(|block| Big::from(block.align)) else {
+            return Ok(None);
+        };
+        let (low, range) =
+            (offset.modulo(&Term::int(align.clone())), self.state.facts().bounds(&number));
         let is_tag = range.at_least(&Big::ZERO) && range.at_most(&(&align - Big::ONE));
         let is_mask = range.at_least(&-&align) && range.at_most(&Big::NEG_ONE);
         let combined = |op: BitOp| Term::bits(op, bits, &low, &number);
-        let divides_alignment = number.constant().is_some_and(|divisor| *divisor > Big::ZERO && &align % divisor == Big::ZERO);
+        let divides_alignment = number
+            .constant()
+            .is_some_and(|divisor| *divisor > Big::ZERO && &align % divisor == Big::ZERO);
         Ok(match bitwise {
-            Some(BitOp::And) if is_tag => Some(Value::Int(Int::new(combined(BitOp::And), bits, false))),
+            Some(BitOp::And) if is_tag => {
+                Some(Value::Int(Int::new(combined(BitOp::And), bits, false)))
+            }
             Some(BitOp::And) if is_mask => pointer(offset.minus(&low).plus(&combined(BitOp::And))),
-            Some(op @ (BitOp::Or | BitOp::Xor)) if is_tag => pointer(offset.minus(&low).plus(&combined(op))),
-            None if op == BinaryOp::UnsignedRem && divides_alignment => Some(Value::Int(Int::new(offset.modulo(&number), bits, false))),
+            Some(op @ (BitOp::Or | BitOp::Xor)) if is_tag => {
+                pointer(offset.minus(&low).plus(&combined(op)))
+            }
+            None if op == BinaryOp::UnsignedRem && divides_alignment => {
+                Some(Value::Int(Int::new(offset.modulo(&number), bits, false)))
+            }
             _ => None,
         })
     }
@@ -182,10 +235,13 @@ impl Machine<'_, '_> {
         if matches!((a, b), (Value::Int(_), Value::Int(_))) {
             return Ok(None);
         }
-        let (a, b) = (self.convert(a.clone(), Type::Pointer), self.convert(b.clone(), Type::Pointer));
+        let (a, b) =
+            (self.convert(a.clone(), Type::Pointer), self.convert(b.clone(), Type::Pointer));
         let (Value::Pointer(left, x), Value::Pointer(right, y)) = (&a, &b) else { return Ok(None) };
         let equality = matches!(op, Comparison::Equal | Comparison::NotEqual);
-        if (*left, *right) == (Base::Null, Base::Null) || matches!(op, Comparison::SignedLess | Comparison::SignedLessEqual) {
+        if (*left, *right) == (Base::Null, Base::Null)
+            || matches!(op, Comparison::SignedLess | Comparison::SignedLessEqual)
+        {
             return Ok(None);
         }
         let holds = |x: &Term, y: &Term| match op {
@@ -209,7 +265,9 @@ impl Machine<'_, '_> {
             return Ok(None);
         }
         // An address near null stands below every block, or above if it is negative.
-        let level = |base: &Base, offset: &Term| if *base == Base::Null { offset.less(&Term::ZERO).scaled(2) } else { Term::ONE };
+        let level = |base: &Base, offset: &Term| {
+            if *base == Base::Null { offset.less(&Term::ZERO).scaled(2) } else { Term::ONE }
+        };
         Ok(match (left, right) {
             _ if left == right => Some(holds(x, y)),
             (Base::Null, _) | (_, Base::Null) => Some(holds(&level(left, x), &level(right, y))),
@@ -220,7 +278,10 @@ impl Machine<'_, '_> {
     /// Whether no other block can have this one's address, as a later one can a dead block's.
     fn has_own_address(&self, id: BlockId) -> bool {
         let heap = &self.state.form.heap;
-        self.logic.is_global(id) || heap.defines(id) || heap.freed.contains(&id) || heap.framed.contains(&id)
+        self.logic.is_global(id)
+            || heap.defines(id)
+            || heap.freed.contains(&id)
+            || heap.framed.contains(&id)
     }
 
     /// Whether a pointer is so near to its base that it has not wrapped around.

@@ -40,24 +40,39 @@ impl<'s> Printer<'s> {
         let mut spatial = self.heap(&form.heap, 0);
         for frame in form.stack.iter().rev().take(MAX_ITEMS) {
             let predicate = self.system.predicate(frame.predicate);
-            let args = frame.values.iter().zip(&predicate.variables).take(predicate.arity).map(|(value, variable)| {
-                let value = self.value(value, 0);
-                variable.name.as_ref().filter(|name| **name != value).map_or(value.clone(), |name| format!("{name}: {value}"))
-            });
+            let args = frame.values.iter().zip(&predicate.variables).take(predicate.arity).map(
+                |(value, variable)| {
+                    let value = self.value(value, 0);
+                    variable
+                        .name
+                        .as_ref()
+                        .filter(|name| **name != value)
+                        .map_or(value.clone(), |name| format!("{name}: {value}"))
+                },
+            );
             // The frames of start-up code say nothing.
             if predicate.function != self.system.start || form.stack.len() == 1 {
                 spatial.push(format!("{}({})", predicate.name, joined(args, ", ")));
             }
         }
         let results = form.returned.iter().map(|value| format!("res = {}", self.value(value, 0)));
-        let ghosts = (!form.ghosts.is_empty()).then(|| format!("old = ({})", joined(form.ghosts.iter().map(|value| self.value(value, 0)), ", ")));
+        let ghosts = (!form.ghosts.is_empty()).then(|| {
+            format!(
+                "old = ({})",
+                joined(form.ghosts.iter().map(|value| self.value(value, 0)), ", ")
+            )
+        });
         self.conjunction(spatial, results.chain(ghosts).collect(), facts)
     }
 
     fn conjunction(&self, spatial: Vec<String>, mut pure: Vec<String>, facts: &[Term]) -> String {
-        let mut facts: Vec<String> = facts.iter().take(MAX_ITEMS + 1).map(|fact| self.fact(fact)).collect();
+        let mut facts: Vec<String> =
+            facts.iter().take(MAX_ITEMS + 1).map(|fact| self.fact(fact)).collect();
         facts.sort();
-        pure.insert(0, if spatial.is_empty() { "emp".into() } else { joined(spatial.into_iter(), " ∗ ") });
+        pure.insert(
+            0,
+            if spatial.is_empty() { "emp".into() } else { joined(spatial.into_iter(), " ∗ ") },
+        );
         joined(pure.into_iter().chain(facts), " ∧ ")
     }
 
@@ -70,12 +85,24 @@ impl<'s> Printer<'s> {
         self.blocks.clear();
         self.symbols.clear();
         for frame in form.stack.iter().rev().take(MAX_ITEMS) {
-            for (value, variable) in frame.values.iter().zip(&self.system.predicate(frame.predicate).variables) {
-                let taken = |name: &&String| self.blocks.values().chain(self.symbols.values()).any(|other| other == *name);
-                let Some(name) = variable.name.as_ref().filter(|name| !taken(name)) else { continue };
+            for (value, variable) in
+                frame.values.iter().zip(&self.system.predicate(frame.predicate).variables)
+            {
+                let taken = |name: &&String| {
+                    self.blocks.values().chain(self.symbols.values()).any(|other| other == *name)
+                };
+                let Some(name) = variable.name.as_ref().filter(|name| !taken(name)) else {
+                    continue;
+                };
                 match value {
-                    Value::Int(int) => int.term.as_symbol().into_iter().for_each(|symbol| _ = self.symbols.entry(symbol).or_insert(name.clone())),
-                    Value::Pointer(Base::Block(id), offset) if *offset == Term::ZERO => _ = self.blocks.entry(*id).or_insert(name.clone()),
+                    Value::Int(int) => {
+                        int.term.as_symbol().into_iter().for_each(|symbol| {
+                            _ = self.symbols.entry(symbol).or_insert(name.clone())
+                        })
+                    }
+                    Value::Pointer(Base::Block(id), offset) if *offset == Term::ZERO => {
+                        _ = self.blocks.entry(*id).or_insert(name.clone())
+                    }
                     Value::Pointer(..) | Value::Any => {}
                 }
             }
@@ -83,20 +110,28 @@ impl<'s> Printer<'s> {
     }
 
     fn term(&self, term: &Term) -> String {
-        term.show(&|symbol| self.symbols.get(&symbol).cloned().unwrap_or_else(|| symbol.to_string()))
+        term.show(&|symbol| {
+            self.symbols.get(&symbol).cloned().unwrap_or_else(|| symbol.to_string())
+        })
     }
 
     /// The name of `id`, within a case that has `children` children.
     fn name(&self, id: BlockId, children: u8) -> String {
         let primes = "'".repeat(id.depth.saturating_sub(1).into());
         match (id.depth, id.index) {
-            (0, index) => match self.system.globals.get(index as usize) {
-                Some(global) => format!("&{}", global.name),
-                None => self.blocks.get(&id).cloned().unwrap_or_else(|| format!("b{}", index as usize - self.system.globals.len())),
-            },
+            (0, index) => {
+                match self.system.globals.get(index as usize) {
+                    Some(global) => format!("&{}", global.name),
+                    None => self.blocks.get(&id).cloned().unwrap_or_else(|| {
+                        format!("b{}", index as usize - self.system.globals.len())
+                    }),
+                }
+            }
             (_, Case::CELL) => format!("self{primes}"),
             (_, Case::PARENT) => format!("parent{primes}"),
-            (_, index) if index - Case::CHILDREN < children.into() => format!("child{}{primes}", index - Case::PARENT),
+            (_, index) if index - Case::CHILDREN < children.into() => {
+                format!("child{}{primes}", index - Case::PARENT)
+            }
             (_, index) => format!("own{index}{primes}"),
         }
     }
@@ -107,35 +142,63 @@ impl<'s> Printer<'s> {
             Value::Any => return "_".into(),
             Value::Pointer(Base::Null, offset) => ("null".into(), offset),
             Value::Pointer(Base::Block(id), offset) => (self.name(*id, children), offset),
-            Value::Pointer(Base::Function(id), offset) => {
-                (self.system.functions.get(id.index()).map_or("?".into(), |function| self.system.predicate(function.entry).name.clone()), offset)
-            }
+            Value::Pointer(Base::Function(id), offset) => (
+                self.system.functions.get(id.index()).map_or("?".into(), |function| {
+                    self.system.predicate(function.entry).name.clone()
+                }),
+                offset,
+            ),
         };
         if *offset == Term::ZERO { base } else { format!("{base} + {}", self.term(offset)) }
     }
 
     fn block(&self, block: &Block, children: u8) -> String {
-        let record = block.hints.record.filter(|record| record.index() < self.system.source.records.len());
+        let record =
+            block.hints.record.filter(|record| record.index() < self.system.source.records.len());
         let piece = |piece: &Piece| match piece {
             Piece::Value(value) => self.value(value, children),
             Piece::Repeat(byte) => format!("{}…", self.term(&byte.term)),
         };
-        let fields = block.content.fields.iter().map(|(offset, field)| format!("{}: {}", self.system.source.field_name(record, *offset), piece(&field.piece)));
-        let writes = block.content.writes.iter().map(|write| format!("[{}]: {}", self.term(&write.offset), piece(&write.piece)));
+        let fields = block.content.fields.iter().map(|(offset, field)| {
+            format!("{}: {}", self.system.source.field_name(record, *offset), piece(&field.piece))
+        });
+        let writes = block
+            .content
+            .writes
+            .iter()
+            .map(|write| format!("[{}]: {}", self.term(&write.offset), piece(&write.piece)));
         let rest = (block.content.rest != Piece::ANY).then(|| piece(&block.content.rest));
-        let ty = record.map_or_else(|| format!("bytes[{}]", self.term(&block.size)), |record| self.system.source.records[record.index()].name.clone());
+        let ty = record.map_or_else(
+            || format!("bytes[{}]", self.term(&block.size)),
+            |record| self.system.source.records[record.index()].name.clone(),
+        );
         format!("{ty}{{{}}}", joined(fields.chain(writes).chain(rest), ", "))
     }
 
     fn heap(&mut self, heap: &Heap, children: u8) -> Vec<String> {
         let blocks = heap.blocks.iter().take(MAX_ITEMS + 1);
-        let mut parts: Vec<String> = blocks.map(|(id, block)| format!("{} ↦ {}", self.name(*id, children), self.block(block, children))).collect();
+        let mut parts: Vec<String> = blocks
+            .map(|(id, block)| {
+                format!("{} ↦ {}", self.name(*id, children), self.block(block, children))
+            })
+            .collect();
         for (first, segment) in &heap.segments {
             parts.push(self.segment(*first, segment, children));
         }
         for (result, call) in &heap.deferred {
-            let args = call.args.iter().map(|arg| self.value(arg, children)).chain([self.name(*result, children)]);
-            parts.push(format!("{}({})", self.system.predicates.get(call.predicate.index()).map_or("?", |callee| &callee.name), joined(args, ", ")));
+            let args = call
+                .args
+                .iter()
+                .map(|arg| self.value(arg, children))
+                .chain([self.name(*result, children)]);
+            parts.push(format!(
+                "{}({})",
+                self.system
+                    .predicates
+                    .get(call.predicate.index())
+                    .map_or("?", |callee| &callee.name),
+                joined(args, ", ")
+            ));
         }
         parts
     }
@@ -143,12 +206,23 @@ impl<'s> Printer<'s> {
     fn segment(&mut self, first: BlockId, segment: &Segment, children: u8) -> String {
         let keys = |keys: &[super::Int]| joined(keys.iter().map(|key| self.term(&key.term)), ", ");
         let mut args = vec![self.name(first, children)];
-        args.extend((segment.before != Value::Any).then(|| format!("parent: {}", self.value(&segment.before, children))));
+        args.extend(
+            (segment.before != Value::Any)
+                .then(|| format!("parent: {}", self.value(&segment.before, children))),
+        );
         args.extend(segment.last.map(|last| format!("last: {}", self.name(last, children))));
-        args.extend(segment.hole.as_ref().map(|hole| format!("hole: {}", self.value(hole, children))));
+        args.extend(
+            segment.hole.as_ref().map(|hole| format!("hole: {}", self.value(hole, children))),
+        );
         args.extend(segment.size.as_ref().map(|size| format!("size: {}", self.term(size))));
-        args.extend((!segment.first_keys.is_empty()).then(|| format!("first key: {}", keys(&segment.first_keys))));
-        args.extend((!segment.last_keys.is_empty()).then(|| format!("last key: {}", keys(&segment.last_keys))));
+        args.extend(
+            (!segment.first_keys.is_empty())
+                .then(|| format!("first key: {}", keys(&segment.first_keys))),
+        );
+        args.extend(
+            (!segment.last_keys.is_empty())
+                .then(|| format!("last key: {}", keys(&segment.last_keys))),
+        );
         format!("{}({})", self.shape(&segment.shape), args.join(", "))
     }
 
@@ -162,7 +236,14 @@ impl<'s> Printer<'s> {
         let mut body = cases.join("\n  ∨ ");
         for edge in shape.edges.iter().filter(|edge| !edge.keys.is_empty()) {
             let keys = joined(edge.keys.iter().map(|key| self.term(&key.term)), ", ");
-            body += &format!("\n  {}", self.conjunction(vec![format!("keys of a cell and its child: ({keys})")], Vec::new(), &edge.facts));
+            body += &format!(
+                "\n  {}",
+                self.conjunction(
+                    vec![format!("keys of a cell and its child: ({keys})")],
+                    Vec::new(),
+                    &edge.facts
+                )
+            );
         }
         if let Some((name, _)) = self.shapes.iter().find(|known| known.1 == body) {
             return name.clone();

@@ -15,8 +15,11 @@ impl Heap {
             }
             if let Some(block) = self.blocks.get(&id) {
                 // A write below the fields may have been overwritten.
-                pending.extend(block.content.fields.values().filter_map(|field| field.piece.block()));
-            } else if let Some((first, segment)) = self.segment_at(id).and_then(|first| self.segments.get_key_value(&first)) {
+                pending
+                    .extend(block.content.fields.values().filter_map(|field| field.piece.block()));
+            } else if let Some((first, segment)) =
+                self.segment_at(id).and_then(|first| self.segments.get_key_value(&first))
+            {
                 let (everywhere, upward) = segment.shape.reach(depth.saturating_add(1));
                 pending.extend(everywhere);
                 pending.extend(segment.hole.as_ref().and_then(Value::block));
@@ -34,7 +37,10 @@ impl Shape {
     /// The outside names that every cell reaches, and whether every cell reaches its parent.
     /// Folding has made sure that a cell reaches its children and all that it owns.
     fn reach(&self, depth: u8) -> (Vec<BlockId>, bool) {
-        let each = self.cases.iter().map(|case| case.heap.reach([BlockId { depth, index: Case::CELL }], depth));
+        let each = self
+            .cases
+            .iter()
+            .map(|case| case.heap.reach([BlockId { depth, index: Case::CELL }], depth));
         let common = each.reduce(|a, b| &a & &b).unwrap_or_default();
         let upward = common.contains(&BlockId { depth, index: Case::PARENT });
         (common.into_iter().filter(|id| id.depth < depth).collect(), upward)
@@ -44,7 +50,8 @@ impl Shape {
 impl Form {
     /// What the variables in scope, the stack blocks and the globals certainly reach.
     pub fn reached(&self) -> BTreeSet<BlockId> {
-        let lasting = self.heap.blocks.iter().filter(|(_, block)| !block.is_heap()).map(|(id, _)| *id);
+        let lasting =
+            self.heap.blocks.iter().filter(|(_, block)| !block.is_heap()).map(|(id, _)| *id);
         self.heap.reach(self.values().filter_map(Value::block).chain(lasting), 0)
     }
 

@@ -17,19 +17,37 @@ impl Logic<'_> {
     pub fn pure_branches(&self, id: PredicateId) -> Vec<Exit> {
         let predicate = self.system.predicate(id);
         let mut state = self.state(&Formula::default(), true);
-        let params = arbitrary(&mut state, predicate.variables[..predicate.arity].iter().map(|variable| (variable.ty, variable.signed)));
+        let params = arbitrary(
+            &mut state,
+            predicate.variables[..predicate.arity]
+                .iter()
+                .map(|variable| (variable.ty, variable.signed)),
+        );
         self.machine(&mut state).push(id, params.clone(), None);
         for (atom, site) in &predicate.atoms {
             let before = state.clone();
-            if !matches!(atom, Atom::Assign { .. } | Atom::Assume(_)) || self.machine(&mut state).atom(predicate, atom, *site).is_err() {
+            if !matches!(atom, Atom::Assign { .. } | Atom::Assume(_))
+                || self.machine(&mut state).atom(predicate, atom, *site).is_err()
+            {
                 state = before;
-                let results = arbitrary(&mut state, atom.results().iter().map(|dst| (predicate.variables[dst.index()].ty, None)));
+                let results = arbitrary(
+                    &mut state,
+                    atom.results().iter().map(|dst| (predicate.variables[dst.index()].ty, None)),
+                );
                 self.machine(&mut state).frame_mut().values.extend(results);
             }
         }
-        let results = arbitrary(&mut state, self.system.function_of(id).results.iter().map(|ty| (*ty, None)));
-        let read = |state: &mut State, operands: &[Operand]| operands.iter().map(|operand| self.machine(state).read(operand)).collect::<Vec<_>>();
-        let exit = |state: &State, instances, results| Exit { pure: state.pure.clone(), params: params.clone(), instances, results };
+        let results =
+            arbitrary(&mut state, self.system.function_of(id).results.iter().map(|ty| (*ty, None)));
+        let read = |state: &mut State, operands: &[Operand]| {
+            operands.iter().map(|operand| self.machine(state).read(operand)).collect::<Vec<_>>()
+        };
+        let exit = |state: &State, instances, results| Exit {
+            pure: state.pure.clone(),
+            params: params.clone(),
+            instances,
+            results,
+        };
         let goto = |state: &mut State, next: &Instance| {
             let values = [read(state, &next.args), results.clone()].concat();
             exit(state, vec![(next.predicate, values)], results.clone())
@@ -49,10 +67,17 @@ impl Logic<'_> {
             }
             Tail::Call { callee, args, then, .. } => {
                 let rest = self.system.predicate(then.predicate);
-                let returned = arbitrary(&mut state, rest.variables[..rest.results].iter().map(|variable| (variable.ty, variable.signed)));
+                let returned = arbitrary(
+                    &mut state,
+                    rest.variables[..rest.results]
+                        .iter()
+                        .map(|variable| (variable.ty, variable.signed)),
+                );
                 let mut exit = goto(&mut state, then);
                 exit.instances[0].1.splice(..returned.len(), returned.clone());
-                if let Value::Pointer(Base::Function(callee), _) = self.machine(&mut state).read(callee) {
+                if let Value::Pointer(Base::Function(callee), _) =
+                    self.machine(&mut state).read(callee)
+                {
                     let entry = self.system.functions[callee.index()].entry;
                     let mut values = read(&mut state, args);
                     values.resize(self.system.predicate(entry).arity, Value::Any);
@@ -64,7 +89,7 @@ impl Logic<'_> {
                 let values = read(&mut state, values);
                 vec![exit(&state, Vec::new(), values)]
             }
-            Tail::Stop(_) | Tail::Idle | Tail::Fail(_) | Tail::Unsupported(_) => Vec::new(),
+            Tail::Stop(_) | Tail::Idle | Tail::Fail | Tail::Unsupported(_) => Vec::new(),
         }
     }
 }

@@ -98,10 +98,19 @@ impl State {
         };
         formula.facts.iter().chain(&formula.lemmas).for_each(&mut reserve);
         form.dissect().numbers.iter().for_each(|(int, _)| reserve(&int.term));
-        formula.form.names(&mut |id| blocks = blocks.max(if id.depth == 0 { id.index.saturating_add(1) } else { 0 }));
+        formula.form.names(&mut |id| {
+            blocks = blocks.max(if id.depth == 0 { id.index.saturating_add(1) } else { 0 })
+        });
         formula.facts.iter().for_each(|fact| pure.facts.assume(fact));
         formula.lemmas.iter().for_each(|lemma| pure.facts.assume_lemma(lemma.clone()));
-        State { form: formula.form.clone(), pure, choices: List::new(), blocks, progressed: false, in_summary }
+        State {
+            form: formula.form.clone(),
+            pure,
+            choices: List::new(),
+            blocks,
+            progressed: false,
+            in_summary,
+        }
     }
 
     pub fn facts(&self) -> &Facts {

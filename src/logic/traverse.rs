@@ -50,7 +50,9 @@ pub trait Spatial {
     fn dissect(&mut self) -> Parts {
         let mut parts = Parts::default();
         self.parts(&mut |part| match part {
-            Part::Number(int, slot) => parts.numbers.push((std::mem::replace(int, Int::new(Term::ZERO, int.bits.into(), true)), slot)),
+            Part::Number(int, slot) => parts
+                .numbers
+                .push((std::mem::replace(int, Int::new(Term::ZERO, int.bits.into(), true)), slot)),
             Part::Shape(shape) => parts.shapes.push(take(shape)),
         });
         parts
@@ -73,7 +75,10 @@ pub trait Spatial {
                 let Shape { cases, edges } = Rc::make_mut(shape);
                 cases.iter_mut().for_each(|case| case.heap.substitute(map));
                 edges.iter_mut().for_each(|edge| edge.substitute(map));
-                let facts = cases.iter_mut().flat_map(|case| &mut case.facts).chain(edges.iter_mut().flat_map(|edge| &mut edge.facts));
+                let facts = cases
+                    .iter_mut()
+                    .flat_map(|case| &mut case.facts)
+                    .chain(edges.iter_mut().flat_map(|edge| &mut edge.facts));
                 facts.for_each(|fact| *fact = fact.substitute(&mut map));
             }
         });
@@ -158,9 +163,17 @@ impl Spatial for Heap {
             }
         }
         for segment in self.segments.values_mut() {
-            segment.hole.iter_mut().chain([&mut segment.before]).for_each(|value| value.parts(visit));
+            segment
+                .hole
+                .iter_mut()
+                .chain([&mut segment.before])
+                .for_each(|value| value.parts(visit));
             segment.size.iter_mut().for_each(|size| number(size, Slot::Count, visit));
-            segment.first_keys.iter_mut().chain(&mut segment.last_keys).for_each(|key| visit(Part::Number(key, Slot::Data)));
+            segment
+                .first_keys
+                .iter_mut()
+                .chain(&mut segment.last_keys)
+                .for_each(|key| visit(Part::Number(key, Slot::Data)));
             visit(Part::Shape(&mut segment.shape));
         }
         self.deferred.values_mut().flat_map(|call| &mut call.args).for_each(|arg| arg.parts(visit));
@@ -188,11 +201,18 @@ impl Spatial for Heap {
         }
         for (first, mut segment) in take(&mut self.segments) {
             segment.last = segment.last.map(|last| renamed(last, to));
-            segment.hole.iter_mut().chain([&mut segment.before]).for_each(|value| value.redirect(to));
+            segment
+                .hole
+                .iter_mut()
+                .chain([&mut segment.before])
+                .for_each(|value| value.redirect(to));
             Shape::redirect(&mut segment.shape, to);
             self.segments.insert(renamed(first, to), segment);
         }
-        self.deferred = take(&mut self.deferred).into_iter().map(|(id, call)| (renamed(id, to), call)).collect();
+        self.deferred = take(&mut self.deferred)
+            .into_iter()
+            .map(|(id, call)| (renamed(id, to), call))
+            .collect();
         for set in [&mut self.freed, &mut self.framed] {
             *set = set.iter().map(|id| renamed(*id, to)).collect();
         }
@@ -202,7 +222,10 @@ impl Spatial for Heap {
 impl Shape {
     pub(super) fn redirect(shape: &mut Rc<Shape>, to: Redirection) {
         let mut affected = false;
-        shape.cases.iter().for_each(|case| case.heap.names(&mut |id| affected = affected || to(id).is_some()));
+        shape
+            .cases
+            .iter()
+            .for_each(|case| case.heap.names(&mut |id| affected = affected || to(id).is_some()));
         if affected {
             Rc::make_mut(shape).cases.iter_mut().for_each(|case| case.heap.redirect(to));
         }
@@ -212,7 +235,10 @@ impl Shape {
 impl Form {
     /// The values outside the heap.
     pub fn values(&self) -> impl Iterator<Item = &Value> {
-        self.ghosts.iter().chain(self.stack.iter().flat_map(|frame| &frame.values)).chain(&self.returned)
+        self.ghosts
+            .iter()
+            .chain(self.stack.iter().flat_map(|frame| &frame.values))
+            .chain(&self.returned)
     }
 
     fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
@@ -229,7 +255,11 @@ impl Spatial for Form {
 
     fn names(&self, visit: &mut dyn FnMut(BlockId)) {
         self.values().for_each(|value| value.names(visit));
-        self.stack.iter().flat_map(|frame| frame.locals.iter().chain(&frame.forcing)).copied().for_each(&mut *visit);
+        self.stack
+            .iter()
+            .flat_map(|frame| frame.locals.iter().chain(&frame.forcing))
+            .copied()
+            .for_each(&mut *visit);
         self.heap.names(visit);
     }
 

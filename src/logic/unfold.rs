@@ -2,8 +2,14 @@
 
 use std::rc::Rc;
 
-use super::{Attempt, Base, Block, BlockId, Choice, Content, Field, Formula, Frame, Halt, Hints, Int, Piece, Spatial, State, Value};
-use crate::chc::{Atom, Global, InputKind, Instance, Operand, Predicate, PredicateId, Role, Site, Storage, System, Tail, Type};
+use super::{
+    Attempt, Base, Block, BlockId, Choice, Content, Field, Formula, Frame, Halt, Hints, Int, Piece,
+    Spatial, State, Value,
+};
+use crate::chc::{
+    Atom, Global, InputKind, Instance, Operand, Predicate, PredicateId, Role, Site, Storage,
+    System, Tail, Type,
+};
 use crate::smt::Term;
 
 /// The error status of a branch.
@@ -60,7 +66,11 @@ pub struct Logic<'s> {
 
 impl<'s> Logic<'s> {
     pub fn new(system: &'s System) -> Self {
-        let constants = system.globals.iter().map(|global| global.read_only.then(|| initial(global, system))).collect();
+        let constants = system
+            .globals
+            .iter()
+            .map(|global| global.read_only.then(|| initial(global, system)))
+            .collect();
         Logic { system, constants }
     }
 
@@ -80,8 +90,14 @@ impl<'s> Logic<'s> {
     pub fn query(&self) -> State {
         let mut state = self.state(&Formula::default(), false);
         let writable = self.system.globals.iter().zip(0..).filter(|(global, _)| !global.read_only);
-        state.form.heap.blocks = writable.map(|(global, index)| (BlockId::top(index), initial(global, self.system))).collect();
-        self.machine(&mut state).push(self.system.functions[self.system.start.index()].entry, Vec::new(), None);
+        state.form.heap.blocks = writable
+            .map(|(global, index)| (BlockId::top(index), initial(global, self.system)))
+            .collect();
+        self.machine(&mut state).push(
+            self.system.functions[self.system.start.index()].entry,
+            Vec::new(),
+            None,
+        );
         state
     }
 
@@ -123,8 +139,15 @@ impl<'s> Logic<'s> {
                 Ok(None) => {}
                 Ok(Some(progress)) => return progress,
                 // Trying again would make up new symbols, and split for ever.
-                Err(Halt::Split(formula)) if formula.symbols().iter().any(|symbol| symbol.index >= known_symbols) => {
-                    return Progress::Failed(Failure::Unsupported("a decision on an indeterminate value or an address".into()), site);
+                Err(Halt::Split(formula))
+                    if formula.symbols().iter().any(|symbol| symbol.index >= known_symbols) =>
+                {
+                    return Progress::Failed(
+                        Failure::Unsupported(
+                            "a decision on an indeterminate value or an address".into(),
+                        ),
+                        site,
+                    );
                 }
                 Err(Halt::Split(formula)) => return Progress::Split(state.clone().split(&formula)),
                 Err(Halt::Open(end)) => return Progress::Split(state.open(end)),
@@ -156,13 +179,22 @@ fn initial(global: &Global, system: &System) -> Rc<Block> {
     let mut content = Content::filled(if global.defined { Piece::ZERO } else { Piece::ANY });
     for (offset, operand) in &global.contents {
         let (length, value) = match operand {
-            Operand::Int { bits, value } => (bits.div_ceil(8), constant(&Operand::Int { bits: bits.next_multiple_of(8), value: *value })),
+            Operand::Int { bits, value } => (
+                bits.div_ceil(8),
+                constant(&Operand::Int { bits: bits.next_multiple_of(8), value: *value }),
+            ),
             other => (system.pointer_bits / 8, constant(other)),
         };
         content.fields.insert(*offset, Field { length: length.into(), piece: Piece::Value(value) });
     }
     let hints = Hints { record: global.record, array: None };
-    Rc::new(Block { size: Term::int(global.size), align: global.align.max(1), storage: Storage::Static, content, hints })
+    Rc::new(Block {
+        size: Term::int(global.size),
+        align: global.align.max(1),
+        storage: Storage::Static,
+        content,
+        hints,
+    })
 }
 
 /// A state whose first pending predicate is being replayed.
@@ -182,12 +214,18 @@ impl Machine<'_, '_> {
     }
 
     pub fn read(&self, operand: &Operand) -> Value {
-        if let Operand::Reg(reg) = operand { self.frame().values[reg.index()].clone() } else { constant(operand) }
+        if let Operand::Reg(reg) = operand {
+            self.frame().values[reg.index()].clone()
+        } else {
+            constant(operand)
+        }
     }
 
     pub fn width(&self, operand: &Operand) -> Option<u32> {
         let ty = match operand {
-            Operand::Reg(reg) => self.system.predicate(self.frame().predicate).variables[reg.index()].ty,
+            Operand::Reg(reg) => {
+                self.system.predicate(self.frame().predicate).variables[reg.index()].ty
+            }
             Operand::Int { bits, .. } => Type::Int(*bits),
             Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => Type::Pointer,
             Operand::Undefined => return None,
@@ -196,14 +234,17 @@ impl Machine<'_, '_> {
     }
 
     pub fn atom(&mut self, predicate: &Predicate, atom: &Atom, site: Site) -> Attempt<()> {
-        let ty = atom.results().first().map_or(Type::Pointer, |dst| predicate.variables[dst.index()].ty);
+        let ty =
+            atom.results().first().map_or(Type::Pointer, |dst| predicate.variables[dst.index()].ty);
         let mut result = None;
         match atom {
             Atom::Assign { value, .. } => result = Some(self.evaluate(value, ty)?),
             Atom::Input { kind, .. } => {
                 let signed = match kind {
                     InputKind::Call { signed, .. } | InputKind::Parameter { signed, .. } => *signed,
-                    InputKind::Uninitialized { .. } | InputKind::AllocationFails | InputKind::Environment => true,
+                    InputKind::Uninitialized { .. }
+                    | InputKind::AllocationFails
+                    | InputKind::Environment => true,
                 };
                 let int = self.state.pure.fresh_int(ty.bits(self.system.pointer_bits), signed);
                 self.state.choices.push_front_mut(Choice::Input(site, int.clone()));
@@ -213,15 +254,21 @@ impl Machine<'_, '_> {
                 let condition = self.truth_of(condition);
                 self.state.pure.facts.assume(&condition);
             }
-            Atom::Allocate { size, align, storage, zeroed, .. } => result = Some(self.allocate(size, *align, *storage, *zeroed, site)),
+            Atom::Allocate { size, align, storage, zeroed, .. } => {
+                result = Some(self.allocate(size, *align, *storage, *zeroed, site))
+            }
             Atom::Free { pointer, allocator } => self.free(pointer, *allocator)?,
             Atom::Release { pointer, and_later } => self.release(pointer, *and_later),
             Atom::Load { pointer, .. } => result = Some(self.load(pointer, ty)?),
             Atom::Store { pointer, value, ty } => self.store(pointer, value, *ty)?,
-            Atom::Copy { to, from, length, may_overlap } => self.copy(to, from, length, *may_overlap)?,
+            Atom::Copy { to, from, length, may_overlap } => {
+                self.copy(to, from, length, *may_overlap)?
+            }
             Atom::Fill { to, byte, length } => self.fill(to, byte, length)?,
             Atom::Touch { pointer, length, write } => self.touch(pointer, length, *write)?,
-            Atom::BlockSize { pointer, allocator, .. } => result = Some(self.block_size(pointer, *allocator)?),
+            Atom::BlockSize { pointer, allocator, .. } => {
+                result = Some(self.block_size(pointer, *allocator)?)
+            }
             Atom::Call { .. } => return Err(Halt::Fail(Failure::Call)),
         }
         let result = result.map(|value| self.convert(value, ty));
@@ -246,14 +293,18 @@ impl Machine<'_, '_> {
             }
             Tail::Call { callee, args, then, is_last } => {
                 let function = match self.inspect(callee)? {
-                    Value::Pointer(Base::Function(id), offset) if offset == Term::ZERO => self.system.functions.get(id.index()),
+                    Value::Pointer(Base::Function(id), offset) if offset == Term::ZERO => {
+                        self.system.functions.get(id.index())
+                    }
                     _ => None,
                 };
                 let function = function.ok_or(Halt::Fail(Failure::Call))?;
                 let args = args.iter().map(|arg| self.read(arg)).collect();
                 self.goto(then);
                 // A frame that would only pass the results on, and has no blocks, is not needed.
-                let replaced = (*is_last && self.frame().locals.is_empty()).then(|| self.state.form.stack.pop()).flatten();
+                let replaced = (*is_last && self.frame().locals.is_empty())
+                    .then(|| self.state.form.stack.pop())
+                    .flatten();
                 self.push(function.entry, args, replaced.and_then(|frame| frame.forcing));
                 Ok(function.recursive.then_some(Progress::Paused))
             }
@@ -262,9 +313,12 @@ impl Machine<'_, '_> {
                 self.leave(values);
                 Ok(None)
             }
-            Tail::Stop(held) => self.finish(held.iter().map(|value| self.read(value)).collect(), self.system.checks.cleanup),
+            Tail::Stop(held) => self.finish(
+                held.iter().map(|value| self.read(value)).collect(),
+                self.system.checks.cleanup,
+            ),
             Tail::Idle => self.finish(self.frame().values.clone(), false),
-            Tail::Fail(_) => Err(Halt::Fail(Failure::Assertion)),
+            Tail::Fail => Err(Halt::Fail(Failure::Assertion)),
             Tail::Unsupported(what) => Err(Halt::Fail(Failure::Unsupported(what.clone()))),
         }
     }
@@ -273,12 +327,16 @@ impl Machine<'_, '_> {
     fn parameters(&self, id: PredicateId, args: impl Iterator<Item = Value>) -> Vec<Value> {
         let predicate = self.system.predicate(id);
         let mut values = Vec::with_capacity(predicate.variables.len());
-        values.extend(args.chain(std::iter::repeat(Value::Any)).zip(&predicate.variables[..predicate.arity]).map(|(arg, variable)| {
-            match self.convert(arg, variable.ty) {
-                Value::Int(int) => Value::Int(Int { signed: variable.signed.unwrap_or(int.signed), ..int }),
-                other => other,
-            }
-        }));
+        values.extend(
+            args.chain(std::iter::repeat(Value::Any))
+                .zip(&predicate.variables[..predicate.arity])
+                .map(|(arg, variable)| match self.convert(arg, variable.ty) {
+                    Value::Int(int) => {
+                        Value::Int(Int { signed: variable.signed.unwrap_or(int.signed), ..int })
+                    }
+                    other => other,
+                }),
+        );
         values
     }
 
@@ -287,17 +345,25 @@ impl Machine<'_, '_> {
         let frame = self.frame_mut();
         (frame.predicate, frame.position, frame.values) = (next.predicate, 0, values);
         self.count_progress();
-        matches!(self.system.predicate(next.predicate).role, Role::Loop | Role::Join).then_some(Progress::Paused)
+        matches!(self.system.predicate(next.predicate).role, Role::Loop | Role::Join)
+            .then_some(Progress::Paused)
     }
 
     /// Unfolding a deferred call is a case split on the past, and so no progress.
     fn count_progress(&mut self) {
-        self.state.progressed = self.state.progressed || self.state.form.stack.iter().all(|frame| frame.forcing.is_none());
+        self.state.progressed = self.state.progressed
+            || self.state.form.stack.iter().all(|frame| frame.forcing.is_none());
     }
 
     pub fn push(&mut self, predicate: PredicateId, args: Vec<Value>, forcing: Option<BlockId>) {
         let values = self.parameters(predicate, args.into_iter());
-        self.state.form.stack.push(Rc::new(Frame { predicate, position: 0, values, locals: Vec::new(), forcing }));
+        self.state.form.stack.push(Rc::new(Frame {
+            predicate,
+            position: 0,
+            values,
+            locals: Vec::new(),
+            forcing,
+        }));
     }
 
     fn leave(&mut self, values: Vec<Value>) {
@@ -305,9 +371,12 @@ impl Machine<'_, '_> {
         let Some(frame) = self.state.form.stack.pop() else { return };
         self.state.form.heap.take(&frame.locals);
         let results = &self.system.function_of(frame.predicate).results;
-        let values: Vec<Value> = values.into_iter().zip(results).map(|(value, ty)| self.convert(value, *ty)).collect();
+        let values: Vec<Value> =
+            values.into_iter().zip(results).map(|(value, ty)| self.convert(value, *ty)).collect();
         match frame.forcing {
-            Some(id) => self.state.form.redirect(&mut |name| (name == id).then(|| values.first().cloned().unwrap_or(Value::Any))),
+            Some(id) => self.state.form.redirect(&mut |name| {
+                (name == id).then(|| values.first().cloned().unwrap_or(Value::Any))
+            }),
             None => self.deliver(values),
         }
     }

@@ -56,7 +56,10 @@ impl Int {
 
     /// Its value when read as signed or as unsigned.
     pub fn read(&self, facts: &Facts, signed: bool) -> Term {
-        facts.wrap(&self.term, if signed { Sort::Signed(self.bits) } else { Sort::Unsigned(self.bits) })
+        facts.wrap(
+            &self.term,
+            if signed { Sort::Signed(self.bits) } else { Sort::Unsigned(self.bits) },
+        )
     }
 
     /// Whether `other`, which is as wide, has the same bits.
@@ -95,8 +98,6 @@ pub enum Value {
 }
 
 impl Value {
-    pub const NULL: Value = Value::Pointer(Base::Null, Term::ZERO);
-
     pub fn at(block: BlockId, offset: i64) -> Self {
         Value::Pointer(Base::Block(block), Term::int(offset))
     }
@@ -107,7 +108,11 @@ impl Value {
 
     /// The block and the offset of a pointer whose offset is known.
     pub fn place(&self) -> Option<(BlockId, i64)> {
-        if let Value::Pointer(Base::Block(id), offset) = self { Some((*id, offset.small()?)) } else { None }
+        if let Value::Pointer(Base::Block(id), offset) = self {
+            Some((*id, offset.small()?))
+        } else {
+            None
+        }
     }
 
     /// This pointer, `by` bytes further on.

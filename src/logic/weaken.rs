@@ -5,7 +5,9 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::bytes::Named;
-use super::{BlockId, Content, Field, Fold, Logic, Piece, Refusal, Spatial, State, Value, Write, require};
+use super::{
+    BlockId, Content, Field, Fold, Logic, Piece, Refusal, Spatial, State, Value, Write, require,
+};
 use crate::chc::Storage;
 use crate::smt::Term;
 
@@ -39,10 +41,19 @@ pub enum Weakening {
     /// These heap blocks, segments and deferred calls may no longer be accessed.
     Drop(Vec<BlockId>),
     /// Of this block's contents, only these fields and elements are known.
-    Blur { block: BlockId, fields: Vec<u64>, marks: Vec<Mark> },
+    Blur {
+        block: BlockId,
+        fields: Vec<u64>,
+        marks: Vec<Mark>,
+    },
     /// Says the same of a block in another way: with this field spelled out from what lies below,
     /// as a pointer or not.
-    Spell { block: BlockId, offset: u64, bytes: u8, pointer: bool },
+    Spell {
+        block: BlockId,
+        offset: u64,
+        bytes: u8,
+        pointer: bool,
+    },
     Fold(Fold),
     Append(BlockId),
 }
@@ -50,13 +61,19 @@ pub enum Weakening {
 impl Logic<'_> {
     pub fn weaken(&self, state: &mut State, weakening: &Weakening) -> Result<(), Refusal> {
         let checks = self.system.checks;
-        let is_stack = |state: &State, id: BlockId| state.form.heap.blocks.get(&id).is_some_and(|block| block.storage == Storage::Stack);
+        let is_stack = |state: &State, id: BlockId| {
+            state.form.heap.blocks.get(&id).is_some_and(|block| block.storage == Storage::Stack)
+        };
         match weakening {
             Weakening::Forget(place) => {
                 // The end of a scope finds its block through a variable that is still to be read.
                 if let Place::Variable(frame, variable) = place
                     && let Some(frame) = state.form.stack.get(*frame)
-                    && frame.values.get(*variable).and_then(Value::block).is_some_and(|id| frame.locals.contains(&id))
+                    && frame
+                        .values
+                        .get(*variable)
+                        .and_then(Value::block)
+                        .is_some_and(|id| frame.locals.contains(&id))
                 {
                     let variable = &self.system.predicate(frame.predicate).variables[*variable];
                     require(variable.only_held, "a pointer to a stack block is still needed")?;
@@ -64,7 +81,10 @@ impl Logic<'_> {
                 *state.value_at(place)? = Value::Any;
             }
             Weakening::Unname(id) => {
-                require(id.depth == 0 && !is_stack(state, *id), "a pointer to a stack block is still needed")?;
+                require(
+                    id.depth == 0 && !is_stack(state, *id),
+                    "a pointer to a stack block is still needed",
+                )?;
                 state.form.redirect(&mut |name| (name == *id).then_some(Value::Any));
                 state.form.heap.freed.remove(id);
                 state.form.heap.framed.remove(id);
@@ -72,7 +92,10 @@ impl Logic<'_> {
             Weakening::Drop(ids) => {
                 require(!checks.leaks && !checks.cleanup, "a dropped cell is a leak")?;
                 let dropped = state.form.heap.take(ids);
-                require(dropped.blocks.values().all(|block| block.is_heap()), "only heap blocks may be dropped")?;
+                require(
+                    dropped.blocks.values().all(|block| block.is_heap()),
+                    "only heap blocks may be dropped",
+                )?;
                 for id in ids {
                     if state.form.heap.deferred.remove(id).is_some() {
                         state.form.redirect(&mut |name| (name == *id).then_some(Value::Any));
@@ -81,12 +104,28 @@ impl Logic<'_> {
             }
             Weakening::Blur { block, fields, marks } => state.blur(*block, fields, marks)?,
             Weakening::Spell { block, offset, bytes, pointer } => {
-                let ty = if *pointer { crate::chc::Type::Pointer } else { crate::chc::Type::Int(8 * u32::from(*bytes)) };
-                require(ty.bytes(self.system.pointer_bits) == u64::from(*bytes), "a field has the wrong size")?;
-                let (value, size) = state.element(*block, &Term::int(*offset), (*bytes).into(), *pointer)?;
-                require(size.small().is_some_and(|size| offset.saturating_add((*bytes).into()) <= size as u64), "a field is outside its block")?;
-                let field = Field { length: (*bytes).into(), piece: Piece::Value(self.machine(state).convert(value, ty)) };
-                let block = state.form.heap.blocks.get_mut(block).ok_or("there is no such block")?;
+                let ty = if *pointer {
+                    crate::chc::Type::Pointer
+                } else {
+                    crate::chc::Type::Int(8 * u32::from(*bytes))
+                };
+                require(
+                    ty.bytes(self.system.pointer_bits) == u64::from(*bytes),
+                    "a field has the wrong size",
+                )?;
+                let (value, size) =
+                    state.element(*block, &Term::int(*offset), (*bytes).into(), *pointer)?;
+                require(
+                    size.small()
+                        .is_some_and(|size| offset.saturating_add((*bytes).into()) <= size as u64),
+                    "a field is outside its block",
+                )?;
+                let field = Field {
+                    length: (*bytes).into(),
+                    piece: Piece::Value(self.machine(state).convert(value, ty)),
+                };
+                let block =
+                    state.form.heap.blocks.get_mut(block).ok_or("there is no such block")?;
                 Rc::make_mut(block).content.set(*offset, field, &state.pure.facts);
             }
             Weakening::Fold(fold) => state.fold(fold)?,
@@ -100,8 +139,16 @@ impl State {
     pub(super) fn value_at(&mut self, place: &Place) -> Result<&mut Value, Refusal> {
         let heap = &mut self.form.heap;
         let value = match place {
-            Place::Variable(frame, variable) => self.form.stack.get_mut(*frame).and_then(|frame| Rc::make_mut(frame).values.get_mut(*variable)),
-            Place::Field(block, offset) => match heap.blocks.get_mut(block).and_then(|block| Rc::make_mut(block).content.fields.get_mut(offset)) {
+            Place::Variable(frame, variable) => self
+                .form
+                .stack
+                .get_mut(*frame)
+                .and_then(|frame| Rc::make_mut(frame).values.get_mut(*variable)),
+            Place::Field(block, offset) => match heap
+                .blocks
+                .get_mut(block)
+                .and_then(|block| Rc::make_mut(block).content.fields.get_mut(offset))
+            {
                 Some(Field { piece: Piece::Value(value), .. }) => Some(value),
                 _ => None,
             },
@@ -111,10 +158,17 @@ impl State {
     }
 
     /// What a block holds at `offset`, if that takes no case split, and the block's size.
-    fn element(&mut self, block: BlockId, offset: &Term, count: u64, as_pointer: bool) -> Result<(Value, Term), Refusal> {
+    fn element(
+        &mut self,
+        block: BlockId,
+        offset: &Term,
+        count: u64,
+        as_pointer: bool,
+    ) -> Result<(Value, Term), Refusal> {
         require((1..=16).contains(&count), "an element has the wrong size")?;
         let block = self.form.heap.blocks.get(&block).ok_or("there is no such block")?;
-        let value = block.content.load(&mut self.pure, offset, count, as_pointer, &mut Named::new());
+        let value =
+            block.content.load(&mut self.pure, offset, count, as_pointer, &mut Named::new());
         Ok((value.map_err(|_| "an element's value needs a case split")?, block.size.clone()))
     }
 
@@ -122,15 +176,30 @@ impl State {
     fn blur(&mut self, id: BlockId, fields: &[u64], marks: &[Mark]) -> Result<(), Refusal> {
         let old = self.form.heap.blocks.get(&id).ok_or("there is no such block")?.clone();
         let mut content = Content::filled(Piece::ANY);
-        content.fields = fields.iter().filter_map(|offset| Some((*offset, old.content.fields.get(offset)?.clone()))).collect();
+        content.fields = fields
+            .iter()
+            .filter_map(|offset| Some((*offset, old.content.fields.get(offset)?.clone())))
+            .collect();
         for mark in marks {
             let element = match mark {
-                Mark::Field(offset) => old.content.fields.get(offset).map(|field| (Term::int(*offset), Term::int(field.length))),
-                Mark::Write(index) => old.content.writes.get(*index).map(|write| (write.offset.clone(), write.length.clone())),
-                Mark::LastByte => self.facts().holds(&Term::ONE.at_most(&old.size)).then(|| (old.size.offset(-1), Term::ONE)),
+                Mark::Field(offset) => old
+                    .content
+                    .fields
+                    .get(offset)
+                    .map(|field| (Term::int(*offset), Term::int(field.length))),
+                Mark::Write(index) => old
+                    .content
+                    .writes
+                    .get(*index)
+                    .map(|write| (write.offset.clone(), write.length.clone())),
+                Mark::LastByte => self
+                    .facts()
+                    .holds(&Term::ONE.at_most(&old.size))
+                    .then(|| (old.size.offset(-1), Term::ONE)),
             };
             let (offset, length) = element.ok_or("there is no such element")?;
-            let (value, _) = self.element(id, &offset, length.small().map_or(0, i64::unsigned_abs), false)?;
+            let (value, _) =
+                self.element(id, &offset, length.small().map_or(0, i64::unsigned_abs), false)?;
             content.writes.push(Write { offset, length, piece: Piece::Value(value) });
         }
         self.form.heap.blocks.insert(id, Rc::new(super::Block { content, ..(*old).clone() }));

@@ -91,11 +91,17 @@ impl Term {
             return term.scaled(factor.clone());
         }
         let ((a0, a), (b0, b)) = (self.linear(), other.linear());
-        let degree = |parts: &[(Term, Big)]| parts.iter().map(|part| part.0.factors().len()).max().unwrap_or(0);
+        let degree = |parts: &[(Term, Big)]| {
+            parts.iter().map(|part| part.0.factors().len()).max().unwrap_or(0)
+        };
         if a.len() * b.len() > MAX_MONOMIALS || degree(&a) + degree(&b) > MAX_DEGREE {
-            return Term::intern(Kind::Product(vec![self.min(other).clone(), self.max(other).clone()]));
+            return Term::intern(Kind::Product(vec![
+                self.min(other).clone(),
+                self.max(other).clone(),
+            ]));
         }
-        let mut parts: Vec<(Term, Big)> = a.iter().map(|(term, factor)| (term.clone(), factor * &b0)).collect();
+        let mut parts: Vec<(Term, Big)> =
+            a.iter().map(|(term, factor)| (term.clone(), factor * &b0)).collect();
         parts.extend(b.iter().map(|(term, factor)| (term.clone(), factor * &a0)));
         for (x, x_factor) in &a {
             for (y, y_factor) in &b {
@@ -108,7 +114,11 @@ impl Term {
     }
 
     fn factors(&self) -> &[Term] {
-        if let Some(Kind::Product(factors)) = self.kind() { factors } else { std::slice::from_ref(self) }
+        if let Some(Kind::Product(factors)) = self.kind() {
+            factors
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     /// See [`Kind::Div`].
@@ -121,7 +131,10 @@ impl Term {
         }
         let (constant, parts) = self.linear();
         if parts.iter().all(|part| &part.1 % d == Big::ZERO) {
-            return Term::sum(floor_div(&constant, d), parts.into_iter().map(|(term, factor)| (term, factor / d)));
+            return Term::sum(
+                floor_div(&constant, d),
+                parts.into_iter().map(|(term, factor)| (term, factor / d)),
+            );
         }
         match self.kind() {
             Some(Kind::Div(inner, Term::Constant(first))) => inner.div(&Term::int(first * d)),
@@ -140,10 +153,12 @@ impl Term {
         if let Term::Constant(value) = self {
             return Term::Constant(floor_mod(value, m));
         }
-        let within_a_period = |term: &Term| term.range().period(m).map(|period| term.offset(-period * m));
+        let within_a_period =
+            |term: &Term| term.range().period(m).map(|period| term.offset(-period * m));
         within_a_period(self).unwrap_or_else(|| {
             let reduced = self.reduced(m);
-            within_a_period(&reduced).unwrap_or_else(|| Term::intern(Kind::Mod(reduced, divisor.clone())))
+            within_a_period(&reduced)
+                .unwrap_or_else(|| Term::intern(Kind::Mod(reduced, divisor.clone())))
         })
     }
 
@@ -155,11 +170,16 @@ impl Term {
         };
         let (constant, parts) = self.linear();
         let parts = parts.into_iter().map(|(term, factor)| match term.kind() {
-            Some(Kind::Mod(inner, Term::Constant(k))) if (k * &factor) % m == Big::ZERO => (inner.clone(), factor),
+            Some(Kind::Mod(inner, Term::Constant(k))) if (k * &factor) % m == Big::ZERO => {
+                (inner.clone(), factor)
+            }
             _ => (term, factor),
         });
         let (constant, parts) = Term::sum(constant, parts).linear();
-        Term::sum(nearest(&constant), parts.into_iter().map(|(term, factor)| (term, nearest(&factor))))
+        Term::sum(
+            nearest(&constant),
+            parts.into_iter().map(|(term, factor)| (term, nearest(&factor))),
+        )
     }
 
     /// The member of `sort` with the same low bits.
@@ -193,7 +213,9 @@ impl Term {
             (Some(both), BitOp::And) => both,
             (Some(both), BitOp::Or) => a.plus(&b).minus(&both),
             (Some(both), BitOp::Xor) => a.plus(&b).minus(&both.scaled(2)),
-            (None, _) => Term::intern(Kind::Bits(op, bits as u8, a.clone().min(b.clone()), a.max(b))),
+            (None, _) => {
+                Term::intern(Kind::Bits(op, bits as u8, a.clone().min(b.clone()), a.max(b)))
+            }
         }
     }
 
@@ -201,16 +223,20 @@ impl Term {
     fn lies_below_the_bits_of(&self, other: &Term) -> bool {
         let (constant, parts) = other.linear();
         let divisor = parts.iter().fold(constant, |divisor, part| gcd(&divisor, &part.1));
-        divisor.trailing_zeros().is_none_or(|zeros| self.range().at_most(&(power_of_two(zeros as u32) - Big::ONE)))
+        divisor
+            .trailing_zeros()
+            .is_none_or(|zeros| self.range().at_most(&(power_of_two(zeros as u32) - Big::ONE)))
     }
 
     /// `self & mask` as arithmetic, if that is short.
     fn masked(&self, mask: &Big, bits: u32) -> Option<Term> {
         let set = |bit: u32| bit < bits && mask & power_of_two(bit) != Big::ZERO;
-        let edges: Vec<u32> = (0..=bits).filter(|&bit| set(bit) != (bit > 0 && set(bit - 1))).collect();
+        let edges: Vec<u32> =
+            (0..=bits).filter(|&bit| set(bit) != (bit > 0 && set(bit - 1))).collect();
         let low = |bits: u32| self.modulo(&Term::int(power_of_two(bits)));
-        (edges.len() <= 2 * MAX_RUNS)
-            .then(|| edges.chunks(2).fold(Term::ZERO, |sum, run| sum.plus(&low(run[1])).minus(&low(run[0]))))
+        (edges.len() <= 2 * MAX_RUNS).then(|| {
+            edges.chunks(2).fold(Term::ZERO, |sum, run| sum.plus(&low(run[1])).minus(&low(run[0])))
+        })
     }
 }
 

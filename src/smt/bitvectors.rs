@@ -21,7 +21,8 @@ pub struct Bitvectors {
 fn width(term: &Term) -> Option<u32> {
     let range = term.range();
     let (low, high) = range.ends()?;
-    let bits = |end: &Big| if *end < Big::ZERO { !end } else { end.clone() }.unsigned_abs().bit_len();
+    let bits =
+        |end: &Big| if *end < Big::ZERO { !end } else { end.clone() }.unsigned_abs().bit_len();
     u32::try_from(bits(low).max(bits(high)) + 1).ok().filter(|width| *width <= MAX_WIDTH)
 }
 
@@ -50,15 +51,24 @@ impl Bitvectors {
             return Some(known.clone());
         }
         let result = match kind {
-            _ if width(term).is_some_and(|needed| needed < bits) => resize(self.low_bits(term, width(term)?)?, bits, true),
-            Kind::Symbol(symbol) => resize(unknown(*symbol)?, bits, matches!(symbol.sort, Sort::Signed(_))),
-            Kind::Sum(constant, parts) => parts.iter().try_fold(numeral(constant, bits)?, |sum, (term, factor)| {
-                let part = self.low_bits(term, bits)?.bvmul(numeral(&super::abs(factor), bits)?);
-                Some(if *factor < Big::ZERO { sum.bvsub(part) } else { sum.bvadd(part) })
-            })?,
-            Kind::Product(factors) => factors
-                .iter()
-                .try_fold(BV::from_u64(1, bits), |product, term| Some(product.bvmul(self.low_bits(term, bits)?)))?,
+            _ if width(term).is_some_and(|needed| needed < bits) => {
+                resize(self.low_bits(term, width(term)?)?, bits, true)
+            }
+            Kind::Symbol(symbol) => {
+                resize(unknown(*symbol)?, bits, matches!(symbol.sort, Sort::Signed(_)))
+            }
+            Kind::Sum(constant, parts) => {
+                parts.iter().try_fold(numeral(constant, bits)?, |sum, (term, factor)| {
+                    let part =
+                        self.low_bits(term, bits)?.bvmul(numeral(&super::abs(factor), bits)?);
+                    Some(if *factor < Big::ZERO { sum.bvsub(part) } else { sum.bvadd(part) })
+                })?
+            }
+            Kind::Product(factors) => {
+                factors.iter().try_fold(BV::from_u64(1, bits), |product, term| {
+                    Some(product.bvmul(self.low_bits(term, bits)?))
+                })?
+            }
             Kind::Div(a, b) => match b.constant().and_then(exponent_of) {
                 Some(shift) => self.low_bits(a, bits + shift)?.extract(bits + shift - 1, shift),
                 None => resize(self.divide(a, b)?.0, bits, true),
@@ -77,8 +87,15 @@ impl Bitvectors {
                 };
                 resize(result, bits, false)
             }
-            Kind::Ite(condition, a, b) => self.formula(condition)?.ite(&self.low_bits(a, bits)?, &self.low_bits(b, bits)?),
-            Kind::NotPositive(_) | Kind::Zero(_) | Kind::Not(_) | Kind::And(_) | Kind::Or(_) | Kind::Relation(..) => {
+            Kind::Ite(condition, a, b) => {
+                self.formula(condition)?.ite(&self.low_bits(a, bits)?, &self.low_bits(b, bits)?)
+            }
+            Kind::NotPositive(_)
+            | Kind::Zero(_)
+            | Kind::Not(_)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Relation(..) => {
                 self.formula(term)?.ite(&BV::from_u64(1, bits), &BV::from_u64(0, bits))
             }
         };
@@ -89,7 +106,8 @@ impl Bitvectors {
     /// The quotient and the remainder.
     fn divide(&mut self, a: &Term, b: &Term) -> Option<(BV, BV)> {
         let bits = width(a)?.max(width(b)?);
-        let (dividend, divisor, zero) = (self.low_bits(a, bits)?, self.low_bits(b, bits)?, BV::from_u64(0, bits));
+        let (dividend, divisor, zero) =
+            (self.low_bits(a, bits)?, self.low_bits(b, bits)?, BV::from_u64(0, bits));
         // For a negative dividend x, floor(x / d) is !(!x / d), and x mod d is d + !(!x mod d).
         let negative = self.formula(&a.less(&Term::ZERO))?;
         let size = negative.ite(&dividend.bvnot(), &dividend);
@@ -113,7 +131,9 @@ impl Bitvectors {
         if let Some(known) = self.formulas.get(term) {
             return Some(known.clone());
         }
-        let mut each = |terms: &[Term]| terms.iter().map(|term| self.formula(term)).collect::<Option<Vec<_>>>();
+        let mut each = |terms: &[Term]| {
+            terms.iter().map(|term| self.formula(term)).collect::<Option<Vec<_>>>()
+        };
         let result = match term.kind() {
             None => Bool::from_bool(*term != Term::FALSE),
             Some(Kind::And(terms)) => Bool::and(&each(terms)?),
@@ -122,9 +142,15 @@ impl Bitvectors {
             Some(Kind::NotPositive(a)) => self.sides(a).map(|(left, right)| left.bvsle(right))?,
             Some(Kind::Zero(a)) => self.sides(a).map(|(left, right)| left.eq(right))?,
             Some(Kind::Relation(..)) => return None,
-            Some(Kind::Symbol(_) | Kind::Sum(..) | Kind::Product(_) | Kind::Div(..) | Kind::Mod(..) | Kind::Bits(..) | Kind::Ite(..)) => {
-                self.formula(&term.is_nonzero())?
-            }
+            Some(
+                Kind::Symbol(_)
+                | Kind::Sum(..)
+                | Kind::Product(_)
+                | Kind::Div(..)
+                | Kind::Mod(..)
+                | Kind::Bits(..)
+                | Kind::Ite(..),
+            ) => self.formula(&term.is_nonzero())?,
         };
         self.formulas.insert(term.clone(), result.clone());
         Some(result)

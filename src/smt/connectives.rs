@@ -32,10 +32,14 @@ impl Term {
             return Term::truth(*value <= Big::ZERO);
         }
         let (offset, factor, form) = self.factored();
-        form.by_cases(|case| case.scaled(factor.clone()).offset(offset.clone()).is_not_positive()).unwrap_or_else(|| {
-            let size = abs(&factor);
-            Term::intern(Kind::NotPositive(Term::sum(-floor_div(&-offset, &size), [(form, factor / size)])))
-        })
+        form.by_cases(|case| case.scaled(factor.clone()).offset(offset.clone()).is_not_positive())
+            .unwrap_or_else(|| {
+                let size = abs(&factor);
+                Term::intern(Kind::NotPositive(Term::sum(
+                    -floor_div(&-offset, &size),
+                    [(form, factor / size)],
+                )))
+            })
     }
 
     pub fn is_zero(&self) -> Term {
@@ -47,7 +51,8 @@ impl Term {
             return Term::FALSE;
         }
         let offset = offset / factor;
-        form.by_cases(|case| case.offset(offset.clone()).is_zero()).unwrap_or_else(|| Term::intern(Kind::Zero(form.offset(offset))))
+        form.by_cases(|case| case.offset(offset.clone()).is_zero())
+            .unwrap_or_else(|| Term::intern(Kind::Zero(form.offset(offset))))
     }
 
     pub fn is_nonzero(&self) -> Term {
@@ -57,7 +62,9 @@ impl Term {
     /// Applies `test` to each value of a term that has just two known ones.
     fn by_cases(&self, test: impl Fn(&Term) -> Term) -> Option<Term> {
         match self.kind()? {
-            Kind::Ite(condition, a @ Term::Constant(_), b @ Term::Constant(_)) => Some(Term::ite(condition, &test(a), &test(b))),
+            Kind::Ite(condition, a @ Term::Constant(_), b @ Term::Constant(_)) => {
+                Some(Term::ite(condition, &test(a), &test(b)))
+            }
             _ => self.is_formula().then(|| Term::ite(self, &test(&Term::ONE), &test(&Term::ZERO))),
         }
     }

@@ -51,7 +51,9 @@ impl Facts {
     pub fn truth(&self, formula: &Term) -> Option<bool> {
         match formula.kind() {
             Some(Kind::Not(inner)) => return self.truth(inner).map(|truth| !truth),
-            Some(kind @ (Kind::And(terms) | Kind::Or(terms))) if !self.bounds.contains_key(formula) => {
+            Some(kind @ (Kind::And(terms) | Kind::Or(terms)))
+                if !self.bounds.contains_key(formula) =>
+            {
                 let neutral = matches!(kind, Kind::And(_));
                 let truths: Vec<Option<bool>> = terms.iter().map(|term| self.truth(term)).collect();
                 if truths.contains(&Some(!neutral)) {
@@ -73,7 +75,10 @@ impl Facts {
     pub fn settled(&self, term: &Term) -> Term {
         match term {
             Term::Constant(_) => term.clone(),
-            Term::Node(_) => self.bounds(term).single().map_or_else(|| term.clone(), |value| Term::int(value.clone())),
+            Term::Node(_) => self
+                .bounds(term)
+                .single()
+                .map_or_else(|| term.clone(), |value| Term::int(value.clone())),
         }
     }
 
@@ -81,7 +86,9 @@ impl Facts {
     pub fn wrap(&self, term: &Term, sort: Sort) -> Term {
         if let Some(value) = term.small() {
             let fits = match sort {
-                Sort::Signed(bits) => bits >= 64 || (value >> bits.saturating_sub(1)) == (value >> 63),
+                Sort::Signed(bits) => {
+                    bits >= 64 || (value >> bits.saturating_sub(1)) == (value >> 63)
+                }
                 Sort::Unsigned(bits) => value >= 0 && (bits >= 63 || value >> bits == 0),
                 Sort::Unbounded => true,
             };
@@ -89,7 +96,9 @@ impl Facts {
                 return term.clone();
             }
         }
-        let (Some(bits), Some(low)) = (sort.bits(), sort.range().low) else { return self.settled(term) };
+        let (Some(bits), Some(low)) = (sort.bits(), sort.range().low) else {
+            return self.settled(term);
+        };
         let (range, modulus) = (self.bounds(term), power_of_two(bits));
         match (range.single(), range.shifted(&-low).period(&modulus)) {
             (Some(value), _) => Term::int(value.clone()).wrap(sort),
@@ -126,11 +135,19 @@ impl Facts {
             (Some(Kind::And(terms)), true) | (Some(Kind::Or(terms)), false) => {
                 terms.iter().for_each(|term| self.record(term, truth));
             }
-            (Some(Kind::NotPositive(term)), true) => self.limit(term, &Interval { low: None, high: Some(Big::ZERO) }, true),
-            (Some(Kind::NotPositive(term)), false) => self.limit(term, &Interval { low: Some(Big::ONE), high: None }, true),
+            (Some(Kind::NotPositive(term)), true) => {
+                self.limit(term, &Interval { low: None, high: Some(Big::ZERO) }, true)
+            }
+            (Some(Kind::NotPositive(term)), false) => {
+                self.limit(term, &Interval { low: Some(Big::ONE), high: None }, true)
+            }
             (Some(Kind::Zero(term)), true) => self.limit(term, &Interval::point(Big::ZERO), true),
-            (Some(Kind::Zero(term)), false) if self.bounds(term).at_least(&Big::ZERO) => self.record(&Term::ZERO.less(term), true),
-            (Some(Kind::Zero(term)), false) if self.bounds(term).at_most(&Big::ZERO) => self.record(&term.less(&Term::ZERO), true),
+            (Some(Kind::Zero(term)), false) if self.bounds(term).at_least(&Big::ZERO) => {
+                self.record(&Term::ZERO.less(term), true)
+            }
+            (Some(Kind::Zero(term)), false) if self.bounds(term).at_most(&Big::ZERO) => {
+                self.record(&term.less(&Term::ZERO), true)
+            }
             _ => self.limit(formula, &Interval::point(truth.into()), false),
         }
     }
@@ -156,10 +173,17 @@ impl Facts {
             && propagate
             && parts.len() <= MAX_PROPAGATED_PARTS
         {
-            let ranges: Vec<Interval> = parts.iter().map(|(term, factor)| self.bounds(term).scaled(&-factor)).collect();
+            let ranges: Vec<Interval> =
+                parts.iter().map(|(term, factor)| self.bounds(term).scaled(&-factor)).collect();
             for (index, (term, factor)) in parts.iter().enumerate() {
                 let others = ranges.iter().enumerate().filter(|other| other.0 != index);
-                self.limit(term, &others.fold(narrowed.clone(), |rest, other| rest.plus(other.1)).unscaled(factor), false);
+                self.limit(
+                    term,
+                    &others
+                        .fold(narrowed.clone(), |rest, other| rest.plus(other.1))
+                        .unscaled(factor),
+                    false,
+                );
             }
         }
     }
@@ -169,7 +193,10 @@ impl Facts {
         if self.absurd {
             return vec![Term::FALSE];
         }
-        self.bounds.iter().flat_map(|(form, range)| form.within(range).conjuncts().to_vec()).collect()
+        self.bounds
+            .iter()
+            .flat_map(|(form, range)| form.within(range).conjuncts().to_vec())
+            .collect()
     }
 
     pub fn lemmas(&self) -> impl Iterator<Item = &Term> {
@@ -192,7 +219,8 @@ impl Facts {
 
     /// Whether `term` takes both of its bounds, as far as its form tells.
     pub fn is_tight(&self, term: &Term) -> bool {
-        term.constant().is_some() || term.factored().2.as_symbol().is_some_and(|symbol| self.is_independent(&symbol))
+        term.constant().is_some()
+            || term.factored().2.as_symbol().is_some_and(|symbol| self.is_independent(&symbol))
     }
 
     /// The conjuncts that are connected to `symbols` through shared symbols.
@@ -202,7 +230,8 @@ impl Facts {
         if !symbols.iter().all(|symbol| self.is_independent(symbol)) {
             let holds = Interval::point(Big::ONE);
             let relations = self.bounds.iter().filter(|(form, _)| form.as_symbol().is_none());
-            let mut rest: Vec<(&Term, &Interval)> = relations.chain(self.lemmas().map(|lemma| (lemma, &holds))).collect();
+            let mut rest: Vec<(&Term, &Interval)> =
+                relations.chain(self.lemmas().map(|lemma| (lemma, &holds))).collect();
             let mut before = usize::MAX;
             while rest.len() < before {
                 before = rest.len();

@@ -12,7 +12,8 @@ pub fn guess(formulas: &[Term], symbols: &[Symbol], facts: &Facts) -> Option<Mod
     if symbols.len() > MAX_SYMBOLS {
         return None;
     }
-    let ranges: Vec<Interval> = symbols.iter().map(|symbol| facts.bounds(&Term::symbol(*symbol))).collect();
+    let ranges: Vec<Interval> =
+        symbols.iter().map(|symbol| facts.bounds(&Term::symbol(*symbol))).collect();
     let mut seed = 0x9e37_79b9_7f4a_7c15_u64;
     let mut random = move || {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
@@ -25,7 +26,9 @@ pub fn guess(formulas: &[Term], symbols: &[Symbol], facts: &Facts) -> Option<Mod
             model.set(*symbol, range.clamp(start + Big::from(random() % (1 + 3 * attempt))));
         }
         for _ in 0..REPAIRS {
-            let Some(broken) = formulas.iter().find(|formula| !model.satisfies(formula)) else { return Some(model) };
+            let Some(broken) = formulas.iter().find(|formula| !model.satisfies(formula)) else {
+                return Some(model);
+            };
             let mut goal = broken;
             while let Some(Kind::Or(terms) | Kind::And(terms)) = goal.kind() {
                 let open: Vec<&Term> = terms.iter().filter(|term| !model.satisfies(term)).collect();

@@ -43,11 +43,19 @@ pub fn solve(clauses: &[Clause], wanted: &[Term], patience: Duration, attempt: u
         let (unknowns, mut body) = integers.unknowns(clause.body.iter().chain([&clause.head]));
         body.extend(clause.body.iter().map(|formula| integers.formula(formula)));
         let bound: Vec<&dyn Ast> = unknowns.iter().map(|unknown| unknown as &dyn Ast).collect();
-        solver.assert(forall_const(&bound, &[], &Bool::and(&body).implies(integers.formula(&clause.head))));
+        solver.assert(forall_const(
+            &bound,
+            &[],
+            &Bool::and(&body).implies(integers.formula(&clause.head)),
+        ));
     }
     match solver.check() {
         SatResult::Sat => {}
-        SatResult::Unknown if solver.get_reason_unknown().is_some_and(|why| why.contains("timeout") || why.contains("cancel")) => {
+        SatResult::Unknown
+            if solver
+                .get_reason_unknown()
+                .is_some_and(|why| why.contains("timeout") || why.contains("cancel")) =>
+        {
             return Solution::TimedOut;
         }
         SatResult::Unsat | SatResult::Unknown => return Solution::Hopeless,
@@ -55,7 +63,8 @@ pub fn solve(clauses: &[Clause], wanted: &[Term], patience: Duration, attempt: u
     let Some(model) = solver.get_model() else { return Solution::Hopeless };
     let definitions = wanted.iter().map(|relation| {
         let symbols = relation.symbols().iter().copied().map(Term::symbol);
-        let mut known = symbols.map(|symbol| (Dynamic::from(integers.number(&symbol)), symbol)).collect();
+        let mut known =
+            symbols.map(|symbol| (Dynamic::from(integers.number(&symbol)), symbol)).collect();
         read(&model.eval(&integers.formula(relation), false)?.into(), &mut known)
     });
     definitions.collect::<Option<_>>().map_or(Solution::Hopeless, Solution::Found)
@@ -66,7 +75,8 @@ fn read(ast: &Dynamic, known: &mut FxHashMap<Dynamic, Term>) -> Option<Term> {
         return Some(term.clone());
     }
     let kind = ast.safe_decl().ok()?.kind();
-    let args = ast.children().iter().map(|child| read(child, known)).collect::<Option<Vec<Term>>>()?;
+    let args =
+        ast.children().iter().map(|child| read(child, known)).collect::<Option<Vec<Term>>>()?;
     let term = match (kind, args.as_slice()) {
         (DeclKind::Anum, []) => Term::int(parse(&ast.as_int()?)?),
         // A relation that no clause mentions stays uninterpreted.

@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
-use z3::ast::{Ast, Bool, Int};
 use z3::FuncDecl;
+use z3::ast::{Ast, Bool, Int};
 
 use super::{Big, BitOp, Interval, Kind, Sort, Symbol, Term, floor_div};
 
@@ -20,7 +20,10 @@ pub struct Integers {
 }
 
 pub fn numeral(value: &Big) -> Int {
-    i64::try_from(value).map_or_else(|_| Int::from_str(&value.to_string()).expect("a decimal numeral"), Int::from_i64)
+    i64::try_from(value).map_or_else(
+        |_| Int::from_str(&value.to_string()).expect("a decimal numeral"),
+        Int::from_i64,
+    )
 }
 
 /// The value of a numeral.
@@ -41,10 +44,15 @@ impl Integers {
     }
 
     /// The unknowns that stand for `terms`' symbols and bit operations, and what holds of them.
-    pub fn unknowns<'a>(&mut self, terms: impl IntoIterator<Item = &'a Term>) -> (Vec<Int>, Vec<Bool>) {
+    pub fn unknowns<'a>(
+        &mut self,
+        terms: impl IntoIterator<Item = &'a Term>,
+    ) -> (Vec<Int>, Vec<Bool>) {
         let (mut unknowns, mut axioms) = (Vec::new(), Vec::new());
         let mut kinds = Vec::new();
-        Term::walk(terms, |kind| kinds.extend(matches!(kind, Kind::Symbol(_) | Kind::Bits(..)).then_some(kind)));
+        Term::walk(terms, |kind| {
+            kinds.extend(matches!(kind, Kind::Symbol(_) | Kind::Bits(..)).then_some(kind))
+        });
         for kind in kinds {
             let term = Term::intern(kind.clone());
             let (unknown, Interval { low, high }) = (self.number(&term), term.range());
@@ -82,14 +90,25 @@ impl Integers {
                 terms.extend((*constant != Big::ZERO).then(|| numeral(constant)));
                 Int::add(&terms)
             }
-            Some(Kind::Product(factors)) => Int::mul(&factors.iter().map(|term| self.number(term)).collect::<Vec<_>>()),
-            Some(Kind::Div(a, b)) => self.divide(a, b, |a, b| a.div(b)),
-            Some(Kind::Mod(a, b)) => self.few_periods(a, b).unwrap_or_else(|| self.divide(a, b, |a, b| a.modulo(b))),
-            Some(Kind::Bits(..)) => Int::fresh_const("bits"),
-            Some(Kind::Ite(condition, a, b)) => self.formula(condition).ite(&self.number(a), &self.number(b)),
-            Some(Kind::NotPositive(_) | Kind::Zero(_) | Kind::Not(_) | Kind::And(_) | Kind::Or(_) | Kind::Relation(..)) => {
-                self.formula(term).ite(&Int::from_i64(1), &Int::from_i64(0))
+            Some(Kind::Product(factors)) => {
+                Int::mul(&factors.iter().map(|term| self.number(term)).collect::<Vec<_>>())
             }
+            Some(Kind::Div(a, b)) => self.divide(a, b, |a, b| a.div(b)),
+            Some(Kind::Mod(a, b)) => {
+                self.few_periods(a, b).unwrap_or_else(|| self.divide(a, b, |a, b| a.modulo(b)))
+            }
+            Some(Kind::Bits(..)) => Int::fresh_const("bits"),
+            Some(Kind::Ite(condition, a, b)) => {
+                self.formula(condition).ite(&self.number(a), &self.number(b))
+            }
+            Some(
+                Kind::NotPositive(_)
+                | Kind::Zero(_)
+                | Kind::Not(_)
+                | Kind::And(_)
+                | Kind::Or(_)
+                | Kind::Relation(..),
+            ) => self.formula(term).ite(&Int::from_i64(1), &Int::from_i64(0)),
         };
         self.numbers.insert(term.clone(), result.clone());
         result
@@ -124,7 +143,8 @@ impl Integers {
         if let Some(known) = self.formulas.get(term) {
             return known.clone();
         }
-        let mut each = |terms: &[Term]| terms.iter().map(|term| self.formula(term)).collect::<Vec<_>>();
+        let mut each =
+            |terms: &[Term]| terms.iter().map(|term| self.formula(term)).collect::<Vec<_>>();
         let result = match term.kind() {
             None => Bool::from_bool(*term != Term::FALSE),
             Some(Kind::And(terms)) => Bool::and(&each(terms)),
@@ -136,14 +156,24 @@ impl Integers {
                 let args: Vec<Int> = args.iter().map(|arg| self.number(arg)).collect();
                 let relation = self.relations.entry(*id).or_insert_with(|| {
                     let sort = z3::Sort::int();
-                    FuncDecl::new(format!("relation{id}"), &vec![&sort; args.len()], &z3::Sort::bool())
+                    FuncDecl::new(
+                        format!("relation{id}"),
+                        &vec![&sort; args.len()],
+                        &z3::Sort::bool(),
+                    )
                 });
                 let args: Vec<&dyn Ast> = args.iter().map(|arg| arg as &dyn Ast).collect();
                 relation.apply(&args).as_bool().expect("a relation is Boolean")
             }
-            Some(Kind::Symbol(_) | Kind::Sum(..) | Kind::Product(_) | Kind::Div(..) | Kind::Mod(..) | Kind::Bits(..) | Kind::Ite(..)) => {
-                self.number(term).eq(Int::from_i64(0)).not()
-            }
+            Some(
+                Kind::Symbol(_)
+                | Kind::Sum(..)
+                | Kind::Product(_)
+                | Kind::Div(..)
+                | Kind::Mod(..)
+                | Kind::Bits(..)
+                | Kind::Ite(..),
+            ) => self.number(term).eq(Int::from_i64(0)).not(),
         };
         self.formulas.insert(term.clone(), result.clone());
         result

@@ -43,7 +43,8 @@ impl Interval {
     }
 
     pub fn contains(&self, value: &Big) -> bool {
-        self.low.as_ref().is_none_or(|low| low <= value) && self.high.as_ref().is_none_or(|high| value <= high)
+        self.low.as_ref().is_none_or(|low| low <= value)
+            && self.high.as_ref().is_none_or(|high| value <= high)
     }
 
     /// The member nearest to `value`.
@@ -71,11 +72,17 @@ impl Interval {
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        Interval { low: both(&self.low, &other.low, |a, b| a + b), high: both(&self.high, &other.high, |a, b| a + b) }
+        Interval {
+            low: both(&self.low, &other.low, |a, b| a + b),
+            high: both(&self.high, &other.high, |a, b| a + b),
+        }
     }
 
     pub fn shifted(&self, by: &Big) -> Self {
-        Interval { low: self.low.as_ref().map(|low| low + by), high: self.high.as_ref().map(|high| high + by) }
+        Interval {
+            low: self.low.as_ref().map(|low| low + by),
+            high: self.high.as_ref().map(|high| high + by),
+        }
     }
 
     pub fn scaled(&self, factor: &Big) -> Self {
@@ -101,7 +108,9 @@ impl Interval {
     pub fn times(&self, other: &Self) -> Self {
         match self.ends() {
             Some((low, high)) => other.scaled(low).hull(&other.scaled(high)),
-            None if self.at_least(&Big::ZERO) && other.at_least(&Big::ZERO) => Interval { low: Some(Big::ZERO), high: None },
+            None if self.at_least(&Big::ZERO) && other.at_least(&Big::ZERO) => {
+                Interval { low: Some(Big::ZERO), high: None }
+            }
             None => Interval::default(),
         }
     }

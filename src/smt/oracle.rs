@@ -66,14 +66,22 @@ pub struct Oracle {
 
 impl Oracle {
     pub fn new(patience: Duration, deadline: Option<Instant>) -> Self {
-        Oracle { incremental: None, integers: Integers::default(), answers: FxHashMap::default(), patience, deadline, queries: 0 }
+        Oracle {
+            incremental: None,
+            integers: Integers::default(),
+            answers: FxHashMap::default(),
+            patience,
+            deadline,
+            queries: 0,
+        }
     }
 
     /// Whether what was assumed last contradicts the rest.
     pub fn refutes_recent(&mut self, facts: &Facts) -> bool {
         let symbols = facts.recent_symbols();
         facts.is_absurd()
-            || (!symbols.iter().all(|symbol| facts.is_independent(symbol)) && self.decide(facts.about(&symbols), facts).is_unsatisfiable())
+            || (!symbols.iter().all(|symbol| facts.is_independent(symbol))
+                && self.decide(facts.about(&symbols), facts).is_unsatisfiable())
     }
 
     /// Satisfiability of all of `facts`.
@@ -86,7 +94,8 @@ impl Oracle {
         if facts.is_absurd() || facts.truth(formula) == Some(false) {
             return Answer::Unsatisfiable;
         }
-        let symbols: Vec<Symbol> = observed.iter().chain([formula]).flat_map(Term::symbols).copied().collect();
+        let symbols: Vec<Symbol> =
+            observed.iter().chain([formula]).flat_map(Term::symbols).copied().collect();
         let mut formulas = facts.about(&symbols);
         formulas.extend_from_slice(formula.conjuncts());
         self.decide(formulas, facts)
@@ -128,10 +137,16 @@ impl Oracle {
         let (mut bitwise, mut nonlinear) = (false, false);
         Term::walk(formulas, |kind| {
             bitwise |= matches!(kind, Kind::Bits(..));
-            nonlinear |= matches!(kind, Kind::Product(_) | Kind::Div(_, Term::Node(_)) | Kind::Mod(_, Term::Node(_)));
+            nonlinear |= matches!(
+                kind,
+                Kind::Product(_) | Kind::Div(_, Term::Node(_)) | Kind::Mod(_, Term::Node(_))
+            );
         });
-        let first = if nonlinear { self.limited(Solver::new(), 4) } else { Some(self.incremental()) };
-        let mut answer = first.as_ref().map_or(Answer::Unknown, |solver| self.over_integers(solver, formulas, symbols));
+        let first =
+            if nonlinear { self.limited(Solver::new(), 4) } else { Some(self.incremental()) };
+        let mut answer = first
+            .as_ref()
+            .map_or(Answer::Unknown, |solver| self.over_integers(solver, formulas, symbols));
         if !nonlinear {
             self.incremental = first;
         }
@@ -160,15 +175,25 @@ impl Oracle {
 
     /// `solver`, stopping after the given share of [`Oracle::patience`], unless time is up.
     fn limited(&self, solver: Solver, share: u32) -> Option<Solver> {
-        let left = self.deadline.map_or(Some(Duration::MAX), |deadline| deadline.checked_duration_since(Instant::now()))?;
+        let left = self.deadline.map_or(Some(Duration::MAX), |deadline| {
+            deadline.checked_duration_since(Instant::now())
+        })?;
         let mut params = Params::new();
-        params.set_u32("timeout", u32::try_from(left.min(self.patience / share).as_millis()).unwrap_or(u32::MAX).max(1));
+        params.set_u32(
+            "timeout",
+            u32::try_from(left.min(self.patience / share).as_millis()).unwrap_or(u32::MAX).max(1),
+        );
         params.set_bool("ctrl_c", false);
         solver.set_params(&params);
         Some(solver)
     }
 
-    pub(super) fn over_integers(&mut self, solver: &Solver, formulas: &[Term], symbols: &[Symbol]) -> Answer {
+    pub(super) fn over_integers(
+        &mut self,
+        solver: &Solver,
+        formulas: &[Term],
+        symbols: &[Symbol],
+    ) -> Answer {
         solver.push();
         self.integers.unknowns(formulas).1.iter().for_each(|axiom| solver.assert(axiom));
         formulas.iter().for_each(|formula| solver.assert(self.integers.formula(formula)));
@@ -179,9 +204,14 @@ impl Oracle {
         answer
     }
 
-    pub(super) fn over_bitvectors(&mut self, formulas: &[Term], symbols: &[Symbol]) -> Option<Answer> {
+    pub(super) fn over_bitvectors(
+        &mut self,
+        formulas: &[Term],
+        symbols: &[Symbol],
+    ) -> Option<Answer> {
         let mut vectors = Bitvectors::default();
-        let translated = formulas.iter().map(|formula| vectors.formula(formula)).collect::<Option<Vec<_>>>()?;
+        let translated =
+            formulas.iter().map(|formula| vectors.formula(formula)).collect::<Option<Vec<_>>>()?;
         let solver = self.limited(Solver::new_for_logic("QF_BV")?, 1)?;
         translated.iter().for_each(|formula| solver.assert(formula));
         Some(check(&solver, formulas, symbols, |model, symbol| {
@@ -192,13 +222,20 @@ impl Oracle {
 }
 
 /// Runs `solver`. A model counts only if it does satisfy `formulas`.
-fn check(solver: &Solver, formulas: &[Term], symbols: &[Symbol], mut read: impl FnMut(&z3::Model, Symbol) -> Option<Big>) -> Answer {
+fn check(
+    solver: &Solver,
+    formulas: &[Term],
+    symbols: &[Symbol],
+    mut read: impl FnMut(&z3::Model, Symbol) -> Option<Big>,
+) -> Answer {
     match solver.check() {
         SatResult::Unsat => Answer::Unsatisfiable,
         SatResult::Unknown => Answer::Unknown,
         SatResult::Sat => solver
             .get_model()
-            .and_then(|found| symbols.iter().map(|symbol| Some((*symbol, read(&found, *symbol)?))).collect())
+            .and_then(|found| {
+                symbols.iter().map(|symbol| Some((*symbol, read(&found, *symbol)?))).collect()
+            })
             .map(Model)
             .filter(|model| formulas.iter().all(|formula| model.satisfies(formula)))
             .map_or(Answer::Unknown, |model| Answer::Satisfiable(Rc::new(model))),

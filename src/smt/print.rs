@@ -15,12 +15,17 @@ impl Term {
     }
 
     fn text(&self, names: Names, depth: u32) -> String {
-        let Some(kind) = self.kind() else { return self.constant().map(Big::to_string).unwrap_or_default() };
+        let Some(kind) = self.kind() else {
+            return self.constant().map(Big::to_string).unwrap_or_default();
+        };
         let Some(depth) = depth.checked_sub(1) else { return "…".into() };
         let operand = |term: &Term| term.operand(names, depth);
         let list = |terms: &[Term], between: &str| {
             let nested = |term: &Term| matches!(term.kind(), Some(Kind::And(_) | Kind::Or(_)));
-            let mut texts: Vec<String> = terms.iter().map(|term| if nested(term) { operand(term) } else { term.text(names, depth) }).collect();
+            let mut texts: Vec<String> = terms
+                .iter()
+                .map(|term| if nested(term) { operand(term) } else { term.text(names, depth) })
+                .collect();
             texts.sort();
             texts.join(between)
         };
@@ -33,7 +38,9 @@ impl Term {
             Kind::Bits(BitOp::And, _, a, b) => format!("{} & {}", operand(a), operand(b)),
             Kind::Bits(BitOp::Or, _, a, b) => format!("{} | {}", operand(a), operand(b)),
             Kind::Bits(BitOp::Xor, _, a, b) => format!("{} ^ {}", operand(a), operand(b)),
-            Kind::Ite(condition, a, b) => format!("{} ? {} : {}", condition.text(names, depth), operand(a), operand(b)),
+            Kind::Ite(condition, a, b) => {
+                format!("{} ? {} : {}", condition.text(names, depth), operand(a), operand(b))
+            }
             Kind::NotPositive(term) => comparison(term, "≤", "≥", &operand),
             Kind::Zero(term) => comparison(term, "=", "=", &operand),
             Kind::Not(inner) => match inner.kind() {
@@ -42,7 +49,9 @@ impl Term {
             },
             Kind::And(terms) => list(terms, " ∧ "),
             Kind::Or(terms) => list(terms, " ∨ "),
-            Kind::Relation(id, args) => format!("R{id}({})", args.iter().map(operand).collect::<Vec<_>>().join(", ")),
+            Kind::Relation(id, args) => {
+                format!("R{id}({})", args.iter().map(operand).collect::<Vec<_>>().join(", "))
+            }
         }
     }
 
@@ -64,12 +73,20 @@ fn sum(constant: &Big, parts: &[(Term, Big)], operand: &dyn Fn(&Term) -> String)
     if *constant != Big::ZERO || parts.is_empty() {
         signed.push((*constant < Big::ZERO, abs(constant).to_string()));
     }
-    let text: String = signed.iter().map(|(negative, text)| format!(" {} {text}", if *negative { '-' } else { '+' })).collect();
+    let text: String = signed
+        .iter()
+        .map(|(negative, text)| format!(" {} {text}", if *negative { '-' } else { '+' }))
+        .collect();
     text.strip_prefix(" + ").map_or_else(|| text.replacen(" - ", "-", 1), str::to_string)
 }
 
 /// `term` against zero, with its negative parts moved to the other side.
-fn comparison(term: &Term, sign: &str, mirrored: &str, operand: &dyn Fn(&Term) -> String) -> String {
+fn comparison(
+    term: &Term,
+    sign: &str,
+    mirrored: &str,
+    operand: &dyn Fn(&Term) -> String,
+) -> String {
     let (constant, parts) = term.linear();
     let (left, right): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| part.1 > Big::ZERO);
     let right: Vec<(Term, Big)> = right.into_iter().map(|(term, factor)| (term, -factor)).collect();

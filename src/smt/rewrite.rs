@@ -15,7 +15,11 @@ impl Term {
         }
     }
 
-    fn rebuild(&self, map: &mut impl FnMut(Symbol) -> Term, done: &mut FxHashMap<Term, Term>) -> Term {
+    fn rebuild(
+        &self,
+        map: &mut impl FnMut(Symbol) -> Term,
+        done: &mut FxHashMap<Term, Term>,
+    ) -> Term {
         let Some(kind) = self.kind() else { return self.clone() };
         if let Kind::Symbol(symbol) = kind {
             return map(*symbol);
@@ -26,8 +30,13 @@ impl Term {
         let mut go = |term: &Term| term.rebuild(map, done);
         let result = match kind {
             Kind::Symbol(_) => self.clone(),
-            Kind::Sum(constant, parts) => Term::sum(constant.clone(), parts.iter().map(|(term, factor)| (go(term), factor.clone()))),
-            Kind::Product(factors) => factors.iter().fold(Term::ONE, |product, term| product.times(&go(term))),
+            Kind::Sum(constant, parts) => Term::sum(
+                constant.clone(),
+                parts.iter().map(|(term, factor)| (go(term), factor.clone())),
+            ),
+            Kind::Product(factors) => {
+                factors.iter().fold(Term::ONE, |product, term| product.times(&go(term)))
+            }
             Kind::Div(a, b) => go(a).div(&go(b)),
             Kind::Mod(a, b) => go(a).modulo(&go(b)),
             Kind::Bits(op, bits, a, b) => Term::bits(*op, (*bits).into(), &go(a), &go(b)),
@@ -48,19 +57,31 @@ impl Term {
         self.value(values, &mut FxHashMap::default())
     }
 
-    fn value<'a>(&'a self, values: &impl Fn(Symbol) -> Big, done: &mut FxHashMap<&'a Term, Big>) -> Big {
+    fn value<'a>(
+        &'a self,
+        values: &impl Fn(Symbol) -> Big,
+        done: &mut FxHashMap<&'a Term, Big>,
+    ) -> Big {
         let Some(kind) = self.kind() else { return self.constant().cloned().unwrap_or_default() };
         if let Some(result) = done.get(self) {
             return result.clone();
         }
         let mut go = |term: &'a Term| term.value(values, done);
-        let divide = |a: Big, b: Big, op: fn(&Big, &Big) -> Big| if b > Big::ZERO { op(&a, &b) } else { Big::ZERO };
+        let divide = |a: Big, b: Big, op: fn(&Big, &Big) -> Big| {
+            if b > Big::ZERO { op(&a, &b) } else { Big::ZERO }
+        };
         let result = match kind {
             // These three are as cheap to compute again as to look up.
             Kind::Symbol(symbol) => return values(*symbol),
             Kind::NotPositive(a) => return Big::from(go(a) <= Big::ZERO),
-            Kind::Sum(constant, parts) => return parts.iter().fold(constant.clone(), |sum, (term, factor)| sum + go(term) * factor),
-            Kind::Product(factors) => factors.iter().fold(Big::ONE, |product, term| product * go(term)),
+            Kind::Sum(constant, parts) => {
+                return parts
+                    .iter()
+                    .fold(constant.clone(), |sum, (term, factor)| sum + go(term) * factor);
+            }
+            Kind::Product(factors) => {
+                factors.iter().fold(Big::ONE, |product, term| product * go(term))
+            }
             Kind::Div(a, b) => divide(go(a), go(b), floor_div),
             Kind::Mod(a, b) => divide(go(a), go(b), floor_mod),
             Kind::Bits(op, bits, a, b) => {

@@ -111,7 +111,10 @@ impl Kind {
         match self {
             Kind::Symbol(_) => Vec::new(),
             Kind::Sum(_, parts) => parts.iter().map(|part| &part.0).collect(),
-            Kind::Product(terms) | Kind::And(terms) | Kind::Or(terms) | Kind::Relation(_, terms) => terms.iter().collect(),
+            Kind::Product(terms)
+            | Kind::And(terms)
+            | Kind::Or(terms)
+            | Kind::Relation(_, terms) => terms.iter().collect(),
             Kind::Div(a, b) | Kind::Mod(a, b) | Kind::Bits(_, _, a, b) => vec![a, b],
             Kind::Ite(condition, a, b) => vec![condition, a, b],
             Kind::NotPositive(a) | Kind::Zero(a) | Kind::Not(a) => vec![a],
@@ -124,11 +127,15 @@ impl Kind {
         let (zero, one) = (Big::ZERO, Big::ONE);
         match self {
             Kind::Symbol(symbol) => symbol.sort.range(),
-            Kind::Sum(constant, parts) => parts
-                .iter()
-                .fold(Interval::point(constant.clone()), |sum, (term, factor)| sum.plus(&of(term).scaled(factor))),
+            Kind::Sum(constant, parts) => {
+                parts.iter().fold(Interval::point(constant.clone()), |sum, (term, factor)| {
+                    sum.plus(&of(term).scaled(factor))
+                })
+            }
             Kind::Product(factors) => {
-                let product = factors.iter().fold(Interval::point(one), |product, term| product.times(&of(term)));
+                let product = factors
+                    .iter()
+                    .fold(Interval::point(one), |product, term| product.times(&of(term)));
                 let square = factors.chunks(2).all(|pair| pair.first() == pair.get(1));
                 product.meet(&Interval { low: square.then_some(zero), high: None })
             }
@@ -157,7 +164,11 @@ impl Kind {
                 let ranges: Vec<Interval> = terms.iter().map(of).collect();
                 let trues = ranges.iter().filter(|range| range.at_least(&one)).count();
                 let falses = ranges.iter().filter(|range| range.at_most(&zero)).count();
-                if matches!(self, Kind::And(_)) { truth(trues == terms.len(), falses > 0) } else { truth(trues > 0, falses == terms.len()) }
+                if matches!(self, Kind::And(_)) {
+                    truth(trues == terms.len(), falses > 0)
+                } else {
+                    truth(trues > 0, falses == terms.len())
+                }
             }
             Kind::Relation(..) => truth(false, false),
         }
@@ -175,7 +186,9 @@ impl Term {
         let hash = FxBuildHasher.hash_one(&kind);
         TABLE.with(|table| {
             let mut table = table.borrow_mut();
-            if let Some(node) = table.nodes.get(&hash).and_then(|nodes| nodes.iter().find(|node| node.kind == kind)) {
+            if let Some(node) =
+                table.nodes.get(&hash).and_then(|nodes| nodes.iter().find(|node| node.kind == kind))
+            {
                 return Term::Node(node.clone());
             }
             let range = kind.range(&mut Term::range);
@@ -241,7 +254,14 @@ impl Term {
     pub fn is_formula(&self) -> bool {
         matches!(
             self.kind(),
-            Some(Kind::NotPositive(_) | Kind::Zero(_) | Kind::Not(_) | Kind::And(_) | Kind::Or(_) | Kind::Relation(..))
+            Some(
+                Kind::NotPositive(_)
+                    | Kind::Zero(_)
+                    | Kind::Not(_)
+                    | Kind::And(_)
+                    | Kind::Or(_)
+                    | Kind::Relation(..)
+            )
         )
     }
 

@@ -32,8 +32,16 @@ impl Serialize for Term {
             None => Wire::Int(format!("{self:?}")),
             Some(Kind::Symbol(symbol)) => Wire::Symbol(symbol.depth, symbol.index, symbol.sort),
             Some(Kind::Sum(constant, parts)) => match parts.as_slice() {
-                [(term, factor)] if constant == Big::ZERO => Wire::Product(vec![Term::int(factor.clone()), term.clone()]),
-                _ => Wire::Sum(parts.into_iter().map(|(term, factor)| term.scaled(factor)).chain([Term::int(constant)]).collect()),
+                [(term, factor)] if constant == Big::ZERO => {
+                    Wire::Product(vec![Term::int(factor.clone()), term.clone()])
+                }
+                _ => Wire::Sum(
+                    parts
+                        .into_iter()
+                        .map(|(term, factor)| term.scaled(factor))
+                        .chain([Term::int(constant)])
+                        .collect(),
+                ),
             },
             Some(Kind::Product(factors)) => Wire::Product(factors),
             Some(Kind::Div(a, b)) => Wire::Div(a, b),
@@ -45,7 +53,9 @@ impl Serialize for Term {
             Some(Kind::Not(a)) => Wire::Not(a),
             Some(Kind::And(terms)) => Wire::And(terms),
             Some(Kind::Or(terms)) => Wire::Or(terms),
-            Some(Kind::Relation(..)) => return Err(serde::ser::Error::custom("an unsolved relation")),
+            Some(Kind::Relation(..)) => {
+                return Err(serde::ser::Error::custom("an unsolved relation"));
+            }
         };
         wire.serialize(serializer)
     }
@@ -58,11 +68,19 @@ impl<'de> Deserialize<'de> for Term {
         Ok(match Wire::deserialize(deserializer)? {
             Wire::Int(text) if text.len() > MAX_DIGITS => return bad("a numeral is too long"),
             Wire::Int(text) => Term::Constant(text.parse().map_err(serde::de::Error::custom)?),
-            Wire::Symbol(depth, index, sort) if sort.bits().is_none_or(is_width) => Term::symbol(Symbol { depth, index, sort }),
-            Wire::Bits(op, bits, a, b) if is_width(bits.into()) => Term::bits(op, bits.into(), &a, &b),
+            Wire::Symbol(depth, index, sort) if sort.bits().is_none_or(is_width) => {
+                Term::symbol(Symbol { depth, index, sort })
+            }
+            Wire::Bits(op, bits, a, b) if is_width(bits.into()) => {
+                Term::bits(op, bits.into(), &a, &b)
+            }
             Wire::Symbol(..) | Wire::Bits(..) => return bad("a width is not between 1 and 128"),
-            Wire::Sum(terms) => Term::sum(Big::ZERO, terms.into_iter().map(|term| (term, Big::ONE))),
-            Wire::Product(factors) => factors.iter().fold(Term::ONE, |product, term| product.times(term)),
+            Wire::Sum(terms) => {
+                Term::sum(Big::ZERO, terms.into_iter().map(|term| (term, Big::ONE)))
+            }
+            Wire::Product(factors) => {
+                factors.iter().fold(Term::ONE, |product, term| product.times(term))
+            }
             Wire::Div(a, b) => a.div(&b),
             Wire::Mod(a, b) => a.modulo(&b),
             Wire::Ite(condition, a, b) => Term::ite(&condition, &a, &b),

@@ -80,7 +80,14 @@ impl std::ops::IndexMut<CompanionId> for Companions {
 
 impl Companions {
     /// The companion for formulas of this skeleton and class.
-    pub fn find(&mut self, logic: &Logic, scope: Scope, skeleton: Form, class: Class, widen: bool) -> CompanionId {
+    pub fn find(
+        &mut self,
+        logic: &Logic,
+        scope: Scope,
+        skeleton: Form,
+        class: Class,
+        widen: bool,
+    ) -> CompanionId {
         let next = CompanionId(self.entries.len() as u32);
         *self.index.entry((scope, skeleton, class)).or_insert_with_key(|(_, skeleton, _)| {
             let summary = match scope {
@@ -88,7 +95,11 @@ impl Companions {
                 Scope::Entry => Some(next),
                 Scope::Summary(entry) => Some(entry),
             };
-            let mut ranks: Vec<u32> = skeleton.stack.iter().map(|frame| logic.system.predicate(frame.predicate).rank).collect();
+            let mut ranks: Vec<u32> = skeleton
+                .stack
+                .iter()
+                .map(|frame| logic.system.predicate(frame.predicate).rank)
+                .collect();
             ranks.push(if ranks.is_empty() { u32::MAX } else { 0 });
             self.entries.push(Entry {
                 summary,
@@ -122,23 +133,31 @@ impl Companions {
     pub fn next(&mut self) -> Option<(CompanionId, Vec<Arrival>)> {
         let (_, id) = self.agenda.pop_first()?;
         let mut arrivals = std::mem::take(&mut self[id].arrivals);
-        arrivals.retain(|arrival| arrival.origin.is_none_or(|(origin, version)| self[origin].version == version));
+        arrivals.retain(|arrival| {
+            arrival.origin.is_none_or(|(origin, version)| self[origin].version == version)
+        });
         Some((id, arrivals))
     }
 
     /// The proof that starts with `query`, and the positions of its doubts.
     pub fn proof(&self, logic: &Logic, query: &Tree) -> (Proof, Vec<(Option<CompanionId>, usize)>) {
-        let targets = |tree: &Tree| tree.steps.iter().filter_map(Step::link).map(|link| link.companion).collect::<Vec<_>>();
+        let targets = |tree: &Tree| {
+            tree.steps.iter().filter_map(Step::link).map(|link| link.companion).collect::<Vec<_>>()
+        };
         let (mut used, mut pending) = (BTreeSet::new(), targets(query));
         while let Some(id) = pending.pop() {
             if used.insert(id) {
                 pending.extend(targets(&self[id].tree).iter().chain(&self[id].exits));
             }
         }
-        let numbers: FxHashMap<CompanionId, CompanionId> = used.iter().copied().zip((0..).map(CompanionId)).collect();
+        let numbers: FxHashMap<CompanionId, CompanionId> =
+            used.iter().copied().zip((0..).map(CompanionId)).collect();
         let steps = |tree: &Tree| {
             let mut steps = tree.steps.clone();
-            steps.iter_mut().filter_map(Step::link_mut).for_each(|link| link.companion = numbers[&link.companion]);
+            steps
+                .iter_mut()
+                .filter_map(Step::link_mut)
+                .for_each(|link| link.companion = numbers[&link.companion]);
             steps
         };
         let companions = used.iter().map(|id| Companion {
@@ -146,10 +165,20 @@ impl Companions {
             formula: self[*id].formula.clone().unwrap_or_default(),
             steps: steps(&self[*id].tree),
         });
-        let trees = used.iter().map(|id| (Some(numbers[id]), &self[*id].tree)).chain([(None, query)]);
-        let doubts = trees.flat_map(|(id, tree)| tree.doubts.iter().map(move |step| (id, *step))).collect();
+        let trees =
+            used.iter().map(|id| (Some(numbers[id]), &self[*id].tree)).chain([(None, query)]);
+        let doubts =
+            trees.flat_map(|(id, tree)| tree.doubts.iter().map(move |step| (id, *step))).collect();
         let system = logic.system;
-        (Proof { checks: system.checks, pointer_bits: system.pointer_bits, query: steps(query), companions: companions.collect() }, doubts)
+        (
+            Proof {
+                checks: system.checks,
+                pointer_bits: system.pointer_bits,
+                query: steps(query),
+                companions: companions.collect(),
+            },
+            doubts,
+        )
     }
 }
 
@@ -161,19 +190,34 @@ impl Entry {
     /// Weakens the formula until it covers `arrivals` too, and says whether it had to.
     pub fn absorb(&mut self, arrivals: &[Arrival], context: &mut Context) -> bool {
         let Some(first) = arrivals.first() else { return false };
-        let template = self.template.get_or_insert_with(|| Template::new(&first.sample, &first.facts, 0));
+        let template =
+            self.template.get_or_insert_with(|| Template::new(&first.sample, &first.facts, 0));
         let (mut growth, none) = (Growth::default(), FxHashMap::default());
-        arrivals.iter().for_each(|arrival| template.grow(&arrival.sample, &arrival.facts, &[], 0, context, &mut growth));
+        arrivals.iter().for_each(|arrival| {
+            template.grow(&arrival.sample, &arrival.facts, &[], 0, context, &mut growth)
+        });
         if let Some(old) = self.formula.as_ref().filter(|_| growth.reset) {
-            let sample = Sample::of(old.form.clone().dissect(), &old.facts, &Facts::default(), context.logic, context.policy);
+            let sample = Sample::of(
+                old.form.clone().dissect(),
+                &old.facts,
+                &Facts::default(),
+                context.logic,
+                context.policy,
+            );
             template.absorb(&sample, &Facts::default(), &none, context);
         }
-        let changed = arrivals.iter().fold(growth.extended, |changed, arrival| template.absorb(&arrival.sample, &arrival.facts, &none, context) | changed);
+        let changed = arrivals.iter().fold(growth.extended, |changed, arrival| {
+            template.absorb(&arrival.sample, &arrival.facts, &none, context) | changed
+        });
         if !changed {
             return false;
         }
         let mut form = self.skeleton.clone();
-        let formula = Formula { facts: template.fill(&mut form, &Solved::default()), form, lemmas: Vec::new() };
+        let formula = Formula {
+            facts: template.fill(&mut form, &Solved::default()),
+            form,
+            lemmas: Vec::new(),
+        };
         self.formula.replace(formula) != self.formula
     }
 }

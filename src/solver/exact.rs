@@ -75,7 +75,15 @@ impl<'a> Exact<'a> {
             turns: 0,
             is_complete: true,
         };
-        exact.push(0, Leaf { state: logic.query(), depth: 0, length: 0, is_watched: logic.system.checks.leaks });
+        exact.push(
+            0,
+            Leaf {
+                state: logic.query(),
+                depth: 0,
+                length: 0,
+                is_watched: logic.system.checks.leaks,
+            },
+        );
         exact
     }
 
@@ -93,7 +101,9 @@ impl<'a> Exact<'a> {
         if queue.len() > 4 * MAX_OPEN {
             queue.retain(|entry| self.open.contains_key(&entry.0.1));
         }
-        while self.open.len() < MAX_OPEN && let Some(Reverse((_, node))) = queue.pop() {
+        while self.open.len() < MAX_OPEN
+            && let Some(Reverse((_, node))) = queue.pop()
+        {
             if let Some(leaf) = self.open.remove(&node) {
                 return Some((node, leaf));
             }
@@ -111,7 +121,11 @@ impl<'a> Exact<'a> {
     pub fn run(&mut self, worker: &mut Worker, budget: &Budget) -> Option<Find> {
         while !budget.is_spent(worker) {
             let Some((node, leaf)) = self.pop() else {
-                return Some(if self.is_complete { Find::Closed(self.tree()) } else { Find::Exhausted });
+                return Some(if self.is_complete {
+                    Find::Closed(self.tree())
+                } else {
+                    Find::Exhausted
+                });
             };
             if let Some(find) = self.follow(node, leaf, worker) {
                 return Some(find);
@@ -128,7 +142,12 @@ impl<'a> Exact<'a> {
             match self.logic.unfold(&mut leaf.state) {
                 Progress::Paused => {
                     let form = &leaf.state.form;
-                    if leaf.is_watched && pauses == 0 && self.turns % 8 < 2 && form.heap.blocks.len() < MAX_WATCHED_BLOCKS && form.lost().is_some() {
+                    if leaf.is_watched
+                        && pauses == 0
+                        && self.turns % 8 < 2
+                        && form.heap.blocks.len() < MAX_WATCHED_BLOCKS
+                        && form.lost().is_some()
+                    {
                         let suspect = self.suspect(&leaf, worker.oracle.solve(leaf.state.facts()));
                         self.close(node, 1, Closing::Open);
                         self.push(node, Leaf { is_watched: false, ..leaf });
@@ -143,8 +162,18 @@ impl<'a> Exact<'a> {
                     self.close(node, pauses, Closing::End);
                     return None;
                 }
-                Progress::Returned => return self.fail(node, pauses, &leaf, Obstacle { failure: Failure::Call, site: self.logic.site(&leaf.state) }, worker),
-                Progress::Failed(failure, site) => return self.fail(node, pauses, &leaf, Obstacle { failure, site }, worker),
+                Progress::Returned => {
+                    return self.fail(
+                        node,
+                        pauses,
+                        &leaf,
+                        Obstacle { failure: Failure::Call, site: self.logic.site(&leaf.state) },
+                        worker,
+                    );
+                }
+                Progress::Failed(failure, site) => {
+                    return self.fail(node, pauses, &leaf, Obstacle { failure, site }, worker);
+                }
             }
         }
         self.close(node, TURN, Closing::Open);
@@ -152,7 +181,14 @@ impl<'a> Exact<'a> {
         None
     }
 
-    fn branch(&mut self, node: u32, pauses: u64, leaf: &Leaf, branches: Vec<State>, worker: &mut Worker) {
+    fn branch(
+        &mut self,
+        node: u32,
+        pauses: u64,
+        leaf: &Leaf,
+        branches: Vec<State>,
+        worker: &mut Worker,
+    ) {
         let (first, count) = (self.next_node, branches.len() as u32);
         self.next_node += count;
         self.is_complete &= self.nodes.len() < MAX_NODES;
@@ -160,7 +196,10 @@ impl<'a> Exact<'a> {
             self.nodes.resize(self.next_node as usize, (0, Closing::Absurd));
         }
         self.close(node, pauses, Closing::Branch(first, count));
-        let feasible: Vec<(u32, State)> = (first..).zip(branches).filter(|(_, state)| !worker.oracle.refutes_recent(state.facts())).collect();
+        let feasible: Vec<(u32, State)> = (first..)
+            .zip(branches)
+            .filter(|(_, state)| !worker.oracle.refutes_recent(state.facts()))
+            .collect();
         let depth = leaf.depth + u32::from(feasible.len() > 1);
         for (node, state) in feasible {
             self.close(node, 0, Closing::Open);
@@ -168,9 +207,20 @@ impl<'a> Exact<'a> {
         }
     }
 
-    fn fail(&mut self, node: u32, pauses: u64, leaf: &Leaf, obstacle: Obstacle, worker: &mut Worker) -> Option<Find> {
+    fn fail(
+        &mut self,
+        node: u32,
+        pauses: u64,
+        leaf: &Leaf,
+        obstacle: Obstacle,
+        worker: &mut Worker,
+    ) -> Option<Find> {
         let answer = worker.oracle.solve(leaf.state.facts());
-        self.close(node, pauses, if answer.is_unsatisfiable() { Closing::Refute } else { Closing::Open });
+        self.close(
+            node,
+            pauses,
+            if answer.is_unsatisfiable() { Closing::Refute } else { Closing::Open },
+        );
         if !answer.is_unsatisfiable() {
             self.is_complete = false;
             worker.obstacle = Some(obstacle);
@@ -184,9 +234,18 @@ impl<'a> Exact<'a> {
     }
 
     fn inputs(&self, state: &State, model: &Model) -> Inputs {
-        let bits = |int: &Int| u128::try_from(model.value(&int.term.wrap(Sort::Unsigned(int.bits)))).unwrap_or(0);
-        let globals = self.logic.system.globals.iter().zip(0..).map(|(global, index)| (BlockId::top(index), (global.site, 0)));
-        let (mut inputs, mut origins): (Inputs, FxHashMap<BlockId, (Site, u32)>) = (Inputs::default(), globals.collect());
+        let bits = |int: &Int| {
+            u128::try_from(model.value(&int.term.wrap(Sort::Unsigned(int.bits)))).unwrap_or(0)
+        };
+        let globals = self
+            .logic
+            .system
+            .globals
+            .iter()
+            .zip(0..)
+            .map(|(global, index)| (BlockId::top(index), (global.site, 0)));
+        let (mut inputs, mut origins): (Inputs, FxHashMap<BlockId, (Site, u32)>) =
+            (Inputs::default(), globals.collect());
         let mut counts: FxHashMap<Site, u32> = FxHashMap::default();
         for choice in state.choices.reverse().iter() {
             match choice {
@@ -197,8 +256,17 @@ impl<'a> Exact<'a> {
                     *count += 1;
                 }
                 Choice::Bytes(block, offset, int) => {
-                    let (Some((site, count)), Some(start)) = (origins.get(block), Term::int(model.value(offset)).small()) else { continue };
-                    for (byte, offset) in bits(int).to_le_bytes().into_iter().take(usize::from(int.bits / 8)).zip(start as u64..) {
+                    let (Some((site, count)), Some(start)) =
+                        (origins.get(block), Term::int(model.value(offset)).small())
+                    else {
+                        continue;
+                    };
+                    for (byte, offset) in bits(int)
+                        .to_le_bytes()
+                        .into_iter()
+                        .take(usize::from(int.bits / 8))
+                        .zip(start as u64..)
+                    {
                         inputs.bytes.entry((*site, *count, offset)).or_insert(byte);
                     }
                 }
@@ -211,7 +279,8 @@ impl<'a> Exact<'a> {
     pub fn tree(&self) -> Proof {
         let (mut query, mut pending) = (Vec::new(), vec![0]);
         while let Some(node) = pending.pop() {
-            let (pauses, closing) = self.nodes.get(node as usize).copied().unwrap_or((0, Closing::Open));
+            let (pauses, closing) =
+                self.nodes.get(node as usize).copied().unwrap_or((0, Closing::Open));
             query.extend((pauses > 0).then_some(Step::Unfold(pauses)));
             query.push(match closing {
                 Closing::Open => Step::Open,
@@ -225,6 +294,11 @@ impl<'a> Exact<'a> {
             });
         }
         let system = self.logic.system;
-        Proof { checks: system.checks, pointer_bits: system.pointer_bits, query, companions: Vec::new() }
+        Proof {
+            checks: system.checks,
+            pointer_bits: system.pointer_bits,
+            query,
+            companions: Vec::new(),
+        }
     }
 }

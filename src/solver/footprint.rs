@@ -11,14 +11,35 @@ pub fn footprint(logic: &Logic, form: &Form, tight: bool) -> Footprint {
     let graph = Graph::of(form);
     let mut outside = form.clone();
     let callee = outside.stack.pop();
-    let mut starts: Vec<BlockId> = callee.iter().flat_map(|frame| &frame.values).filter_map(Value::block).collect();
-    starts.extend(callee.iter().flat_map(|frame| &logic.system.function_of(frame.predicate).footprint).map(|global| BlockId::top(global.0)));
+    let mut starts: Vec<BlockId> =
+        callee.iter().flat_map(|frame| &frame.values).filter_map(Value::block).collect();
+    starts.extend(
+        callee
+            .iter()
+            .flat_map(|frame| &logic.system.function_of(frame.predicate).footprint)
+            .map(|global| BlockId::top(global.0)),
+    );
     let named: BTreeSet<BlockId> = outside.values().filter_map(Value::block).collect();
-    let stays = |id: BlockId| tight && named.contains(&id) && !starts.contains(&id) && form.heap.blocks.get(&id).is_some_and(|block| block.is_heap());
+    let stays = |id: BlockId| {
+        tight
+            && named.contains(&id)
+            && !starts.contains(&id)
+            && form.heap.blocks.get(&id).is_some_and(|block| block.is_heap())
+    };
     let order = graph.visit(&starts, |arrow| !stays(arrow.from));
-    let local: Vec<BlockId> = order.iter().copied().filter(|id| !stays(*id) && (form.heap.blocks.contains_key(id) || form.heap.segments.contains_key(id))).collect();
+    let local: Vec<BlockId> = order
+        .iter()
+        .copied()
+        .filter(|id| {
+            !stays(*id)
+                && (form.heap.blocks.contains_key(id) || form.heap.segments.contains_key(id))
+        })
+        .collect();
     outside.heap.take(&local);
     let mut used = BTreeSet::new();
     outside.names(&mut |id| _ = used.insert(id));
-    Footprint { local, shared: order.into_iter().filter(|id| used.contains(id) && !logic.is_global(*id)).collect() }
+    Footprint {
+        local,
+        shared: order.into_iter().filter(|id| used.contains(id) && !logic.is_global(*id)).collect(),
+    }
 }

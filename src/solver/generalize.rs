@@ -6,7 +6,9 @@ use super::graph::Graph;
 use super::layout::{CellType, Layouts};
 use super::policy::Policy;
 use super::shapes::Folder;
-use crate::logic::{Base, Block, BlockId, Logic, Mark, Piece, Place, Spatial, State, Value, Weakening};
+use crate::logic::{
+    Base, Block, BlockId, Logic, Mark, Piece, Place, Spatial, State, Value, Weakening,
+};
 use crate::smt::Term;
 
 /// A type's zero-filled fields are spelled out only while it has at most this many.
@@ -49,9 +51,16 @@ impl Bud {
     }
 
     /// Applies `weakenings` if the rules allow all of them and the result is `wanted`.
-    fn attempt(&mut self, logic: &Logic, weakenings: Vec<Weakening>, wanted: impl Fn(&State) -> bool) -> bool {
+    fn attempt(
+        &mut self,
+        logic: &Logic,
+        weakenings: Vec<Weakening>,
+        wanted: impl Fn(&State) -> bool,
+    ) -> bool {
         let mut state = self.state.clone();
-        let accepted = weakenings.iter().all(|weakening| logic.weaken(&mut state, weakening).is_ok()) && wanted(&state);
+        let accepted =
+            weakenings.iter().all(|weakening| logic.weaken(&mut state, weakening).is_ok())
+                && wanted(&state);
         if accepted {
             self.state = state;
             self.weakenings.extend(weakenings);
@@ -64,7 +73,9 @@ impl Bud {
         let graph = Graph::of(&self.state.form);
         let mut order = graph.visit(&graph.roots, |_| true);
         let mut seen: BTreeSet<BlockId> = order.iter().copied().collect();
-        self.state.form.names(&mut |id| order.extend((id.depth == 0 && seen.insert(id)).then_some(id)));
+        self.state
+            .form
+            .names(&mut |id| order.extend((id.depth == 0 && seen.insert(id)).then_some(id)));
         order.retain(|id| !logic.is_global(*id));
         logic.rename(&mut self.state, &order).ok().map(|()| order)
     }
@@ -72,7 +83,13 @@ impl Bud {
 
 impl<'a> Generalizer<'a> {
     pub fn new(logic: &'a Logic<'a>, policy: Policy) -> Self {
-        Generalizer { logic, policy, layouts: Layouts::default(), fields: BTreeMap::new(), has_learned: false }
+        Generalizer {
+            logic,
+            policy,
+            layouts: Layouts::default(),
+            fields: BTreeMap::new(),
+            has_learned: false,
+        }
     }
 
     /// Weakens `bud`. Cells are folded only where the run `recurs`.
@@ -98,15 +115,31 @@ impl<'a> Generalizer<'a> {
         let (mut idle, mut holding) = (Vec::new(), Vec::new());
         for (depth, frame) in bud.state.form.stack.iter().enumerate() {
             let variables = &self.logic.system.predicate(frame.predicate).variables;
-            for (index, value) in frame.values.iter().enumerate().filter(|(index, value)| variables[*index].only_held && **value != Value::Any) {
-                let holds = self.logic.system.checks.leaks && value.block().is_some_and(|id| CellType::at(&bud.state.form.heap, id).is_some() || bud.state.form.heap.deferred.contains_key(&id));
-                (if holds { &mut holding } else { &mut idle }).push(Weakening::Forget(Place::Variable(depth, index)));
+            for (index, value) in frame
+                .values
+                .iter()
+                .enumerate()
+                .filter(|(index, value)| variables[*index].only_held && **value != Value::Any)
+            {
+                let holds = self.logic.system.checks.leaks
+                    && value.block().is_some_and(|id| {
+                        CellType::at(&bud.state.form.heap, id).is_some()
+                            || bud.state.form.heap.deferred.contains_key(&id)
+                    });
+                (if holds { &mut holding } else { &mut idle })
+                    .push(Weakening::Forget(Place::Variable(depth, index)));
             }
         }
         idle.into_iter().for_each(|weakening| bud.weaken(self.logic, weakening));
         let nothing_lost = |state: &State| state.form.lost().is_none();
-        if !self.policy.keep_held && !holding.is_empty() && !bud.attempt(self.logic, holding.clone(), nothing_lost) {
-            holding.into_iter().rev().for_each(|weakening| _ = bud.attempt(self.logic, vec![weakening], nothing_lost));
+        if !self.policy.keep_held
+            && !holding.is_empty()
+            && !bud.attempt(self.logic, holding.clone(), nothing_lost)
+        {
+            holding
+                .into_iter()
+                .rev()
+                .for_each(|weakening| _ = bud.attempt(self.logic, vec![weakening], nothing_lost));
         }
     }
 
@@ -116,14 +149,21 @@ impl<'a> Generalizer<'a> {
         let checks = self.logic.system.checks;
         if !checks.leaks && !checks.cleanup {
             let graph = Graph::of(&bud.state.form);
-            let reached: BTreeSet<BlockId> = graph.visit(&graph.roots, |_| true).into_iter().collect();
-            let garbage: Vec<BlockId> = bud.state.form.heap.allocated().filter(|id| !reached.contains(id)).collect();
+            let reached: BTreeSet<BlockId> =
+                graph.visit(&graph.roots, |_| true).into_iter().collect();
+            let garbage: Vec<BlockId> =
+                bud.state.form.heap.allocated().filter(|id| !reached.contains(id)).collect();
             if !garbage.is_empty() {
                 bud.weaken(self.logic, Weakening::Drop(garbage));
             }
         }
         let (form, mut dead) = (&bud.state.form, BTreeSet::new());
-        form.heap.names(&mut |id| dead.extend((id.depth == 0 && !self.logic.is_global(id) && !form.heap.defines(id)).then_some(id)));
+        form.heap.names(&mut |id| {
+            dead.extend(
+                (id.depth == 0 && !self.logic.is_global(id) && !form.heap.defines(id))
+                    .then_some(id),
+            )
+        });
         form.values().filter_map(Value::block).for_each(|id| _ = dead.remove(&id));
         dead.into_iter().for_each(|id| bud.weaken(self.logic, Weakening::Unname(id)));
     }
@@ -134,57 +174,102 @@ impl<'a> Generalizer<'a> {
         let block = &heap.blocks[&id];
         let mut wanted = BTreeMap::new();
         if block.content.pieces().any(|piece| matches!(piece, Piece::Repeat(_))) {
-            let owner = if self.logic.is_global(id) { Owner::Global(id) } else { Owner::Type(CellType::of(block)) };
+            let owner = if self.logic.is_global(id) {
+                Owner::Global(id)
+            } else {
+                Owner::Type(CellType::of(block))
+            };
             let known = self.fields.entry(owner).or_default();
-            for (offset, field) in block.content.fields.iter().filter(|(offset, _)| !is_in_array(block, **offset)) {
+            for (offset, field) in
+                block.content.fields.iter().filter(|(offset, _)| !is_in_array(block, **offset))
+            {
                 if let Piece::Value(value @ (Value::Int(_) | Value::Pointer(..))) = &field.piece
                     && known.len() < MAX_SPELLED
                 {
-                    known.entry(*offset).or_insert((field.length as u8, matches!(value, Value::Pointer(..))));
+                    known
+                        .entry(*offset)
+                        .or_insert((field.length as u8, matches!(value, Value::Pointer(..))));
                 }
             }
             let is_filled = |offset: u64| match block.content.fields.range(..=offset).next_back() {
-                Some((start, field)) if start + field.length > offset => matches!(field.piece, Piece::Repeat(_)),
+                Some((start, field)) if start + field.length > offset => {
+                    matches!(field.piece, Piece::Repeat(_))
+                }
                 _ => block.content.rest != Piece::ANY,
             };
-            wanted.extend(known.iter().filter(|(offset, _)| is_filled(**offset) && !is_in_array(block, **offset)));
+            wanted.extend(
+                known
+                    .iter()
+                    .filter(|(offset, _)| is_filled(**offset) && !is_in_array(block, **offset)),
+            );
         }
         for key in self.layouts.at(heap, id).map(|layout| layout.links().keys).unwrap_or_default() {
             if matches!(block.content.field(key.offset), None | Some(Value::Any)) {
                 wanted.insert(key.offset, (key.bytes, false));
             }
         }
-        wanted.into_iter().for_each(|(offset, (bytes, pointer))| bud.weaken(self.logic, Weakening::Spell { block: id, offset, bytes, pointer }));
+        wanted.into_iter().for_each(|(offset, (bytes, pointer))| {
+            bud.weaken(self.logic, Weakening::Spell { block: id, offset, bytes, pointer })
+        });
     }
 
     /// Forgets the integers of an array, except where a terminator is.
     fn blur(&self, bud: &mut Bud, id: BlockId) {
         let (block, facts) = (&bud.state.form.heap.blocks[&id], bud.state.facts());
         let content = &block.content;
-        let is_small = self.policy.small_array == u64::MAX || block.size.small().is_some_and(|size| size.unsigned_abs() <= self.policy.small_array);
-        let is_kept = |offset: u64, piece: &Piece| !is_in_array(block, offset) || matches!(piece, Piece::Value(Value::Pointer(..)));
-        let fields: Vec<u64> = content.fields.iter().filter(|(offset, field)| is_kept(**offset, &field.piece)).map(|field| *field.0).collect();
+        let is_small = self.policy.small_array == u64::MAX
+            || block
+                .size
+                .small()
+                .is_some_and(|size| size.unsigned_abs() <= self.policy.small_array);
+        let is_kept = |offset: u64, piece: &Piece| {
+            !is_in_array(block, offset) || matches!(piece, Piece::Value(Value::Pointer(..)))
+        };
+        let fields: Vec<u64> = content
+            .fields
+            .iter()
+            .filter(|(offset, field)| is_kept(**offset, &field.piece))
+            .map(|field| *field.0)
+            .collect();
         if content.writes.is_empty() && (is_small || fields.len() == content.fields.len()) {
             return;
         }
         let is_zero = |piece: &Piece| matches!(piece, Piece::Value(Value::Int(int)) if facts.settled(&int.term) == Term::ZERO);
-        let field = content.fields.iter().rev().find(|(offset, field)| is_zero(&field.piece) && !fields.contains(offset)).map(|field| Mark::Field(*field.0));
+        let field = content
+            .fields
+            .iter()
+            .rev()
+            .find(|(offset, field)| is_zero(&field.piece) && !fields.contains(offset))
+            .map(|field| Mark::Field(*field.0));
         let write = content.writes.iter().rposition(|write| is_zero(&write.piece)).map(Mark::Write);
         let filled = content.pieces().any(|piece| *piece == Piece::ZERO).then_some(Mark::LastByte);
         let marks = [write.or(field).or(filled).into_iter().collect(), Vec::new()];
-        let _ = marks.into_iter().any(|marks| bud.attempt(self.logic, vec![Weakening::Blur { block: id, fields: fields.clone(), marks }], |_| true));
+        let _ = marks.into_iter().any(|marks| {
+            bud.attempt(
+                self.logic,
+                vec![Weakening::Blur { block: id, fields: fields.clone(), marks }],
+                |_| true,
+            )
+        });
     }
 
     fn fold(&self, bud: &mut Bud) {
         if self.policy.forget_backs {
             let heap = &bud.state.form.heap;
             let named = Graph::of(&bud.state.form).named;
-            let backs = heap.blocks.keys().filter(|id| !named.contains(id)).filter_map(|id| Some(Place::Field(*id, self.layouts.at(heap, *id)?.back?.0)));
-            let places: Vec<Place> = backs.chain(heap.segments.keys().map(|first| Place::Before(*first))).collect();
+            let backs = heap
+                .blocks
+                .keys()
+                .filter(|id| !named.contains(id))
+                .filter_map(|id| Some(Place::Field(*id, self.layouts.at(heap, *id)?.back?.0)));
+            let places: Vec<Place> =
+                backs.chain(heap.segments.keys().map(|first| Place::Before(*first))).collect();
             places.into_iter().for_each(|place| bud.weaken(self.logic, Weakening::Forget(place)));
         }
         let mut refused = Vec::new();
-        while let Some(weakening) = Folder::new(&bud.state.form, &self.layouts, &self.policy).next(&refused) {
+        while let Some(weakening) =
+            Folder::new(&bud.state.form, &self.layouts, &self.policy).next(&refused)
+        {
             let cell = if let Weakening::Fold(fold) = &weakening { Some(fold.cell) } else { None };
             if !bud.attempt(self.logic, vec![weakening], |_| true) {
                 let Some(cell) = cell else { return };
@@ -202,7 +287,9 @@ pub fn is_in_array(block: &Block, offset: u64) -> bool {
 pub fn may_move(logic: &Logic, heap: &crate::logic::Heap, base: Base, offset: i64) -> bool {
     match base {
         Base::Block(id) => match heap.blocks.get(&id) {
-            Some(block) => block.hints.array.is_some_and(|(low, high)| low == 0 || u64::try_from(offset).is_ok_and(|offset| (low..=high).contains(&offset))),
+            Some(block) => block.hints.array.is_some_and(|(low, high)| {
+                low == 0 || u64::try_from(offset).is_ok_and(|offset| (low..=high).contains(&offset))
+            }),
             None => logic.constant(id).is_some() || offset.abs() > 256,
         },
         Base::Null | Base::Function(_) => offset != 0,

@@ -36,15 +36,28 @@ pub struct Graph {
 fn arrows(heap: &Heap) -> Vec<Arrow> {
     let mut arrows = Vec::new();
     for (&from, block) in &heap.blocks {
-        let fields = block.content.fields.iter().map(|(offset, field)| (Via::Field(*offset), &field.piece));
-        let pieces = fields.chain(block.content.writes.iter().map(|write| (Via::Somewhere, &write.piece)));
-        arrows.extend(pieces.filter_map(|(via, piece)| Some(Arrow { from, via, to: piece.block()? })));
+        let fields =
+            block.content.fields.iter().map(|(offset, field)| (Via::Field(*offset), &field.piece));
+        let pieces =
+            fields.chain(block.content.writes.iter().map(|write| (Via::Somewhere, &write.piece)));
+        arrows.extend(
+            pieces.filter_map(|(via, piece)| Some(Arrow { from, via, to: piece.block()? })),
+        );
     }
     for (&from, segment) in &heap.segments {
-        let ends = segment.hole.iter().map(|hole| (Via::Hole, hole)).chain([(Via::Before, &segment.before)]);
-        arrows.extend(ends.filter_map(|(via, value)| Some(Arrow { from, via, to: value.block()? })));
+        let ends = segment
+            .hole
+            .iter()
+            .map(|hole| (Via::Hole, hole))
+            .chain([(Via::Before, &segment.before)]);
+        arrows
+            .extend(ends.filter_map(|(via, value)| Some(Arrow { from, via, to: value.block()? })));
         let mut shared = Vec::new();
-        segment.shape.cases.iter().for_each(|case| case.heap.names(&mut |id| shared.extend((id.depth == 0 && !shared.contains(&id)).then_some(id))));
+        segment.shape.cases.iter().for_each(|case| {
+            case.heap.names(&mut |id| {
+                shared.extend((id.depth == 0 && !shared.contains(&id)).then_some(id))
+            })
+        });
         arrows.extend(shared.into_iter().map(|to| Arrow { from, via: Via::Somewhere, to }));
     }
     arrows.sort_by_key(|arrow| arrow.from);
@@ -54,10 +67,22 @@ fn arrows(heap: &Heap) -> Vec<Arrow> {
 impl Graph {
     pub fn of(form: &Form) -> Self {
         let mut roots: Vec<BlockId> = form.values().filter_map(Value::block).collect();
-        let lasting = || form.heap.blocks.iter().filter(|(_, block)| !block.is_heap()).map(|(id, _)| *id);
-        let firsts = form.heap.segments.iter().filter_map(|(first, segment)| Some((segment.last?, *first))).collect();
-        let mut graph = Graph { arrows: arrows(&form.heap), firsts, roots: Vec::new(), named: roots.iter().copied().collect() };
-        let held: Vec<BlockId> = lasting().flat_map(|id| graph.from(id)).map(|arrow| arrow.to).collect();
+        let lasting =
+            || form.heap.blocks.iter().filter(|(_, block)| !block.is_heap()).map(|(id, _)| *id);
+        let firsts = form
+            .heap
+            .segments
+            .iter()
+            .filter_map(|(first, segment)| Some((segment.last?, *first)))
+            .collect();
+        let mut graph = Graph {
+            arrows: arrows(&form.heap),
+            firsts,
+            roots: Vec::new(),
+            named: roots.iter().copied().collect(),
+        };
+        let held: Vec<BlockId> =
+            lasting().flat_map(|id| graph.from(id)).map(|arrow| arrow.to).collect();
         graph.named.extend(held);
         roots.extend(form.stack.iter().flat_map(|frame| &frame.locals).copied().chain(lasting()));
         Graph { roots, ..graph }
@@ -70,10 +95,11 @@ impl Graph {
 
     pub fn from(&self, node: BlockId) -> &[Arrow] {
         let start = self.arrows.partition_point(|arrow| arrow.from < node);
-        &self.arrows[start..start + self.arrows[start..].partition_point(|arrow| arrow.from == node)]
+        &self.arrows
+            [start..start + self.arrows[start..].partition_point(|arrow| arrow.from == node)]
     }
 
-    pub fn into(&self, id: BlockId) -> impl Iterator<Item = &Arrow> {
+    pub fn toward(&self, id: BlockId) -> impl Iterator<Item = &Arrow> {
         self.arrows.iter().filter(move |arrow| arrow.to == id)
     }
 
@@ -88,9 +114,15 @@ impl Graph {
                 continue;
             }
             order.push(node);
-            order.extend(self.firsts.iter().filter(|(_, first)| **first == node).map(|(last, _)| *last));
+            order.extend(
+                self.firsts.iter().filter(|(_, first)| **first == node).map(|(last, _)| *last),
+            );
             for arrow in self.from(node).iter().rev().filter(|arrow| follow(arrow)) {
-                if arrow.via == Via::Somewhere { later.push(arrow.to) } else { pending.push(arrow.to) }
+                if arrow.via == Via::Somewhere {
+                    later.push(arrow.to)
+                } else {
+                    pending.push(arrow.to)
+                }
             }
         }
         order

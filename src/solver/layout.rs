@@ -26,7 +26,9 @@ impl CellType {
     pub fn at(heap: &Heap, id: BlockId) -> Option<Self> {
         match heap.blocks.get(&id) {
             Some(block) => block.is_heap().then(|| CellType::of(block)),
-            None => Some(CellType::of(heap.segments.get(&heap.segment_at(id)?)?.shape.cases.first()?.cell()?.1)),
+            None => Some(CellType::of(
+                heap.segments.get(&heap.segment_at(id)?)?.shape.cases.first()?.cell()?.1,
+            )),
         }
     }
 }
@@ -45,7 +47,11 @@ pub struct Layout {
 
 impl Layout {
     pub fn links(&self) -> Links {
-        Links { entry: self.entry, back: self.back.map_or(0, |back| back.1), keys: self.keys.iter().copied().collect() }
+        Links {
+            entry: self.entry,
+            back: self.back.map_or(0, |back| back.1),
+            keys: self.keys.iter().copied().collect(),
+        }
     }
 
     pub fn is_back(&self, field: u64) -> bool {
@@ -53,7 +59,14 @@ impl Layout {
     }
 
     /// Takes note that `parent` points to `child` through `field`, at `entry`.
-    fn observe(&mut self, (parent_id, parent): (BlockId, &Block), field: u64, entry: i64, child: &Block, policy: &Policy) {
+    fn observe(
+        &mut self,
+        (parent_id, parent): (BlockId, &Block),
+        field: u64,
+        entry: i64,
+        child: &Block,
+        policy: &Policy,
+    ) {
         if self.links.is_empty() {
             self.entry = entry;
         }
@@ -62,7 +75,8 @@ impl Layout {
         }
         let backs = child.content.fields.keys().filter_map(|other| {
             let (target, offset) = child.content.field(*other)?.place()?;
-            (target == parent_id && *other != field && !self.shared.contains(other)).then_some((*other, offset))
+            (target == parent_id && *other != field && !self.shared.contains(other))
+                .then_some((*other, offset))
         });
         let backs: Vec<(u64, i64)> = backs.collect();
         match (self.back, backs.first()) {
@@ -70,13 +84,19 @@ impl Layout {
             // Two fields are answered by the same one, so that one is the parent pointer.
             (Some(old), Some(back)) if !backs.contains(&old) && self.links.len() == 1 => {
                 if self.links.contains(&back.0) {
-                    (self.links, self.back, self.entry) = (BTreeSet::from([old.0]), Some(*back), old.1);
+                    (self.links, self.back, self.entry) =
+                        (BTreeSet::from([old.0]), Some(*back), old.1);
                 } else if self.links.contains(&field) {
-                    (self.links, self.back, self.entry) = (BTreeSet::from([old.0, back.0]), Some((field, entry)), old.1);
+                    (self.links, self.back, self.entry) =
+                        (BTreeSet::from([old.0, back.0]), Some((field, entry)), old.1);
                     return;
                 }
             }
-            (Some((old, _)), _) if parent.content.field(old).is_some_and(|value| value.block().is_some() && child.content.field(old) == Some(value)) => {
+            (Some((old, _)), _)
+                if parent.content.field(old).is_some_and(|value| {
+                    value.block().is_some() && child.content.field(old) == Some(value)
+                }) =>
+            {
                 self.shared.insert(old);
                 self.back = None;
             }
@@ -86,7 +106,11 @@ impl Layout {
             self.links.insert(field);
         }
         for (offset, held) in parent.content.fields.iter().chain(&child.content.fields) {
-            if policy.keys && self.keys.len() < MAX_KEYS && matches!(held.piece, Piece::Value(Value::Int(_))) && self.keys.iter().all(|key| key.offset != *offset) {
+            if policy.keys
+                && self.keys.len() < MAX_KEYS
+                && matches!(held.piece, Piece::Value(Value::Int(_)))
+                && self.keys.iter().all(|key| key.offset != *offset)
+            {
                 self.keys.insert(Key { offset: *offset, bytes: held.length as u8 });
             }
         }
@@ -107,15 +131,34 @@ impl Layouts {
         let mut changed = false;
         let order = graph.visit(&graph.roots, |_| true);
         for (position, &id) in order.iter().enumerate() {
-            let Some(parent) = heap.blocks.get(&id).filter(|block| block.is_heap()) else { continue };
+            let Some(parent) = heap.blocks.get(&id).filter(|block| block.is_heap()) else {
+                continue;
+            };
             for arrow in graph.from(id).iter().filter(|arrow| !graph.named.contains(&arrow.to)) {
-                let (Via::Field(field), Some(child)) = (arrow.via, heap.blocks.get(&arrow.to)) else { continue };
-                let Some((_, entry)) = parent.content.field(field).and_then(Value::place) else { continue };
+                let (Via::Field(field), Some(child)) = (arrow.via, heap.blocks.get(&arrow.to))
+                else {
+                    continue;
+                };
+                let Some((_, entry)) = parent.content.field(field).and_then(Value::place) else {
+                    continue;
+                };
                 let ty = CellType::of(parent);
-                let is_shared = graph.into(arrow.to).any(|other| other.via == arrow.via && other.from != id && CellType::at(heap, other.from) == Some(ty));
-                let has_pointers = child.content.pieces().any(|piece| matches!(piece, Piece::Value(Value::Pointer(Base::Null | Base::Block(_), _))));
-                let is_payload = child.content.rest == Piece::ANY && has_pointers && child.content.field(field).is_none();
-                if CellType::at(heap, arrow.to) == Some(ty) && order[position + 1..].contains(&arrow.to) && !is_shared && !is_payload {
+                let is_shared = graph.toward(arrow.to).any(|other| {
+                    other.via == arrow.via
+                        && other.from != id
+                        && CellType::at(heap, other.from) == Some(ty)
+                });
+                let has_pointers = child.content.pieces().any(|piece| {
+                    matches!(piece, Piece::Value(Value::Pointer(Base::Null | Base::Block(_), _)))
+                });
+                let is_payload = child.content.rest == Piece::ANY
+                    && has_pointers
+                    && child.content.field(field).is_none();
+                if CellType::at(heap, arrow.to) == Some(ty)
+                    && order[position + 1..].contains(&arrow.to)
+                    && !is_shared
+                    && !is_payload
+                {
                     let layout = self.0.entry(ty).or_default();
                     let before = layout.clone();
                     layout.observe((id, parent), field, entry, child, policy);

@@ -36,7 +36,12 @@ impl Judge for Collector {
     }
 
     fn entails(&mut self, bud: &State, entailment: &Entailment) -> bool {
-        for head in entailment.goal.conjuncts().iter().filter(|goal| matches!(goal.kind(), Some(Kind::Relation(..)))) {
+        for head in entailment
+            .goal
+            .conjuncts()
+            .iter()
+            .filter(|goal| matches!(goal.kind(), Some(Kind::Relation(..))))
+        {
             self.clauses.push(Clause { body: bud.facts().everything(), head: head.clone() });
         }
         true
@@ -44,27 +49,46 @@ impl Judge for Collector {
 }
 
 impl Conjecture {
-    pub fn new(logic: &Logic, mut proof: Proof, doubts: &[(Option<CompanionId>, usize)]) -> Option<Self> {
+    pub fn new(
+        logic: &Logic,
+        mut proof: Proof,
+        doubts: &[(Option<CompanionId>, usize)],
+    ) -> Option<Self> {
         for (companion, id) in proof.companions.iter_mut().zip(0..) {
             let numbers = companion.formula.form.clone().dissect().numbers;
-            let symbols: BTreeSet<Symbol> = numbers.iter().flat_map(|number| number.0.term.symbols()).copied().collect();
-            companion.formula.lemmas = vec![Term::relation(id, symbols.into_iter().map(Term::symbol).collect())];
+            let symbols: BTreeSet<Symbol> =
+                numbers.iter().flat_map(|number| number.0.term.symbols()).copied().collect();
+            companion.formula.lemmas =
+                vec![Term::relation(id, symbols.into_iter().map(Term::symbol).collect())];
         }
-        let mut collector = Collector { doubts: doubts.iter().map(|(tree, step)| Position { tree: *tree, step: *step }).collect(), clauses: Vec::new() };
+        let mut collector = Collector {
+            doubts: doubts
+                .iter()
+                .map(|(tree, step)| Position { tree: *tree, step: *step })
+                .collect(),
+            clauses: Vec::new(),
+        };
         replay(logic, &proof, &mut collector).ok()?;
         Some(Conjecture { proof, clauses: collector.clauses, attempts: 0 })
     }
 
     /// `None` if time ran out; otherwise the proof, if Spacer found lemmas for it.
     pub fn run(&mut self, patience: Duration) -> Option<Option<Proof>> {
-        let wanted: Vec<Term> = self.proof.companions.iter().flat_map(|companion| companion.formula.lemmas.clone()).collect();
+        let wanted: Vec<Term> = self
+            .proof
+            .companions
+            .iter()
+            .flat_map(|companion| companion.formula.lemmas.clone())
+            .collect();
         self.attempts += 1;
         match solve(&self.clauses, &wanted, patience, self.attempts - 1) {
             Solution::TimedOut => None,
             Solution::Hopeless => Some(None),
             Solution::Found(lemmas) => {
                 let mut proof = self.proof.clone();
-                proof.companions.iter_mut().zip(lemmas).for_each(|(companion, lemma)| companion.formula.lemmas = lemma.conjuncts().to_vec());
+                proof.companions.iter_mut().zip(lemmas).for_each(|(companion, lemma)| {
+                    companion.formula.lemmas = lemma.conjuncts().to_vec()
+                });
                 Some(Some(proof))
             }
         }

@@ -71,7 +71,10 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(worker: &Worker, turn: Duration) -> Self {
-        Budget { work: worker.work() + turn.as_micros() as u64, end: Instant::now() + turn * 3 / 2 + Duration::from_millis(30) }
+        Budget {
+            work: worker.work() + turn.as_micros() as u64,
+            end: Instant::now() + turn * 3 / 2 + Duration::from_millis(30),
+        }
     }
 
     fn is_spent(&self, worker: &Worker) -> bool {

@@ -29,16 +29,32 @@ struct Scribe<'a> {
 }
 
 pub fn outline(logic: &Logic, proof: &Proof) -> Outline {
-    let mut scribe = Scribe { logic, proof, printer: Printer::new(logic.system), nodes: Vec::new(), places: BTreeMap::new(), buds: BTreeMap::new() };
+    let mut scribe = Scribe {
+        logic,
+        proof,
+        printer: Printer::new(logic.system),
+        nodes: Vec::new(),
+        places: BTreeMap::new(),
+        buds: BTreeMap::new(),
+    };
     let truncated = replay(logic, proof, &mut scribe).is_err();
     for (id, buds) in std::mem::take(&mut scribe.buds) {
         let formula = &proof.companions[id.index()].formula;
         let companion = match scribe.places.get(&Position { tree: Some(id), step: 0 }) {
             Some(node) => *node,
             None if formula.form.stack.is_empty() => {
-                let text = scribe.printer.formula(&formula.form, &[formula.facts.as_slice(), &formula.lemmas].concat());
+                let text = scribe
+                    .printer
+                    .formula(&formula.form, &[formula.facts.as_slice(), &formula.lemmas].concat());
                 let site = scribe.nodes[buds[0]].site;
-                scribe.nodes.push(OutlineNode { parent: Some(buds[0]), formula: text, site, rule: "exit of the summary".into(), link: None, invariant: false });
+                scribe.nodes.push(OutlineNode {
+                    parent: Some(buds[0]),
+                    formula: text,
+                    site,
+                    rule: "exit of the summary".into(),
+                    link: None,
+                    invariant: false,
+                });
                 scribe.nodes.len() - 1
             }
             None => continue,
@@ -55,13 +71,25 @@ pub fn outline(logic: &Logic, proof: &Proof) -> Outline {
 }
 
 impl Judge for Scribe<'_> {
-    fn proceed(&mut self, position: Position, parent: Option<usize>, state: &State, step: &Step) -> bool {
+    fn proceed(
+        &mut self,
+        position: Position,
+        parent: Option<usize>,
+        state: &State,
+        step: &Step,
+    ) -> bool {
         if self.places.contains_key(&position) {
             return true;
         }
-        let predicate = state.form.stack.last().map(|frame| self.logic.system.predicate(frame.predicate));
+        let predicate =
+            state.form.stack.last().map(|frame| self.logic.system.predicate(frame.predicate));
         let name = predicate.map_or("", |predicate| &predicate.name);
-        let folds = step.link().map_or(0, |link| link.weakenings.iter().filter(|weakening| matches!(weakening, Weakening::Fold(_))).count());
+        let folds = step.link().map_or(0, |link| {
+            link.weakenings
+                .iter()
+                .filter(|weakening| matches!(weakening, Weakening::Fold(_)))
+                .count()
+        });
         let rule = match step {
             Step::Unfold(_) | Step::Branch(_) => format!("unfold {name}"),
             Step::Cases(_) => "cases".into(),
@@ -75,19 +103,30 @@ impl Judge for Scribe<'_> {
         };
         let root = position.tree.filter(|_| parent.is_none());
         let facts = match root {
-            Some(id) => [self.proof.companions[id.index()].formula.facts.as_slice(), &self.proof.companions[id.index()].formula.lemmas].concat(),
+            Some(id) => [
+                self.proof.companions[id.index()].formula.facts.as_slice(),
+                &self.proof.companions[id.index()].formula.lemmas,
+            ]
+            .concat(),
             None => state.facts().everything(),
         };
         let node = OutlineNode {
-            parent: parent.and_then(|step| self.places.get(&Position { step, ..position })).or(root.and_then(|id| self.buds.get(&id)?.first())).copied(),
+            parent: parent
+                .and_then(|step| self.places.get(&Position { step, ..position }))
+                .or(root.and_then(|id| self.buds.get(&id)?.first()))
+                .copied(),
             formula: self.printer.formula(&state.form, &facts),
             site: self.logic.site(state),
             rule: if folds > 0 { format!("{rule}, folding {folds}") } else { rule },
             link: None,
-            invariant: root.is_some() && predicate.is_some_and(|predicate| matches!(predicate.role, Role::Loop | Role::Function)),
+            invariant: root.is_some()
+                && predicate
+                    .is_some_and(|predicate| matches!(predicate.role, Role::Loop | Role::Function)),
         };
         self.places.insert(position, self.nodes.len());
-        step.link().into_iter().for_each(|link| self.buds.entry(link.companion).or_default().push(self.nodes.len()));
+        step.link()
+            .into_iter()
+            .for_each(|link| self.buds.entry(link.companion).or_default().push(self.nodes.len()));
         self.nodes.push(node);
         self.nodes.len() < MAX_NODES
     }

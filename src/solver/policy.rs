@@ -60,19 +60,45 @@ const SHAPES: Policy = Policy {
     max_companions: 20_000,
 };
 
-const RELATIONS: Policy = Policy { name: "relations", effort: Effort::Relational, sizes: true, paths: 32, lemmas: true, ..SHAPES };
-const FLAGS: Policy = Policy { name: "flags", partition: Partition::Small(8), small_array: 64, paths: 32, ..SHAPES };
-const ORDER: Policy = Policy { name: "order", partition: Partition::Small(2), keys: true, sizes: false, small_array: 32, ..RELATIONS };
-const CONSTANTS: Policy = Policy { name: "constants", partition: Partition::All, fold: false, small_array: u64::MAX, keep_held: true, ..SHAPES };
+const RELATIONS: Policy = Policy {
+    name: "relations",
+    effort: Effort::Relational,
+    sizes: true,
+    paths: 32,
+    lemmas: true,
+    ..SHAPES
+};
+const FLAGS: Policy =
+    Policy { name: "flags", partition: Partition::Small(8), small_array: 64, paths: 32, ..SHAPES };
+const ORDER: Policy = Policy {
+    name: "order",
+    partition: Partition::Small(2),
+    keys: true,
+    sizes: false,
+    small_array: 32,
+    ..RELATIONS
+};
+const CONSTANTS: Policy = Policy {
+    name: "constants",
+    partition: Partition::All,
+    fold: false,
+    small_array: u64::MAX,
+    keep_held: true,
+    ..SHAPES
+};
 
 /// The attempts that may help with `system`, in the order to try them.
 pub fn ladder(system: &System) -> Vec<Policy> {
-    let summarised = || system.functions.iter().filter(|function| function.recursive && !function.iterative);
+    let summarised =
+        || system.functions.iter().filter(|function| function.recursive && !function.iterative);
     let builds = summarised().any(|function| function.results == [Type::Pointer]);
     let recurses = summarised().next().is_some();
     let allocates = system.allocates();
     let ladder = [
-        (builds, Policy { name: "lock-step", fold: false, defer: true, max_companions: 40, ..SHAPES }),
+        (
+            builds,
+            Policy { name: "lock-step", fold: false, defer: true, max_companions: 40, ..SHAPES },
+        ),
         (true, SHAPES),
         (recurses && allocates, Policy { name: "tight frames", tight_frames: true, ..SHAPES }),
         (recurses, CONSTANTS),
@@ -81,8 +107,21 @@ pub fn ladder(system: &System) -> Vec<Policy> {
         (!recurses, CONSTANTS),
         (true, ORDER),
         (allocates, Policy { name: "nested lists", single_link: true, keep_held: true, ..FLAGS }),
-        (allocates, Policy { name: "forward links", forget_backs: true, tight_frames: true, ..FLAGS }),
-        (allocates, Policy { name: "order and sizes", sizes: true, partition: Partition::Small(8), tight_frames: true, keep_held: true, ..ORDER }),
+        (
+            allocates,
+            Policy { name: "forward links", forget_backs: true, tight_frames: true, ..FLAGS },
+        ),
+        (
+            allocates,
+            Policy {
+                name: "order and sizes",
+                sizes: true,
+                partition: Partition::Small(8),
+                tight_frames: true,
+                keep_held: true,
+                ..ORDER
+            },
+        ),
     ];
     ladder.into_iter().filter_map(|(useful, policy)| useful.then_some(policy)).collect()
 }

@@ -88,7 +88,9 @@ impl<'a> Prover<'a> {
     pub fn run(&mut self, worker: &mut Worker, budget: &Budget) -> Option<Ending> {
         while !budget.is_spent(worker) {
             let attended = match &self.query {
-                None => self.build(None, self.logic.query(), worker).map(|tree| self.query = Some(tree)),
+                None => {
+                    self.build(None, self.logic.query(), worker).map(|tree| self.query = Some(tree))
+                }
                 Some(query) => match self.companions.next() {
                     Some((id, arrivals)) => self.attend(id, &arrivals, worker),
                     None => {
@@ -99,14 +101,22 @@ impl<'a> Prover<'a> {
             };
             match attended {
                 Ok(()) => {}
-                Err(Abort::Restart) => (self.companions, self.query, self.is_in_doubt) = (Companions::default(), None, false),
+                Err(Abort::Restart) => {
+                    (self.companions, self.query, self.is_in_doubt) =
+                        (Companions::default(), None, false)
+                }
                 Err(Abort::Failed) => return Some(Ending::Failed),
             }
         }
         None
     }
 
-    fn attend(&mut self, id: CompanionId, arrivals: &[Arrival], worker: &mut Worker) -> Result<(), Abort> {
+    fn attend(
+        &mut self,
+        id: CompanionId,
+        arrivals: &[Arrival],
+        worker: &mut Worker,
+    ) -> Result<(), Abort> {
         let changed = self.absorb(id, arrivals, worker);
         let entry = &mut self.companions[id];
         if let Some(summary) = entry.summary.filter(|_| entry.is_exit()) {
@@ -120,7 +130,9 @@ impl<'a> Prover<'a> {
                     None => self.query = None,
                 }
             }
-        } else if let (true, Some(formula)) = (std::mem::take(&mut entry.is_stale) || changed, &entry.formula) {
+        } else if let (true, Some(formula)) =
+            (std::mem::take(&mut entry.is_stale) || changed, &entry.formula)
+        {
             entry.version += 1;
             let state = self.logic.state(formula, entry.summary.is_some());
             self.companions[id].tree = self.build(Some(id), state, worker)?;
@@ -130,17 +142,44 @@ impl<'a> Prover<'a> {
 
     fn absorb(&mut self, id: CompanionId, arrivals: &[Arrival], worker: &mut Worker) -> bool {
         let entry = &mut self.companions[id];
-        let mut context = Context { logic: self.logic, policy: &self.policy, setting: &self.setting, oracle: &mut worker.oracle, widen: entry.widen };
+        let mut context = Context {
+            logic: self.logic,
+            policy: &self.policy,
+            setting: &self.setting,
+            oracle: &mut worker.oracle,
+            widen: entry.widen,
+        };
         let changed = entry.absorb(arrivals, &mut context);
         if changed {
-            tracing::trace!("{id:?} {}", entry.formula.as_ref().map(|formula| super::outline::describe(self.logic, &formula.form, &formula.facts)).unwrap_or_default());
+            tracing::trace!(
+                "{id:?} {}",
+                entry
+                    .formula
+                    .as_ref()
+                    .map(|formula| super::outline::describe(
+                        self.logic,
+                        &formula.form,
+                        &formula.facts
+                    ))
+                    .unwrap_or_default()
+            );
         }
         changed
     }
 
     /// Unfolds `state` until every leaf is closed or links to a companion.
-    fn build(&mut self, root: Option<CompanionId>, state: State, worker: &mut Worker) -> Result<Tree, Abort> {
-        let mut growing = Growing { root, tree: Tree::default(), open: vec![state], passes: FxHashMap::default() };
+    fn build(
+        &mut self,
+        root: Option<CompanionId>,
+        state: State,
+        worker: &mut Worker,
+    ) -> Result<Tree, Abort> {
+        let mut growing = Growing {
+            root,
+            tree: Tree::default(),
+            open: vec![state],
+            passes: FxHashMap::default(),
+        };
         while let Some(mut state) = growing.open.pop() {
             if growing.tree.steps.len() > MAX_TREE || worker.is_late() {
                 return Err(Abort::Failed);
@@ -151,7 +190,11 @@ impl<'a> Prover<'a> {
             }
             let mut pauses = 0;
             // After a split on an argument, the state is still at its call.
-            let mut progress = if self.is_at_call(&state) { Progress::Paused } else { self.unfold(&mut state, &mut pauses, worker) };
+            let mut progress = if self.is_at_call(&state) {
+                Progress::Paused
+            } else {
+                self.unfold(&mut state, &mut pauses, worker)
+            };
             while matches!(progress, Progress::Paused) && self.passes(&state, &mut growing)? {
                 progress = self.unfold(&mut state, &mut pauses, worker);
             }
@@ -159,8 +202,12 @@ impl<'a> Prover<'a> {
             match progress {
                 Progress::Split(branches) => growing.branch(Step::Branch(branches.len()), branches),
                 Progress::Ended => growing.tree.steps.push(Step::End),
-                Progress::Failed(failure, site) => self.refute(&state, Step::Refute, failure, site, &mut growing, worker)?,
-                Progress::Paused if self.is_at_call(&state) => self.call(state, &mut growing, worker)?,
+                Progress::Failed(failure, site) => {
+                    self.refute(&state, Step::Refute, failure, site, &mut growing, worker)?
+                }
+                Progress::Paused if self.is_at_call(&state) => {
+                    self.call(state, &mut growing, worker)?
+                }
                 Progress::Paused | Progress::Returned => self.link(state, &mut growing, worker)?,
             }
         }
@@ -178,7 +225,11 @@ impl<'a> Prover<'a> {
     fn is_at_call(&self, state: &State) -> bool {
         state.form.stack.last().is_some_and(|frame| {
             let function = self.logic.system.function_of(frame.predicate);
-            function.entry == frame.predicate && frame.position == 0 && function.recursive && !function.iterative && state.has_progressed()
+            function.entry == frame.predicate
+                && frame.position == 0
+                && function.recursive
+                && !function.iterative
+                && state.has_progressed()
         })
     }
 
@@ -203,7 +254,9 @@ impl<'a> Prover<'a> {
             }
             // The first level of a recursion bounds the arguments of the next.
             Role::Function if self.policy.partition == Partition::All && self.is_at_call(state) => {
-                let is_first = growing.root.is_none_or(|root| self.companions[root].summary.is_none())
+                let is_first = growing
+                    .root
+                    .is_none_or(|root| self.companions[root].summary.is_none())
                     && callers.iter().all(|frame| !system.function_of(frame.predicate).recursive);
                 is_first && self.narrowest_argument(state).is_none() && top.values.iter().any(|value| matches!(value, Value::Int(int) if state.facts().settled(&int.term).constant().is_none()))
             }
@@ -217,14 +270,28 @@ impl<'a> Prover<'a> {
             let Value::Int(int) = value else { return None };
             let range = state.facts().bounds(&int.term);
             let (low, high) = range.ends()?;
-            (low < high && high - low < Big::from(MAX_ENUMERATED)).then(|| int.term.at_most(&Term::int(low.clone())))
+            (low < high && high - low < Big::from(MAX_ENUMERATED))
+                .then(|| int.term.at_most(&Term::int(low.clone())))
         })
     }
 
     /// Closes a leaf that has an error status, if it has no model or a lemma might say so.
-    fn refute(&mut self, state: &State, step: Step, failure: Failure, site: Site, growing: &mut Growing, worker: &mut Worker) -> Result<(), Abort> {
+    fn refute(
+        &mut self,
+        state: &State,
+        step: Step,
+        failure: Failure,
+        site: Site,
+        growing: &mut Growing,
+        worker: &mut Worker,
+    ) -> Result<(), Abort> {
         if !worker.oracle.solve(state.facts()).is_unsatisfiable() {
-            tracing::debug!("{}: {failure} at {}: {}", self.policy.name, self.logic.system.source.describe(site), super::outline::describe(self.logic, &state.form, &state.facts().formulas()));
+            tracing::debug!(
+                "{}: {failure} at {}: {}",
+                self.policy.name,
+                self.logic.system.source.describe(site),
+                super::outline::describe(self.logic, &state.form, &state.facts().formulas())
+            );
             worker.obstacle = Some(Obstacle { failure, site });
             if !self.policy.lemmas || step != Step::Refute && state.form.stack.is_empty() {
                 return Err(Abort::Failed);
@@ -237,25 +304,43 @@ impl<'a> Prover<'a> {
     }
 
     /// Brings `bud` into canonical form. `None` if it may have lost a block.
-    fn prepare(&mut self, bud: &mut Bud, recurs: bool) -> Result<Option<Vec<crate::logic::BlockId>>, Abort> {
+    fn prepare(
+        &mut self,
+        bud: &mut Bud,
+        recurs: bool,
+    ) -> Result<Option<Vec<crate::logic::BlockId>>, Abort> {
         self.generalizer.generalize(bud, recurs);
         if std::mem::take(&mut self.generalizer.has_learned) {
             return Err(Abort::Restart);
         }
         let (form, checks) = (&bud.state.form, self.logic.system.checks);
-        if (checks.leaks || checks.cleanup) && form.lost().is_some() && (checks.leaks || self.policy.fold) {
+        if (checks.leaks || checks.cleanup)
+            && form.lost().is_some()
+            && (checks.leaks || self.policy.fold)
+        {
             return Ok(None);
         }
         let limit = if self.policy.fold && recurs { MAX_FOLDED_BLOCKS } else { MAX_BLOCKS };
         if form.heap.allocated().count() > limit || form.ghosts.len() > 4 * MAX_FOLDED_BLOCKS {
-            tracing::debug!("{}: too large: {}", self.policy.name, super::outline::describe(self.logic, form, &[]));
+            tracing::debug!(
+                "{}: too large: {}",
+                self.policy.name,
+                super::outline::describe(self.logic, form, &[])
+            );
             return Err(Abort::Failed);
         }
         bud.rename(self.logic).map(Some).ok_or(Abort::Failed)
     }
 
     /// The companion for the canonical `state`, and what it has yet to cover.
-    fn locate(&mut self, state: State, scope: Scope, widen: bool, root: Option<CompanionId>, worker: &mut Worker) -> Result<(CompanionId, Arrival), Abort> {
+    fn locate(
+        &mut self,
+        state: State,
+        scope: Scope,
+        widen: bool,
+        root: Option<CompanionId>,
+        worker: &mut Worker,
+    ) -> Result<(CompanionId, Arrival), Abort> {
         let (mut skeleton, facts) = (state.form, state.pure.facts);
         let parts = skeleton.dissect();
         let class = Class::of(&parts, &skeleton.heap, &facts, self.logic, self.policy.partition);
@@ -264,22 +349,52 @@ impl<'a> Prover<'a> {
         let (cases, nesting) = sample.extent();
         worker.work += 40 * cases as u64;
         let id = self.companions.find(self.logic, scope, skeleton, class, widen);
-        let limit = if self.is_in_doubt { MAX_DOUBTED_COMPANIONS } else { self.policy.max_companions };
+        let limit =
+            if self.is_in_doubt { MAX_DOUBTED_COMPANIONS } else { self.policy.max_companions };
         if cases > MAX_CASES || nesting > MAX_NESTING || self.companions.entries.len() > limit {
-            tracing::debug!("{}: no fixed point: {cases} cases, {nesting} deep, {} companions", self.policy.name, self.companions.entries.len());
+            tracing::debug!(
+                "{}: no fixed point: {cases} cases, {nesting} deep, {} companions",
+                self.policy.name,
+                self.companions.entries.len()
+            );
             return Err(Abort::Failed);
         }
-        Ok((id, Arrival { origin: root.map(|root| (root, self.companions[root].version)), sample, facts }))
+        Ok((
+            id,
+            Arrival {
+                origin: root.map(|root| (root, self.companions[root].version)),
+                sample,
+                facts,
+            },
+        ))
     }
 
-    fn link(&mut self, state: State, growing: &mut Growing, worker: &mut Worker) -> Result<(), Abort> {
+    fn link(
+        &mut self,
+        state: State,
+        growing: &mut Growing,
+        worker: &mut Worker,
+    ) -> Result<(), Abort> {
         let (site, returned) = (self.logic.site(&state), state.form.stack.is_empty());
-        let recurs = state.form.stack.last().is_none_or(|frame| self.logic.system.predicate(frame.predicate).role != Role::Join);
+        let recurs =
+            state.form.stack.last().is_none_or(|frame| {
+                self.logic.system.predicate(frame.predicate).role != Role::Join
+            });
         let mut bud = Bud::new(state);
         let Some(substitution) = self.prepare(&mut bud, recurs)? else {
-            return self.refute(&bud.state, if returned { Step::Refute } else { Step::Absurd }, Failure::Leak, site, growing, worker);
+            return self.refute(
+                &bud.state,
+                if returned { Step::Refute } else { Step::Absurd },
+                Failure::Leak,
+                site,
+                growing,
+                worker,
+            );
         };
-        let scope = growing.root.and_then(|root| self.companions[root].summary).map_or(Scope::Query, Scope::Summary);
+        let scope = growing
+            .root
+            .and_then(|root| self.companions[root].summary)
+            .map_or(Scope::Query, Scope::Summary);
         let (companion, arrival) = self.locate(bud.state, scope, recurs, growing.root, worker)?;
         self.companions.arrive(companion, arrival);
         let link = Box::new(Link { weakenings: bud.weakenings, substitution, companion });
@@ -287,16 +402,26 @@ impl<'a> Prover<'a> {
         Ok(())
     }
 
-    fn call(&mut self, state: State, growing: &mut Growing, worker: &mut Worker) -> Result<(), Abort> {
-        if let Some(formula) = self.narrowest_argument(&state).filter(|_| self.policy.partition == Partition::All) {
+    fn call(
+        &mut self,
+        state: State,
+        growing: &mut Growing,
+        worker: &mut Worker,
+    ) -> Result<(), Abort> {
+        if let Some(formula) =
+            self.narrowest_argument(&state).filter(|_| self.policy.partition == Partition::All)
+        {
             let branches = state.cases(&formula).ok_or(Abort::Failed)?;
             growing.branch(Step::Cases(formula), branches);
             return Ok(());
         }
         let (site, mut outer) = (self.logic.site(&state), Bud::new(state));
         let enter = |state: &State| {
-            let mut choices = [self.policy.tight_frames, false].into_iter().map(|tight| footprint(self.logic, &state.form, tight));
-            choices.find_map(|footprint| Some((self.logic.enter(state, &footprint).ok()?, footprint)))
+            let mut choices = [self.policy.tight_frames, false]
+                .into_iter()
+                .map(|tight| footprint(self.logic, &state.form, tight));
+            choices
+                .find_map(|footprint| Some((self.logic.enter(state, &footprint).ok()?, footprint)))
         };
         let unweakened = outer.state.clone();
         self.generalizer.forget_held(&mut outer);
@@ -304,28 +429,52 @@ impl<'a> Prover<'a> {
             outer.weakenings.clear();
             enter(&unweakened)
         });
-        let Some(((callee, mut caller), footprint)) = entered else { return self.refute(&unweakened, Step::Absurd, Failure::Leak, site, growing, worker) };
-        let builds = callee.form.stack.last().is_some_and(|frame| self.logic.system.function_of(frame.predicate).results == [Type::Pointer]);
+        let Some(((callee, mut caller), footprint)) = entered else {
+            return self.refute(&unweakened, Step::Absurd, Failure::Leak, site, growing, worker);
+        };
+        let builds = callee.form.stack.last().is_some_and(|frame| {
+            self.logic.system.function_of(frame.predicate).results == [Type::Pointer]
+        });
         let deferred = self.logic.defer(&caller).ok().filter(|_| self.policy.defer && builds);
         let mut bud = Bud::new(callee);
-        let Some(substitution) = self.prepare(&mut bud, true)? else { return self.refute(&unweakened, Step::Absurd, Failure::Leak, site, growing, worker) };
+        let Some(substitution) = self.prepare(&mut bud, true)? else {
+            return self.refute(&unweakened, Step::Absurd, Failure::Leak, site, growing, worker);
+        };
         let numbers = bud.state.form.clone().dissect().numbers;
         let matters = |(int, slot): &(crate::logic::Int, Slot)| match slot {
             Slot::Data | Slot::Count => true,
-            Slot::Offset(base) => int.term.small().is_none_or(|offset| super::generalize::may_move(self.logic, &bud.state.form.heap, *base, offset)),
-            Slot::BlockSize | Slot::Extent => bud.state.form.heap.blocks.values().any(|block| block.hints.array.is_some()),
+            Slot::Offset(base) => int.term.small().is_none_or(|offset| {
+                super::generalize::may_move(self.logic, &bud.state.form.heap, *base, offset)
+            }),
+            Slot::BlockSize | Slot::Extent => {
+                bud.state.form.heap.blocks.values().any(|block| block.hints.array.is_some())
+            }
         };
-        let remembered: Vec<usize> = (0..numbers.len()).filter(|position| deferred.is_none() && matters(&numbers[*position])).collect();
+        let remembered: Vec<usize> = (0..numbers.len())
+            .filter(|position| deferred.is_none() && matters(&numbers[*position]))
+            .collect();
         caller.remember(&mut bud.state, &remembered).map_err(|_| Abort::Failed)?;
-        let (companion, arrival) = self.locate(bud.state, Scope::Entry, true, growing.root, worker)?;
+        let (companion, arrival) =
+            self.locate(bud.state, Scope::Entry, true, growing.root, worker)?;
         self.companions.arrive(companion, arrival);
-        let call = Box::new(Call { weakenings: outer.weakenings, footprint, remembered, link: Link { weakenings: bud.weakenings, substitution, companion } });
+        let call = Box::new(Call {
+            weakenings: outer.weakenings,
+            footprint,
+            remembered,
+            link: Link { weakenings: bud.weakenings, substitution, companion },
+        });
         match deferred {
             Some(state) => growing.branch(Step::Defer(call), vec![state]),
             None => {
                 self.companions[companion].callers.insert(growing.root);
-                let exits = self.companions[companion].exits.iter().filter_map(|exit| self.companions[*exit].formula.as_ref());
-                growing.branch(Step::Call(call), exits.map(|exit| self.logic.resume(&caller, exit)).collect());
+                let exits = self.companions[companion]
+                    .exits
+                    .iter()
+                    .filter_map(|exit| self.companions[*exit].formula.as_ref());
+                growing.branch(
+                    Step::Call(call),
+                    exits.map(|exit| self.logic.resume(&caller, exit)).collect(),
+                );
             }
         }
         Ok(())

@@ -43,19 +43,32 @@ impl<'a> Refinement<'a> {
             let ending = match &mut self.running[index] {
                 Attempt::Closing(prover) => {
                     let ending = prover.run(worker, &Budget::new(worker, share));
-                    ending.inspect(|ending| tracing::debug!("{} ends; closed: {}", prover.policy.name, matches!(ending, Ending::Closed(..))))
+                    ending.inspect(|ending| {
+                        tracing::debug!(
+                            "{} ends; closed: {}",
+                            prover.policy.name,
+                            matches!(ending, Ending::Closed(..))
+                        )
+                    })
                 }
                 Attempt::Conjecturing(conjecture, saved, needed) => {
                     *saved += 2 * share;
                     let is_due = *saved >= *needed || self.waiting.len() == 0 && share == turn;
-                    let left = worker.oracle.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+                    let left = worker.oracle.deadline.map_or(Duration::MAX, |deadline| {
+                        deadline.saturating_duration_since(Instant::now())
+                    });
                     let patience = left.min(*needed);
                     if is_due {
                         (*saved, *needed) = (Duration::ZERO, 2 * *needed);
                     }
                     let found = is_due.then(|| conjecture.run(patience)).flatten();
-                    tracing::debug!("Spacer is due: {is_due}; found: {:?}", found.as_ref().map(Option::is_some));
-                    found.map(|proof| proof.map_or(Ending::Failed, |proof| Ending::Closed(proof, Vec::new())))
+                    tracing::debug!(
+                        "Spacer is due: {is_due}; found: {:?}",
+                        found.as_ref().map(Option::is_some)
+                    );
+                    found.map(|proof| {
+                        proof.map_or(Ending::Failed, |proof| Ending::Closed(proof, Vec::new()))
+                    })
                 }
             };
             let Some(ending) = ending else {
@@ -67,7 +80,12 @@ impl<'a> Refinement<'a> {
                 Ending::Closed(proof, doubts) if doubts.is_empty() => return Some(proof),
                 Ending::Closed(proof, doubts) => {
                     let conjecture = Conjecture::new(self.logic, proof, &doubts);
-                    self.running.splice(index..index, conjecture.map(|conjecture| Attempt::Conjecturing(conjecture, SPACER_FIRST_TRY, SPACER_FIRST_TRY)));
+                    self.running.splice(
+                        index..index,
+                        conjecture.map(|conjecture| {
+                            Attempt::Conjecturing(conjecture, SPACER_FIRST_TRY, SPACER_FIRST_TRY)
+                        }),
+                    );
                 }
                 Ending::Failed if whole.is_spent(worker) => {}
                 Ending::Failed => self.start(),
@@ -77,6 +95,10 @@ impl<'a> Refinement<'a> {
     }
 
     fn start(&mut self) {
-        self.running.extend(self.waiting.next().map(|policy| Attempt::Closing(Box::new(Prover::new(self.logic, policy)))));
+        self.running.extend(
+            self.waiting
+                .next()
+                .map(|policy| Attempt::Closing(Box::new(Prover::new(self.logic, policy)))),
+        );
     }
 }

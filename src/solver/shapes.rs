@@ -22,11 +22,21 @@ impl<'a> Folder<'a> {
 
     /// The next weakening, which folds none of the `refused` cells.
     pub fn next(&self, refused: &[BlockId]) -> Option<Weakening> {
-        let append = self.heap.segments.keys().find(|first| self.may_append(**first)).map(|first| Weakening::Append(*first));
+        let append = self
+            .heap
+            .segments
+            .keys()
+            .find(|first| self.may_append(**first))
+            .map(|first| Weakening::Append(*first));
         append.or_else(|| {
             let order = self.graph.visit(&self.graph.roots, |_| true);
-            let mut cells = order.into_iter().rev().filter(|id| !self.graph.named.contains(id) && !refused.contains(id));
-            cells.find_map(|cell| self.fold(cell, self.layouts.at(self.heap, cell)?)).map(Weakening::Fold)
+            let mut cells = order
+                .into_iter()
+                .rev()
+                .filter(|id| !self.graph.named.contains(id) && !refused.contains(id));
+            cells
+                .find_map(|cell| self.fold(cell, self.layouts.at(self.heap, cell)?))
+                .map(Weakening::Fold)
         })
     }
 
@@ -37,17 +47,27 @@ impl<'a> Folder<'a> {
                 && id != parent
                 && !self.graph.named.contains(&id)
                 && CellType::at(self.heap, id) == CellType::at(self.heap, parent)
-                && self.graph.into(id).count() == links
+                && self.graph.toward(id).count() == links
         })
     }
 
     fn may_append(&self, first: BlockId) -> bool {
         let segment = &self.heap.segments[&first];
-        let Some(hole) = segment.hole.as_ref().filter(|hole| self.is_private(hole, first, 1)) else { return false };
-        let Some(rest) = hole.block().and_then(|id| self.heap.segments.get(&id)) else { return false };
+        let Some(hole) = segment.hole.as_ref().filter(|hole| self.is_private(hole, first, 1))
+        else {
+            return false;
+        };
+        let Some(rest) = hole.block().and_then(|id| self.heap.segments.get(&id)) else {
+            return false;
+        };
         let points_back = segment.last.is_some() && rest.before.block() == segment.last;
-        let last_is_private = segment.last.is_none_or(|last| !self.graph.named.contains(&last) && self.graph.into(last).count() == usize::from(points_back));
-        last_is_private && rest.links == segment.links && (points_back || rest.before.block().is_none())
+        let last_is_private = segment.last.is_none_or(|last| {
+            !self.graph.named.contains(&last)
+                && self.graph.toward(last).count() == usize::from(points_back)
+        });
+        last_is_private
+            && rest.links == segment.links
+            && (points_back || rest.before.block().is_none())
     }
 
     fn fold(&self, cell: BlockId, layout: &Layout) -> Option<Fold> {
@@ -59,12 +79,20 @@ impl<'a> Folder<'a> {
             Via::Hole | Via::Before => false,
         };
         let alike = |id: BlockId| CellType::at(self.heap, id) == Some(CellType::of(block));
-        if self.graph.into(cell).any(|arrow| arrow.from != cell && alike(arrow.from) && shares_it(arrow)) {
+        if self
+            .graph
+            .toward(cell)
+            .any(|arrow| arrow.from != cell && alike(arrow.from) && shares_it(arrow))
+        {
             return None;
         }
         let mut targets: Vec<(&Value, Vec<u64>)> = Vec::new();
         for &field in &layout.links {
-            let Some(pointer) = block.content.field(field).filter(|pointer| pointer.place().is_some()) else { continue };
+            let Some(pointer) =
+                block.content.field(field).filter(|pointer| pointer.place().is_some())
+            else {
+                continue;
+            };
             match targets.iter_mut().find(|target| target.0 == pointer) {
                 Some(target) => target.1.push(field),
                 None => targets.push((pointer, vec![field])),
@@ -73,31 +101,73 @@ impl<'a> Folder<'a> {
         // A link that leads to where another one points is the slow lane of a skip list.
         let all: Vec<BlockId> = targets.iter().filter_map(|target| target.0.block()).collect();
         targets.retain(|(pointer, _)| {
-            let Some(start) = pointer.block().filter(|id| !self.graph.named.contains(id) && all.len() > 1) else { return true };
-            let forward = |arrow: &Arrow| arrow.via == Via::Hole && !self.graph.named.contains(&arrow.from) && arrow.from != cell;
+            let Some(start) =
+                pointer.block().filter(|id| !self.graph.named.contains(id) && all.len() > 1)
+            else {
+                return true;
+            };
+            let forward = |arrow: &Arrow| {
+                arrow.via == Via::Hole
+                    && !self.graph.named.contains(&arrow.from)
+                    && arrow.from != cell
+            };
             !self.graph.visit(&[start], forward).iter().any(|id| *id != start && all.contains(id))
         });
         let children: Vec<Child> = targets
             .iter()
             .map(|(pointer, fields)| {
-                let is_subtree = |id: BlockId| self.heap.segments[&id].hole.is_none() && self.heap.segments[&id].before.block().is_none_or(|before| before == cell);
-                Child { fields: fields.clone(), hole: !(self.is_private(pointer, cell, fields.len()) && pointer.block().is_some_and(is_subtree)) }
+                let is_subtree = |id: BlockId| {
+                    self.heap.segments[&id].hole.is_none()
+                        && self.heap.segments[&id]
+                            .before
+                            .block()
+                            .is_none_or(|before| before == cell)
+                };
+                Child {
+                    fields: fields.clone(),
+                    hole: !(self.is_private(pointer, cell, fields.len())
+                        && pointer.block().is_some_and(is_subtree)),
+                }
             })
             .collect();
-        let mut holes = targets.iter().zip(&children).filter(|pair| pair.1.hole).filter_map(|pair| pair.0.0.place());
+        let mut holes = targets
+            .iter()
+            .zip(&children)
+            .filter(|pair| pair.1.hole)
+            .filter_map(|pair| pair.0.0.place());
         let (hole, None) = (holes.next(), holes.next()) else { return None };
-        let parent = layout.back.map(|back| back.0).filter(|field| matches!(block.content.field(*field), Some(Value::Pointer(..) | Value::Any)));
-        let owned = self.owned(cell, |field| Some(field) != parent && children.iter().all(|child| !child.fields.contains(&field)));
+        let parent = layout.back.map(|back| back.0).filter(|field| {
+            matches!(block.content.field(*field), Some(Value::Pointer(..) | Value::Any))
+        });
+        let owned = self.owned(cell, |field| {
+            Some(field) != parent && children.iter().all(|child| !child.fields.contains(&field))
+        });
         // A link that is neither a child nor owned would be mistaken for a pointer that all cells share.
-        if all.iter().any(|id| !owned.contains(id) && targets.iter().all(|target| target.0.block() != Some(*id))) {
+        if all.iter().any(|id| {
+            !owned.contains(id) && targets.iter().all(|target| target.0.block() != Some(*id))
+        }) {
             return None;
         }
-        let to_last = hole.and_then(|hole| self.back_pointer(cell, hole, layout)).into_iter().collect();
-        Some(Fold { cell, links: layout.links(), children, parent, owned, sized: self.policy.sizes, to_last })
+        let to_last =
+            hole.and_then(|hole| self.back_pointer(cell, hole, layout)).into_iter().collect();
+        Some(Fold {
+            cell,
+            links: layout.links(),
+            children,
+            parent,
+            owned,
+            sized: self.policy.sizes,
+            to_last,
+        })
     }
 
     /// Where the block that `cell` links to, at `hole`, points back to it.
-    fn back_pointer(&self, cell: BlockId, (next, entry): (BlockId, i64), layout: &Layout) -> Option<Place> {
+    fn back_pointer(
+        &self,
+        cell: BlockId,
+        (next, entry): (BlockId, i64),
+        layout: &Layout,
+    ) -> Option<Place> {
         let (field, offset) = layout.back?;
         let expected = Value::at(cell, offset);
         if let Some(segment) = self.heap.segments.get(&next) {
@@ -105,19 +175,38 @@ impl<'a> Folder<'a> {
         }
         let field = field.checked_add_signed(entry - layout.entry)?;
         let points_back = self.heap.blocks.get(&next)?.content.field(field) == Some(&expected);
-        points_back.then_some(if next == cell { Place::Before(cell) } else { Place::Field(next, field) })
+        points_back.then_some(if next == cell {
+            Place::Before(cell)
+        } else {
+            Place::Field(next, field)
+        })
     }
 
     /// What only `cell` leads to, through the fields that `may_own` accepts.
     fn owned(&self, cell: BlockId, may_own: impl Fn(u64) -> bool) -> Vec<BlockId> {
         let graph = &self.graph;
-        let is_candidate = |id: BlockId| CellType::at(self.heap, id).is_some() && id != cell && !graph.named.contains(&id);
-        let leaves_cell = |arrow: &Arrow| arrow.from != cell || matches!(arrow.via, Via::Field(field) if may_own(field));
+        let is_candidate = |id: BlockId| {
+            CellType::at(self.heap, id).is_some() && id != cell && !graph.named.contains(&id)
+        };
+        let leaves_cell = |arrow: &Arrow| {
+            arrow.from != cell || matches!(arrow.via, Via::Field(field) if may_own(field))
+        };
         let mut excluded = BTreeSet::new();
         loop {
-            let reached = graph.visit(&[cell], |arrow| leaves_cell(arrow) && arrow.via != Via::Somewhere && is_candidate(arrow.to) && !excluded.contains(&graph.node(arrow.to)));
-            let is_exposed = |id: &&BlockId| graph.named.contains(id) || graph.into(**id).any(|arrow| !reached.contains(&arrow.from) || !leaves_cell(arrow));
-            let exposed: Vec<BlockId> = reached[1..].iter().filter(is_exposed).map(|id| graph.node(*id)).collect();
+            let reached = graph.visit(&[cell], |arrow| {
+                leaves_cell(arrow)
+                    && arrow.via != Via::Somewhere
+                    && is_candidate(arrow.to)
+                    && !excluded.contains(&graph.node(arrow.to))
+            });
+            let is_exposed = |id: &&BlockId| {
+                graph.named.contains(id)
+                    || graph
+                        .toward(**id)
+                        .any(|arrow| !reached.contains(&arrow.from) || !leaves_cell(arrow))
+            };
+            let exposed: Vec<BlockId> =
+                reached[1..].iter().filter(is_exposed).map(|id| graph.node(*id)).collect();
             if exposed.is_empty() {
                 return reached[1..].to_vec();
             }

@@ -33,7 +33,13 @@ pub struct Class {
 
 impl Class {
     /// The class of the `parts` that were taken out of `heap` and what surrounds it.
-    pub fn of(parts: &Parts, heap: &Heap, facts: &Facts, logic: &Logic, partition: Partition) -> Self {
+    pub fn of(
+        parts: &Parts,
+        heap: &Heap,
+        facts: &Facts,
+        logic: &Logic,
+        partition: Partition,
+    ) -> Self {
         let constant = |(int, slot): &(Int, Slot)| {
             let value = constant(int, facts)?;
             let small = i64::try_from(&value).unwrap_or(i64::MAX);
@@ -45,7 +51,11 @@ impl Class {
             };
             counts.then_some(value)
         };
-        let types = parts.shapes.iter().map(|shape| Some(CellType::of(shape.cases.first()?.cell()?.1))).collect();
+        let types = parts
+            .shapes
+            .iter()
+            .map(|shape| Some(CellType::of(shape.cases.first()?.cell()?.1)))
+            .collect();
         Class { constants: parts.numbers.iter().map(constant).collect(), types }
     }
 }
@@ -92,11 +102,21 @@ impl Sample {
             let class = Class::of(&parts, &skeleton, facts, logic, policy.partition);
             ((case.children, skeleton, class), Sample::of(parts, &case.facts, facts, logic, policy))
         };
-        let edge = |edge: &Edge| Sample { numbers: edge.keys.clone(), facts: edge.facts.clone(), shapes: Vec::new() };
+        let edge = |edge: &Edge| Sample {
+            numbers: edge.keys.clone(),
+            facts: edge.facts.clone(),
+            shapes: Vec::new(),
+        };
         Sample {
             numbers: parts.numbers.into_iter().map(|number| number.0).collect(),
             facts: local.to_vec(),
-            shapes: parts.shapes.iter().map(|shape| (shape.cases.iter().map(case).collect(), shape.edges.iter().map(edge).collect())).collect(),
+            shapes: parts
+                .shapes
+                .iter()
+                .map(|shape| {
+                    (shape.cases.iter().map(case).collect(), shape.edges.iter().map(edge).collect())
+                })
+                .collect(),
         }
     }
 
@@ -118,9 +138,17 @@ pub struct Growth {
 
 impl Template {
     pub fn new(sample: &Sample, facts: &Facts, depth: u8) -> Self {
-        let number = |(int, index): (&Int, u32)| Int { term: constant(int, facts).map_or_else(|| symbol(int, depth, index), Term::int), ..*int };
+        let number = |(int, index): (&Int, u32)| Int {
+            term: constant(int, facts).map_or_else(|| symbol(int, depth, index), Term::int),
+            ..*int
+        };
         let numbers = sample.numbers.iter().zip(0..).map(number).collect();
-        Template { numbers, outer: Vec::new(), domain: None, shapes: sample.shapes.iter().map(|_| ShapeTemplate::default()).collect() }
+        Template {
+            numbers,
+            outer: Vec::new(),
+            domain: None,
+            shapes: sample.shapes.iter().map(|_| ShapeTemplate::default()).collect(),
+        }
     }
 
     fn own(&self) -> Vec<Symbol> {
@@ -128,52 +156,93 @@ impl Template {
     }
 
     /// Makes room for `sample`: a symbol where its constant differs, and a case for each of its.
-    pub fn grow(&mut self, sample: &Sample, facts: &Facts, outer: &[Symbol], depth: u8, context: &Context, growth: &mut Growth) {
+    pub fn grow(
+        &mut self,
+        sample: &Sample,
+        facts: &Facts,
+        outer: &[Symbol],
+        depth: u8,
+        context: &Context,
+        growth: &mut Growth,
+    ) {
         let mut is_outdated = false;
         for ((own, int), index) in self.numbers.iter_mut().zip(&sample.numbers).zip(0..) {
-            if own.term.constant().is_some_and(|value| Some(value) != constant(int, facts).as_ref()) {
+            if own.term.constant().is_some_and(|value| Some(value) != constant(int, facts).as_ref())
+            {
                 *own = Int { term: symbol(int, depth, index), ..*int };
                 is_outdated = true;
             }
         }
         let own = self.own();
-        let related = if own.is_empty() || context.policy.effort == Effort::Syntactic { &[] } else { &outer[outer.len().saturating_sub(MAX_OUTER)..] };
+        let related = if own.is_empty() || context.policy.effort == Effort::Syntactic {
+            &[]
+        } else {
+            &outer[outer.len().saturating_sub(MAX_OUTER)..]
+        };
         if is_outdated || self.outer != related || self.domain.is_none() {
             growth.reset |= self.domain.is_some();
             growth.extended = true;
             self.outer = related.to_vec();
             let is_edge = depth > 0 && self.shapes.is_empty() && context.policy.keys;
-            self.domain = Some(Domain::new(own.clone(), self.outer.clone(), is_edge, context.setting));
+            self.domain =
+                Some(Domain::new(own.clone(), self.outer.clone(), is_edge, context.setting));
         }
         let outer = [outer, &own].concat();
         for (shape, (cases, edges)) in self.shapes.iter_mut().zip(&sample.shapes) {
             for (key, case) in cases {
-                let position = shape.cases.iter().position(|known| known.0 == *key).unwrap_or_else(|| {
-                    shape.cases.push((key.clone(), Template::new(case, facts, depth + 1)));
-                    shape.cases.len() - 1
-                });
+                let position =
+                    shape.cases.iter().position(|known| known.0 == *key).unwrap_or_else(|| {
+                        shape.cases.push((key.clone(), Template::new(case, facts, depth + 1)));
+                        shape.cases.len() - 1
+                    });
                 shape.cases[position].1.grow(case, facts, &outer, depth + 1, context, growth);
             }
             for edge in edges {
-                shape.edge.get_or_insert_with(|| Template::new(edge, facts, depth + 1)).grow(edge, facts, &[], depth + 1, context, growth);
+                shape.edge.get_or_insert_with(|| Template::new(edge, facts, depth + 1)).grow(
+                    edge,
+                    facts,
+                    &[],
+                    depth + 1,
+                    context,
+                    growth,
+                );
             }
         }
     }
 
     /// Weakens the domains until they cover `sample`, for which there is room. Says if it had to.
-    pub fn absorb(&mut self, sample: &Sample, facts: &Facts, outer: &FxHashMap<Symbol, Term>, context: &mut Context) -> bool {
+    pub fn absorb(
+        &mut self,
+        sample: &Sample,
+        facts: &Facts,
+        outer: &FxHashMap<Symbol, Term>,
+        context: &mut Context,
+    ) -> bool {
         let (mut facts, mut terms) = (facts.clone(), outer.clone());
         sample.facts.iter().for_each(|fact| facts.assume(fact));
-        let own = self.numbers.iter().zip(&sample.numbers).filter_map(|(own, int)| Some((own.term.as_symbol()?, int)));
+        let own = self
+            .numbers
+            .iter()
+            .zip(&sample.numbers)
+            .filter_map(|(own, int)| Some((own.term.as_symbol()?, int)));
         terms.extend(own.map(|(symbol, int)| (symbol, facts.wrap(&int.term, symbol.sort))));
         let instance = Instance { facts: &facts, terms: &terms };
-        let mut changed = self.domain.as_mut().is_some_and(|domain| domain.absorb(&instance, context.widen, context.setting, context.oracle));
+        let mut changed = self.domain.as_mut().is_some_and(|domain| {
+            domain.absorb(&instance, context.widen, context.setting, context.oracle)
+        });
         for (shape, (cases, edges)) in self.shapes.iter_mut().zip(&sample.shapes) {
             for (key, case) in cases {
-                changed |= shape.cases.iter_mut().find(|known| known.0 == *key).is_some_and(|known| known.1.absorb(case, &facts, &terms, context));
+                changed |= shape
+                    .cases
+                    .iter_mut()
+                    .find(|known| known.0 == *key)
+                    .is_some_and(|known| known.1.absorb(case, &facts, &terms, context));
             }
             for edge in edges {
-                changed |= shape.edge.as_mut().is_some_and(|known| known.absorb(edge, &facts, &terms, context));
+                changed |= shape
+                    .edge
+                    .as_mut()
+                    .is_some_and(|known| known.absorb(edge, &facts, &terms, context));
             }
         }
         changed
@@ -183,7 +252,9 @@ impl Template {
     pub fn fill(&self, skeleton: &mut impl Spatial, outer: &Solved) -> Vec<Term> {
         let own = self.domain.as_ref().and_then(Domain::solved).cloned().unwrap_or_default();
         let mut known = Solved { definitions: outer.definitions.clone(), facts: Vec::new() };
-        known.definitions.extend(own.definitions.iter().map(|(symbol, term)| (*symbol, outer.apply(term))));
+        known
+            .definitions
+            .extend(own.definitions.iter().map(|(symbol, term)| (*symbol, outer.apply(term))));
         let case = |((children, heap, _), template): &(CaseKey, Template)| {
             let mut heap = heap.clone();
             Case { facts: template.fill(&mut heap, &known), children: *children, heap }
@@ -193,8 +264,16 @@ impl Template {
             edge.facts = template.fill(&mut edge, &known);
             edge
         };
-        let shapes = self.shapes.iter().map(|shape| Rc::new(Shape { cases: shape.cases.iter().map(case).collect(), edges: shape.edge.iter().map(edge).collect() }));
-        skeleton.assemble(self.numbers.iter().map(|int| Int { term: known.apply(&int.term), ..*int }).collect(), shapes.collect());
+        let shapes = self.shapes.iter().map(|shape| {
+            Rc::new(Shape {
+                cases: shape.cases.iter().map(case).collect(),
+                edges: shape.edge.iter().map(edge).collect(),
+            })
+        });
+        skeleton.assemble(
+            self.numbers.iter().map(|int| Int { term: known.apply(&int.term), ..*int }).collect(),
+            shapes.collect(),
+        );
         own.facts.iter().map(|fact| outer.apply(fact)).filter(|fact| *fact != Term::TRUE).collect()
     }
 }
