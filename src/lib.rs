@@ -43,6 +43,8 @@ pub mod probe;
 #[doc(hidden)]
 pub mod property;
 mod report;
+#[doc(hidden)]
+pub mod scan;
 mod smt;
 mod solver;
 #[doc(hidden)]
