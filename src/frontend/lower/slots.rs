@@ -159,17 +159,8 @@ impl<'c> Body<'_, '_, 'c> {
         let builder = &mut *self.builder;
         let count = builder.convert(&count, builder.word());
         let each = size_of(self.layout, alloca.element_type())?;
-        let mut size = count.clone();
-        if each != 1 {
-            let wraps = builder.overflows(BinaryOp::Mul, false, &count, &builder.size(each));
-            if !matches!(wraps, Operand::Int { value: 0, .. }) {
-                let fits = builder.with(BinaryOp::Xor, &wraps, 1);
-                builder.push(Instruction::Assume(fits));
-                let assumption = "the size of each variable-length array fits in `size_t`";
-                self.program.assumptions.insert(assumption.into());
-            }
-            size = builder.with(BinaryOp::Mul, &count, each.into());
-        }
+        // The product wraps, as it does in compiled code, which leaves the array too short.
+        let size = builder.with(BinaryOp::Mul, &count, each.into());
         let name = self.declarations.get(&alloca).and_then(|node| node.name());
         let (align, storage) = (alloca.alignment().max(1), Storage::Stack);
         builder.push(Instruction::Allocate { dst, size, align, storage, zeroed: false, name });
