@@ -30,25 +30,9 @@ void *reallocarray(void *block, size_t count, size_t size) {
 static bool is_power_of_two(size_t number) { return number && !(number & (number - 1)); }
 
 void *aligned_alloc(size_t alignment, size_t size) {
-  switch (alignment) {
-#define ALIGNED(constant)                                                                         \
-  case constant:                                                                                  \
-    return __s2td_allocate_aligned(constant, size);
-  case 1:
-  case 2:
-  case 4:
-  case 8:
-    ALIGNED(16)
-    ALIGNED(32)
-    ALIGNED(64)
-    ALIGNED(128)
-    ALIGNED(256)
-    ALIGNED(512)
-    ALIGNED(1024)
-    ALIGNED(2048)
-    ALIGNED(4096)
-  }
-  __s2td_unsupported("an alignment that is not a power of two up to 4096");
+  if (!is_power_of_two(alignment))
+    __s2td_unsupported("an alignment that is not a power of two");
+  return __s2td_allocate_aligned(size, alignment);
 }
 
 void *memalign(size_t alignment, size_t size) { return aligned_alloc(alignment, size); }

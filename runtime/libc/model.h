@@ -13,8 +13,8 @@ void free(void *block);
 
 /* The size of the heap block that `block` starts. Fails wherever `free` would. */
 size_t __s2td_block_size(void *block);
-/* Like `malloc`, with a constant alignment. */
-void *__s2td_allocate_aligned(size_t alignment, size_t size);
+/* Like `malloc`, with an alignment that is a power of two. */
+void *__s2td_allocate_aligned(size_t size, size_t alignment);
 /* A block that lives until the program ends and is never a leak. */
 void *__s2td_allocate_static(size_t size);
 /* A block that only `__s2td_close_stream` may free. */

@@ -6,10 +6,9 @@ use std::process::{Command, Output};
 
 use serde::{Deserialize, Serialize};
 
-use super::{DataModel, Error, Request, Unit, process, runtime};
+use super::producer::{self, LLVM_VERSION};
+use super::{DataModel, Error, Request, Unit, process, runtime, rust_library};
 
-/// The version of LLVM that is linked in.
-const LLVM_VERSION: u32 = 22;
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// One unit as verified bitcode.
@@ -32,6 +31,7 @@ impl Compiled {
 pub(super) enum Language {
     C,
     Cxx,
+    Rust,
     /// Bitcode or textual IR.
     Llvm,
 }
@@ -77,24 +77,43 @@ const CLANG_FLAGS: &[&str] = &[
     "-",
 ];
 
+/// What makes rustc emit bitcode in which no bug is hidden. As with clang, level 1 is for the
+/// lifetime markers, and no pass runs. The checks that debug assertions add are s2td's own job.
+pub const RUSTC_FLAGS: &[&str] = &[
+    "-Copt-level=1",
+    "-Cno-prepopulate-passes",
+    "-Cdebuginfo=2",
+    "-Ccodegen-units=1",
+    "-Cpanic=abort",
+    "-Cdebug-assertions=off",
+    "-Coverflow-checks=on",
+    "--cap-lints=allow",
+];
+
 /// Compiles `unit` with the flags, data model, checks and deadline of `request`.
 pub fn compile(unit: &Unit, request: &Request) -> Result<Compiled, Error> {
     let path = unit.path.clone();
     let head = read_head(unit)?;
-    let language = match path.extension().and_then(|extension| extension.to_str()) {
-        Some("c" | "i") => Language::C,
-        Some("cc" | "cpp" | "cxx" | "c++" | "C" | "ii") => Language::Cxx,
-        Some("bc" | "ll") => Language::Llvm,
-        _ => return Err(Error::UnknownKind(path)),
-    };
+    let language = language(unit)?;
     if let Some(encoding) = wide_encoding(&head) {
         return Err(Error::Encoding { path, encoding });
     }
     let bitcode = match language {
         Language::C | Language::Cxx => clang(unit, language, request)?,
-        Language::Llvm => verify(unit, request)?,
+        Language::Rust => rustc(unit, request)?,
+        Language::Llvm => refuse_newer(unit, &head).and_then(|()| verify(unit, request))?,
     };
     Ok(Compiled { path, bitcode, language })
+}
+
+fn language(unit: &Unit) -> Result<Language, Error> {
+    match unit.path.extension().and_then(|extension| extension.to_str()) {
+        Some("c" | "i") => Ok(Language::C),
+        Some("cc" | "cpp" | "cxx" | "c++" | "C" | "ii") => Ok(Language::Cxx),
+        Some("rs") => Ok(Language::Rust),
+        Some("bc" | "ll") => Ok(Language::Llvm),
+        _ => Err(Error::UnknownKind(unit.path.clone())),
+    }
 }
 
 /// Where one of LLVM's programs is: beside the LLVM that s2td was built with, or on the `PATH`.
@@ -150,6 +169,9 @@ fn clang(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, 
     if is_c {
         // Comparisons are easier to reason about than the tables behind glibc's <ctype.h> macros.
         clang.args(["-fcommon", "-D__NO_CTYPE"]);
+    } else {
+        // From C++20 on, libstdc++'s headers hold all of `std::string`.
+        clang.arg("-std=gnu++20");
     }
     clang.args(user_args()).args(CLANG_FLAGS);
     let wraps = user_args().fold(false, |wraps, arg| match arg.as_str() {
@@ -173,10 +195,45 @@ fn clang(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, 
     let header = runtime::HeaderDirectory::new().map_err(Error::Scratch)?;
     clang.arg("-idirafter").arg(header.path()).arg(path_argument(unit));
     let output = process::run(&mut clang, request.deadline)?;
-    if output.status.success() && output.stdout.starts_with(b"BC\xc0\xde") {
+    if output.status.success() && producer::is_bitcode(&output.stdout) {
         return Ok(output.stdout);
     }
     Err(Error::Compile { path: unit.path.clone(), diagnostics: complaint(&output) })
+}
+
+fn rustc(unit: &Unit, request: &Request) -> Result<Vec<u8>, Error> {
+    // Beside C, the common flags are the C compiler's.
+    let is_alone =
+        !request.units.iter().any(|unit| matches!(language(unit), Ok(Language::C | Language::Cxx)));
+    let user_args: Vec<_> =
+        unit.args.iter().chain(request.compiler_args.iter().filter(|_| is_alone)).collect();
+    let stem = unit.path.file_stem().unwrap_or_default().to_string_lossy();
+    let name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    let mut rustc = command(rust_library::rustc(), unit);
+    rustc.args(&user_args).args(RUSTC_FLAGS);
+    let defaults = [("--edition", "2024"), ("--crate-name", &name), ("--crate-type", "lib")];
+    let target = (request.data_model == Some(DataModel::Ilp32))
+        .then_some(("--target", "i686-unknown-linux-gnu"));
+    for (flag, value) in defaults.into_iter().chain(target) {
+        if !user_args.iter().any(|arg| arg.starts_with(flag)) {
+            rustc.args([flag, value]);
+        }
+    }
+    // rustc keeps its intermediate files beside its output.
+    let scratch = tempfile::tempdir().map_err(Error::Scratch)?;
+    let path = scratch.path().join("unit.bc");
+    rustc.args(["--emit=llvm-bc", "-Clink-dead-code", "-o"]).arg(&path).arg(path_argument(unit));
+    let output = process::run(&mut rustc, request.deadline)?;
+    match std::fs::read(path) {
+        Ok(bitcode) if output.status.success() => refuse_newer(unit, &bitcode).map(|()| bitcode),
+        _ => Err(Error::Compile { path: unit.path.clone(), diagnostics: complaint(&output) }),
+    }
+}
+
+fn refuse_newer(unit: &Unit, bitcode: &[u8]) -> Result<(), Error> {
+    producer::newer_version(bitcode).map_or(Ok(()), |producer| {
+        Err(Error::NewerLlvm { path: unit.path.clone(), producer, reader: LLVM_VERSION })
+    })
 }
 
 /// Has another process read, verify and rewrite the file, because LLVM's readers can crash, hang

@@ -4,13 +4,15 @@
 //! a project with several `main`s, and need every library model up front.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
 use super::compile::{Compiled, Language};
 use super::llvm::{Context, Linkage, Module, Value};
 use super::runtime::Model;
-use super::{DataModel, Error};
+use super::rust_library::{RustLibrary, demangle};
+use super::{DataModel, Error, Request};
 
 /// A module and what is known about how it was made.
 pub struct Object<'c> {
@@ -23,6 +25,8 @@ pub struct Object<'c> {
     pub optimized: bool,
     /// Straight from clang, so that its flags, scopes and types mean what the source means.
     pub faithful: bool,
+    /// Whether it tells where the scopes of its variables end.
+    pub has_scopes: bool,
 }
 
 /// The modules of one program, and the library models that it has needed so far.
@@ -35,16 +39,15 @@ pub struct Linker<'c> {
     symbols: FxHashMap<String, Value<'c>>,
     /// Holds the definitions of the models loaded so far.
     modelled: FxHashMap<String, Value<'c>>,
+    /// Looked for when a Rust symbol is first missing.
+    rust: Option<RustLibrary>,
+    deadline: Option<Instant>,
     /// The first name that two inputs define.
     pub clash: Option<Error>,
 }
 
 impl<'c> Linker<'c> {
-    pub fn new(
-        context: &'c Context,
-        units: &[Compiled],
-        data_model: Option<DataModel>,
-    ) -> Result<Self, Error> {
+    pub fn new(context: &'c Context, units: &[Compiled], request: &Request) -> Result<Self, Error> {
         let read = |unit: &Compiled| {
             Module::read(context, &unit.bitcode)
                 .map_err(|cause| Error::Damaged { path: unit.path.clone(), cause })
@@ -53,11 +56,13 @@ impl<'c> Linker<'c> {
         let own_bits = modules.first().ok_or(Error::NoInput)?.layout().pointer_bits();
         let mut linker = Linker {
             context,
-            pointer_bits: data_model.map_or(own_bits, DataModel::pointer_bits),
+            pointer_bits: request.data_model.map_or(own_bits, DataModel::pointer_bits),
             objects: Vec::new(),
             indices: FxHashMap::default(),
             symbols: FxHashMap::default(),
             modelled: FxHashMap::default(),
+            rust: None,
+            deadline: request.deadline,
             clash: None,
         };
         for (module, unit) in modules.into_iter().zip(units) {
@@ -81,12 +86,16 @@ impl<'c> Linker<'c> {
             node.child(0).and_then(|n| n.string()).is_some_and(|n| n.contains("clang"))
         });
         let faithful = from_source || (from_clang && !optimized);
+        let has_scopes = unit.language != Language::Llvm
+            || faithful && module.has_debug_information()
+            || module.functions().any(|function| function.name().starts_with("llvm.lifetime."));
         self.add(Object {
             module,
             path,
             unit: Some(self.objects.len()),
             from_source,
             optimized,
+            has_scopes,
             faithful,
         });
         for symbol in module.symbols().filter(|symbol| symbol.linkage() != Linkage::Local) {
@@ -142,7 +151,16 @@ impl<'c> Linker<'c> {
         }
         let name = symbol.name();
         let best = *self.symbols.entry(name.clone()).or_insert(symbol);
-        if best.linkage() >= Linkage::Weak { best } else { self.model(&name).unwrap_or(best) }
+        if best.linkage() >= Linkage::Weak {
+            return best;
+        }
+        let model = self.model(&name);
+        model
+            .or_else(|| {
+                (best.linkage() == Linkage::Declared)
+                    .then(|| self.rust_symbol(best.module(), &name))?
+            })
+            .unwrap_or(best)
     }
 
     /// The library model of this name, loaded on first use.
@@ -152,18 +170,47 @@ impl<'c> Linker<'c> {
             let model = Model::defining(name)?;
             let module = Module::read(self.context, model.bitcode(self.pointer_bits))
                 .expect("the embedded models were compiled by the same LLVM");
-            let path = model.file.into();
-            self.add(Object {
-                module,
-                path,
-                unit: None,
-                from_source: true,
-                optimized: false,
-                faithful: true,
-            });
-            let defined = module.symbols().filter(|symbol| symbol.linkage() == Linkage::Strong);
-            self.modelled.extend(defined.map(|symbol| (symbol.name(), symbol)));
+            self.add_library(module, model.file.into(), true);
         }
         self.modelled.get(name).copied()
+    }
+
+    /// The function of Rust's standard library with this demangled path, for `user`'s target.
+    pub fn rust_function(&mut self, user: Module<'c>, path: &str) -> Option<Value<'c>> {
+        let loaded = self
+            .modelled
+            .keys()
+            .filter(|name| demangle(name).as_deref() == Some(path))
+            .min()
+            .cloned();
+        let name = loaded.or_else(|| self.rust_library(user).symbol(path))?;
+        self.rust_symbol(user, &name)
+    }
+
+    fn rust_symbol(&mut self, user: Module<'c>, name: &str) -> Option<Value<'c>> {
+        demangle(name)?;
+        if let Some((path, bitcode)) = self.rust_library(user).take(name) {
+            self.add_library(Module::read(self.context, &bitcode).ok()?, path, false);
+        }
+        self.modelled.get(name).copied()
+    }
+
+    fn rust_library(&mut self, user: Module<'c>) -> &mut RustLibrary {
+        self.rust.get_or_insert_with(|| RustLibrary::find(&user.triple(), self.deadline))
+    }
+
+    /// Adds one of the models, or else a part of Rust's library, which comes optimised.
+    fn add_library(&mut self, module: Module<'c>, path: PathBuf, is_model: bool) {
+        self.add(Object {
+            module,
+            path,
+            unit: None,
+            from_source: is_model,
+            optimized: !is_model,
+            faithful: is_model,
+            has_scopes: true,
+        });
+        let defined = module.symbols().filter(|symbol| symbol.linkage() == Linkage::Strong);
+        self.modelled.extend(defined.map(|symbol| (symbol.name(), symbol)));
     }
 }

@@ -6,11 +6,13 @@ mod link;
 mod llvm;
 mod lower;
 mod process;
+mod producer;
 mod request;
 mod runtime;
+mod rust_library;
 mod simplify;
 
-pub use compile::{Compiled, compile, llvm_tool};
+pub use compile::{Compiled, RUSTC_FLAGS, compile, llvm_tool};
 pub use error::Error;
 pub use request::{DataModel, Request, SvComp, Unit};
 pub use runtime::{HEADER, HeaderDirectory};
@@ -62,5 +64,5 @@ pub fn load_library(units: &[Compiled], request: &Request) -> Result<Loaded, Err
 
 fn lower(units: &[Compiled], request: &Request, roots: lower::Roots) -> Result<Loaded, Error> {
     let context = llvm::Context::create();
-    lower::program(link::Linker::new(&context, units, request.data_model)?, request, roots)
+    lower::program(link::Linker::new(&context, units, request)?, request, roots)
 }

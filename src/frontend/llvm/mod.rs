@@ -74,6 +74,10 @@ impl<'c> Module<'c> {
         self.functions().chain(self.variables()).chain(Value::chain(first, LLVMGetNextGlobalAlias))
     }
 
+    pub fn has_debug_information(self) -> bool {
+        !self.metadata(c"llvm.dbg.cu").is_empty()
+    }
+
     /// The operands of the named metadata `name`.
     pub fn metadata(self, name: &CStr) -> Vec<Node<'c>> {
         let count = unsafe { LLVMGetNamedMetadataNumOperands(self.0, name.as_ptr()) };

@@ -69,6 +69,7 @@ pub fn lower<'c>(
     body.plan_slots(&flow);
     body.find_crossings(&flow);
     body.signature(function)?;
+    body.program.skip_printed_number(body.builder, function);
     let entry = body.label(0);
     body.builder.end(Terminator::Jump(entry));
     // A block is lowered after one that jumps to it, and so after all that dominate it.
@@ -304,6 +305,6 @@ impl<'c> Body<'_, '_, 'c> {
     }
 
     pub fn indeterminate(&mut self, ty: Type) -> Operand {
-        self.builder.input(ty, InputKind::Uninitialized { name: "an undefined value".into() })
+        self.builder.input(ty, InputKind::Uninitialized { name: "value".into() })
     }
 }

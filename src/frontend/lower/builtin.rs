@@ -1,14 +1,12 @@
 //! Library functions that are lowered where they are called, so that they need no frame.
 
-use super::builder::{Builder, NULL, int};
+use super::builder::Builder;
 use super::constant::{flatten, zero};
+use super::heap::{HEAP_ALIGN, HeapBlock};
+use super::symbols::display_name;
 use super::{Lower, Lowering, unsupported};
 use crate::frontend::llvm::{Shape, Value};
-use crate::ir::{Allocator, BinaryOp, InputKind, Instruction, Operand, Storage, Terminator, Type};
-
-/// What `malloc` guarantees on glibc for both data models.
-const HEAP_ALIGN: u64 = 16;
-const ENOMEM: u128 = 12;
+use crate::ir::{Allocator, InputKind, Instruction, Operand, Storage, Terminator, Type};
 
 /// The meaning of a library function.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,7 +28,13 @@ pub enum Builtin {
     Exit,
     Allocate(Allocator),
     AllocateArray,
-    AllocateAligned,
+    /// Takes a size and an alignment.
+    AllocateAligned {
+        allocator: Allocator,
+        zeroed: bool,
+    },
+    /// Takes a block, its size, its alignment and the new size.
+    Reallocate(Allocator),
     AllocateOnStack,
     AllocateStatic,
     Free(Allocator),
@@ -49,6 +53,11 @@ pub enum Builtin {
     /// Unsupported, for the reason in its argument.
     GiveUp,
     Unsupported(&'static str),
+    Panic,
+    /// Rust's `print!`.
+    PrintArguments,
+    /// Does nothing, under this assumption.
+    Skipped(&'static str),
     /// Does nothing and returns zero.
     Zero,
 }
@@ -60,7 +69,8 @@ impl Builtin {
         match self {
             Builtin::Assume | Builtin::Assert => vec![None],
             Builtin::Allocate(_) | Builtin::AllocateOnStack | Builtin::AllocateStatic => vec![size],
-            Builtin::AllocateArray | Builtin::AllocateAligned => vec![size, size],
+            Builtin::AllocateArray | Builtin::AllocateAligned { .. } => vec![size, size],
+            Builtin::Reallocate(_) => vec![pointer, size, size, size],
             Builtin::Free(_) | Builtin::BlockSize(_) | Builtin::Assumption | Builtin::GiveUp => {
                 vec![pointer]
             }
@@ -74,6 +84,9 @@ impl Builtin {
             | Builtin::Stop
             | Builtin::Exit
             | Builtin::Choose
+            | Builtin::Panic
+            | Builtin::PrintArguments
+            | Builtin::Skipped(_)
             | Builtin::Unsupported(_)
             | Builtin::Zero => Vec::new(),
         }
@@ -95,8 +108,7 @@ impl<'c> Lowering<'_, 'c> {
         let own = if builtin == Builtin::Absolute { builder.results.clone() } else { Vec::new() };
         let types = types.map(|ty| ty.unwrap_or(Type::Int(32))).chain(own);
         let args: Vec<_> = types.map(|ty| builder.parameter(ty)).collect();
-        let values =
-            self.builtin(builder, builtin, &function.name(), &args, &builder.results.clone())?;
+        let values = self.builtin(builder, builtin, function, &args, &builder.results.clone())?;
         builder.end(Terminator::Return(values));
         Ok(())
     }
@@ -106,10 +118,11 @@ impl<'c> Lowering<'_, 'c> {
         &mut self,
         builder: &mut Builder,
         builtin: Builtin,
-        name: &str,
+        function: Value<'c>,
         given: &[Operand],
         results: &[Type],
     ) -> Lower<Vec<Operand>> {
+        let name = &function.name();
         let params = builtin.params(builder.word());
         if given.len() < params.len() {
             return too_few(name);
@@ -124,7 +137,13 @@ impl<'c> Lowering<'_, 'c> {
         if let Builtin::Any { bits, signed } = builtin {
             return Ok(results.iter().map(|&ty| any(builder, name, ty, bits, signed)).collect());
         }
-        let value = self.effect(builder, builtin, name, &args, results.first().copied())?;
+        if builtin == Builtin::Choose {
+            return Ok(results
+                .iter()
+                .map(|&ty| builder.input(ty, InputKind::Environment))
+                .collect());
+        }
+        let value = self.effect(builder, builtin, function, &args, results.first().copied())?;
         let convert =
             |&ty| value.as_ref().map_or_else(|| zero(ty), |value| builder.convert(value, ty));
         Ok(results.iter().map(convert).collect())
@@ -134,10 +153,11 @@ impl<'c> Lowering<'_, 'c> {
         &mut self,
         builder: &mut Builder,
         builtin: Builtin,
-        name: &str,
+        function: Value<'c>,
         args: &[Operand],
         result: Option<Type>,
     ) -> Lower<Option<Operand>> {
+        let name = &display_name(function);
         let arg = |index: usize| args[index].clone();
         let text = |index: usize| {
             Some(String::from_utf8_lossy(&self.constant_string(args.get(index)?)?).into_owned())
@@ -148,7 +168,7 @@ impl<'c> Lowering<'_, 'c> {
         };
         let own_rules = self.request.sv_comp.is_none();
         match builtin {
-            Builtin::Any { .. } | Builtin::Zero => {}
+            Builtin::Any { .. } | Builtin::Choose | Builtin::Zero => {}
             Builtin::Assume => builder.push(Instruction::Assume(arg(0))),
             Builtin::Assert => {
                 // With no body, `__VERIFIER_assert` stands for the usual one, which calls the error function.
@@ -173,28 +193,36 @@ impl<'c> Lowering<'_, 'c> {
             Builtin::Stop => builder.end(Terminator::Stop),
             Builtin::Exit => self.exit(builder)?,
             Builtin::Allocate(allocator) => {
-                return Ok(Some(self.heap_block(builder, allocator, arg(0), HEAP_ALIGN, false)));
-            }
-            Builtin::AllocateAligned => {
-                let Operand::Int { value: align, .. } = args[0] else {
-                    return unsupported("an alignment that is not a constant");
+                let block = HeapBlock {
+                    allocator,
+                    size: arg(0),
+                    align: builder.size(HEAP_ALIGN),
+                    zeroed: false,
                 };
-                return Ok(Some(self.heap_block(
+                return Ok(Some(self.allocate(builder, block)));
+            }
+            Builtin::AllocateAligned { allocator, zeroed } => {
+                return Ok(Some(self.allocate(
                     builder,
-                    Allocator::Malloc,
-                    arg(1),
-                    align as u64,
-                    false,
+                    HeapBlock { allocator, size: arg(0), align: arg(1), zeroed },
                 )));
             }
             Builtin::AllocateArray => {
-                let errno = self.errno();
-                let wraps = builder.overflows(BinaryOp::Mul, false, &args[0], &args[1]);
-                let size = builder.binary(BinaryOp::Mul, &args[0], &args[1]);
-                let allocate = |builder: &mut Builder| {
-                    self.heap_block(builder, Allocator::Malloc, size, HEAP_ALIGN, true)
-                };
-                return Ok(Some(null_if(builder, wraps, errno, allocate)));
+                return Ok(Some(self.allocate_array(builder, &args[0], &args[1])));
+            }
+            Builtin::Reallocate(allocator) => {
+                let block = HeapBlock { allocator, size: arg(3), align: arg(2), zeroed: false };
+                return Ok(Some(self.reallocate(builder, &args[0], &args[1], block)));
+            }
+            Builtin::Panic => {
+                if !asserts {
+                    self.assumptions.insert("a panic ends the program without unwinding".into());
+                }
+                builder.end(fail(asserts, self.panic_message(name, args)));
+            }
+            Builtin::PrintArguments => self.print_arguments(builder, function, args)?,
+            Builtin::Skipped(assumption) => {
+                self.assumptions.insert(assumption.into());
             }
             Builtin::AllocateOnStack => {
                 return Ok(Some(builder.allocate(Storage::Stack, arg(0), HEAP_ALIGN, None)));
@@ -225,9 +253,6 @@ impl<'c> Lowering<'_, 'c> {
             Builtin::Touch { write } => {
                 builder.push(Instruction::Touch { pointer: arg(0), length: arg(1), write })
             }
-            Builtin::Choose => {
-                return Ok(result.map(|ty| builder.input(ty, InputKind::Environment)));
-            }
             Builtin::Assumption => {
                 let assumption = text(0);
                 self.assumptions.extend(assumption);
@@ -240,69 +265,24 @@ impl<'c> Lowering<'_, 'c> {
         Ok(None)
     }
 
-    pub(super) fn uses_errno(&self) -> bool {
-        self.linker.mentions("__errno_location")
-    }
-
-    /// The address of `errno`, if the program can tell what it holds.
-    fn errno(&mut self) -> Option<Operand> {
-        self.uses_errno().then(|| self.model("__s2td_errno").ok())?
-    }
-
-    fn heap_block(
-        &mut self,
-        builder: &mut Builder,
-        allocator: Allocator,
-        size: Operand,
-        align: u64,
-        zeroed: bool,
-    ) -> Operand {
-        let allocate = |builder: &mut Builder| {
-            let storage = Storage::Heap(allocator);
-            builder.define(Type::Pointer, |dst| Instruction::Allocate {
-                dst,
-                size,
-                align,
-                storage,
-                zeroed,
-                name: None,
-            })
-        };
-        // The other allocators throw or abort instead of returning null.
-        if !self.request.malloc_may_fail || allocator != Allocator::Malloc {
-            return allocate(builder);
-        }
-        let fails = builder.input(Type::Int(1), InputKind::AllocationFails);
-        null_if(builder, fails, self.errno(), allocate)
+    /// What a panic says: the text that it is given, or else the name of the function.
+    fn panic_message(&self, name: &str, args: &[Operand]) -> String {
+        let text = args.windows(2).find_map(|pair| {
+            let (value, 0) = self.constant_target(&pair[0])? else { return None };
+            // A text that needs no formatting comes with its length doubled, as an odd address.
+            let length = match pair[1] {
+                Operand::Int { value, .. } => value as usize,
+                Operand::Address(address) => address as usize / 2,
+                _ => return None,
+            };
+            Some(String::from_utf8_lossy(value.string()?.get(..length)?).into_owned())
+        });
+        format!("panic: {}", text.unwrap_or_else(|| format!("`{name}`")))
     }
 }
 
 fn too_few<T>(name: &str) -> Lower<T> {
     unsupported(format!("a call of `{name}` with too few arguments"))
-}
-
-/// Null if `condition` holds, and then `errno`, if given, says that memory ran out.
-fn null_if(
-    builder: &mut Builder,
-    condition: Operand,
-    errno: Option<Operand>,
-    otherwise: impl FnOnce(&mut Builder) -> Operand,
-) -> Operand {
-    let result = builder.temporary(Type::Pointer);
-    builder.either(
-        condition,
-        |builder| {
-            builder.assign(result, NULL);
-            if let Some(errno) = errno {
-                builder.store(&errno, 0, int(32, ENOMEM));
-            }
-        },
-        |builder| {
-            let value = otherwise(builder);
-            builder.assign(result, value);
-        },
-    );
-    Operand::Reg(result)
 }
 
 fn any(

@@ -17,7 +17,9 @@ impl<'c> Lowering<'_, 'c> {
     pub(super) fn classify(&mut self, function: Value<'c>) -> Callee<'c> {
         let name = function.name();
         let unless_defined = || library::builtin(&name).filter(|_| !self.linker.defines(function));
-        if let Some(builtin) = library::overriding(&name, self.request).or_else(unless_defined) {
+        if let Some(builtin) =
+            library::overriding(function, &name, self.request).or_else(unless_defined)
+        {
             return Callee::Builtin(builtin);
         }
         let resolved = self.linker.resolve(function);
@@ -33,6 +35,11 @@ impl<'c> Body<'_, '_, 'c> {
     pub(super) fn call(&mut self, call: Value<'c>) -> Lower<Vec<Operand>> {
         let Some(mut target) = call.callee() else { return Ok(Vec::new()) };
         if target.kind() == Kind::Assembly {
+            if let ([_, default], true) =
+                (&call.arguments()[..], library::zig::is_valgrind_request(&target.assembly()))
+            {
+                return self.value(*default);
+            }
             let is_barrier =
                 target.assembly().trim().is_empty() && call.ty().shape() == Shape::Void;
             return if is_barrier { Ok(Vec::new()) } else { unsupported("inline assembly") };
@@ -42,7 +49,7 @@ impl<'c> Body<'_, '_, 'c> {
         if target.kind() == Kind::Function {
             let name = target.name();
             if let Some(intrinsic) = name.strip_prefix("llvm.") {
-                return self.intrinsic(call, intrinsic);
+                return self.intrinsic(call, target, intrinsic);
             }
             if self.ignored_output(call, target)? {
                 return Ok(Vec::new());
@@ -51,7 +58,7 @@ impl<'c> Body<'_, '_, 'c> {
                 Callee::Builtin(builtin) => {
                     let (args, results) =
                         (self.concatenate(&call.arguments())?, self.flatten(call)?);
-                    return self.program.builtin(self.builder, builtin, &name, &args, &results);
+                    return self.program.builtin(self.builder, builtin, target, &args, &results);
                 }
                 Callee::Bodiless(declaration) => {
                     let arguments = call.arguments().into_iter().map(|value| self.value(value));

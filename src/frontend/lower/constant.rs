@@ -116,6 +116,7 @@ impl<'c> Lowering<'_, 'c> {
         let mut contents = Vec::new();
         let failure = match variable.initializer() {
             Some(value) => self.initialize(layout, value, 0, &mut contents).err(),
+            None if variable.name().starts_with("_ZT") => None,
             None => {
                 self.assumptions
                     .insert(format!("`{name}` is defined in no input and holds any value"));

@@ -23,6 +23,11 @@ impl<'c> Lowering<'_, 'c> {
         results: &[Type],
     ) -> Lower<Vec<Operand>> {
         let name = display_name(function);
+        if self.roots == Roots::Entry && library::is_foreign_library(&function.name()) {
+            return unsupported(format!(
+                "a call of `{name}`, which is in a library that s2td has no code for"
+            ));
+        }
         if shape.never_returns() || function.kind() == Kind::Function && function.never_returns() {
             self.assumptions.insert(format!("`{name}` has no body and ends the program"));
             builder.end(Terminator::Stop);

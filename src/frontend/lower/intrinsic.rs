@@ -12,12 +12,18 @@ use crate::ir::{BinaryOp, Expression, FloatOp, Instruction, Operand, Storage, Ty
 
 impl<'c> Body<'_, '_, 'c> {
     /// `name` follows `llvm.`.
-    pub(super) fn intrinsic(&mut self, call: Value<'c>, name: &str) -> Lower<Vec<Operand>> {
+    pub(super) fn intrinsic(
+        &mut self,
+        call: Value<'c>,
+        function: Value<'c>,
+        name: &str,
+    ) -> Lower<Vec<Operand>> {
         let args = call.arguments();
+
         let parts: Vec<&str> = name.split('.').collect();
         let builtin = |body: &mut Self, builtin, count: usize| {
             let args = body.concatenate(&args[..count])?;
-            body.program.builtin(body.builder, builtin, name, &args, &[])
+            body.program.builtin(body.builder, builtin, function, &args, &[])
         };
         let float = |body: &mut Self, op| body.float_on(call, &args, op);
         match parts[..] {
@@ -50,6 +56,8 @@ impl<'c> Body<'_, '_, 'c> {
             | ["var", "annotation", ..]
             | ["invariant", "end", ..]
             | ["x86", "sse2", "pause"] => Ok(Vec::new()),
+            // Programs only pass it on, to be printed in stack traces.
+            ["returnaddress", ..] => Ok(vec![Operand::Address(1)]),
             ["invariant", "start", ..] => Ok(vec![Operand::Address(0)]),
             ["expect" | "threadlocal" | "launder" | "strip" | "annotation", ..]
             | ["ptr", "annotation", ..] => self.value(args[0]),

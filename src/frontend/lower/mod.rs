@@ -10,10 +10,12 @@ mod constant;
 mod external;
 mod flow;
 mod guards;
+mod heap;
 mod intrinsic;
 mod library;
 mod operation;
 mod output;
+mod printing;
 mod records;
 mod scopes;
 mod sites;
@@ -97,6 +99,12 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
             break;
         }
     }
+    for object in lowering.linker.inputs().filter(|object| !object.has_scopes) {
+        lowering.assumptions.insert(format!(
+            "no variable of {} is used after its scope, which the file does not mark",
+            object.path.display()
+        ));
+    }
     let start_id = FunctionId(functions.len() as u32);
     functions.push(start);
     units.push(None);
@@ -160,7 +168,7 @@ impl<'c> Lowering<'_, 'c> {
                      unoptimised bitcode"
                 ));
             }
-            if object.module.metadata(c"llvm.dbg.cu").is_empty() {
+            if !object.module.has_debug_information() {
                 warnings.push(format!(
                     "{path} has no debug information, so reports cannot name its lines or \
                      variables; compile it with -g"

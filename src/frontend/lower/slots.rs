@@ -61,6 +61,8 @@ impl<'c> Body<'_, '_, 'c> {
             let declaration = self.declarations.get(&alloca).copied();
             let name =
                 declaration.and_then(Node::name).filter(|name| !name.starts_with("__vla_expr"));
+            let name = name
+                .or_else(|| declaration.is_none().then(|| self.skipped_variable(alloca, &uses))?);
             let home = self.home(alloca, &uses, declaration, &name);
             let starts: Vec<_> =
                 markers.iter().filter(|m| m.calls("llvm.lifetime.start")).collect();
@@ -80,6 +82,23 @@ impl<'c> Body<'_, '_, 'c> {
             };
             self.slots.insert(alloca, Slot { home, life, name, declaration });
         }
+    }
+
+    /// The name of a variable whose declaration no run reaches, such as one before the first `case`
+    /// of a switch. clang describes neither it nor its scope.
+    fn skipped_variable(&mut self, alloca: Value<'c>, uses: &[Value<'c>]) -> Option<String> {
+        const TEMPORARIES: [&str; 6] = ["", "retval", "tmp", "coerce", "saved_stack", "nrvo"];
+        let name = alloca.name();
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        let is_temporary =
+            TEMPORARIES.contains(&stem) || stem.starts_with("__") || stem.contains(['.', '-']);
+        if is_temporary || !self.describes_variables || uses.is_empty() {
+            return None;
+        }
+        if whole_access_type(self.layout, alloca, uses).is_none() {
+            self.program.assumptions.insert(format!("`{name}`, whose declaration is always jumped over, is not used after its block ends"));
+        }
+        Some(name)
     }
 
     fn home(
@@ -130,7 +149,7 @@ impl<'c> Body<'_, '_, 'c> {
         match home {
             Home::Unused => {}
             Home::Register { reg: dst, .. } => {
-                let name = name.unwrap_or_else(|| "a value that was never set".into());
+                let name = name.unwrap_or_else(|| "value".into());
                 self.builder
                     .push(Instruction::Input { dst, kind: InputKind::Uninitialized { name } });
             }
@@ -161,7 +180,8 @@ impl<'c> Body<'_, '_, 'c> {
         let each = size_of(self.layout, alloca.element_type())?;
         // The product wraps, as it does in compiled code, which leaves the array too short.
         let size = builder.with(BinaryOp::Mul, &count, each.into());
-        let name = self.declarations.get(&alloca).and_then(|node| node.name());
+        let declared = self.declarations.get(&alloca).and_then(|node| node.name());
+        let name = declared.or_else(|| self.slots.get(&alloca)?.name.clone());
         let (align, storage) = (alloca.alignment().max(1), Storage::Stack);
         builder.push(Instruction::Allocate { dst, size, align, storage, zeroed: false, name });
         Ok(())

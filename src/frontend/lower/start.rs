@@ -2,10 +2,12 @@
 
 use super::builder::{Builder, int};
 use super::constant::{flatten, scalar, size_of, zero};
+use super::library::{rust, zig};
 use super::symbols::display_name;
-use super::{Lower, Lowering, Roots, Unsupported};
+use super::{Lower, Lowering, Roots, Unsupported, unsupported};
 use crate::frontend::Error;
 use crate::frontend::llvm::{Kind, Linkage, Node, Opcode, Shape, Value};
+use crate::frontend::rust_library::demangle;
 use crate::ir::{
     Comparison, Function, InputKind, Instruction, Operand, Origin, Storage, Terminator, Type,
     Variable,
@@ -52,17 +54,22 @@ impl<'c> Lowering<'_, 'c> {
             return Err(clash);
         }
         let name = &self.request.entry;
+        if name == "main"
+            && let Some(main) = self.linker.inputs().find_map(|object| zig::own_main(object.module))
+        {
+            return Ok(main);
+        }
         let mut found = self.definitions();
         found.retain(|&function| self.linker.resolve(function) == function);
         let exact = |function: &Value| function.name() == *name;
         if found.iter().any(|function| exact(function) && function.linkage() != Linkage::Local) {
             found.retain(|function| exact(function) && function.linkage() != Linkage::Local);
         } else {
-            found.retain(|function| exact(function) || display_name(*function) == *name);
+            found.retain(|function| exact(function) || is_called(*function, name));
         }
         match found[..] {
             [] => Err(Error::NoEntry(name.clone())),
-            [entry] => Ok(entry),
+            [entry] => Ok(rust::own_main(entry).map_or(entry, |main| self.linker.resolve(main))),
             _ => {
                 let describe = |&f: &Value<'c>| {
                     format!("`{}` in {}", f.name(), self.linker.object(f).path.display())
@@ -81,6 +88,8 @@ impl<'c> Lowering<'_, 'c> {
         }
         let args = if entry.name() == "main" {
             self.command_line(builder, entry)?
+        } else if self.request.entry == "main" && zig::own_main(entry.module()) == Some(entry) {
+            error_trace(builder, entry)?
         } else {
             self.arguments(builder, entry)?
         };
@@ -205,6 +214,30 @@ impl<'c> Lowering<'_, 'c> {
         }
         Ok(args)
     }
+}
+
+/// Whether `name` is a function's path, with or without the crate.
+fn is_called(function: Value, name: &str) -> bool {
+    let path = display_name(function);
+    let within_crate = demangle(&function.name()).and(path.split_once("::"));
+    path == name || within_crate.is_some_and(|(_, rest)| rest == name)
+}
+
+/// The hidden argument of a Zig function: a trace of errors, here with room for none.
+fn error_trace(builder: &mut Builder, main: Value) -> Lower<Vec<Operand>> {
+    if main.params().len() > 1 {
+        return unsupported("a Zig `main` that takes arguments");
+    }
+    let size = builder.size(u64::from(3 * builder.pointer_bits / 8));
+    let (align, storage, name) = (8, Storage::Static, None);
+    Ok(vec![builder.define(Type::Pointer, |dst| Instruction::Allocate {
+        dst,
+        size,
+        align,
+        storage,
+        zeroed: true,
+        name,
+    })])
 }
 
 /// The slots that an argument is stored in.

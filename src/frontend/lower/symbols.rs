@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Lower, Lowering, unsupported};
 use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
+use crate::frontend::rust_library::demangle;
 use crate::ir::{FunctionId, GlobalId, Operand};
 
 /// Numbers symbols twice: when they are mentioned, and for good when a mention survives
@@ -52,7 +53,11 @@ impl<'c> Lowering<'_, 'c> {
         }
         let ty = symbol.content_type();
         let is_incomplete = !ty.is_sized() || matches!(ty.shape(), Shape::Array(_, 0));
-        if symbol.linkage() == Linkage::Declared && is_incomplete {
+        // Only the C++ library reads its tables of type information.
+        if symbol.linkage() == Linkage::Declared
+            && is_incomplete
+            && !symbol.name().starts_with("_ZT")
+        {
             return unsupported(format!(
                 "a use of `{}`, which is declared with no size and defined in no input",
                 display_name(symbol)
@@ -92,5 +97,11 @@ impl<'c> Lowering<'_, 'c> {
 
 /// The name that the source gives a symbol.
 pub fn display_name(symbol: Value) -> String {
-    symbol.debug().and_then(|node| node.name()).unwrap_or_else(|| symbol.name())
+    let name = symbol.name();
+    let cxx = || {
+        let options = cpp_demangle::DemangleOptions::new().no_params().no_return_type();
+        let parsed = name.starts_with("_Z").then(|| cpp_demangle::Symbol::new(&name).ok())??;
+        parsed.demangle_with_options(&options).ok()
+    };
+    demangle(&name).or_else(cxx).or_else(|| symbol.debug()?.name()).unwrap_or(name)
 }

@@ -1,29 +1,50 @@
 //! The functions that the front end knows by name.
 
+mod cxx;
+pub mod rust;
+pub mod zig;
+
 use super::builtin::Builtin;
 use crate::frontend::Request;
+use crate::frontend::llvm::Value;
+use crate::frontend::rust_library::demangle;
 use crate::ir::Allocator;
 
 /// Calling one of these is a failed assertion, unless a property file names the error function.
 const ERROR_FUNCTIONS: [&str; 3] = ["reach_error", "__VERIFIER_error", "ERROR"];
 
 /// What a function means even where the program defines it.
-pub fn overriding(name: &str, request: &Request) -> Option<Builtin> {
+pub fn overriding(function: Value, name: &str, request: &Request) -> Option<Builtin> {
     let is_error = match &request.sv_comp {
         Some(rules) => rules.error_function.as_deref() == Some(name),
         None => ERROR_FUNCTIONS.contains(&name),
     };
-    is_error.then_some(Builtin::Error)
+    is_error
+        .then_some(Builtin::Error)
+        .or_else(|| rust::overriding(function, name))
+        .or_else(|| zig::overriding(function, name))
 }
 
 /// What a function means unless the program defines it.
 pub fn builtin(name: &str) -> Option<Builtin> {
-    verification(name).or_else(|| c_library(name)).or_else(|| primitive(name))
+    [verification, c_library, primitive, cxx::builtin, rust::builtin]
+        .iter()
+        .find_map(|table| table(name))
 }
 
 /// Whether a native build finds this symbol without help.
 pub fn comes_with_toolchain(name: &str) -> bool {
-    name.starts_with("llvm.") || c_library(name).is_some()
+    name.starts_with("llvm.")
+        || c_library(name).is_some()
+        || cxx::builtin(name).is_some()
+        || is_foreign_library(name)
+        || name == "rust_eh_personality"
+}
+
+/// Whether a name is Rust's or the C++ library's. Such a function may allocate, panic or throw, so
+/// nothing is assumed about one that has no body.
+pub fn is_foreign_library(name: &str) -> bool {
+    cxx::is_standard_library(name) || demangle(name).is_some()
 }
 
 /// SV-COMP's conventions, `s2td.h`, and random numbers.
@@ -85,7 +106,9 @@ fn c_library(name: &str) -> Option<Builtin> {
 fn primitive(name: &str) -> Option<Builtin> {
     Some(match name.strip_prefix("__s2td_")? {
         "block_size" => Builtin::BlockSize(Allocator::Malloc),
-        "allocate_aligned" => Builtin::AllocateAligned,
+        "allocate_aligned" => {
+            Builtin::AllocateAligned { allocator: Allocator::Malloc, zeroed: false }
+        }
         "allocate_static" => Builtin::AllocateStatic,
         "open_stream" => Builtin::Allocate(Allocator::Stream),
         "close_stream" => Builtin::Free(Allocator::Stream),

@@ -1,0 +1,28 @@
+// expect: unsafe use-after-free
+#include <s2td.h>
+
+struct Node {
+  int value;
+  Node *next;
+  Node(int value, Node *next) : value(value), next(next) {}
+};
+
+class List {
+  Node *head = nullptr;
+
+public:
+  void push(int value) { head = new Node(value, head); }
+
+  ~List() {
+    while (head) {
+      delete head;
+      head = head->next; // BUG
+    }
+  }
+};
+
+int main() {
+  List list;
+  while (s2td_any_bool())
+    list.push(1);
+}

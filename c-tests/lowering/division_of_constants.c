@@ -1,0 +1,5 @@
+// expect: unsafe division-by-zero
+int main(void) {
+  int half = 1 / 2;
+  return half + 1 / 0; // BUG
+}

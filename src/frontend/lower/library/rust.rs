@@ -1,0 +1,66 @@
+//! The parts of Rust's standard library that are modelled, by their demangled names. The rest is
+//! read from the toolchain.
+
+use super::Builtin;
+use crate::frontend::llvm::{Kind, Linkage, Value};
+use crate::frontend::rust_library::demangle;
+use crate::ir::Allocator;
+
+/// What a function means even where the program defines it, as after link-time optimisation.
+pub fn overriding(function: Value, name: &str) -> Option<Builtin> {
+    let path = demangle(name)?;
+    let starts = |starts: &[&str]| starts.iter().any(|start| path.starts_with(start));
+    // All that `core` and `alloc` export and that never returns is a way to panic.
+    let panics = starts(&["core::panicking::", "std::panicking::", "std::thread::local::panic_"])
+        || path == "alloc::alloc::handle_alloc_error"
+        || starts(&["core::", "alloc::"]) && function.linkage() == Linkage::Declared;
+    match path.as_str() {
+        _ if panics && function.never_returns() => Some(Builtin::Panic),
+        "std::process::exit" => Some(Builtin::Exit),
+        "std::process::abort" => Some(Builtin::Stop),
+        "std::io::stdio::_print" | "std::io::stdio::_eprint" => Some(Builtin::PrintArguments),
+        "std::env::args" | "std::env::args_os" => Some(Builtin::Unsupported("Rust's command line")),
+        _ if starts(&["std::sys::"]) && path.ends_with("::hashmap_random_keys") => {
+            Some(Builtin::Choose)
+        }
+        _ => allocator(path.strip_prefix("__rustc::__rdl_")?),
+    }
+}
+
+/// What a function means unless the program brings a global allocator of its own.
+pub fn builtin(name: &str) -> Option<Builtin> {
+    allocator(demangle(name)?.strip_prefix("__rustc::__rust_")?)
+}
+
+fn allocator(operation: &str) -> Option<Builtin> {
+    let allocator = Allocator::Rust;
+    Some(match operation {
+        "alloc" => Builtin::AllocateAligned { allocator, zeroed: false },
+        "alloc_zeroed" => Builtin::AllocateAligned { allocator, zeroed: true },
+        "realloc" => Builtin::Reallocate(allocator),
+        "dealloc" => Builtin::Free(allocator),
+        _ if operation.starts_with("no_alloc_shim") => Builtin::Zero,
+        _ => return None,
+    })
+}
+
+/// The size of the number that a function formats, if it is one of `core`'s own formatters.
+pub fn formatted_number(name: &str, pointer_bits: u32) -> Option<u64> {
+    let path = demangle(name)?;
+    let (ty, _) = path.strip_prefix('<')?.strip_suffix(">::fmt")?.split_once(" as core::fmt::")?;
+    let bits = match ty.strip_prefix(['i', 'u', 'f'])? {
+        "size" => pointer_bits,
+        bits => bits.parse().ok()?,
+    };
+    Some(u64::from(bits / 8))
+}
+
+/// The program's own `main`, if `main` is the one that rustc generates to start the runtime.
+pub fn own_main(main: Value) -> Option<Value> {
+    let starts_runtime = |call: &Value| {
+        let path = call.callee().and_then(|callee| demangle(&callee.name()));
+        path.is_some_and(|path| path.split("::<").next() == Some("std::rt::lang_start"))
+    };
+    let call = main.blocks().into_iter().flat_map(Value::instructions).find(starts_runtime)?;
+    call.arguments().into_iter().find(|argument| argument.kind() == Kind::Function)
+}

@@ -1,0 +1,50 @@
+//! Rust's `print!`. The program's own formatters run, since they may have bugs; the text is dropped.
+
+use super::builder::{Builder, int};
+use super::library::rust;
+use super::{Lower, Lowering, unsupported};
+use crate::frontend::llvm::Value;
+use crate::ir::{Comparison, Instruction, Operand, Terminator, Type};
+
+/// The table of methods of a `dyn fmt::Write` that only reads what it is given.
+const SINK: &str = "__s2td_rust_sink";
+
+impl<'c> Lowering<'_, 'c> {
+    /// `args` are the parts of a `fmt::Arguments`.
+    pub(super) fn print_arguments(
+        &mut self,
+        builder: &mut Builder,
+        print: Value<'c>,
+        args: &[Operand],
+    ) -> Lower<()> {
+        let write = self.linker.rust_function(print.module(), "core::fmt::write");
+        let Some(write) = write.filter(|write| write.params().len() == 2 + args.len()) else {
+            return unsupported(
+                "printing, without the standard library of the rustc that compiled it",
+            );
+        };
+        self.assumptions.insert("printing does not fail".into());
+        let sink = self.model(SINK)?;
+        builder.call(self.function_address(write), [&[sink.clone(), sink], args].concat(), &[]);
+        Ok(())
+    }
+
+    /// Starts one of `core`'s formatters of numbers so that, for the sink, it only reads the
+    /// number: working out digits would cost a proof dearly. Should a `fmt::Formatter` not keep the
+    /// table in its second word, the test fails and the real code runs.
+    pub(super) fn skip_printed_number(&mut self, builder: &mut Builder, function: Value<'c>) {
+        if let Some(size) = rust::formatted_number(&function.name(), builder.pointer_bits)
+            && let [number, formatter] = builder.params[..]
+            && let Ok(sink) = self.model(SINK)
+        {
+            let word = Type::Pointer.bytes(builder.pointer_bits);
+            let table = builder.load(Type::Pointer, &Operand::Reg(formatter), word);
+            let is_dropped = builder.compare(Comparison::Equal, &table, &sink);
+            builder.when(is_dropped, |builder| {
+                let (pointer, length) = (Operand::Reg(number), builder.size(size));
+                builder.push(Instruction::Touch { pointer, length, write: false });
+                builder.end(Terminator::Return(vec![int(1, 0)]));
+            });
+        }
+    }
+}
