@@ -40,11 +40,11 @@ mod logic;
 pub mod outline;
 #[doc(hidden)]
 pub mod probe;
+mod project;
 #[doc(hidden)]
 pub mod property;
 mod report;
-#[doc(hidden)]
-pub mod scan;
+mod scan;
 mod smt;
 mod solver;
 #[doc(hidden)]

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
+use super::scan_args::{self, Merge, Scan};
 use crate::property::Kind;
 
 const EXAMPLES: &str = "\
@@ -16,6 +17,7 @@ Examples:
   s2td verify list.c --proof list.proof       keep the proof ...
   s2td check-proof list.proof list.c          ... and check it with no search
   s2td verify task.yml --format json          an SV-COMP task
+  s2td scan build/compile_commands.json       every function of a project
 
 Exit status: 0 safe or valid, 1 unsafe or invalid, 2 bad usage or input, 3 unknown";
 
@@ -54,6 +56,11 @@ pub enum Command {
         #[arg(long, default_value = "human", value_parser = ["human", "json"])]
         format: String,
     },
+    /// Prove or refute every function of a project, with no harness
+    #[command(after_help = scan_args::EXAMPLES)]
+    Scan(Scan),
+    /// Join the JSON reports of a scan's shards
+    Merge(Merge),
     /// Describe a kind of violation, or list the kinds
     Explain { kind: Option<Kind> },
     /// Check that what s2td needs is installed
@@ -84,9 +91,12 @@ pub struct Verify {
 /// What says which program is meant, and what is asked of it.
 #[derive(Args)]
 pub struct ProgramArgs {
-    /// Source, bitcode or IR files, or one SV-COMP task file
+    /// Source, bitcode or IR files, a compile_commands.json or its folder, or one SV-COMP task file
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::FilePath)]
     pub inputs: Vec<PathBuf>,
+    /// Leave these files of a compilation database out, such as those of other programs
+    #[arg(long, value_name = "GLOB")]
+    pub exclude: Vec<String>,
     /// What to check, beside division by zero [default: assertions,memory,leaks]
     #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with = "property")]
     pub check: Vec<Check>,
@@ -169,7 +179,7 @@ pub enum Format {
     Sarif,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let number = text.parse().ok().filter(|number| (0.0..=1e9).contains(number));
     number.map(Duration::from_secs_f64).ok_or("expected a number of seconds, such as 10 or 0.5")
 }

@@ -6,7 +6,8 @@ use std::time::Instant;
 use super::Error;
 use super::args::{Check, LimitArgs, Model, ProgramArgs};
 use crate::engine::Limits;
-use crate::frontend::{DataModel, Request, SvComp, Unit};
+use crate::frontend::{DataModel, Request, SvComp};
+use crate::project;
 use crate::property::Checks;
 use crate::task::{Property, Task};
 
@@ -40,13 +41,10 @@ impl Job {
             (None, _) => None,
         };
         let inputs = task.as_ref().map_or(&args.inputs, |task| &task.inputs);
-        let data_model = args.data_model.map(|model| match model {
-            Model::Ilp32 => DataModel::Ilp32,
-            Model::Lp64 => DataModel::Lp64,
-        });
+        let data_model = args.data_model.map(data_model);
         let entry = args.entry.as_ref().or(property.as_ref().map(|property| &property.entry));
         let request = Request {
-            units: inputs.iter().map(Unit::new).collect(),
+            units: project::program_units(inputs, &args.exclude, &mut warnings)?,
             compiler_args: args.compiler_args.clone(),
             data_model: data_model.or(task.as_ref().and_then(|task| task.data_model)),
             entry: entry.map_or("main", String::as_str).into(),
@@ -65,7 +63,14 @@ impl Job {
     }
 }
 
-fn checks(list: &[Check]) -> Checks {
+pub fn data_model(model: Model) -> DataModel {
+    match model {
+        Model::Ilp32 => DataModel::Ilp32,
+        Model::Lp64 => DataModel::Lp64,
+    }
+}
+
+pub fn checks(list: &[Check]) -> Checks {
     if list.is_empty() {
         return Checks::default();
     }

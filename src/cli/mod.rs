@@ -4,6 +4,9 @@ mod args;
 mod doctor;
 mod job;
 mod output;
+mod progress;
+mod scan;
+mod scan_args;
 mod supervisor;
 mod verify;
 
@@ -35,6 +38,8 @@ enum Error {
     Task(#[from] crate::task::Error),
     #[error(transparent)]
     Frontend(#[from] frontend::Error),
+    #[error(transparent)]
+    Project(#[from] crate::project::Error),
     #[error("{}: not a readable proof: {why}", path.display())]
     Proof { path: PathBuf, why: String },
     #[error("the input may be damaged: while s2td read it, {0}")]
@@ -73,6 +78,8 @@ fn run(cli: Cli) -> Result<Output, Error> {
         Command::CheckProof { proof, program, limits, format } => {
             check_proof(&proof, &program, &limits, format == "json")
         }
+        Command::Scan(args) => scan::run(&args, use_color(cli.color)),
+        Command::Merge(args) => scan::merge(&args, use_color(cli.color)),
         Command::Explain { kind: Some(kind) } => success(explain::page(kind)),
         Command::Explain { kind: None } => {
             let line = |&kind: &Kind| format!("{:22} {}\n", kind.name(), explain::summary(kind));

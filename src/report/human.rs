@@ -48,7 +48,11 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
         Verdict::Unsafe { violation } => {
             let (name, at) = (violation.kind.name(), printable(&violation.location.to_string()));
             let verdict = style.paint(31, "unsafe");
-            format!("{}\n{verdict}: {name} at {at}\n", finding(violation, style))
+            let help = format!(
+                "{}: `--reproducer FILE.c` makes it happen natively; `s2td explain {name}` says more",
+                style.paint(36, "help")
+            );
+            format!("{}{help}\n\n{verdict}: {name} at {at}\n", finding(violation, style))
         }
         Verdict::Unknown { reason, location } => {
             let (reason, verdict) = (printable(reason), style.paint(33, "unknown"));
@@ -108,11 +112,6 @@ pub fn finding(finding: &Finding, style: Style) -> String {
         if whole { "the run" } else { "the end of the run" }.into(),
         path.collect(),
     );
-    let help = format!(
-        "`--reproducer FILE.c` makes it happen natively; `s2td explain {}` says more",
-        finding.kind.name()
-    );
-    section(36, "help", help, Vec::new());
     text
 }
 

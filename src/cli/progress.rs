@@ -1,0 +1,53 @@
+//! Shows how far a scan has come, on standard error.
+
+use std::io::{IsTerminal, Write};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use crate::project::Stage;
+
+/// Returns to the start of the line, and erases it.
+const ERASE: &str = "\r\x1b[K";
+
+/// One line that is redrawn on a terminal, and a new line now and then in a log.
+pub struct Meter {
+    is_terminal: bool,
+    last_shown: Mutex<Option<(Stage, Instant)>>,
+}
+
+impl Meter {
+    pub fn new() -> Meter {
+        let is_dumb = std::env::var_os("TERM").is_some_and(|value| value == "dumb");
+        Meter {
+            is_terminal: std::io::stderr().is_terminal() && !is_dumb,
+            last_shown: Mutex::new(None),
+        }
+    }
+
+    pub fn show(&self, stage: Stage, done: usize, total: usize) {
+        let pause = Duration::from_millis(if self.is_terminal { 100 } else { 10_000 });
+        let Ok(mut last) = self.last_shown.lock() else { return };
+        if done == total || last.is_some_and(|(was, when)| was == stage && when.elapsed() < pause) {
+            return;
+        }
+        *last = Some((stage, Instant::now()));
+        let line = match stage {
+            Stage::Compiling => format!("compiling: {done}/{total} files"),
+            Stage::Analysing => format!("analysing: {done}/{total} functions"),
+        };
+        put(&if self.is_terminal { format!("{ERASE}{line}") } else { line + "\n" });
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        if self.is_terminal {
+            put(ERASE);
+        }
+    }
+}
+
+fn put(text: &str) {
+    // A scan goes on when nobody watches it.
+    _ = std::io::stderr().write_all(text.as_bytes());
+}

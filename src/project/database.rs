@@ -1,0 +1,77 @@
+//! Reads `compile_commands.json`.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::report::Failure;
+use super::{Error, flags, normalize, read_text, shown};
+use crate::frontend::Unit;
+
+pub const FILE_NAME: &str = "compile_commands.json";
+
+#[derive(Deserialize)]
+struct Entry {
+    #[serde(default)]
+    directory: PathBuf,
+    file: PathBuf,
+    arguments: Option<Vec<String>>,
+    command: Option<String>,
+}
+
+/// What a database lists, in its order.
+#[derive(Default)]
+pub struct Database {
+    pub units: Vec<Unit>,
+    pub failures: Vec<Failure>,
+    /// Files that are neither C nor C++.
+    pub foreign: Vec<String>,
+}
+
+pub fn read(path: &Path) -> Result<Database, Error> {
+    let entries: Vec<Entry> = serde_json::from_str(&read_text(path)?)
+        .map_err(|cause| Error::file(path, format!("not a compilation database: {cause}")))?;
+    let base = normalize(path).with_file_name("");
+    let mut database = Database::default();
+    for entry in entries {
+        let directory = base.join(&entry.directory);
+        let file = normalize(&directory.join(&entry.file));
+        if !is_source(&file) {
+            database.foreign.push(shown(&file));
+            continue;
+        }
+        match entry.words(&directory) {
+            // Bear also records clang's own call of its front end.
+            Ok(words) if words.iter().any(|word| word == "-cc1") => {}
+            Ok(words) => {
+                let args = flags::of_command(&words);
+                database.units.push(Unit { path: file, args, directory: Some(directory) });
+            }
+            Err(message) => {
+                database.failures.push(Failure { file: shown(&file), package: None, message })
+            }
+        }
+    }
+    Ok(database)
+}
+
+pub fn is_source(path: &Path) -> bool {
+    let extensions = ["c", "i", "cc", "cpp", "cxx", "c++", "C", "ii"];
+    path.extension().is_some_and(|found| extensions.iter().any(|known| found == *known))
+}
+
+impl Entry {
+    fn words(self, directory: &Path) -> Result<Vec<String>, String> {
+        if !directory.is_dir() {
+            return Err(format!("its command's folder {} does not exist", directory.display()));
+        }
+        let words = match (self.arguments, self.command) {
+            (Some(words), _) => words,
+            (None, Some(line)) => {
+                shlex::split(&line).ok_or("a quote in its command is not closed")?
+            }
+            (None, None) => return Err("its entry has neither `command` nor `arguments`".into()),
+        };
+        flags::expand(words, directory)
+    }
+}

@@ -1,0 +1,315 @@
+//! Reads another build's compiler command for the flags that decide what its source means.
+//!
+//! Only known flags are kept. So no flag of gcc's stops clang, and none of a project's makes
+//! clang load a plug-in, run a program or write a file.
+
+use std::path::Path;
+
+/// Their value is attached, or is the next word.
+const WITH_VALUE: &[&str] = &[
+    "-D",
+    "-U",
+    "-I",
+    "-isystem",
+    "-iquote",
+    "-idirafter",
+    "-include",
+    "-imacros",
+    "-isysroot",
+    "--sysroot",
+    "--include-directory",
+    "--include",
+    "-target",
+    "--target",
+    "--std",
+];
+
+/// Dropped, together with the next word.
+const DROPPED_WITH_VALUE: &[&str] = &[
+    "-o",
+    "-MF",
+    "-MT",
+    "-MQ",
+    "-MJ",
+    "-Xlinker",
+    "-Xassembler",
+    "-mllvm",
+    "-include-pch",
+    "-isystem-after",
+    "--param",
+];
+
+const PLAIN: &[&str] = &[
+    "-ansi",
+    "-m32",
+    "-m64",
+    "-marm",
+    "-mthumb",
+    "-mms-bitfields",
+    "-nostdinc",
+    "-nostdinc++",
+    "-nostdlibinc",
+    "-pthread",
+    "-trigraphs",
+    "-undef",
+    "-ffreestanding",
+    "-fhosted",
+    "-fno-builtin",
+];
+
+const PREFIXES: &[&str] = &[
+    "-std=",
+    "-stdlib=",
+    "-march=",
+    "-mcpu=",
+    "-mabi=",
+    "-mfpu=",
+    "-mfloat-abi=",
+    "-mlong-double-",
+    "-fpack-struct=",
+    "-fno-builtin-",
+    "-fstrict-flex-arrays=",
+];
+
+/// After `-f` or `-fno-`.
+const DIALECTS: &[&str] = &[
+    "PIC",
+    "PIE",
+    "pic",
+    "pie",
+    "asm",
+    "blocks",
+    "char8_t",
+    "common",
+    "declspec",
+    "delete-null-pointer-checks",
+    "dollars-in-identifiers",
+    "exceptions",
+    "gnu-keywords",
+    "gnu89-inline",
+    "ms-extensions",
+    "operator-names",
+    "pack-struct",
+    "rtti",
+    "short-enums",
+    "short-wchar",
+    "signed-char",
+    "sized-deallocation",
+    "strict-overflow",
+    "threadsafe-statics",
+    "unsigned-char",
+    "wrapv",
+];
+
+/// After `-m` or `-mno-`. Headers test for these.
+const PROCESSOR_FEATURES: &[&str] = &[
+    "adx",
+    "aes",
+    "avx",
+    "avx2",
+    "avx512bf16",
+    "avx512bitalg",
+    "avx512bw",
+    "avx512cd",
+    "avx512dq",
+    "avx512f",
+    "avx512fp16",
+    "avx512ifma",
+    "avx512vbmi",
+    "avx512vbmi2",
+    "avx512vl",
+    "avx512vnni",
+    "avx512vpopcntdq",
+    "avxvnni",
+    "bmi",
+    "bmi2",
+    "crc32",
+    "cx16",
+    "f16c",
+    "fma",
+    "gfni",
+    "lzcnt",
+    "mmx",
+    "movbe",
+    "pclmul",
+    "popcnt",
+    "rdrnd",
+    "rdseed",
+    "sha",
+    "sse",
+    "sse2",
+    "sse3",
+    "sse4",
+    "sse4.1",
+    "sse4.2",
+    "ssse3",
+    "vaes",
+    "vpclmulqdq",
+    "xsave",
+];
+
+const ARCHITECTURES: &[&str] = &[
+    "aarch64",
+    "arm",
+    "i386",
+    "i486",
+    "i586",
+    "i686",
+    "loongarch",
+    "mips",
+    "powerpc",
+    "riscv",
+    "wasm",
+    "x86_64",
+];
+
+const DEEPEST_RESPONSE_FILE: usize = 16;
+const MOST_WORDS: usize = 1_000_000;
+
+/// Replaces each `@file` by the words in that file.
+pub fn expand(words: Vec<String>, directory: &Path) -> Result<Vec<String>, String> {
+    let mut expanded = Vec::new();
+    let mut pending: Vec<_> = words.into_iter().rev().map(|word| (word, 0)).collect();
+    while let Some((word, depth)) = pending.pop() {
+        let Some(name) = word.strip_prefix('@') else {
+            expanded.push(word);
+            continue;
+        };
+        // CMake writes these during the build, and only for C++ modules.
+        if name.ends_with(".modmap") {
+            continue;
+        }
+        if depth == DEEPEST_RESPONSE_FILE || expanded.len() + pending.len() > MOST_WORDS {
+            return Err(format!("the response file {name} includes itself, or is too large"));
+        }
+        let text = crate::text::read(&directory.join(name), 16 << 20)
+            .map_err(|cause| format!("cannot read the response file {name}: {cause}"))?;
+        let inner = shlex::split(&text)
+            .ok_or_else(|| format!("a quote in the response file {name} is not closed"))?;
+        pending.extend(inner.into_iter().rev().map(|word| (word, depth + 1)));
+    }
+    Ok(expanded)
+}
+
+/// The flags to give clang for a whole command: launchers, the compiler and its arguments.
+pub fn of_command(words: &[String]) -> Vec<String> {
+    let programs = words.iter().take_while(|word| !word.starts_with('-'));
+    let compiler = programs.filter_map(|word| compiler_name(word)).next();
+    let mut flags = Vec::new();
+    if let Some((prefix, driver)) = compiler {
+        if prefix.contains('-') && ARCHITECTURES.iter().any(|name| prefix.starts_with(name)) {
+            flags.push(format!("--target={prefix}"));
+        }
+        if driver.ends_with("++") {
+            flags.push("--driver-mode=g++".into());
+        }
+    }
+    flags.extend(keep(words));
+    flags
+}
+
+/// Splits a program such as `/usr/bin/arm-none-eabi-gcc-12` into `arm-none-eabi` and `gcc`.
+pub fn compiler_name(program: &str) -> Option<(&str, &str)> {
+    let name = program.rsplit('/').next()?;
+    let name = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let name = name.strip_suffix('-').unwrap_or(name);
+    let (prefix, driver) = name.rsplit_once('-').unwrap_or(("", name));
+    ["cc", "gcc", "clang", "c++", "g++", "clang++"].contains(&driver).then_some((prefix, driver))
+}
+
+/// Those of `words` that change the meaning of a source file.
+pub fn keep(words: &[String]) -> Vec<String> {
+    let mut words = words.iter().flat_map(|word| unwrapped(word));
+    let mut kept = Vec::new();
+    while let Some(word) = words.next() {
+        if DROPPED_WITH_VALUE.contains(&word) {
+            words.next();
+        } else if WITH_VALUE.contains(&word) {
+            // clang would read a value that starts with `@` as a response file.
+            let value = words.next().filter(|value| !value.starts_with('@'));
+            match (word, value) {
+                ("--target", Some(value)) => kept.push(format!("--target={value}")),
+                (_, Some(value)) => kept.extend([word.into(), value.into()]),
+                (_, None) => {}
+            }
+        } else if let Some(language) = word.strip_prefix("-x") {
+            let language = if language.is_empty() { words.next() } else { Some(language) };
+            let known = language.filter(|language| ["c", "c++"].contains(language));
+            kept.extend(known.map(|language| format!("-x{language}")));
+        } else if is_kept(word) {
+            kept.push(word.into());
+        }
+    }
+    kept
+}
+
+/// What a flag passes on to the preprocessor or to clang's front end.
+fn unwrapped(word: &str) -> Vec<&str> {
+    match word.strip_prefix("-Wp,") {
+        Some(list) => list.split(',').collect(),
+        None if ["-Xclang", "-Xpreprocessor"].contains(&word) => Vec::new(),
+        None => vec![word],
+    }
+}
+
+fn is_kept(word: &str) -> bool {
+    let switches = |prefix: &str, names: &[&str]| {
+        let name = word.strip_prefix(prefix);
+        name.is_some_and(|name| names.contains(&name.strip_prefix("no-").unwrap_or(name)))
+    };
+    let has_value = |flag: &&str| {
+        word.strip_prefix(flag).is_some_and(|rest| !flag.starts_with("--") || rest.starts_with('='))
+    };
+    PLAIN.contains(&word)
+        || WITH_VALUE.iter().filter(|&&flag| flag != "-target").any(has_value)
+        || PREFIXES.iter().any(|prefix| word.starts_with(prefix))
+        || switches("-f", DIALECTS)
+        || switches("-m", PROCESSOR_FEATURES)
+}
+
+/// The folders that `flags` add to the search for headers.
+pub fn include_folders<'a>(flags: impl IntoIterator<Item = &'a String>) -> Vec<&'a str> {
+    const FLAGS: [&str; 6] =
+        ["-I", "-isystem", "-iquote", "-idirafter", "--include-directory=", "--include-directory"];
+    let mut flags = flags.into_iter();
+    let mut folders = Vec::new();
+    while let Some(flag) = flags.next() {
+        match FLAGS.iter().find_map(|prefix| flag.strip_prefix(prefix)) {
+            Some("") => folders.extend(flags.next().map(String::as_str)),
+            attached => folders.extend(attached),
+        }
+    }
+    folders
+}
+
+#[cfg(test)]
+mod tests {
+    #[track_caller]
+    fn check(command: &str, expected: &str) {
+        assert_eq!(super::of_command(&shlex::split(command).unwrap()).join(" "), expected);
+    }
+
+    #[test]
+    fn what_decides_the_meaning_is_kept() {
+        check(
+            "cc -DA=1 -D B -Iinc -isystem sys -std=c99 -c a.c",
+            "-DA=1 -D B -Iinc -isystem sys -std=c99",
+        );
+        check("cc -fwrapv -fno-common -mavx2 -m32 -x c a.c", "-fwrapv -fno-common -mavx2 -m32 -xc");
+        check("cc -Wp,-DA,-MD,a.d -Xclang -include -Xclang p.h a.c", "-DA -include p.h");
+    }
+
+    #[test]
+    fn the_rest_is_dropped() {
+        check("ccache gcc -O2 -Wall -Werror -fconserve-stack -mindirect-branch=thunk a.c", "");
+        check("cc -MD -MF a.d -o -Dout -save-temps -B tools -fplugin=x.so -Xclang -load a.c", "");
+        check("cc -Xclang -include-pch -Xclang a.pch --config=more -Wp,-I,@more a.c", "");
+    }
+
+    #[test]
+    fn the_name_of_the_compiler_counts() {
+        check("sccache /opt/bin/arm-none-eabi-gcc-12.2 -c a.c", "--target=arm-none-eabi");
+        check("LANG=C musl-gcc -c a.c", "");
+        check("g++-12 -c a.c", "--driver-mode=g++");
+    }
+}

@@ -1,0 +1,88 @@
+//! Turns the inputs of a command line into units.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::{Error, Filter, Library, Project, database, normalize, shown};
+use crate::frontend::Unit;
+
+impl Project {
+    /// Each input is a file to compile, a compilation database or a folder that holds one.
+    pub fn of_inputs(inputs: &[PathBuf]) -> Result<Project, Error> {
+        let (mut project, mut units) = (Project::default(), Vec::new());
+        for input in inputs {
+            let Some(path) = database_of(input)? else {
+                std::fs::metadata(input).map_err(|cause| Error::file(input, cause))?;
+                units.push(Unit::new(input));
+                continue;
+            };
+            let database = read(&path, &mut project.warnings)?;
+            project.databases.push(path);
+            units.extend(database.units);
+            project.failures.extend(database.failures);
+        }
+        let mut seen = BTreeSet::new();
+        units.retain(|unit| {
+            seen.insert((normalize(&unit.full_path()), unit.args.clone(), unit.directory.clone()))
+        });
+        project.libraries.push(Library { package: None, units });
+        Ok(project)
+    }
+
+    /// The files that it is known to be made of before it is compiled.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let units = self.libraries.iter().flat_map(|library| &library.units);
+        units.map(Unit::full_path).chain(self.databases.iter().cloned()).collect()
+    }
+}
+
+/// The units of one whole program. Of a file that a database lists twice, the first command
+/// counts; `exclude` holds globs for a database's files.
+pub fn program_units(
+    inputs: &[PathBuf],
+    exclude: &[String],
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Unit>, Error> {
+    let filter = Filter::new(&[], exclude, &[])?;
+    let (mut units, mut seen) = (Vec::new(), BTreeSet::new());
+    for input in inputs {
+        let Some(path) = database_of(input)? else {
+            units.push(Unit::new(input));
+            continue;
+        };
+        let database = read(&path, warnings)?;
+        if let Some(failure) = database.failures.iter().find(|it| filter.takes_file(&it.file)) {
+            return Err(Error::file(failure.file.as_ref(), &failure.message));
+        }
+        let taken = database.units.into_iter().filter(|unit| filter.takes_file(&shown(&unit.path)));
+        units.extend(taken.filter(|unit| seen.insert(unit.path.clone())));
+    }
+    Ok(units)
+}
+
+fn read(path: &Path, warnings: &mut Vec<String>) -> Result<database::Database, Error> {
+    let database = database::read(path)?;
+    if database.units.is_empty() && database.failures.is_empty() {
+        return Err(Error::file(path, "it lists no C or C++ file"));
+    }
+    if let [first, rest @ ..] = &database.foreign[..] {
+        let more =
+            if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+        warnings.push(format!("left out, as neither C nor C++: {first}{more}"));
+    }
+    Ok(database)
+}
+
+fn database_of(input: &Path) -> Result<Option<PathBuf>, Error> {
+    if !input.is_dir() {
+        return Ok((input.extension() == Some("json".as_ref())).then(|| input.into()));
+    }
+    let candidates = [input.into(), input.join("build")].map(|it| it.join(database::FILE_NAME));
+    let found = candidates.into_iter().find(|path| path.is_file());
+    found.map(Some).ok_or_else(|| {
+        let why = "this folder holds no compile_commands.json; name the source files, or write \
+                   one with `cmake -DCMAKE_EXPORT_COMPILE_COMMANDS=ON`, `meson setup` or \
+                   `bear -- make`";
+        Error::file(input, why)
+    })
+}

@@ -1,0 +1,118 @@
+//! Compiles and lowers the libraries of a project, on all cores.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::compile::Compiler;
+use super::report::{Failure, Package};
+use super::slice::Slicer;
+use super::{Library, Progress, Settings, Stage, normalize, shown};
+use crate::frontend::{self, Compiled, Request};
+
+/// One library, as far as it compiles.
+pub struct Lowered {
+    /// `None` if no unit is left.
+    pub slicer: Option<Slicer>,
+    pub failures: Vec<Failure>,
+    pub warnings: Vec<String>,
+}
+
+pub fn load(libraries: &[Library], settings: &Settings, progress: Progress) -> Vec<Lowered> {
+    let compiler = Compiler::new(&settings.request, &settings.cache);
+    let units: Vec<_> = libraries.iter().flat_map(|library| &library.units).collect();
+    let (total, done) = (units.len(), AtomicUsize::new(0));
+    progress(Stage::Compiling, 0, total);
+    let compiled = in_parallel(units, settings.jobs, |unit| {
+        let result = compiler.compile(unit);
+        progress(Stage::Compiling, done.fetch_add(1, Ordering::Relaxed) + 1, total);
+        result
+    });
+    let mut compiled = compiled.into_iter();
+    let grouped = libraries
+        .iter()
+        .map(|library| (library, compiled.by_ref().take(library.units.len()).collect()));
+    in_parallel(grouped.collect(), settings.jobs, |(library, compiled)| {
+        crate::on_large_stack(|| lower(library, compiled, &settings.request))
+    })
+}
+
+fn lower(
+    library: &Library,
+    results: Vec<Result<Compiled, frontend::Error>>,
+    request: &Request,
+) -> Lowered {
+    let package = library.package.as_ref();
+    let mut failures = Vec::new();
+    let mut fail = |path: &std::path::Path, error: &frontend::Error| {
+        let message = match error {
+            frontend::Error::Compile { diagnostics, .. } => {
+                format!("it does not compile:\n{diagnostics}")
+            }
+            other => other.to_string(),
+        };
+        let file = file_name(path, package);
+        failures.push(Failure { file, package: package.map(|it| it.name.clone()), message });
+    };
+    let mut units = Vec::new();
+    for (unit, result) in library.units.iter().zip(results) {
+        match result {
+            Ok(compiled) => units.push(compiled),
+            Err(error) => fail(&unit.full_path(), &error),
+        }
+    }
+    while !units.is_empty() {
+        let error = match frontend::load_library(&units, request) {
+            Ok(mut loaded) => {
+                for file in &mut loaded.program.source.files {
+                    // A library model's file exists nowhere, and keeps its name.
+                    if file.path.exists() {
+                        file.name = file_name(&file.path, package);
+                    }
+                }
+                let slicer = Some(Slicer::new(loaded.program));
+                return Lowered { slicer, failures, warnings: loaded.warnings };
+            }
+            Err(error) => error,
+        };
+        let named = match &error {
+            frontend::Error::Damaged { path, .. }
+            | frontend::Error::Target { path, .. }
+            | frontend::Error::DataModel { path, .. } => {
+                units.iter().rposition(|unit| unit.path == *path)
+            }
+            _ => None,
+        };
+        let lost = named.map_or(0..units.len(), |index| index..index + 1);
+        units.drain(lost).for_each(|unit| fail(&unit.path, &error));
+    }
+    Lowered { slicer: None, failures, warnings: Vec::new() }
+}
+
+/// A downloaded package's files are named alike on every machine, so that baselines travel.
+fn file_name(path: &std::path::Path, package: Option<&Package>) -> String {
+    let within = || {
+        let package = package?;
+        let rest = normalize(path).strip_prefix(package.downloaded_to.as_ref()?).ok()?.to_owned();
+        Some(format!("{}-{}/{}", package.name, package.version, rest.display()))
+    };
+    within().unwrap_or_else(|| shown(path))
+}
+
+/// The results are in the order of `items`. Every thread has ended when this returns.
+fn in_parallel<T: Send, R: Send>(
+    items: Vec<T>,
+    jobs: usize,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let threads = jobs.min(items.len());
+    let queue = Mutex::new(items.into_iter().enumerate());
+    let next = || queue.lock().ok()?.next();
+    let drain = || std::iter::from_fn(next).map(|(at, item)| (at, work(item))).collect::<Vec<_>>();
+    let mut results: Vec<_> = std::thread::scope(|scope| {
+        let handles: Vec<_> = (0..threads).map(|_| scope.spawn(drain)).collect();
+        let joined = handles.into_iter().map(|handle| handle.join());
+        joined.flat_map(|it| it.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+    });
+    results.sort_by_key(|(at, _)| *at);
+    results.into_iter().map(|(_, result)| result).collect()
+}

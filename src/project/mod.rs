@@ -1,0 +1,84 @@
+//! Whole projects: what they compile, and a scan of every function of theirs.
+//!
+//! A scan compiles each unit, lowers each library once, cuts out a slice for each function, and
+//! has worker processes analyse the slices that the cache does not know.
+
+mod analysis;
+mod cache;
+mod compile;
+mod config;
+mod database;
+mod digest;
+mod filter;
+mod flags;
+mod inputs;
+mod load;
+mod pool;
+pub mod report;
+mod run;
+mod slice;
+
+use std::path::{Path, PathBuf};
+
+pub use cache::Cache;
+pub use config::Config;
+pub use filter::{Filter, Shard};
+pub use inputs::program_units;
+pub use pool::Budget;
+pub use run::{Progress, Settings, Stage, scan};
+
+use crate::frontend::Unit;
+
+/// What there is to scan.
+#[derive(Default)]
+pub struct Project {
+    pub libraries: Vec<Library>,
+    pub databases: Vec<PathBuf>,
+    /// Files whose commands could not be understood.
+    pub failures: Vec<report::Failure>,
+    pub warnings: Vec<String>,
+}
+
+/// Units whose functions may call each other.
+pub struct Library {
+    pub package: Option<report::Package>,
+    pub units: Vec<Unit>,
+}
+
+/// Bad input, or a failure of the system.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{}: {why}", path.display())]
+    File { path: PathBuf, why: String },
+    #[error("{0}")]
+    Glob(#[from] globset::Error),
+    #[error("{0}")]
+    Usage(String),
+    #[error("cannot run a worker process: {0}")]
+    Worker(std::io::Error),
+}
+
+impl Error {
+    fn file(path: &Path, why: impl ToString) -> Error {
+        Error::File { path: path.into(), why: why.to_string() }
+    }
+}
+
+/// The text of a database, a report or a configuration file.
+fn read_text(path: &Path) -> Result<String, Error> {
+    crate::text::read(path, 1 << 30).map_err(|cause| Error::file(path, cause))
+}
+
+/// An absolute path with no `..` and no link among its folders. The file itself may be a link:
+/// its `#include`s are looked for beside the link.
+fn normalize(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let resolved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    resolved().unwrap_or(path)
+}
+
+/// What reports call a file: its path from the current folder, if it lies below that.
+fn shown(path: &Path) -> String {
+    let (path, here) = (normalize(path), std::env::current_dir().unwrap_or_default());
+    path.strip_prefix(here).unwrap_or(&path).to_string_lossy().into_owned()
+}

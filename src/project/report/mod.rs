@@ -1,0 +1,293 @@
+//! The result of a scan: plain data that every output format reads, and that shards add up to.
+
+mod baseline;
+pub mod html;
+pub mod human;
+mod merge;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub use baseline::Baseline;
+pub use merge::merge;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Error, Shard, read_text};
+use crate::property::Kind;
+use crate::report::{Finding, Place, sarif};
+
+const VERSION: u32 = 1;
+
+/// Serialises to what `s2td scan --format json` prints. It holds no time and nothing about the
+/// cache, so that equal scans give equal reports.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Report {
+    version: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
+    /// Equal for the shards of one scan.
+    pub scope: String,
+    /// False if `--timeout` ended the scan.
+    pub complete: bool,
+    pub findings: Vec<Found>,
+    pub functions: Vec<Function>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub packages: Vec<Package>,
+    pub failures: Vec<Failure>,
+    /// What every proof takes for granted.
+    pub assumptions: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// A finding, and how the scan came to it.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Found {
+    #[serde(flatten)]
+    pub finding: Finding,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub package: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub package_version: Option<String>,
+    /// The function that the trace starts in.
+    pub entry: String,
+    /// Every function whose analysis met it.
+    pub reached_from: BTreeSet<String>,
+    pub needs_failed_allocation: bool,
+    pub fingerprint: String,
+    /// Whether the baseline has it, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub in_baseline: Option<bool>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Function {
+    pub name: String,
+    pub file: String,
+    pub line: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub package: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub package_version: Option<String>,
+    #[serde(flatten)]
+    pub status: Status,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "status", rename_all = "lowercase")]
+pub enum Status {
+    Proved { precondition: String, assumptions: Vec<String> },
+    Bug,
+    Undecided { reason: String, location: Place },
+}
+
+/// A cargo package that compiles or links native code.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Package {
+    pub name: String,
+    pub version: String,
+    /// Its folder, if it comes from a registry or from git.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub downloaded_to: Option<PathBuf>,
+    /// What it links that the build did not compile from C or C++.
+    pub unchecked: Vec<String>,
+}
+
+/// A file that was not scanned.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Failure {
+    pub file: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub package: Option<String>,
+    pub message: String,
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} was not scanned: {}", self.file, self.message)
+    }
+}
+
+impl Found {
+    pub(super) fn new(
+        mut finding: Finding,
+        needs_failed_allocation: bool,
+        entry: &str,
+        package: Option<&Package>,
+    ) -> Found {
+        if needs_failed_allocation {
+            finding.message += ", after an allocation fails";
+        }
+        Found {
+            package: package.map(|package| package.name.clone()),
+            package_version: package.map(|package| package.version.clone()),
+            entry: entry.into(),
+            reached_from: [entry.into()].into(),
+            needs_failed_allocation,
+            fingerprint: finding.fingerprint(),
+            in_baseline: None,
+            finding,
+        }
+    }
+
+    pub fn is_new(&self) -> bool {
+        self.in_baseline != Some(true)
+    }
+
+    /// Equal for two sightings of one bug. One `return` can lose several blocks.
+    fn identity(&self) -> impl Ord {
+        let Finding { location: at, kind, related, .. } = &self.finding;
+        let lost = related.first().filter(|_| *kind == Kind::MemoryLeak);
+        let lost = lost.map(|it| (&it.location.file, it.location.line));
+        (&self.package, &self.package_version, &at.file, at.line, at.column, kind.name(), lost)
+    }
+
+    /// Least for the sighting that explains a bug best.
+    fn obscurity(&self) -> impl Ord {
+        let is_indirect = self.finding.location.function.as_ref() != Some(&self.entry);
+        (self.needs_failed_allocation, is_indirect, self.finding.trace.len(), &self.entry)
+    }
+}
+
+impl Function {
+    fn identity(&self) -> impl Ord {
+        (&self.package, &self.package_version, &self.file, self.line, &self.name)
+    }
+}
+
+impl Status {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Status::Proved { .. } => "proved",
+            Status::Bug => "bug",
+            Status::Undecided { .. } => "undecided",
+        }
+    }
+
+    /// Takes in the status of the same function as other flags compile it.
+    fn join(&mut self, other: &Status) {
+        match (&mut *self, other) {
+            (
+                Status::Proved { precondition, assumptions },
+                Status::Proved { precondition: second, assumptions: more },
+            ) => {
+                if !precondition.contains(second) {
+                    *precondition += &format!("; and with other flags: {second}");
+                }
+                assumptions.extend_from_slice(more);
+                sort_unique(assumptions);
+            }
+            (Status::Bug, _)
+            | (Status::Undecided { .. }, Status::Proved { .. } | Status::Undecided { .. }) => {}
+            (Status::Proved { .. } | Status::Undecided { .. }, _) => *self = other.clone(),
+        }
+    }
+}
+
+fn sort_unique<T: Ord>(items: &mut Vec<T>) {
+    items.sort();
+    items.dedup();
+}
+
+impl Report {
+    /// An empty report, of a scan that is not complete.
+    pub fn new(shard: Option<Shard>) -> Report {
+        Report { version: VERSION, shard, ..Report::default() }
+    }
+
+    fn read(path: &Path) -> Result<Report, Error> {
+        Report::from_json(read_json(path)?, path)
+    }
+
+    fn from_json(json: Value, path: &Path) -> Result<Report, Error> {
+        if let Some(version) = json["version"].as_u64().filter(|&it| it != u64::from(VERSION)) {
+            let why = format!("it has version {version}, and this s2td reads version {VERSION}");
+            return Err(Error::file(path, why));
+        }
+        serde_json::from_value(json).map_err(|cause| not_a_report(path, &cause))
+    }
+
+    /// Sorts everything, and leaves one entry for each function and each bug.
+    pub(super) fn normalize(&mut self) {
+        self.findings.sort_by(|a, b| {
+            a.identity().cmp(&b.identity()).then_with(|| a.obscurity().cmp(&b.obscurity()))
+        });
+        self.findings.dedup_by(|later, kept| {
+            let is_same = later.identity() == kept.identity();
+            if is_same {
+                kept.reached_from.append(&mut later.reached_from);
+            }
+            is_same
+        });
+        self.functions.sort_by(|a, b| a.identity().cmp(&b.identity()));
+        self.functions.dedup_by(|later, kept| {
+            let is_same = later.identity() == kept.identity();
+            if is_same {
+                kept.status.join(&later.status);
+            }
+            is_same
+        });
+        sort_unique(&mut self.packages);
+        sort_unique(&mut self.failures);
+        sort_unique(&mut self.assumptions);
+        sort_unique(&mut self.warnings);
+    }
+
+    /// Why functions are undecided and how many for each reason, the commonest first.
+    pub fn reasons(&self) -> Vec<(&str, usize)> {
+        let mut counts = BTreeMap::new();
+        for function in &self.functions {
+            if let Status::Undecided { reason, .. } = &function.status {
+                *counts.entry(reason.as_str()).or_insert(0) += 1;
+            }
+        }
+        let mut counts: Vec<_> = counts.into_iter().collect();
+        counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        counts
+    }
+
+    /// What was not looked at, one sentence each.
+    pub fn gaps(&self) -> Vec<String> {
+        let unchecked = self.packages.iter().flat_map(|package| {
+            let Package { name, version, .. } = package;
+            package
+                .unchecked
+                .iter()
+                .map(move |it| format!("{name} {version} links {it}, which was not checked"))
+        });
+        let unfinished = (!self.complete).then(|| "a limit ended the scan early".to_owned());
+        self.failures.iter().map(ToString::to_string).chain(unchecked).chain(unfinished).collect()
+    }
+
+    pub fn sarif(&self) -> Value {
+        let findings: Vec<_> = self.findings.iter().map(|found| found.finding.clone()).collect();
+        let undecided = self.functions.iter().filter_map(|function| match &function.status {
+            Status::Undecided { reason, location } => {
+                Some((format!("`{}` is undecided: {reason}", function.name), Some(location)))
+            }
+            Status::Proved { .. } | Status::Bug => None,
+        });
+        let notes: Vec<_> = self.gaps().into_iter().map(|it| (it, None)).chain(undecided).collect();
+        let notes: Vec<_> = notes.iter().map(|(text, at)| (text.as_str(), *at)).collect();
+        let mut log = sarif::log(&findings, &notes);
+        for (index, found) in self.findings.iter().enumerate() {
+            let result = &mut log["runs"][0]["results"][index];
+            if let Some(known) = found.in_baseline {
+                result["baselineState"] = if known { "unchanged" } else { "new" }.into();
+            }
+            if let (Some(name), Some(version)) = (&found.package, &found.package_version) {
+                result["properties"]["package"] = format!("{name} {version}").into();
+            }
+        }
+        log
+    }
+}
+
+fn read_json(path: &Path) -> Result<Value, Error> {
+    serde_json::from_str(&read_text(path)?).map_err(|cause| not_a_report(path, &cause))
+}
+
+fn not_a_report(path: &Path, cause: &serde_json::Error) -> Error {
+    Error::file(path, format!("not a report of `s2td scan --format json`: {cause}"))
+}
