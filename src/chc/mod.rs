@@ -125,8 +125,15 @@ impl System {
 
     /// Whether the program has a heap.
     pub fn allocates(&self) -> bool {
-        let mut atoms = self.predicates.iter().flat_map(|predicate| &predicate.atoms);
-        atoms.any(|(atom, _)| matches!(atom, Atom::Allocate { storage: Storage::Heap(_), .. }))
+        self.atoms().any(|atom| matches!(atom, Atom::Allocate { storage: Storage::Heap(_), .. }))
+    }
+
+    pub fn reads_input(&self) -> bool {
+        self.atoms().any(|atom| matches!(atom, Atom::Input { .. }))
+    }
+
+    fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.predicates.iter().flat_map(|predicate| &predicate.atoms).map(|(atom, _)| atom)
     }
 
     pub fn function_of(&self, id: PredicateId) -> &Function {

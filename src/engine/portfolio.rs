@@ -151,8 +151,14 @@ impl Search<'_> {
     fn round(&mut self, turn: Duration, round: u32) -> Option<Verdict> {
         // Z3 is given longer as the easy ways run out.
         self.worker.oracle.patience = self.worker.oracle.patience.max(turn * round / 3);
-        self.timed("probe", |search| search.probe(turn / 4))
-            .or_else(|| self.timed("exact search", |search| search.unfold(turn)))
+        // A program with no input has one run, which the interpreter gets through far sooner.
+        let (probing, unfolding) = if self.logic.system.reads_input() {
+            (turn / 4, turn * 3 / 4)
+        } else {
+            (2 * turn, turn / 2)
+        };
+        self.timed("probe", |search| search.probe(probing))
+            .or_else(|| self.timed("exact search", |search| search.unfold(unfolding)))
             .or_else(|| self.timed("prover", |search| search.prove(2 * turn)))
     }
 

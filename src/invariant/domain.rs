@@ -17,6 +17,9 @@ const MAX_PARITIES: usize = 4;
 /// Counterexamples to learn from in one instance, before bounds alone decide the rest.
 const MAX_ROUNDS: usize = 80;
 
+/// Without Z3, a bound this high is a by-product of comparing two unknowns, and not worth a round.
+const COARSE_LIMIT: u32 = 1 << 30;
+
 /// How hard to look for relations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -94,6 +97,7 @@ pub struct Domain {
     /// A term, a value that it had, and what has divided its distance from that value.
     congruences: Vec<(Term, Big, Big)>,
     candidates: Vec<Term>,
+    is_coarse: bool,
     /// `None` until it has seen an instance that may have a model.
     solved: Option<Solved>,
 }
@@ -138,6 +142,7 @@ impl Domain {
             bounds,
             congruences: Vec::new(),
             candidates,
+            is_coarse: !relational,
             solved: None,
         }
     }

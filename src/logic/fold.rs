@@ -201,7 +201,7 @@ fn abstract_fields(
 /// Makes `child` a part of `segment`, below the cell `parent` whose keys are `keys`. If the child
 /// does not point back to that cell, nothing is known any more of its cells' back pointers.
 fn graft(segment: &mut Segment, parent: Option<BlockId>, keys: &[Int], mut child: Segment) {
-    if parent.map(|parent| Value::at(parent, segment.links.back)) != Some(child.before) {
+    if parent.map(|parent| segment.links.up_to(parent)) != Some(child.before) {
         Shape::redirect(&mut child.shape, &mut |id| (id == PARENT).then_some(Value::Any));
     }
     segment.size = segment.size.as_ref().zip(child.size.as_ref()).map(|(a, b)| a.plus(b));

@@ -72,10 +72,17 @@ pub struct Segment {
 pub struct Links {
     /// The offset at which a cell points into its child.
     pub entry: i64,
-    /// The offset at which a cell points into its parent.
-    pub back: i64,
+    /// The offset at which a cell points into its parent, if any does.
+    pub back: Option<i64>,
     /// The fields that [`Edge`]s speak of.
     pub keys: Vec<Key>,
+}
+
+impl Links {
+    /// What stands for `parent` in its children.
+    pub(super) fn up_to(&self, parent: BlockId) -> Value {
+        self.back.map_or(Value::Any, |offset| Value::at(parent, offset))
+    }
 }
 
 /// An integer field.

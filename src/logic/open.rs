@@ -41,7 +41,7 @@ impl State {
                 first,
                 Segment { hole, last: Some(above), size, last_keys: keys, ..segment.clone() },
             );
-            let before = Value::at(above, segment.links.back);
+            let before = segment.links.up_to(above);
             states.extend(state.open_first(
                 end,
                 &Segment { before, size: rest, first_keys: segment.last_keys.clone(), ..segment },
@@ -91,12 +91,8 @@ impl State {
                 size
             });
             self.assume_edge(segment, &segment.first_keys, &first_keys);
-            let mut subtree = Segment {
-                before: Value::at(cell, segment.links.back),
-                size,
-                first_keys,
-                ..segment.clone()
-            };
+            let mut subtree =
+                Segment { before: segment.links.up_to(cell), size, first_keys, ..segment.clone() };
             if hole != Hole::Below(child) {
                 (subtree.hole, subtree.last, subtree.last_keys) = (None, None, Vec::new());
             }

@@ -54,8 +54,8 @@ pub struct Tree {
     pub doubts: Vec<usize>,
 }
 
-/// Later summaries first; within one, in program order.
-type Priority = (Reverse<Option<CompanionId>>, Vec<u32>);
+/// In program order. A summary stands where the query first called for it, later ones first.
+type Priority = (Vec<u32>, Reverse<Option<CompanionId>>, Vec<u32>);
 
 #[derive(Default)]
 pub struct Companions {
@@ -87,6 +87,7 @@ impl Companions {
         skeleton: Form,
         class: Class,
         widen: bool,
+        place: Vec<u32>,
     ) -> CompanionId {
         let next = CompanionId(self.entries.len() as u32);
         *self.index.entry((scope, skeleton, class)).or_insert_with_key(|(_, skeleton, _)| {
@@ -95,12 +96,8 @@ impl Companions {
                 Scope::Entry => Some(next),
                 Scope::Summary(entry) => Some(entry),
             };
-            let mut ranks: Vec<u32> = skeleton
-                .stack
-                .iter()
-                .map(|frame| logic.system.predicate(frame.predicate).rank)
-                .collect();
-            ranks.push(if ranks.is_empty() { u32::MAX } else { 0 });
+            let ranks =
+                if skeleton.stack.is_empty() { vec![u32::MAX] } else { ranks(logic, skeleton) };
             self.entries.push(Entry {
                 summary,
                 skeleton: skeleton.clone(),
@@ -113,10 +110,16 @@ impl Companions {
                 arrivals: Vec::new(),
                 exits: Vec::new(),
                 callers: BTreeSet::new(),
-                priority: (Reverse(summary), ranks),
+                priority: (place, Reverse(summary), ranks),
             });
             next
         })
+    }
+
+    /// Where in the query's run the state `form` of `root`'s tree stands.
+    pub fn place(&self, logic: &Logic, root: Option<CompanionId>, form: &Form) -> Vec<u32> {
+        root.filter(|root| self[*root].summary.is_some())
+            .map_or_else(|| ranks(logic, form), |root| self[root].priority.0.clone())
     }
 
     pub fn arrive(&mut self, id: CompanionId, arrival: Arrival) {
@@ -180,6 +183,10 @@ impl Companions {
             doubts,
         )
     }
+}
+
+fn ranks(logic: &Logic, form: &Form) -> Vec<u32> {
+    form.stack.iter().map(|frame| logic.system.predicate(frame.predicate).rank).collect()
 }
 
 impl Entry {

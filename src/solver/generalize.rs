@@ -268,7 +268,7 @@ impl<'a> Generalizer<'a> {
         }
         let mut refused = Vec::new();
         while let Some(weakening) =
-            Folder::new(&bud.state.form, &self.layouts, &self.policy).next(&refused)
+            Folder::new(&bud.state, &self.layouts, &self.policy).next(&refused)
         {
             let cell = if let Weakening::Fold(fold) = &weakening { Some(fold.cell) } else { None };
             if !bud.attempt(self.logic, vec![weakening], |_| true) {

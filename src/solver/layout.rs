@@ -49,7 +49,7 @@ impl Layout {
     pub fn links(&self) -> Links {
         Links {
             entry: self.entry,
-            back: self.back.map_or(0, |back| back.1),
+            back: self.back.map(|back| back.1),
             keys: self.keys.iter().copied().collect(),
         }
     }

@@ -33,6 +33,8 @@ pub struct Policy {
     pub tight_frames: bool,
     /// Read a second link to the same type as ownership of a nested list, not as a tree's.
     pub single_link: bool,
+    /// Fold only runs of two or more cells that hold the same constants.
+    pub runs: bool,
     /// Do not rely on back pointers.
     pub forget_backs: bool,
     /// Keep the variables that are in scope but never read again.
@@ -54,6 +56,7 @@ const SHAPES: Policy = Policy {
     paths: 8,
     tight_frames: false,
     single_link: false,
+    runs: false,
     forget_backs: false,
     keep_held: false,
     lemmas: false,
@@ -105,6 +108,10 @@ pub fn ladder(system: &System) -> Vec<Policy> {
         (allocates, FLAGS),
         (true, RELATIONS),
         (!recurses, CONSTANTS),
+        (
+            allocates,
+            Policy { name: "runs", runs: true, sizes: true, max_companions: 3000, ..FLAGS },
+        ),
         (true, ORDER),
         (allocates, Policy { name: "nested lists", single_link: true, keep_held: true, ..FLAGS }),
         (

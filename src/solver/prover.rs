@@ -338,6 +338,7 @@ impl<'a> Prover<'a> {
         state: State,
         scope: Scope,
         widen: bool,
+        place: Vec<u32>,
         root: Option<CompanionId>,
         worker: &mut Worker,
     ) -> Result<(CompanionId, Arrival), Abort> {
@@ -348,7 +349,7 @@ impl<'a> Prover<'a> {
         let sample = Sample::of(parts, &[], &facts, self.logic, &self.policy);
         let (cases, nesting) = sample.extent();
         worker.work += 40 * cases as u64;
-        let id = self.companions.find(self.logic, scope, skeleton, class, widen);
+        let id = self.companions.find(self.logic, scope, skeleton, class, widen, place);
         let limit =
             if self.is_in_doubt { MAX_DOUBTED_COMPANIONS } else { self.policy.max_companions };
         if cases > MAX_CASES || nesting > MAX_NESTING || self.companions.entries.len() > limit {
@@ -395,7 +396,9 @@ impl<'a> Prover<'a> {
             .root
             .and_then(|root| self.companions[root].summary)
             .map_or(Scope::Query, Scope::Summary);
-        let (companion, arrival) = self.locate(bud.state, scope, recurs, growing.root, worker)?;
+        let place = self.companions.place(self.logic, growing.root, &bud.state.form);
+        let (companion, arrival) =
+            self.locate(bud.state, scope, recurs, place, growing.root, worker)?;
         self.companions.arrive(companion, arrival);
         let link = Box::new(Link { weakenings: bud.weakenings, substitution, companion });
         growing.tree.steps.push(if returned { Step::Return(link) } else { Step::Link(link) });
@@ -454,8 +457,9 @@ impl<'a> Prover<'a> {
             .filter(|position| deferred.is_none() && matters(&numbers[*position]))
             .collect();
         caller.remember(&mut bud.state, &remembered).map_err(|_| Abort::Failed)?;
+        let place = self.companions.place(self.logic, growing.root, &unweakened.form);
         let (companion, arrival) =
-            self.locate(bud.state, Scope::Entry, true, growing.root, worker)?;
+            self.locate(bud.state, Scope::Entry, true, place, growing.root, worker)?;
         self.companions.arrive(companion, arrival);
         let call = Box::new(Call {
             weakenings: outer.weakenings,

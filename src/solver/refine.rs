@@ -37,9 +37,12 @@ impl<'a> Refinement<'a> {
     /// for the next at once, and one that does not end delays the next by a turn only.
     pub fn run(&mut self, worker: &mut Worker, turn: Duration) -> Option<Proof> {
         self.start();
-        let share = turn / self.running.len().max(1) as u32;
+        let is_alone = self.running.len() == 1 && self.waiting.len() == 0;
+        let even = turn / (self.running.len() + 2) as u32;
         let (mut index, whole) = (0, Budget::new(worker, 2 * turn));
         while index < self.running.len() && !worker.is_late() {
+            // The coarsest attempt that has met no error is the likeliest to end.
+            let share = if index == 0 { turn / 3 + even } else { even };
             let ending = match &mut self.running[index] {
                 Attempt::Closing(prover) => {
                     let ending = prover.run(worker, &Budget::new(worker, share));
@@ -53,7 +56,7 @@ impl<'a> Refinement<'a> {
                 }
                 Attempt::Conjecturing(conjecture, saved, needed) => {
                     *saved += 2 * share;
-                    let is_due = *saved >= *needed || self.waiting.len() == 0 && share == turn;
+                    let is_due = *saved >= *needed || is_alone;
                     let left = worker.oracle.deadline.map_or(Duration::MAX, |deadline| {
                         deadline.saturating_duration_since(Instant::now())
                     });

@@ -5,19 +5,27 @@ use std::collections::BTreeSet;
 use super::graph::{Arrow, Graph, Via};
 use super::layout::{CellType, Layout, Layouts};
 use super::policy::Policy;
-use crate::logic::{BlockId, Child, Fold, Form, Heap, Place, Value, Weakening};
+use crate::logic::{BlockId, Child, Fold, Heap, Piece, Place, State, Value, Weakening};
+use crate::smt::{Facts, Term};
 
 /// Looks for the next step toward a formula in which nothing more folds.
 pub struct Folder<'a> {
     heap: &'a Heap,
+    facts: &'a Facts,
     graph: Graph,
     layouts: &'a Layouts,
     policy: &'a Policy,
 }
 
 impl<'a> Folder<'a> {
-    pub fn new(form: &'a Form, layouts: &'a Layouts, policy: &'a Policy) -> Self {
-        Folder { heap: &form.heap, graph: Graph::of(form), layouts, policy }
+    pub fn new(state: &'a State, layouts: &'a Layouts, policy: &'a Policy) -> Self {
+        Folder {
+            heap: &state.form.heap,
+            facts: state.facts(),
+            graph: Graph::of(&state.form),
+            layouts,
+            policy,
+        }
     }
 
     /// The next weakening, which folds none of the `refused` cells.
@@ -46,9 +54,37 @@ impl<'a> Folder<'a> {
             self.heap.segments.get(&id).is_some_and(|segment| segment.links.entry == entry)
                 && id != parent
                 && !self.graph.named.contains(&id)
-                && CellType::at(self.heap, id) == CellType::at(self.heap, parent)
+                && self.are_alike(id, parent)
                 && self.graph.toward(id).count() == links
         })
+    }
+
+    /// Whether the cells or segments at `a` and `b` may become one segment.
+    fn are_alike(&self, a: BlockId, b: BlockId) -> bool {
+        CellType::at(self.heap, a) == CellType::at(self.heap, b)
+            && (!self.policy.runs || self.constants(a) == self.constants(b))
+    }
+
+    /// The constant integers of the cell at `id`, or of the first case of the segment there.
+    fn constants(&self, id: BlockId) -> Vec<(u64, Term)> {
+        let of_segment =
+            || Some(self.heap.segments.get(&self.graph.node(id))?.shape.cases.first()?.cell()?.1);
+        let fields = self
+            .heap
+            .blocks
+            .get(&id)
+            .map(|block| &**block)
+            .or_else(of_segment)
+            .into_iter()
+            .flat_map(|cell| &cell.content.fields);
+        let ints = fields.filter_map(|(offset, field)| {
+            if let Piece::Value(Value::Int(int)) = &field.piece {
+                Some((*offset, self.facts.settled(&int.term)))
+            } else {
+                None
+            }
+        });
+        ints.filter(|int| int.1.constant().is_some()).collect()
     }
 
     fn may_append(&self, first: BlockId) -> bool {
@@ -83,6 +119,18 @@ impl<'a> Folder<'a> {
             .graph
             .toward(cell)
             .any(|arrow| arrow.from != cell && alike(arrow.from) && shares_it(arrow))
+        {
+            return None;
+        }
+        let neighbours = self
+            .graph
+            .toward(cell)
+            .map(|arrow| arrow.from)
+            .chain(self.graph.from(cell).iter().map(|arrow| arrow.to));
+        if self.policy.runs
+            && !neighbours
+                .filter(|id| *id != cell && !self.graph.named.contains(id))
+                .any(|id| self.are_alike(id, cell))
         {
             return None;
         }
