@@ -70,6 +70,9 @@ pub fn check(logic: &Logic, proof: &Proof, deadline: Option<Instant>) -> Result<
     if proof.pointer_bits != logic.system.pointer_bits {
         return flaw("the proof is for another data model");
     }
+    if !proof.companions.iter().all(|companion| logic.is_well_formed(&companion.formula)) {
+        return flaw("a companion is not a formula of this program");
+    }
     replay(logic, proof, &mut Oracle::new(PATIENCE, deadline))
 }
 

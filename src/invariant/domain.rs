@@ -208,7 +208,9 @@ impl Domain {
         self.equalities.restrict(|zero| instance.facts.settled(&instance.of(zero)));
         self.equalities.zeros.retain(|zero| instance.facts.holds(&instance.of(zero).is_zero()));
         self.bounds.retain_mut(|bound| {
-            bound.raise(instance.facts.bounds(&instance.of(&bound.term)).high, None, exactly)
+            let highest = instance.facts.bounds(&instance.of(&bound.term)).high;
+            let is_useful = |limit: &Big| !self.is_coarse || *limit < Big::from(COARSE_LIMIT);
+            bound.raise(highest, None, exactly) && bound.limit.as_ref().is_some_and(is_useful)
         });
         self.congruences
             .retain(|congruence| instance.facts.holds(&instance.of(&congruent(congruence))));

@@ -58,6 +58,7 @@ impl Piece {
                 return Value::Int(Int::new(byte.read(facts, false).scaled(ones), bits, true));
             }
             Piece::Value(value) if length == Some(count as i64) => return value.clone(),
+            Piece::Value(_) if length.is_none() => return Value::Any,
             Piece::Value(Value::Int(int)) => &int.term,
             Piece::Value(Value::Pointer(Base::Null, address)) => address,
             Piece::Value(Value::Pointer(Base::Block(_) | Base::Function(_), _) | Value::Any) => {
@@ -65,7 +66,7 @@ impl Piece {
             }
         };
         let shifted = |bytes: i64| whole.div(&Term::int(power_of_two(8 * bytes as u32)));
-        let last = length.map_or(0, |length| (length - count as i64).clamp(0, 16));
+        let last = (length.unwrap_or(0) - count as i64).clamp(0, 16);
         let term = (0..last).rev().fold(shifted(last), |later, bytes| {
             Term::ite(&skip.equals(&Term::int(bytes)), &shifted(bytes), &later)
         });

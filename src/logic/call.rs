@@ -73,21 +73,27 @@ impl Logic<'_> {
             let is_second_end = outside
                 .segment_at(*id)
                 .is_some_and(|first| first != *id && footprint.shared.contains(&first));
-            if (outside.defines(*id) && !is_second_end) || outside.framed.contains(id) {
-                form.heap.framed.insert(*id);
-            } else if outside.freed.contains(id) {
-                form.heap.freed.insert(*id);
+            if let Some(size) = outside.freed.get(id) {
+                form.heap.freed.insert(*id, *size);
+            } else if let Some(size) = outside.least_size(*id).filter(|_| !is_second_end) {
+                form.heap.framed.insert(*id, size);
             }
         }
         if self.system.checks.leaks {
             let reached = caller.form.reached();
-            let mut roots = outside
-                .allocated()
-                .chain(footprint.shared.iter().copied().filter(|id| form.heap.defines(*id)));
+            let mut roots =
+                outside.allocated().chain(footprint.shared.iter().copied().filter(|id| {
+                    form.heap.defines(*id)
+                        && form.heap.blocks.get(id).is_none_or(|block| block.is_heap())
+                }));
             require(
                 roots.all(|id| reached.contains(&id)),
                 "the caller alone does not reach its blocks",
             )?;
+        }
+        form.heap.seal.clone_from(&caller.form.heap.seal);
+        if form.heap.has_sealed_block() {
+            self.break_seal(&mut caller.form);
         }
         let callee = State { form, in_summary: true, ..state.clone() };
         Ok((
@@ -109,7 +115,7 @@ impl Logic<'_> {
         state.pure.facts.mark();
         let (mut names, mut aliases) = (FxHashMap::default(), FxHashMap::default());
         for (ghost, id) in form.ghosts.iter().zip(&caller.shared) {
-            if let Some((inner, 0)) = ghost.place() {
+            if let Some(inner) = ghost.block() {
                 let name = *names.entry(inner).or_insert(*id);
                 aliases.extend((name != *id).then_some((*id, name)));
             }
@@ -146,6 +152,10 @@ impl Logic<'_> {
             .for_each(|(after, before)| state.assume_equal(before, after));
 
         state.form.heap.freed.clear();
+        if form.heap.seal.is_some() && form.heap.seal != state.form.heap.seal {
+            self.break_seal(&mut state.form);
+            state.form.heap.seal = form.heap.seal.take();
+        }
         state.form.heap.join(form.heap);
         self.machine(&mut state).deliver(form.returned);
         state
@@ -179,6 +189,8 @@ impl Caller {
             .map(|position| Some(all.get(*position)?.0.clone()))
             .collect::<Option<_>>()
             .ok_or("the callee has no such number")?;
+        // Weakening the callee's state may have made symbols, which `numbers` now mention.
+        self.state.pure.symbols = callee.pure.symbols;
         callee.form.ghosts.extend(self.numbers.iter().cloned().map(Value::Int));
         Ok(())
     }

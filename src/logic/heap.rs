@@ -1,11 +1,11 @@
 //! The spatial part of a formula: a separating conjunction of blocks, segments and deferred calls.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, Content, Int, Value};
+use super::{BlockId, Content, Int, Seal, Value};
 use crate::chc::{PredicateId, RecordId, Storage};
 use crate::smt::Term;
 
@@ -18,9 +18,12 @@ pub struct Heap {
     /// By the name that stands for the call's result, which may turn out to be null.
     pub deferred: BTreeMap<BlockId, Deferred>,
     /// Heap blocks freed since the last allocation: no other block has their address yet.
-    pub freed: BTreeSet<BlockId>,
-    /// Live blocks of callers.
-    pub framed: BTreeSet<BlockId>,
+    pub freed: BTreeMap<BlockId, u64>,
+    /// Live blocks of callers. Like the freed ones, each with a size that it has at least.
+    pub framed: BTreeMap<BlockId, u64>,
+    /// What the blocks that sealed pointers point to look like.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seal: Option<Seal>,
 }
 
 /// A live block.
@@ -30,6 +33,8 @@ pub struct Block {
     pub align: u64,
     pub storage: Storage,
     pub content: Content,
+    /// Whether a sealed pointer may point to it.
+    pub sealed: bool,
     pub hints: Hints,
 }
 
@@ -128,6 +133,22 @@ pub struct Edge {
 }
 
 impl Block {
+    pub fn new(size: Term, align: u64, storage: Storage, content: Content) -> Self {
+        Block {
+            size,
+            align: align.max(1),
+            storage,
+            content,
+            sealed: false,
+            hints: Hints::default(),
+        }
+    }
+
+    /// How many addresses are its alone, at least. Even an empty heap block has one.
+    pub(super) fn least_size(&self) -> u64 {
+        self.size.small().map_or(0, |size| size.max(0) as u64).max(self.is_heap().into())
+    }
+
     pub fn is_heap(&self) -> bool {
         matches!(self.storage, Storage::Heap(_))
     }
@@ -146,6 +167,16 @@ impl Heap {
         self.blocks.contains_key(&id)
             || self.deferred.contains_key(&id)
             || self.segment_at(id).is_some()
+    }
+
+    /// For a block that no other can overlap, how many addresses it has at least.
+    pub(super) fn least_size(&self, id: BlockId) -> Option<u64> {
+        let of_cells = || {
+            let cases = &self.segments.get(&self.segment_at(id)?)?.shape.cases;
+            cases.iter().map(|case| case.cell().map_or(0, |cell| cell.1.least_size())).min()
+        };
+        let own = self.blocks.get(&id).map(|block| block.least_size());
+        own.or_else(|| self.freed.get(&id).or(self.framed.get(&id)).copied()).or_else(of_cells)
     }
 
     /// The blocks that the program must free, the segments, and the deferred calls.

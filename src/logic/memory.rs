@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::bytes::Named;
 use super::unfold::Machine;
 use super::{
-    Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Hints, Int, Piece, Value, Write,
+    Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Int, Piece, Value, Write,
 };
 use crate::chc::{Allocator, Operand, Site, Storage, Type};
 use crate::smt::{Big, Term};
@@ -75,10 +75,7 @@ impl Machine<'_, '_> {
             (self.integer_of(size).read(self.state.facts(), false), self.state.fresh_block());
         let content = Content::filled(if zeroed { Piece::ZERO } else { Piece::ANY });
         let heap = &mut self.state.form.heap;
-        heap.blocks.insert(
-            id,
-            Rc::new(Block { size, align: align.max(1), storage, content, hints: Hints::default() }),
-        );
+        heap.blocks.insert(id, Rc::new(Block::new(size, align, storage, content)));
         match storage {
             Storage::Stack => self.frame_mut().locals.push(id),
             Storage::Heap(_) | Storage::Static => heap.freed.clear(),
@@ -110,10 +107,18 @@ impl Machine<'_, '_> {
 
     pub(super) fn free(&mut self, pointer: &Operand, allocator: Allocator) -> Attempt<()> {
         if let Some(id) = self.owned(pointer, allocator)? {
-            self.state.form.heap.blocks.remove(&id);
-            self.state.form.heap.freed.insert(id);
+            self.before_change(id);
+            let heap = &mut self.state.form.heap;
+            heap.freed.extend(heap.blocks.remove(&id).map(|block| (id, block.least_size())));
         }
         Ok(())
+    }
+
+    /// Sealed pointers say what their blocks hold, so they do not outlive a change to one.
+    fn before_change(&mut self, id: BlockId) {
+        if self.state.form.heap.blocks.get(&id).is_some_and(|block| block.sealed) {
+            self.logic.break_seal(&mut self.state.form);
+        }
     }
 
     pub(super) fn block_size(&mut self, pointer: &Operand, allocator: Allocator) -> Attempt<Value> {
@@ -136,8 +141,22 @@ impl Machine<'_, '_> {
 
     pub(super) fn load(&mut self, pointer: &Operand, ty: Type) -> Attempt<Value> {
         let count = ty.bytes(self.system.pointer_bits);
+        if let Some(values) = self
+            .logic
+            .through_seal(&self.state.form.heap, &self.read(pointer))
+            .filter(|_| ty == Type::Pointer)
+        {
+            return Err(Halt::Either(values));
+        }
         let access = self.access(pointer, Term::int(count), false)?;
         let (block, mut named) = (self.live(access.id)?.clone(), Named::new());
+        if let Some(whole) =
+            access.offset.small().and_then(|offset| block.content.field(offset as u64))
+            && whole.block().is_some()
+            && 8 * count < self.system.pointer_bits.into()
+        {
+            return Ok(Value::Int(self.low_bits(whole, 8 * count as u32)));
+        }
         let value = block.content.load(
             &mut self.state.pure,
             &access.offset,
@@ -146,22 +165,64 @@ impl Machine<'_, '_> {
             &mut named,
         )?;
         drop(block);
+        let value = self.name_pointer(value, &access, &mut named);
+        self.keep(access.id, named);
+        Ok(value)
+    }
+
+    /// If unknown pointers are to be traced, a symbol for one that a load has found.
+    fn name_pointer(&mut self, value: Value, access: &Access, named: &mut Named) -> Value {
+        if !self.logic.traces_pointers
+            || value != Value::Any
+            || access.length != Term::int(self.system.pointer_bits / 8)
+        {
+            return value;
+        }
+        let address = self.state.pure.fresh_int(self.system.pointer_bits, true);
+        named.push((access.offset.clone(), address.clone()));
+        Value::Int(address)
+    }
+
+    fn keep(&mut self, id: BlockId, named: Named) {
         for (offset, int) in named {
-            self.state.choices.push_front_mut(Choice::Bytes(
-                access.id,
-                offset.clone(),
-                int.clone(),
-            ));
-            if let Some(block) = self.state.form.heap.blocks.get_mut(&access.id) {
+            self.state.choices.push_front_mut(Choice::Bytes(id, offset.clone(), int.clone()));
+            if let Some(block) = self.state.form.heap.blocks.get_mut(&id) {
                 Rc::make_mut(block).content.remember(offset, int);
             }
         }
-        Ok(value)
+    }
+
+    /// If unknown pointers are to be traced, names the words that a short copy is about to read.
+    fn name_copied(&mut self, source: &Access) -> Attempt<()> {
+        let total = source
+            .length
+            .small()
+            .map(i64::unsigned_abs)
+            .filter(|total| self.logic.traces_pointers && *total <= MAX_TRACKED_COPY);
+        let step = total.map_or(1, |total| self.word(total));
+        for skip in (0..total.unwrap_or(0)).step_by(step as usize) {
+            let (block, mut named) = (self.live(source.id)?.clone(), Named::new());
+            block.content.load(
+                &mut self.state.pure,
+                &source.offset.offset(skip),
+                step,
+                false,
+                &mut named,
+            )?;
+            self.keep(source.id, named);
+        }
+        Ok(())
+    }
+
+    /// The size of the pieces in which `total` bytes are copied.
+    fn word(&self, total: u64) -> u64 {
+        u64::from(self.system.pointer_bits / 8).min(1 << total.trailing_zeros())
     }
 
     pub(super) fn store(&mut self, pointer: &Operand, value: &Operand, ty: Type) -> Attempt<()> {
         let count = ty.bytes(self.system.pointer_bits);
         let access = self.access(pointer, Term::int(count), true)?;
+        self.before_change(access.id);
         let mut value = self.convert(self.read(value), ty);
         if let Value::Int(_) = value {
             value = self.convert(value, Type::Int(8 * count as u32));
@@ -177,6 +238,7 @@ impl Machine<'_, '_> {
     }
 
     fn write(&mut self, Access { id, offset, length }: Access, piece: Piece) -> Attempt<()> {
+        self.before_change(id);
         let block = Rc::make_mut(
             self.state.form.heap.blocks.get_mut(&id).ok_or(Halt::Fail(Failure::Access))?,
         );
@@ -215,6 +277,7 @@ impl Machine<'_, '_> {
         let (source, target) =
             (self.access(from, length.clone(), false)?, self.access(to, length.clone(), true)?);
         let (a, b) = (&source.offset, &target.offset);
+        self.before_change(target.id);
         if source.id == target.id
             && !may_overlap
             && !self.state.pure.decide(&Term::any([
@@ -225,10 +288,12 @@ impl Machine<'_, '_> {
         {
             return Err(Halt::Fail(Failure::Access));
         }
+        self.name_copied(&source)?;
         let (original, mut copy) =
             (self.live(source.id)?.clone(), Block::clone(self.live(target.id)?));
+        let (step, mut writes) =
+            (self.word(length.small().map_or(1, i64::unsigned_abs)), Vec::new());
         let pure = &mut self.state.pure;
-        let mut writes = Vec::new();
         let mut put = |skip: u64, length: u64, piece: Piece| {
             writes.push(Write { offset: b.offset(skip), length: Term::int(length), piece })
         };
@@ -245,7 +310,6 @@ impl Machine<'_, '_> {
         } else if let Some(total) =
             length.small().map(i64::unsigned_abs).filter(|total| *total <= MAX_TRACKED_COPY)
         {
-            let step = u64::from(self.system.pointer_bits / 8).min(1 << total.trailing_zeros());
             for skip in (0..total).step_by(step as usize) {
                 put(
                     skip,

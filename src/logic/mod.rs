@@ -16,9 +16,11 @@ mod print;
 mod reach;
 mod reduce;
 mod scalars;
+mod seal;
 mod state;
 mod traverse;
 mod unfold;
+mod validate;
 mod value;
 mod weaken;
 
@@ -29,6 +31,7 @@ pub use fold::{Child, Fold};
 pub use heap::{Block, Case, Deferred, Edge, Heap, Hints, Key, Links, Segment, Shape};
 pub use print::Printer;
 pub use reduce::Exit;
+pub use seal::{Held, Seal};
 pub use state::{Choice, Form, Formula, Frame, Pure, State};
 pub use traverse::{Parts, Slot, Spatial};
 pub use unfold::{Failure, Logic, Progress};
@@ -49,6 +52,8 @@ enum Halt {
     Open(BlockId),
     /// It needs the result of this deferred call.
     Force(BlockId),
+    /// Its result is one of these.
+    Either(Vec<Value>),
     Fail(Failure),
 }
 

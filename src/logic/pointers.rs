@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::unfold::Machine;
-use super::{Attempt, Base, BlockId, Halt, Int, Value};
+use super::{Attempt, Base, Halt, Int, Value};
 use crate::chc::{BinaryOp, Comparison, Expression, OffsetHint, Operand, Type};
 use crate::smt::{Big, BitOp, Interval, Sort, Term};
 
@@ -18,7 +18,11 @@ impl Machine<'_, '_> {
             (Value::Int(int), Type::Pointer) => {
                 let whole = u32::from(int.bits) >= pointer_bits;
                 let address = if whole { int.term } else { int.read(facts, false) };
-                Value::Pointer(Base::Null, facts.wrap(&address, Sort::machine(pointer_bits, true)))
+                let sort = Sort::machine(pointer_bits, true);
+                Value::Pointer(
+                    Base::Null,
+                    if address.constant().is_some() { facts.wrap(&address, sort) } else { address },
+                )
             }
             (Value::Int(int), Type::Int(bits)) if bits > u32::from(int.bits) => {
                 Value::Int(Int::new(int.read(facts, false), bits, false))
@@ -37,6 +41,17 @@ impl Machine<'_, '_> {
         match self.convert(value, Type::Int(bits)) {
             Value::Int(int) => int,
             Value::Pointer(..) | Value::Any => self.state.pure.fresh_int(bits, true),
+        }
+    }
+
+    /// Some low bits that `value` may have: up to its block's alignment, those of its offset.
+    pub(super) fn low_bits(&mut self, value: &Value, bits: u32) -> Int {
+        let unknown = self.state.pure.fresh_int(bits, false);
+        match (value, value.block().and_then(|id| self.block(id).ok().flatten())) {
+            (Value::Pointer(_, offset), Some(block)) if bits <= self.system.pointer_bits => {
+                Int { term: unknown.term.scaled(block.align).plus(offset), ..unknown }
+            }
+            _ => unknown,
         }
     }
 
@@ -101,9 +116,7 @@ impl Machine<'_, '_> {
                     Value::Int(Int::new(int.read(self.state.facts(), *signed), bits, *signed))
                 }
                 int @ Value::Int(_) => int,
-                Value::Pointer(..) | Value::Any => {
-                    Value::Int(self.state.pure.fresh_int(bits, true))
-                }
+                other => Value::Int(self.low_bits(&other, bits)),
             },
             Expression::Select { condition, then, otherwise } => {
                 let (condition, facts) = (self.truth_of(condition), self.state.facts());
@@ -153,7 +166,8 @@ impl Machine<'_, '_> {
         let (mut hints, start) =
             (block.hints, offset.small().and_then(|offset| u64::try_from(offset).ok()));
         let fills_block = |record: &crate::chc::RecordId| {
-            Term::int(self.system.source.records[record.index()].size) == block.size
+            block.size.constant().is_none()
+                || Term::int(self.system.source.records[record.index()].size) == block.size
         };
         hints.record =
             hints.record.or(hint.record.filter(|record| start == Some(0) && fills_block(record)));
@@ -182,7 +196,9 @@ impl Machine<'_, '_> {
         let commutes = matches!(op, BinaryOp::Add | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);
         let (id, offset, int) = match (a, b) {
             (Value::Pointer(base, offset), Value::Pointer(other, less))
-                if op == BinaryOp::Sub && base == other =>
+                if op == BinaryOp::Sub
+                    && base == other
+                    && *base != Base::Block(self.logic.sealed()) =>
             {
                 return Ok(Some(Value::Int(Int::new(offset.minus(less), bits, true))));
             }
@@ -250,15 +266,14 @@ impl Machine<'_, '_> {
             Comparison::SignedLess | Comparison::UnsignedLess => x.less(y),
             Comparison::SignedLessEqual | Comparison::UnsignedLessEqual => x.at_most(y),
         };
-        if let (Base::Block(p), Base::Block(q)) = (left, right)
-            && p != q
-        {
-            let heap = &self.state.form.heap;
-            if heap.segment_at(*p).is_some() && heap.segment_at(*p) == heap.segment_at(*q) {
-                return Err(Halt::Open(*p));
-            }
-            if !self.has_own_address(*p) || !self.has_own_address(*q) {
-                return Ok(None);
+        let sealed = Base::Block(self.logic.sealed());
+        match (*left, *right) {
+            (Base::Null, _) | (_, Base::Null) => {}
+            (p, q) if p == sealed || q == sealed => return Ok(None),
+            (p, q) if p == q => {}
+            (p, q) => {
+                return Ok((equality && self.differ(p, q, &x.minus(y))?)
+                    .then(|| Term::truth(op == Comparison::NotEqual)));
             }
         }
         if !self.is_near(*left, x)? || !self.is_near(*right, y)? {
@@ -268,20 +283,39 @@ impl Machine<'_, '_> {
         let level = |base: &Base, offset: &Term| {
             if *base == Base::Null { offset.less(&Term::ZERO).scaled(2) } else { Term::ONE }
         };
-        Ok(match (left, right) {
-            _ if left == right => Some(holds(x, y)),
-            (Base::Null, _) | (_, Base::Null) => Some(holds(&level(left, x), &level(right, y))),
-            _ => equality.then(|| Term::truth(op == Comparison::NotEqual)),
-        })
+        Ok(Some(if left == right { holds(x, y) } else { holds(&level(left, x), &level(right, y)) }))
     }
 
-    /// Whether no other block can have this one's address, as a later one can a dead block's.
-    fn has_own_address(&self, id: BlockId) -> bool {
+    /// Whether `q` cannot start `distance` bytes after `p`, since the two would overlap.
+    fn differ(&self, p: Base, q: Base, distance: &Term) -> Attempt<bool> {
         let heap = &self.state.form.heap;
-        self.logic.is_global(id)
-            || heap.defines(id)
-            || heap.freed.contains(&id)
-            || heap.framed.contains(&id)
+        if let (Base::Block(p), Base::Block(q)) = (p, q)
+            && heap.segment_at(p).is_some_and(|first| Some(first) == heap.segment_at(q))
+        {
+            return Err(Halt::Open(p));
+        }
+        let (Some(p), Some(q)) = (self.addresses(p), self.addresses(q)) else { return Ok(false) };
+        let after =
+            Term::all([Term::ZERO.at_most(distance), distance.less(&p), Term::ZERO.less(&q)]);
+        let before = Term::all([
+            distance.at_most(&Term::ZERO),
+            distance.scaled(-1).less(&q),
+            Term::ZERO.less(&p),
+        ]);
+        self.state.pure.decide(&Term::any([after, before]))
+    }
+
+    /// How many addresses from `base` on no other block has. A later block may have a dead one's.
+    fn addresses(&self, base: Base) -> Option<Term> {
+        let Base::Block(id) = base else { return Some(Term::ONE) };
+        let heap = &self.state.form.heap;
+        match (heap.blocks.get(&id), self.system.globals.get(id.index as usize)) {
+            (Some(block), _) if block.size.constant().is_none() => {
+                Some(Term::ite(&block.size.is_zero(), &Term::int(block.least_size()), &block.size))
+            }
+            (_, Some(global)) => Some(Term::int(global.size)),
+            (_, None) => heap.least_size(id).map(Term::int),
+        }
     }
 
     /// Whether a pointer is so near to its base that it has not wrapped around.

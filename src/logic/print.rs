@@ -122,6 +122,7 @@ impl<'s> Printer<'s> {
             (0, index) => {
                 match self.system.globals.get(index as usize) {
                     Some(global) => format!("&{}", global.name),
+                    None if index as usize == self.system.globals.len() => "sealed".into(),
                     None => self.blocks.get(&id).cloned().unwrap_or_else(|| {
                         format!("b{}", index as usize - self.system.globals.len())
                     }),

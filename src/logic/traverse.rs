@@ -189,7 +189,12 @@ impl Spatial for Heap {
             segment.hole.iter().chain([&segment.before]).for_each(|value| value.names(visit));
             segment.shape.cases.iter().for_each(|case| case.heap.names(visit));
         }
-        self.deferred.keys().chain(&self.freed).chain(&self.framed).copied().for_each(visit);
+        self.deferred
+            .keys()
+            .chain(self.freed.keys())
+            .chain(self.framed.keys())
+            .copied()
+            .for_each(visit);
     }
 
     fn redirect(&mut self, to: Redirection) {
@@ -214,7 +219,7 @@ impl Spatial for Heap {
             .map(|(id, call)| (renamed(id, to), call))
             .collect();
         for set in [&mut self.freed, &mut self.framed] {
-            *set = set.iter().map(|id| renamed(*id, to)).collect();
+            *set = set.iter().map(|(id, size)| (renamed(*id, to), *size)).collect();
         }
     }
 }

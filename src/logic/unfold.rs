@@ -1,5 +1,6 @@
 //! Rule (unfold): replaces the first pending predicate by its branches, and replays its atoms.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::{
@@ -62,6 +63,10 @@ pub struct Logic<'s> {
     pub system: &'s System,
     /// The read-only globals, which no formula needs to repeat.
     constants: Vec<Option<Rc<Block>>>,
+    /// Give an unknown pointer a symbol, so that it can be traced to where it was loaded from.
+    pub traces_pointers: bool,
+    /// Which predicates have been unfolded.
+    pub entered: RefCell<Vec<bool>>,
 }
 
 impl<'s> Logic<'s> {
@@ -71,11 +76,17 @@ impl<'s> Logic<'s> {
             .iter()
             .map(|global| global.read_only.then(|| initial(global, system)))
             .collect();
-        Logic { system, constants }
+        Logic {
+            system,
+            constants,
+            traces_pointers: false,
+            entered: vec![false; system.predicates.len()].into(),
+        }
     }
 
+    /// How many names mean the same in every formula.
     pub fn globals(&self) -> u32 {
-        self.constants.len() as u32
+        self.sealed().index + 1
     }
 
     pub fn is_global(&self, id: BlockId) -> bool {
@@ -107,6 +118,11 @@ impl<'s> Logic<'s> {
 
     pub(super) fn machine<'m>(&'m self, state: &'m mut State) -> Machine<'m, 's> {
         Machine { logic: self, system: self.system, state }
+    }
+
+    /// The value of an operand of the first pending predicate.
+    pub fn operand(&self, state: &mut State, operand: &Operand) -> Value {
+        self.machine(state).read(operand)
     }
 
     /// Where `state` is in the source.
@@ -151,6 +167,14 @@ impl<'s> Logic<'s> {
                 }
                 Err(Halt::Split(formula)) => return Progress::Split(state.clone().split(&formula)),
                 Err(Halt::Open(end)) => return Progress::Split(state.open(end)),
+                Err(Halt::Either(values)) => {
+                    let with = |value| {
+                        let mut state = state.clone();
+                        self.machine(&mut state).complete(Some(value));
+                        state
+                    };
+                    return Progress::Split(values.into_iter().map(with).collect());
+                }
                 Err(Halt::Fail(failure)) => return Progress::Failed(failure, site),
                 Err(Halt::Force(id)) => {
                     if let Some(call) = state.form.heap.deferred.remove(&id) {
@@ -189,11 +213,8 @@ fn initial(global: &Global, system: &System) -> Rc<Block> {
     }
     let hints = Hints { record: global.record, array: None };
     Rc::new(Block {
-        size: Term::int(global.size),
-        align: global.align.max(1),
-        storage: Storage::Static,
-        content,
         hints,
+        ..Block::new(Term::int(global.size), global.align, Storage::Static, content)
     })
 }
 
@@ -271,11 +292,14 @@ impl Machine<'_, '_> {
             }
             Atom::Call { .. } => return Err(Halt::Fail(Failure::Call)),
         }
-        let result = result.map(|value| self.convert(value, ty));
+        self.complete(result.map(|value| self.convert(value, ty)));
+        Ok(())
+    }
+
+    fn complete(&mut self, result: Option<Value>) {
         let frame = self.frame_mut();
         frame.values.extend(result);
         frame.position += 1;
-        Ok(())
     }
 
     fn tail(&mut self, tail: &Tail) -> Attempt<Option<Progress>> {
@@ -345,6 +369,7 @@ impl Machine<'_, '_> {
         let frame = self.frame_mut();
         (frame.predicate, frame.position, frame.values) = (next.predicate, 0, values);
         self.count_progress();
+        self.logic.entered.borrow_mut()[next.predicate.index()] = true;
         matches!(self.system.predicate(next.predicate).role, Role::Loop | Role::Join)
             .then_some(Progress::Paused)
     }

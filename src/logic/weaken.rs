@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::bytes::Named;
 use super::{
-    BlockId, Content, Field, Fold, Logic, Piece, Refusal, Spatial, State, Value, Write, require,
+    BlockId, Content, Field, Fold, Logic, Piece, Refusal, Seal, Spatial, State, Value, Write,
+    require,
 };
 use crate::chc::Storage;
 use crate::smt::Term;
@@ -54,6 +55,7 @@ pub enum Weakening {
         bytes: u8,
         pointer: bool,
     },
+    Seal(Place, Seal),
     Fold(Fold),
     Append(BlockId),
 }
@@ -128,6 +130,7 @@ impl Logic<'_> {
                     state.form.heap.blocks.get_mut(block).ok_or("there is no such block")?;
                 Rc::make_mut(block).content.set(*offset, field, &state.pure.facts);
             }
+            Weakening::Seal(place, seal) => self.seal(state, place, seal)?,
             Weakening::Fold(fold) => state.fold(fold)?,
             Weakening::Append(first) => state.append(*first)?,
         }

@@ -125,7 +125,7 @@ impl Facts {
 
     pub fn assume_lemma(&mut self, formula: Term) {
         if formula != Term::TRUE {
-            self.lemmas.push_front_mut(formula);
+            self.lemmas.push_front_mut(formula.is_nonzero());
         }
     }
 

@@ -4,15 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::graph::Graph;
 use super::layout::{CellType, Layouts};
+use super::overlay::Overlay;
 use super::policy::Policy;
 use super::shapes::Folder;
+use crate::chc::Storage;
 use crate::logic::{
     Base, Block, BlockId, Logic, Mark, Piece, Place, Spatial, State, Value, Weakening,
 };
 use crate::smt::Term;
 
 /// A type's zero-filled fields are spelled out only while it has at most this many.
-const MAX_SPELLED: usize = 16;
+const MAX_SPELLED: usize = 64;
 
 /// Whose fields are meant.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +28,7 @@ pub struct Generalizer<'a> {
     logic: &'a Logic<'a>,
     policy: Policy,
     layouts: Layouts,
+    overlay: Option<Overlay>,
     /// The fields seen in zero-filled blocks: their size, and whether they are pointers.
     fields: BTreeMap<Owner, BTreeMap<u64, (u8, bool)>>,
     /// Set when the layouts change, which outdates the companions made so far.
@@ -87,6 +90,7 @@ impl<'a> Generalizer<'a> {
             logic,
             policy,
             layouts: Layouts::default(),
+            overlay: None,
             fields: BTreeMap::new(),
             has_learned: false,
         }
@@ -97,13 +101,17 @@ impl<'a> Generalizer<'a> {
         self.forget_held(bud);
         self.collect_garbage(bud);
         let ids: Vec<BlockId> = bud.state.form.heap.blocks.keys().copied().collect();
-        if self.policy.fold && recurs {
-            let form = &bud.state.form;
-            self.has_learned |= self.layouts.learn(&form.heap, &Graph::of(form), &self.policy);
-        }
         for id in ids {
             self.spell(bud, id);
             self.blur(bud, id);
+        }
+        if self.policy.overlay {
+            self.seal(bud);
+        }
+        // Folding by the wrong links could hide the cells that show the overlay.
+        if self.policy.fold && recurs && (!self.policy.overlay || self.overlay.is_some()) {
+            let form = &bud.state.form;
+            self.has_learned |= self.layouts.learn(&form.heap, &Graph::of(form), &self.policy);
         }
         if self.policy.fold && recurs {
             self.fold(bud);
@@ -173,7 +181,9 @@ impl<'a> Generalizer<'a> {
         let heap = &bud.state.form.heap;
         let block = &heap.blocks[&id];
         let mut wanted = BTreeMap::new();
-        if block.content.pieces().any(|piece| matches!(piece, Piece::Repeat(_))) {
+        // A variable's fields are read in any order, and each read gives a value its name.
+        let is_lasting = block.storage == Storage::Static;
+        if is_lasting || block.content.pieces().any(|piece| matches!(piece, Piece::Repeat(_))) {
             let owner = if self.logic.is_global(id) {
                 Owner::Global(id)
             } else {
@@ -191,17 +201,20 @@ impl<'a> Generalizer<'a> {
                         .or_insert((field.length as u8, matches!(value, Value::Pointer(..))));
                 }
             }
-            let is_filled = |offset: u64| match block.content.fields.range(..=offset).next_back() {
+            let is_filled = |offset: u64, pointer: bool| match block
+                .content
+                .fields
+                .range(..=offset)
+                .next_back()
+            {
                 Some((start, field)) if start + field.length > offset => {
                     matches!(field.piece, Piece::Repeat(_))
                 }
-                _ => block.content.rest != Piece::ANY,
+                _ => block.content.rest != Piece::ANY || (is_lasting && !pointer),
             };
-            wanted.extend(
-                known
-                    .iter()
-                    .filter(|(offset, _)| is_filled(**offset) && !is_in_array(block, **offset)),
-            );
+            wanted.extend(known.iter().filter(|(offset, field)| {
+                is_filled(**offset, field.1) && !is_in_array(block, **offset)
+            }));
         }
         for key in self.layouts.at(heap, id).map(|layout| layout.links().keys).unwrap_or_default() {
             if matches!(block.content.field(key.offset), None | Some(Value::Any)) {
@@ -251,6 +264,21 @@ impl<'a> Generalizer<'a> {
                 |_| true,
             )
         });
+    }
+
+    fn seal(&mut self, bud: &mut Bud) {
+        let (heap, graph) = (&bud.state.form.heap, Graph::of(&bud.state.form));
+        match &self.overlay {
+            Some(overlay) => {
+                for weakening in overlay.seals(heap, &graph) {
+                    bud.attempt(self.logic, vec![weakening], |state| state.form.lost().is_none());
+                }
+            }
+            None => {
+                self.overlay = Overlay::find(heap, &graph);
+                self.has_learned |= self.overlay.is_some();
+            }
+        }
     }
 
     fn fold(&self, bud: &mut Bud) {

@@ -9,6 +9,7 @@ mod graph;
 mod layout;
 mod lemmas;
 mod outline;
+mod overlay;
 mod policy;
 mod prover;
 mod refine;

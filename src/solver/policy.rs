@@ -35,6 +35,8 @@ pub struct Policy {
     pub single_link: bool,
     /// Fold only runs of two or more cells that hold the same constants.
     pub runs: bool,
+    /// Look for a list that runs through another structure, and seal its pointers.
+    pub overlay: bool,
     /// Do not rely on back pointers.
     pub forget_backs: bool,
     /// Keep the variables that are in scope but never read again.
@@ -57,6 +59,7 @@ const SHAPES: Policy = Policy {
     tight_frames: false,
     single_link: false,
     runs: false,
+    overlay: false,
     forget_backs: false,
     keep_held: false,
     lemmas: false,
@@ -113,6 +116,7 @@ pub fn ladder(system: &System) -> Vec<Policy> {
             Policy { name: "runs", runs: true, sizes: true, max_companions: 3000, ..FLAGS },
         ),
         (true, ORDER),
+        (allocates, Policy { name: "overlay", overlay: true, ..SHAPES }),
         (allocates, Policy { name: "nested lists", single_link: true, keep_held: true, ..FLAGS }),
         (
             allocates,

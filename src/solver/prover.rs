@@ -293,7 +293,7 @@ impl<'a> Prover<'a> {
                 super::outline::describe(self.logic, &state.form, &state.facts().formulas())
             );
             worker.obstacle = Some(Obstacle { failure, site });
-            if !self.policy.lemmas || step != Step::Refute && state.form.stack.is_empty() {
+            if !self.policy.lemmas {
                 return Err(Abort::Failed);
             }
             self.is_in_doubt = true;

@@ -1,0 +1,43 @@
+//! What the rules take for granted of a formula that they did not make themselves.
+
+use super::{Field, Formula, Heap, Logic, Piece, Spatial, Value};
+use crate::chc::Role;
+use crate::smt::Term;
+
+/// Names stay below this, so that making new ones never wraps around.
+const MAX_INDEX: u32 = 1 << 24;
+/// The widest integer, in bytes.
+const MAX_WIDTH: u64 = 16;
+
+impl Logic<'_> {
+    pub fn is_well_formed(&self, formula: &Formula) -> bool {
+        let mut small = true;
+        formula.form.names(&mut |id| small &= id.index < MAX_INDEX);
+        formula.form.clone().substitute(&mut |symbol| {
+            small &= symbol.index < MAX_INDEX;
+            Term::symbol(symbol)
+        });
+        let mut symbols = formula.facts.iter().chain(&formula.lemmas).flat_map(Term::symbols);
+        small && symbols.all(|symbol| symbol.index < MAX_INDEX) && self.is_heap(&formula.form.heap)
+    }
+
+    fn is_heap(&self, heap: &Heap) -> bool {
+        let is_field = |(offset, field): (&u64, &Field)| {
+            let is_scalar = matches!(field.piece, Piece::Value(Value::Int(_) | Value::Pointer(..)));
+            offset.checked_add(field.length).is_some() && (!is_scalar || field.length <= MAX_WIDTH)
+        };
+        let is_function = |id: crate::chc::PredicateId| {
+            self.system
+                .predicates
+                .get(id.index())
+                .is_some_and(|predicate| predicate.role == Role::Function)
+        };
+        heap.blocks.values().all(|block| block.content.fields.iter().all(is_field))
+            && heap.deferred.values().all(|call| is_function(call.predicate))
+            && heap
+                .segments
+                .values()
+                .flat_map(|segment| &segment.shape.cases)
+                .all(|case| self.is_heap(&case.heap))
+    }
+}
