@@ -138,7 +138,7 @@ impl Memory {
         self.block(place.block).cells.read(place.offset, cells);
         let mut tag = cells[0].tag();
         if tag == Tag::FRESH || cells.iter().any(|cell| cell.tag() != tag) {
-            self.draw(place, cells, choices);
+            self.draw(place, cells, as_pointer, choices);
             tag = self.merge_tags(cells, as_pointer);
         }
         let bits = match tag {
@@ -169,7 +169,13 @@ impl Memory {
     }
 
     /// Gives the fresh ones among `cells`, just read from `place`, their values for good.
-    fn draw(&mut self, place: Place, cells: &mut [Cell], choices: &mut dyn Choices) {
+    fn draw(
+        &mut self,
+        place: Place,
+        cells: &mut [Cell],
+        as_pointer: bool,
+        choices: &mut dyn Choices,
+    ) {
         if cells.iter().all(|cell| cell.tag() != Tag::FRESH) {
             return;
         }
@@ -177,7 +183,13 @@ impl Memory {
         let foreign = matches!(block.class, Class::Global { defined: false, .. });
         for (cell, offset) in cells.iter_mut().zip(place.offset..) {
             if cell.tag() == Tag::FRESH {
-                *cell = match choices.byte((block.key.0, block.key.1, offset)) {
+                let key = (block.key.0, block.key.1, offset);
+                let byte = if as_pointer && !foreign {
+                    Some(choices.pointer_byte(key))
+                } else {
+                    choices.byte(key)
+                };
+                *cell = match byte {
                     byte if foreign => Cell::new(byte.unwrap_or(0), Tag::FOREIGN),
                     Some(byte) => Cell::new(byte, Tag::DRAWN),
                     None => Cell::new(0, Tag::UNSET),
@@ -210,7 +222,7 @@ impl Memory {
     ) -> Step<()> {
         let mut cells = range(Cell::ZERO, length)?;
         self.block(from.block).cells.read(from.offset, &mut cells);
-        self.draw(from, &mut cells, choices);
+        self.draw(from, &mut cells, false, choices);
         self.write(to, &cells);
         Ok(())
     }

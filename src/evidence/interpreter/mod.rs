@@ -74,9 +74,13 @@ pub struct Request<'a> {
 /// A source of arbitrary values. It must give the same answer whenever it is asked the same.
 pub trait Choices {
     fn value(&mut self, request: &Request) -> u128;
-    /// An indeterminate byte, named as in [`Inputs::bytes`]. Without one, integers read zero and
-    /// pointers read an address that is in no block.
+    /// An indeterminate byte, named as in [`Inputs::bytes`]. Without one, integers read zero.
     fn byte(&mut self, key: (Site, u32, u64)) -> Option<u8>;
+
+    /// The same, if it is first read as part of a pointer: by default that is in no block.
+    fn pointer_byte(&mut self, key: (Site, u32, u64)) -> u8 {
+        self.byte(key).unwrap_or(value::POISON as u8)
+    }
 }
 
 impl Choices for &Inputs {

@@ -45,6 +45,10 @@ impl Choices for Noting<'_> {
     fn byte(&mut self, key: (Site, u32, u64)) -> Option<u8> {
         self.choices.byte(key).inspect(|&byte| _ = self.inputs.bytes.insert(key, byte))
     }
+
+    fn pointer_byte(&mut self, key: (Site, u32, u64)) -> u8 {
+        *self.inputs.bytes.entry(key).or_insert(self.choices.pointer_byte(key))
+    }
 }
 
 pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> Bug {

@@ -70,7 +70,7 @@ fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String
     );
     let fill = if needs_garbage(bug) { "pattern" } else { "zero" };
     let flags = format!(
-        "-O0 -g -fsanitize=address,undefined -fno-builtin -ftrivial-auto-var-init={fill} -Wno-everything"
+        "-O0 -g -fsanitize=address,undefined -ftrivial-auto-var-init={fill} -Wno-everything"
     );
     words.extend(flags.split(' ').map(str::to_owned));
     words.extend(
