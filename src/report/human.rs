@@ -70,7 +70,7 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
 fn excluded(checks: Checks) -> String {
     let all = [
         (checks.assertions, "a failed assertion"),
-        (checks.memory, "an invalid access or free"),
+        (checks.memory, "a memory error"),
         (checks.leaks, "a leak"),
         (checks.cleanup, "memory left at its end"),
         (checks.overflow, "a signed overflow"),

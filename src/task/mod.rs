@@ -44,7 +44,8 @@ impl Property {
 
 impl Task {
     pub fn is_task_file(path: &Path) -> bool {
-        path.extension().is_some_and(|extension| extension == "yml" || extension == "yaml")
+        let extension = path.extension().unwrap_or_default();
+        ["yml", "yaml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
     }
 
     pub fn read(path: &Path) -> Result<Task, Error> {

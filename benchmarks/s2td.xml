@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <!DOCTYPE benchmark PUBLIC "+//IDN sosy-lab.org//DTD BenchExec benchmark 3.0//EN" "https://www.sosy-lab.org/benchexec/benchmark-3.0.dtd">
 <!-- Expects a checkout of sv-benchmarks, or a link to one, beside this file. -->
-<benchmark tool=".s2td_tool" timelimit="10 s" memlimit="4 GB" cpuCores="1">
+<benchmark tool="toolinfo.s2td" timelimit="10 s" memlimit="4 GB" cpuCores="1">
   <rundefinition name="unreach-call">
     <propertyfile>sv-benchmarks/c/properties/unreach-call.prp</propertyfile>
   </rundefinition>

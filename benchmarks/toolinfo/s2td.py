@@ -1,5 +1,9 @@
 """BenchExec's tool-info module for s2td."""
 
+# BenchExec has no type information.
+# mypy: disable-error-code="import-not-found,import-untyped"
+# mypy: allow-subclassing-any
+
 import json
 
 from benchexec import result
