@@ -4,6 +4,7 @@
 mod common;
 mod differential;
 mod evidence;
+mod frontend;
 mod fuzz;
 mod limits;
 mod reports;

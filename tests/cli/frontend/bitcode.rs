@@ -1,0 +1,99 @@
+//! Bitcode from other compilers, and from other settings.
+
+use std::path::PathBuf;
+
+use s2td::frontend::llvm_tool;
+
+use super::use_after_free;
+use crate::{BUGGY, Finished, Scratch};
+
+fn compiled(flags: &str) -> Scratch {
+    let scratch = Scratch::with("bug.c", BUGGY);
+    let mut clang = scratch.command(llvm_tool("clang"));
+    Finished::of(clang.args(flags.split(' ')).args(["-c", "-emit-llvm", "bug.c"])).exits(0);
+    scratch
+}
+
+#[test]
+fn older_clangs_are_read() {
+    for bitcode in [&include_bytes!("older/clang-14.bc")[..], include_bytes!("older/clang-19.bc")] {
+        assert_eq!(Scratch::with("old.bc", bitcode).bug("old.bc"), use_after_free(16));
+    }
+}
+
+#[test]
+fn a_newer_llvm_is_named_beside_ours() {
+    let scratch = compiled("-g");
+    let mut bitcode = std::fs::read(scratch.path("bug.bc")).unwrap();
+    // The producer, "LLVM22...", is in six-bit characters from bit 134 on. This makes it "LLVM32...".
+    let bit = 134 + 4 * 6;
+    bitcode[bit / 8] ^= 1 << (bit % 8);
+    scratch.write("bug.bc", bitcode);
+    scratch.run("verify bug.bc").is_refused("written by LLVM 32.");
+    scratch.run("verify bug.bc").is_refused("up to LLVM 22");
+}
+
+#[test]
+fn only_optimised_bitcode_is_warned_about() {
+    let warns = |flags| compiled(flags).run("verify bug.bc").stderr.contains("already optimised");
+    assert!(warns("-g -O2") && !warns("-g -O0"));
+    let text = "#include <stdlib.h>\nint *volatile p;\nint main(void) { p = malloc(4); free(p); return *p; }";
+    let scratch = Scratch::with("a.c", text);
+    Finished::of(scratch.command(llvm_tool("clang")).args([
+        "-g",
+        "-O2",
+        "-c",
+        "-emit-llvm",
+        "a.c",
+    ]))
+    .exits(0);
+    assert_eq!(scratch.bug("a.bc"), use_after_free(3));
+}
+
+#[test]
+fn bitcode_needs_no_debug_information() {
+    let run = compiled("-g0").run("verify bug.bc").exits(1);
+    assert!(run.stderr.contains("no debug information") && run.stdout.contains("use-after-free"));
+}
+
+#[test]
+fn bitcode_keeps_its_data_model() {
+    let scratch = compiled("-g -m32");
+    assert_eq!(scratch.bug("bug.bc"), use_after_free(10));
+    scratch.run("verify bug.bc --data-model LP64").is_refused("has 32-bit pointers");
+    scratch.write("big.ll", "target datalayout = \"E\"\ndefine i32 @main() { ret i32 0 }");
+    scratch.run("verify big.ll").is_refused("little-endian");
+}
+
+#[test]
+fn rustcs_bitcode_starts_at_the_programs_main() {
+    let scratch =
+        Scratch::with("bug.rs", include_str!("../../../c-tests/rust/list_reads_dropped_node.rs"));
+    let flags = ["--edition=2024", "-g", "--emit=llvm-bc", "bug.rs"];
+    Finished::of(scratch.command("rustc").args(flags)).exits(0);
+    assert_eq!(scratch.bug("bug.bc"), use_after_free(20));
+}
+
+/// Compiles a Zig program to `list.bc`, with the Zig that `scripts/setup --tests` installs.
+fn zig(text: &str) -> Scratch {
+    let installed = PathBuf::from("/usr/local/lib/s2td/zig-0.17.1/zig");
+    let scratch = Scratch::with("list.zig", text);
+    let mut zig = scratch.command(if installed.exists() { installed } else { "zig".into() });
+    zig.env("ZIG_GLOBAL_CACHE_DIR", PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("zig"));
+    zig.args(["build-obj", "-lc", "-fllvm", "-fno-emit-bin", "-femit-llvm-bc=list.bc", "list.zig"]);
+    Finished::of(&mut zig).exits(0);
+    scratch
+}
+
+#[test]
+fn a_zig_list_is_proved() {
+    zig(include_str!("list.zig")).run("verify list.bc --timeout 60").exits(0);
+}
+
+#[test]
+fn a_zig_list_that_reads_a_destroyed_node_is_refuted() {
+    let [advance, destroy] = ["        head = node.next;\n", "        allocator.destroy(node);\n"];
+    let text = include_str!("list.zig")
+        .replace(&[advance, destroy].concat(), &[destroy, advance].concat());
+    assert_eq!(zig(&text).bug("list.bc"), use_after_free(18));
+}

@@ -1,0 +1,34 @@
+//! Runs the library models natively, beside glibc.
+
+use std::path::Path;
+
+use s2td::frontend::llvm_tool;
+
+use crate::{Finished, Scratch, setting};
+
+/// The models whose results do not depend on the environment.
+const MODELS: [&str; 8] =
+    ["ctype", "errno", "memory", "printf", "search", "sort", "string", "strtol"];
+
+#[test]
+fn models_agree_with_glibc() {
+    let scratch = Scratch::with("compare.c", include_str!("compare.c"));
+    let run = |tool: &str, args: &[&str]| {
+        Finished::of(scratch.command(llvm_tool(tool)).args(args)).exits(0)
+    };
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("runtime/libc");
+    let sources = MODELS.map(|name| folder.join(name).with_extension("c").display().to_string());
+    let sources = sources.each_ref().map(String::as_str);
+    for width in ["-m64", "-m32"] {
+        let flags = [width, "-ffreestanding", "-fno-pic", "-fwrapv", "-r", "-o", "models.o"];
+        run("clang", &[&flags[..], &sources].concat());
+        run("llvm-objcopy", &["--prefix-symbols=model_", "models.o"]);
+        run(
+            "clang",
+            &[width, "-w", "-fno-builtin", "-no-pie", "compare.c", "models.o", "-o", "compare"],
+        );
+        let seed = setting("S2TD_SEED", 1).to_string();
+        let compared = Finished::of(scratch.command(scratch.path("compare")).arg(seed)).exits(0);
+        assert_eq!(compared.stdout, "20000 rounds agree\n");
+    }
+}
