@@ -60,6 +60,16 @@ impl Builder {
         self.select(&wraps, &limit, &wrapped)
     }
 
+    /// Whether `address` is a multiple of two to the power `logarithm`.
+    pub fn is_aligned(&mut self, address: &Operand, logarithm: &Operand) -> Operand {
+        let [address, logarithm] =
+            [address, logarithm].map(|value| self.convert(value, self.word()));
+        let alignment = self.binary(BinaryOp::Shl, &self.size(1), &logarithm);
+        let low_bits = self.with(BinaryOp::Sub, &alignment, 1);
+        let excess = self.binary(BinaryOp::And, &address, &low_bits);
+        self.compare(Comparison::Equal, &excess, &self.size(0))
+    }
+
     /// Adds neighbouring groups of bits, doubling their width each round.
     pub fn count_ones(&mut self, value: &Operand) -> Operand {
         let (bits, mut sum) = (self.bits(value), value.clone());

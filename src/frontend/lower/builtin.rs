@@ -44,6 +44,8 @@ pub enum Builtin {
     },
     Fill,
     Absolute,
+    /// Ends in the logarithm of an alignment and an address.
+    IsAligned,
     Touch {
         write: bool,
     },
@@ -79,6 +81,7 @@ impl Builtin {
             Builtin::Touch { .. } => vec![pointer, size],
             Builtin::Any { .. }
             | Builtin::Absolute
+            | Builtin::IsAligned
             | Builtin::Error
             | Builtin::AssertionFailed { .. }
             | Builtin::Stop
@@ -189,6 +192,10 @@ impl<'c> Lowering<'_, 'c> {
                 let (Some(value), Some(ty)) = (args.first(), result) else { return too_few(name) };
                 let value = builder.resize(value, ty, true);
                 return Ok(Some(builder.absolute(&value, true)));
+            }
+            Builtin::IsAligned => {
+                let [.., logarithm, address] = args else { return too_few(name) };
+                return Ok(Some(builder.is_aligned(address, logarithm)));
             }
             Builtin::Stop => builder.end(Terminator::Stop),
             Builtin::Exit => self.exit(builder)?,

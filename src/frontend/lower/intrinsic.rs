@@ -8,7 +8,7 @@ use super::slots::Life;
 use super::{Lower, unsupported};
 use crate::frontend::llvm::Value;
 use crate::frontend::simplify::mask;
-use crate::ir::{BinaryOp, Expression, FloatOp, Instruction, Operand, Storage, Type};
+use crate::ir::{BinaryOp, Expression, FloatOp, Instruction, Operand, Storage, Terminator, Type};
 
 impl<'c> Body<'_, '_, 'c> {
     /// `name` follows `llvm.`.
@@ -141,6 +141,17 @@ fn lanewise(
 ) -> Option<Operand> {
     let signed = name[0].starts_with('s');
     let magnitude = mask(builder.bits(&args[0])) >> 1;
+    if let (["ctlz" | "cttz", ..], [value, Operand::Int { value: 1, .. }], true) =
+        (name, args, poison_fails)
+    {
+        let (is_defined, what) =
+            (builder.is_nonzero(value), "a count of the zero bits of 0, which is undefined");
+        builder.either(
+            is_defined,
+            |_| {},
+            |builder| builder.end(Terminator::Unsupported { what: what.into() }),
+        );
+    }
     Some(match (name, args) {
         (["add"], [left, right]) => builder.binary(BinaryOp::Add, left, right),
         (["mul"], [left, right]) => builder.binary(BinaryOp::Mul, left, right),

@@ -3,8 +3,12 @@
 use super::Builtin;
 use crate::frontend::llvm::{Module, Value};
 
-/// No other language puts a dot after these words in a symbol.
+/// No other language has symbols with dots in these places.
 pub fn overriding(function: Value, name: &str) -> Option<Builtin> {
+    // Its own body counts trailing zeros, which says the same in a way that proofs cannot follow.
+    if name == "mem.Alignment.check" {
+        return Some(Builtin::IsAligned);
+    }
     let name = name.strip_prefix("debug.")?;
     let generic = name.split("__").next().unwrap_or(name);
     if function.never_returns() && name.to_ascii_lowercase().contains("panic") {
