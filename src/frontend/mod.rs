@@ -15,7 +15,7 @@ mod simplify;
 pub use compile::{Compiled, RUSTC_FLAGS, compile, llvm_tool};
 pub use error::Error;
 pub use request::{DataModel, Request, SvComp, Unit};
-pub use runtime::{HEADER, HeaderDirectory};
+pub use runtime::HeaderDirectory;
 
 use crate::ir::{Program, Type};
 

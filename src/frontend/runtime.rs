@@ -17,7 +17,7 @@ pub struct Model {
 const MODELS: &[Model] = include!(concat!(env!("OUT_DIR"), "/models.rs"));
 
 /// The text of `s2td.h`.
-pub const HEADER: &str = include_str!("../../runtime/s2td.h");
+const HEADER: &str = include_str!("../../runtime/s2td.h");
 
 impl Model {
     /// Undoes the renaming by which glibc's headers choose a version of the C standard.
