@@ -69,7 +69,7 @@ impl Scratch {
 impl Finished {
     /// Asserts bad usage or input, with `cause` in the message.
     #[track_caller]
-    fn is_refused(self, cause: &str) {
+    fn refuses(self, cause: &str) {
         let run = self.exits(2);
         assert!(run.stderr.contains(cause) && run.stdout.is_empty(), "{run:#?}");
     }

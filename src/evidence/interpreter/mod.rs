@@ -8,6 +8,7 @@ mod arithmetic;
 mod bug;
 mod cells;
 mod code;
+mod decode;
 mod halt;
 mod leaks;
 mod machine;
