@@ -90,11 +90,11 @@ fn no_output_replaces_an_input() {
     let scratch = Scratch::with("bug.c", BUGGY);
     scratch.write("main.c", "#include \"bug.c\"");
     std::os::unix::fs::symlink("bug.c", scratch.path("link.c")).unwrap();
-    scratch.run("verify bug.c --reproducer ./bug.c").refuses("it is an input");
-    scratch.run("verify bug.c --html link.c").refuses("it is an input");
-    scratch.run("verify main.c --reproducer bug.c").refuses("it is an input");
-    scratch.run("verify bug.c --html out --tree ./out").refuses("two outputs");
-    scratch.run("verify bug.c --html absent/out").refuses("folder does not exist");
+    scratch.run("verify bug.c --reproducer ./bug.c").is_refused("it is an input");
+    scratch.run("verify bug.c --html link.c").is_refused("it is an input");
+    scratch.run("verify main.c --reproducer bug.c").is_refused("it is an input");
+    scratch.run("verify bug.c --html out --tree ./out").is_refused("two outputs");
+    scratch.run("verify bug.c --html absent/out").is_refused("folder does not exist");
     assert_eq!(scratch.read("bug.c"), BUGGY);
 }
 

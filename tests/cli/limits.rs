@@ -101,7 +101,7 @@ fn a_closed_pipe_is_quiet() {
 fn a_full_disk_is_an_error() {
     let scratch = Scratch::with("bug.c", BUGGY);
     let full = File::options().write(true).open("/dev/full").unwrap();
-    Finished::of(scratch.s2td().args(["verify", "bug.c"]).stdout(full)).refuses("No space left");
+    Finished::of(scratch.s2td().args(["verify", "bug.c"]).stdout(full)).is_refused("No space left");
     assert!(
         scratch
             .run("verify bug.c --html /dev/full")

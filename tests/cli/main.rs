@@ -69,9 +69,9 @@ impl Scratch {
 impl Finished {
     /// Asserts bad usage or input, with `cause` in the message.
     #[track_caller]
-    fn refuses(self, cause: &str) {
-        let run = self.exits(2);
-        assert!(run.stderr.contains(cause) && run.stdout.is_empty(), "{run:#?}");
+    fn is_refused(&self, cause: &str) {
+        assert_eq!(self.code, Some(2), "{self:#?}");
+        assert!(self.stderr.contains(cause) && self.stdout.is_empty(), "{self:#?}");
     }
 }
 

@@ -80,7 +80,7 @@ fn what_cannot_be_read_or_checked_refuses() {
         ("", "no property"),
     ] {
         scratch.write("bad.prp", text);
-        scratch.run("verify bug.c --property bad.prp").refuses(cause);
+        scratch.run("verify bug.c --property bad.prp").is_refused(cause);
     }
     for (text, cause) in [
         (TASK.replace("ILP32", "ILP16"), "data_model"),
@@ -91,7 +91,7 @@ fn what_cannot_be_read_or_checked_refuses() {
         ("a: &a [1]\nb: [*a, *a]".into(), "aliases"),
     ] {
         scratch.write("bad.yml", text);
-        scratch.run("verify bad.yml").refuses(cause);
+        scratch.run("verify bad.yml").is_refused(cause);
     }
-    scratch.run("verify task.yml bug.c").refuses("only input");
+    scratch.run("verify task.yml bug.c").is_refused("only input");
 }

@@ -6,14 +6,14 @@ use crate::{BUGGY, Finished, Scratch};
 fn bad_input_refuses_with_its_cause() {
     let scratch = Scratch::with("bug.c", BUGGY);
     scratch.write("broken.c", "int main(void) { return oops; }");
-    scratch.run("verify absent.c").refuses("absent.c");
-    scratch.run("verify broken.c").refuses("oops");
-    scratch.run("verify bug.c --entry elsewhere").refuses("elsewhere");
-    scratch.run("verify bug.c --check speed").refuses("speed");
-    scratch.run("verify bug.c --timeout nan").refuses("seconds");
-    scratch.run("verify bug.c --jobs 0").refuses("--jobs");
-    scratch.run("verify bug.c --witness w.txt").refuses(".graphml or .yml");
-    scratch.run("check-proof absent.proof bug.c").refuses("absent.proof");
+    scratch.run("verify absent.c").is_refused("absent.c");
+    scratch.run("verify broken.c").is_refused("oops");
+    scratch.run("verify bug.c --entry elsewhere").is_refused("elsewhere");
+    scratch.run("verify bug.c --check speed").is_refused("speed");
+    scratch.run("verify bug.c --timeout nan").is_refused("seconds");
+    scratch.run("verify bug.c --jobs 0").is_refused("--jobs");
+    scratch.run("verify bug.c --witness w.txt").is_refused(".graphml or .yml");
+    scratch.run("check-proof absent.proof bug.c").is_refused("absent.proof");
 }
 
 #[test]
@@ -38,7 +38,7 @@ fn every_kind_has_a_page() {
     assert!(list.lines().any(|line| line.starts_with("use-after-free ")));
     let page = scratch.run("explain double-free").exits(0).stdout;
     assert!(page.starts_with("double-free (violates valid-free)"), "{page}");
-    scratch.run("explain double-fre").refuses("double-free");
+    scratch.run("explain double-fre").is_refused("double-free");
 }
 
 #[test]
