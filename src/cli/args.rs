@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::scan_args::{self, Merge, Scan};
+use crate::frontend::Unit;
 use crate::property::Kind;
 
 const EXAMPLES: &str = "\
@@ -121,6 +122,11 @@ pub struct ProgramArgs {
     /// Passed to the compiler
     #[arg(last = true)]
     pub compiler_args: Vec<String>,
+    /// What `cargo s2td verify` has built, beside the inputs, and what is missing from it.
+    #[arg(skip)]
+    pub built: Vec<Unit>,
+    #[arg(skip)]
+    pub warnings: Vec<String>,
 }
 
 #[derive(Args)]

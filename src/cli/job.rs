@@ -34,7 +34,7 @@ impl Job {
                 }
                 (None, _) => None,
             };
-        let mut warnings = Vec::new();
+        let mut warnings = args.warnings.clone();
         let property = match (&args.property, &task) {
             (Some(path), _) => Some(Property::read(path)?),
             (None, Some(task)) if args.check.is_empty() => Some(task.property(&mut warnings)?),
@@ -43,8 +43,9 @@ impl Job {
         let inputs = task.as_ref().map_or(&args.inputs, |task| &task.inputs);
         let data_model = args.data_model.map(data_model);
         let entry = args.entry.as_ref().or(property.as_ref().map(|property| &property.entry));
+        let named = project::program_units(inputs, &args.exclude, &mut warnings)?;
         let request = Request {
-            units: project::program_units(inputs, &args.exclude, &mut warnings)?,
+            units: [&args.built[..], &named].concat(),
             compiler_args: args.compiler_args.clone(),
             data_model: data_model.or(task.as_ref().and_then(|task| task.data_model)),
             entry: entry.map_or("main", String::as_str).into(),

@@ -1,6 +1,7 @@
 //! The `s2td` command: the only code that prints or writes files.
 
 mod args;
+mod cargo;
 mod doctor;
 mod job;
 mod output;
@@ -50,6 +51,15 @@ enum Error {
 
 /// Runs the command of this process's arguments. Call it before any thread is started.
 pub fn main() -> ExitCode {
+    conclude(|| run(Cli::parse()))
+}
+
+/// The same for `cargo s2td`.
+pub fn cargo_main() -> ExitCode {
+    conclude(|| cargo::Cli::of_process().run())
+}
+
+fn conclude(command: impl FnOnce() -> Result<Output, Error>) -> ExitCode {
     if let Some(level) =
         std::env::var("S2TD_LOG").ok().and_then(|level| level.parse::<tracing::Level>().ok())
     {
@@ -60,7 +70,7 @@ pub fn main() -> ExitCode {
             .with_writer(std::io::stderr)
             .init();
     }
-    let output = run(Cli::parse()).unwrap_or_else(Output::from);
+    let output = command().unwrap_or_else(Output::from);
     ExitCode::from(output.deliver() as u8)
 }
 

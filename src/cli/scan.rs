@@ -168,7 +168,11 @@ impl<'a> Printer<'a> {
         };
         let mut output = Output::new(status, text);
         report.failures.iter().for_each(|failure| output.tell("warning", &failure.to_string()));
-        report.warnings.iter().for_each(|warning| output.tell("warning", warning));
+        for warning in &report.warnings {
+            if output.stdout.lines().next_back() != Some(warning) {
+                output.tell("warning", warning);
+            }
+        }
         if let Some(path) = &self.args.html {
             output.add_file(path, html::page(&report));
         }

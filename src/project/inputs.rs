@@ -25,7 +25,7 @@ impl Project {
         units.retain(|unit| {
             seen.insert((normalize(&unit.full_path()), unit.args.clone(), unit.directory.clone()))
         });
-        project.libraries.push(Library { package: None, units });
+        project.libraries.push(Library { package: None, units, root: None });
         Ok(project)
     }
 

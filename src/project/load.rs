@@ -1,10 +1,11 @@
 //! Compiles and lowers the libraries of a project, on all cores.
 
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::compile::Compiler;
-use super::report::{Failure, Package};
+use super::report::Failure;
 use super::slice::Slicer;
 use super::{Library, Progress, Settings, Stage, normalize, shown};
 use crate::frontend::{self, Compiled, Request};
@@ -43,14 +44,14 @@ fn lower(
 ) -> Lowered {
     let package = library.package.as_ref();
     let mut failures = Vec::new();
-    let mut fail = |path: &std::path::Path, error: &frontend::Error| {
+    let mut fail = |path: &Path, error: &frontend::Error| {
         let message = match error {
             frontend::Error::Compile { diagnostics, .. } => {
                 format!("it does not compile:\n{diagnostics}")
             }
             other => other.to_string(),
         };
-        let file = file_name(path, package);
+        let file = library.file_name(path);
         failures.push(Failure { file, package: package.map(|it| it.name.clone()), message });
     };
     let mut units = Vec::new();
@@ -66,7 +67,7 @@ fn lower(
                 for file in &mut loaded.program.source.files {
                     // A library model's file exists nowhere, and keeps its name.
                     if file.path.exists() {
-                        file.name = file_name(&file.path, package);
+                        file.name = library.file_name(&file.path);
                     }
                 }
                 let slicer = Some(Slicer::new(loaded.program));
@@ -88,14 +89,13 @@ fn lower(
     Lowered { slicer: None, failures, warnings: Vec::new() }
 }
 
-/// A downloaded package's files are named alike on every machine, so that baselines travel.
-fn file_name(path: &std::path::Path, package: Option<&Package>) -> String {
-    let within = || {
-        let package = package?;
-        let rest = normalize(path).strip_prefix(package.downloaded_to.as_ref()?).ok()?.to_owned();
-        Some(format!("{}-{}/{}", package.name, package.version, rest.display()))
-    };
-    within().unwrap_or_else(|| shown(path))
+impl Library {
+    fn file_name(&self, path: &Path) -> String {
+        let within = |(folder, name): &(PathBuf, PathBuf)| {
+            Some(name.join(normalize(path).strip_prefix(folder).ok()?).display().to_string())
+        };
+        self.root.as_ref().and_then(within).unwrap_or_else(|| shown(path))
+    }
 }
 
 /// The results are in the order of `items`. Every thread has ended when this returns.

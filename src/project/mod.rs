@@ -5,6 +5,7 @@
 
 mod analysis;
 mod cache;
+pub mod cargo;
 mod compile;
 mod config;
 mod database;
@@ -43,6 +44,8 @@ pub struct Project {
 pub struct Library {
     pub package: Option<report::Package>,
     pub units: Vec<Unit>,
+    /// A folder, and what reports call it: baselines need names that hold on every machine.
+    pub root: Option<(PathBuf, PathBuf)>,
 }
 
 /// Bad input, or a failure of the system.
@@ -54,6 +57,8 @@ pub enum Error {
     Glob(#[from] globset::Error),
     #[error("{0}")]
     Usage(String),
+    #[error("{0}")]
+    Cargo(String),
     #[error("cannot run a worker process: {0}")]
     Worker(std::io::Error),
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::analysis::{Outcome, Task};
 use super::load::{Lowered, load};
 use super::pool::{Loss, Pool};
-use super::report::{Found, Function, Package, Report, Status};
+use super::report::{Found, Function, NO_SOURCES, Package, Report, Status};
 use super::{Budget, Cache, Error, Filter, Project, Shard, digest};
 use crate::frontend::Request;
 use crate::ir::{FunctionId, Origin};
@@ -86,6 +86,7 @@ pub fn scan(project: &Project, settings: &Settings, progress: Progress) -> Resul
     if targets.is_empty() && !loaded.is_empty() {
         report.warnings.push("no function was found, or none passed the filters".into());
     }
+
     targets.retain(|target| settings.shard.is_none_or(|shard| shard.holds(target.name)));
 
     let recall = |target: &Target| target.task.recall(&settings.cache, target.sources);
@@ -114,6 +115,9 @@ fn outset(project: &Project, libraries: &[Lowered], settings: &Settings) -> Repo
         report.warnings.extend(library.warnings.iter().cloned());
         let program = library.slicer.iter().map(|slicer| &slicer.program);
         report.assumptions.extend(program.flat_map(|it| it.assumptions.iter().cloned()));
+    }
+    if project.libraries.iter().all(|library| library.units.is_empty()) {
+        report.warnings.push(NO_SOURCES.into());
     }
     report.failures.retain(|failure| settings.filter.takes_file(&failure.file));
     if !settings.request.malloc_may_fail {

@@ -1,6 +1,6 @@
 //! A scan's report for a terminal: the findings, then a summary.
 
-use super::{Found, Function, Report, Status};
+use super::{Found, Function, NO_SOURCES, Report, Status};
 use crate::report::human::{self, Style};
 use crate::text::printable;
 
@@ -44,6 +44,9 @@ pub fn report(report: &Report, style: Style) -> String {
 
 /// One line on the whole scan.
 pub fn summary(report: &Report) -> String {
+    if report.warnings.iter().any(|warning| warning == NO_SOURCES) {
+        return NO_SOURCES.into();
+    }
     let new = report.findings.iter().filter(|found| found.is_new()).count();
     let findings = match report.findings.len() - new {
         0 => counted(new, "finding"),

@@ -7,7 +7,7 @@ mod merge;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use baseline::Baseline;
 pub use merge::merge;
@@ -20,6 +20,9 @@ use crate::report::{Finding, Place, sarif};
 
 const VERSION: u32 = 1;
 
+/// The warning, and the whole summary, for a project with nothing to scan.
+pub const NO_SOURCES: &str = "the build compiles no C or C++, so there is nothing to scan";
+
 /// Serialises to what `s2td scan --format json` prints. It holds no time and nothing about the
 /// cache, so that equal scans give equal reports.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -29,7 +32,7 @@ pub struct Report {
     pub shard: Option<Shard>,
     /// Equal for the shards of one scan.
     pub scope: String,
-    /// False if `--timeout` ended the scan.
+    /// False if a limit of the whole scan ended it.
     pub complete: bool,
     pub findings: Vec<Found>,
     pub functions: Vec<Function>,
@@ -87,9 +90,6 @@ pub enum Status {
 pub struct Package {
     pub name: String,
     pub version: String,
-    /// Its folder, if it comes from a registry or from git.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub downloaded_to: Option<PathBuf>,
     /// What it links that the build did not compile from C or C++.
     pub unchecked: Vec<String>,
 }
@@ -106,6 +106,15 @@ pub struct Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{} was not scanned: {}", self.file, self.message)
+    }
+}
+
+impl Package {
+    pub fn gaps(&self) -> impl Iterator<Item = String> {
+        let Package { name, version, unchecked } = self;
+        unchecked
+            .iter()
+            .map(move |it| format!("{name} {version} links {it}, which was not checked"))
     }
 }
 
@@ -249,14 +258,8 @@ impl Report {
 
     /// What was not looked at, one sentence each.
     pub fn gaps(&self) -> Vec<String> {
-        let unchecked = self.packages.iter().flat_map(|package| {
-            let Package { name, version, .. } = package;
-            package
-                .unchecked
-                .iter()
-                .map(move |it| format!("{name} {version} links {it}, which was not checked"))
-        });
-        let unfinished = (!self.complete).then(|| "a limit ended the scan early".to_owned());
+        let unchecked = self.packages.iter().flat_map(Package::gaps);
+        let unfinished = (!self.complete).then(|| "the scan ended before it was done".to_owned());
         self.failures.iter().map(ToString::to_string).chain(unchecked).chain(unfinished).collect()
     }
 

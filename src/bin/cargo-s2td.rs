@@ -1,0 +1,5 @@
+//! The `cargo s2td` command.
+
+fn main() -> std::process::ExitCode {
+    s2td::cli::cargo_main()
+}

@@ -1,0 +1,68 @@
+//! Runs a cargo build, and reads its messages.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde::Deserialize;
+
+use super::workspace::output;
+use crate::project::Error;
+
+/// What was built for the target, and not only for the host.
+#[derive(Default)]
+pub struct Built {
+    pub scripts: Vec<Script>,
+    pub artifacts: Vec<Artifact>,
+}
+
+/// What a build script told cargo.
+#[derive(Deserialize)]
+pub struct Script {
+    pub package_id: String,
+    /// As for rustc's `-l`.
+    pub linked_libs: Vec<String>,
+    /// As for rustc's `-L`.
+    pub linked_paths: Vec<String>,
+    pub out_dir: PathBuf,
+}
+
+#[derive(Deserialize)]
+pub struct Artifact {
+    pub package_id: String,
+    pub manifest_path: PathBuf,
+    pub filenames: Vec<PathBuf>,
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "reason", rename_all = "kebab-case")]
+enum Message {
+    BuildScriptExecuted(Script),
+    CompilerArtifact(Artifact),
+}
+
+/// `for_target` is the folder of what is built for the target.
+pub fn run(command: Command, for_target: &Path) -> Result<Built, Error> {
+    let (mut built, messages) = (Built::default(), output(command)?);
+    let lines = messages.split(|&byte| byte == b'\n');
+    for message in lines.filter_map(|line| serde_json::from_slice(line).ok()) {
+        match message {
+            Message::BuildScriptExecuted(script) => built.scripts.push(script),
+            Message::CompilerArtifact(artifact) => built.artifacts.push(artifact),
+        }
+    }
+    built.scripts.retain(|script| script.out_dir.starts_with(for_target));
+    built.artifacts.retain(|it| it.filenames.iter().any(|file| file.starts_with(for_target)));
+    // Cargo tells things in the order in which they finish.
+    built.scripts.sort_by(|a, b| a.out_dir.cmp(&b.out_dir));
+    built.artifacts.sort_by(|a, b| a.filenames.cmp(&b.filenames));
+    Ok(built)
+}
+
+impl Script {
+    /// Of the package. Its id is `source#name@version`, or `source/name#version`.
+    pub fn name_and_version(&self) -> (&str, &str) {
+        let (source, rest) = self.package_id.rsplit_once('#').unwrap_or((&self.package_id, ""));
+        let path = source.split('?').next().unwrap_or(source);
+        rest.split_once('@').unwrap_or((path.rsplit('/').next().unwrap_or(path), rest))
+    }
+}

@@ -1,0 +1,38 @@
+//! Cargo workspaces: builds one aside, and learns what native code goes into it.
+//!
+//! Shims in front of the C compilers record each command of a build script. Of those, only the
+//! ones count whose objects end up in a library that the script has cargo link. That leaves out
+//! probes and build-time tools, and shows which libraries were not compiled here at all.
+
+mod build;
+mod linked;
+mod record;
+mod rust;
+mod shims;
+mod workspace;
+
+pub use rust::Root;
+pub use workspace::{Invocation, Workspace};
+
+use super::{Error, Library, Project};
+use crate::frontend::Unit;
+
+impl Workspace {
+    /// The C and C++ of the chosen packages and their dependencies, a library for each package.
+    pub fn native_code(&self) -> Result<Project, Error> {
+        let folder = self.folder.join("scan");
+        let built = build::run(self.build_command("check", &folder)?, &folder.join(self.triple()))?;
+        Ok(Project { libraries: linked::libraries(&built, &self.root), ..Project::default() })
+    }
+
+    /// The units of one program, Rust's and C's, and warnings about what is missing from them.
+    pub fn program(&self, root: &Root) -> Result<(Vec<Unit>, Vec<String>), Error> {
+        let (mut units, built) = rust::build(self, root)?;
+        let mut warnings = Vec::new();
+        for Library { package, units: native, .. } in linked::libraries(&built, &self.root) {
+            warnings.extend(package.iter().flat_map(|package| package.gaps()));
+            units.extend(native);
+        }
+        Ok((units, warnings))
+    }
+}

@@ -1,0 +1,67 @@
+//! Has cargo build a program's crates as bitcode.
+
+use std::path::{Path, PathBuf};
+
+use super::build::{self, Built};
+use super::{Workspace, shims};
+use crate::frontend::{RUSTC_FLAGS, Unit};
+use crate::project::{Error, digest};
+
+/// The crate that holds the entry.
+#[derive(Debug)]
+pub enum Root {
+    Library,
+    Binary(String),
+    Example(String),
+}
+
+/// The bitcode of `root`, and then that of its dependencies.
+pub fn build(workspace: &Workspace, root: &Root) -> Result<(Vec<Unit>, Built), Error> {
+    // Cargo does not see the flags that a wrapper adds, so each set of them has its own folder.
+    let folder = workspace.folder.join(format!("verify-{}", short_name(&RUSTC_FLAGS)));
+    let wrapper = folder.join("rustc-wrapper");
+    shims::write_script(&wrapper, &wrapper_text()).map_err(|it| Error::file(&wrapper, it))?;
+    let mut command = workspace.build_command("rustc", &folder)?;
+    command.env("RUSTC_WRAPPER", wrapper);
+    match root {
+        Root::Library => command.args(["--lib", "--crate-type=lib"]),
+        Root::Binary(name) => command.arg(format!("--bin={name}")),
+        Root::Example(name) => command.arg(format!("--example={name}")),
+    };
+    // Any function of the root may be the entry. It is not linked natively, so it may call
+    // functions that only s2td defines.
+    let choice =
+        short_name(&(command.get_args().collect::<Vec<_>>(), std::env::current_dir().ok()));
+    let own = folder.join(format!("root-{choice}.bc"));
+    command.args(["--", "-Clink-dead-code", "-Clinker=true"]);
+    command.arg(format!("--emit=llvm-bc={}", own.display()));
+    let built = build::run(command, &folder.join(workspace.triple()))?;
+    let files = built.artifacts.iter().flat_map(|artifact| &artifact.filenames);
+    let mut paths: Vec<_> = files.filter_map(|file| bitcode_beside(file)).collect();
+    paths.dedup();
+    Ok(([own].into_iter().chain(paths).map(Unit::new).collect(), built))
+}
+
+fn short_name(value: &impl std::fmt::Debug) -> String {
+    digest::hex(&digest::of(value)[..4])
+}
+
+/// Adds the flags where cargo itself compiles a crate for the target, and so not in the probes of
+/// build scripts. Unlike `RUSTFLAGS`, this leaves the user's own flags in force.
+fn wrapper_text() -> String {
+    let flags = RUSTC_FLAGS.join(" ");
+    format!(
+        r#"case "$*" in
+  *--emit=llvm-bc=*) exec "$@" {flags} ;;
+  *--emit=dep-info,*" --target "*) exec "$@" {flags} --emit=llvm-bc ;;
+esac
+exec "$@"
+"#
+    )
+}
+
+/// `name-hash.bc` for `libname-hash.rlib`.
+fn bitcode_beside(file: &Path) -> Option<PathBuf> {
+    let name = file.file_stem()?.to_str()?.strip_prefix("lib")?;
+    Some(file.with_file_name(format!("{name}.bc"))).filter(|path| path.is_file())
+}
