@@ -1,5 +1,6 @@
 //! Tests of the `s2td` command as its users meet it.
 
+mod cargo;
 #[path = "../common/mod.rs"]
 mod common;
 mod differential;
@@ -8,6 +9,7 @@ mod frontend;
 mod fuzz;
 mod limits;
 mod reports;
+mod scan;
 mod tasks;
 mod usage;
 

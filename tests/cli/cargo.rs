@@ -1,0 +1,103 @@
+//! `cargo s2td`, on the packages of `tests/workspace`. All tests share one target folder.
+
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::{Finished, Scratch};
+
+const WORKSPACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/workspace");
+
+fn command(args: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_cargo-s2td"));
+    command.arg("s2td").args(shlex::split(args).unwrap()).arg("--frozen").current_dir(WORKSPACE);
+    command.env("XDG_CACHE_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cargo-s2td"));
+    command
+}
+
+fn run(args: &str) -> Finished {
+    Finished::of(&mut command(args))
+}
+
+fn functions(report: &Value) -> Vec<String> {
+    let describe = |f: &Value| {
+        ["package", "package_version", "name"].map(|key| f[key].as_str().unwrap()).join(" ")
+    };
+    report["functions"].as_array().unwrap().iter().map(describe).collect()
+}
+
+#[test]
+fn linked_c_is_scanned_but_no_probe_and_no_tool() {
+    let report = run("-p app --format json").exits(0).json();
+    let names = ["generated", "stack_new", "stack_lend", "stack_top", "stack_free"];
+    assert_eq!(functions(&report), names.map(|name| format!("stack-sys 1.2.3 {name}")));
+    assert_eq!(report["functions"][1]["file"], "stack-sys/stack.c");
+    assert!(!Path::new(WORKSPACE).join("target").exists());
+
+    let mut elsewhere = command(&format!("--manifest-path '{WORKSPACE}/app/Cargo.toml'"));
+    let again = Finished::of(elsewhere.current_dir("/")).exits(0);
+    assert!(again.stdout.contains("stack-sys 1.2.3: 5 functions"), "{again:#?}");
+    assert!(again.stderr.contains("0 analysed, 5 from the cache"), "{again:#?}");
+}
+
+#[test]
+fn features_reach_the_c() {
+    let report = run("-p app --features buggy --function '*_discard' --format json").json();
+    assert_eq!(functions(&report), ["stack-sys 1.2.3 stack_discard"]);
+}
+
+#[test]
+fn libraries_that_were_not_compiled_here_are_named() {
+    let report = run("-p made-sys --format json").exits(0).json();
+    // The manifest's metadata excludes the other file.
+    assert_eq!(functions(&report), ["made-sys 0.2.0 made"]);
+    let unchecked = json!(["the prebuilt `libblob.a`", "the system library `elsewhere`"]);
+    assert_eq!(report["packages"][0]["unchecked"], unchecked);
+    let text = run("-p made-sys").exits(0).stdout;
+    assert!(text.contains("made-sys 0.2.0 links the system library `elsewhere`"), "{text}");
+}
+
+#[test]
+fn the_compiler_that_the_user_names_is_recorded_too() {
+    let (scratch, clang) = (Scratch::new(), s2td::frontend::llvm_tool("clang"));
+    let mut command = command("-p host-sys --format json");
+    command.env("CC", format!("ccache {} -Dhost=renamed", clang.display()));
+    let report = Finished::of(command.arg("--target-dir").arg(scratch.path("a"))).exits(0).json();
+    assert_eq!(functions(&report), ["host-sys 0.1.0 renamed"]);
+}
+
+#[test]
+fn a_project_with_no_c_says_so() {
+    assert!(run("-p plain").exits(0).stdout.contains("no C or C++"));
+}
+
+#[test]
+fn a_failed_build_shows_the_error_of_cargo() {
+    run("-p plain --all-features").is_refused("mismatched types");
+    run("-p missing").is_refused("`missing`");
+    run("verify").is_refused("-p");
+}
+
+#[test]
+fn bugs_between_rust_and_c_are_found() {
+    for (entry, kind, line) in [
+        ("frees_twice", "double-free", 11),
+        ("lends_a_dropped_buffer", "use-after-free", 9),
+        ("has_c_free_a_box", "mismatched-free", 11),
+    ] {
+        let args = format!("verify -p app --lib --entry {entry} --format json");
+        let violation = &run(&args).exits(1).json()["violation"];
+        let at = &violation["location"];
+        assert_eq!((&violation["kind"], &at["line"]), (&json!(kind), &json!(line)));
+        assert_eq!(at["file"], "stack-sys/stack.c");
+        let is_in_rust = |step: &Value| step["location"]["function"] == format!("app::{entry}");
+        assert!(violation["trace"].as_array().unwrap().iter().any(is_in_rust), "{violation:#}");
+    }
+}
+
+#[test]
+fn their_fixed_twins_are_proved() {
+    run("verify -p app --lib --entry frees_once").exits(0);
+    run("verify -p app --bin app").exits(0);
+}

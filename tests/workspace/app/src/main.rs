@@ -1,0 +1,3 @@
+fn main() {
+    println!("{}", app::lends_a_live_buffer());
+}

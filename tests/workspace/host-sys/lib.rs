@@ -1,0 +1,1 @@
+//! Only a build script uses its C.

@@ -1,0 +1,1 @@
+int made(int n) { return n / 2; }

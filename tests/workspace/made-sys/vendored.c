@@ -1,0 +1,1 @@
+int vendored(void) { return 0; }

@@ -1,0 +1,2 @@
+#[cfg(feature = "broken")]
+pub const ANSWER: u32 = "not a number";
