@@ -32,6 +32,8 @@ pub struct Outcome {
     pub stats: Stats,
     /// The proof or the unfinished tree, if it was asked for.
     pub outline: Option<Outline>,
+    /// Of a safe program, which predicates its proof unfolds.
+    pub(crate) entered: Vec<bool>,
 }
 
 pub enum Verdict {

@@ -83,7 +83,7 @@ fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
     best.unwrap_or(Outcome {
         verdict: Verdict::Unknown(Reason::Crashed("a search ended with no answer".into())),
         stats: Stats::default(),
-        outline: None,
+        outline: None, entered: Vec::new(),
     })
 }
 
@@ -217,8 +217,8 @@ impl Search<'_> {
 
     /// No proof counts until the checker has replayed it.
     fn accept(&mut self, proof: Proof) -> Option<Verdict> {
-        match self
-            .timed("check", |search| check(search.logic, &proof, search.shared.limits.deadline))
+        self.logic.entered.borrow_mut().fill(false);
+        match self.timed("check", |search| check(search.logic, &proof, search.shared.limits.deadline))
         {
             Ok(()) => {
                 let text = self.shared.wanted.proof.then(|| proof.to_text().ok()).flatten();
@@ -274,6 +274,6 @@ impl Search<'_> {
             .then(|| self.tree.take().or_else(|| Some(self.exact.as_ref()?.tree())))
             .flatten();
         let outline = tree.map(|tree| outline(self.logic, &tree));
-        Outcome { verdict, stats, outline }
+        Outcome { verdict, stats, outline, entered: self.logic.entered.take() }
     }
 }

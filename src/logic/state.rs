@@ -121,7 +121,7 @@ impl State {
         self.progressed
     }
 
-    pub(super) fn fresh_block(&mut self) -> BlockId {
+    pub fn fresh_block(&mut self) -> BlockId {
         self.blocks += 1;
         BlockId::top(self.blocks - 1)
     }

@@ -208,7 +208,7 @@ impl Facts {
         self.formulas().into_iter().chain(self.lemmas().cloned()).collect()
     }
 
-    pub(super) fn recent_symbols(&self) -> Vec<Symbol> {
+    pub fn recent_symbols(&self) -> Vec<Symbol> {
         self.recent.iter().flat_map(Term::symbols).copied().collect()
     }
 

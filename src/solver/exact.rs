@@ -1,11 +1,9 @@
 //! Unfolds with no generalisation. An error leaf with a model gives inputs to try, and a tree
 //! that closes is a proof with no back-link.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
-
 use rustc_hash::FxHashMap;
 
+use super::frontier::Frontier;
 use super::{Budget, Obstacle, Worker};
 use crate::chc::Site;
 use crate::evidence::inputs::Inputs;
@@ -15,8 +13,6 @@ use crate::smt::{Answer, Model, Sort, Term};
 
 /// Pauses that a path passes before the others get a turn.
 const TURN: u64 = 500;
-/// With this many open leaves the search goes depth first, so that memory stops growing.
-const MAX_OPEN: usize = 50_000;
 /// Beyond this many nodes the tree is no longer kept, and only bugs are looked for.
 const MAX_NODES: usize = 4_000_000;
 /// A run that never ends can leak too, so small heaps are checked on the way.
@@ -55,10 +51,7 @@ pub struct Exact<'a> {
     /// The pauses passed at each node, and how it ends.
     nodes: Vec<(u64, Closing)>,
     next_node: u32,
-    open: BTreeMap<u32, Leaf>,
-    /// Open leaves by depth, and by how often their place had been reached: taken in turn.
-    queues: [BinaryHeap<Reverse<(u32, u32)>>; 2],
-    visits: FxHashMap<Site, u32>,
+    open: Frontier<(u32, Leaf)>,
     turns: usize,
     is_complete: bool,
 }
@@ -69,9 +62,7 @@ impl<'a> Exact<'a> {
             logic,
             nodes: vec![(0, Closing::Open)],
             next_node: 1,
-            open: BTreeMap::new(),
-            queues: Default::default(),
-            visits: FxHashMap::default(),
+            open: Frontier::default(),
             turns: 0,
             is_complete: true,
         };
@@ -88,27 +79,7 @@ impl<'a> Exact<'a> {
     }
 
     fn push(&mut self, node: u32, leaf: Leaf) {
-        let visits = self.visits.entry(self.logic.site(&leaf.state)).or_default();
-        *visits += 1;
-        self.queues[0].push(Reverse((leaf.depth, node)));
-        self.queues[1].push(Reverse((*visits, node)));
-        self.open.insert(node, leaf);
-    }
-
-    fn pop(&mut self) -> Option<(u32, Leaf)> {
-        self.turns += 1;
-        let queue = &mut self.queues[self.turns % 2];
-        if queue.len() > 4 * MAX_OPEN {
-            queue.retain(|entry| self.open.contains_key(&entry.0.1));
-        }
-        while self.open.len() < MAX_OPEN
-            && let Some(Reverse((_, node))) = queue.pop()
-        {
-            if let Some(leaf) = self.open.remove(&node) {
-                return Some((node, leaf));
-            }
-        }
-        self.open.pop_last()
+        self.open.push(self.logic.site(&leaf.state), leaf.depth, (node, leaf));
     }
 
     fn close(&mut self, node: u32, pauses: u64, closing: Closing) {
@@ -120,7 +91,8 @@ impl<'a> Exact<'a> {
     /// Goes on until there is something to report or `budget` is spent.
     pub fn run(&mut self, worker: &mut Worker, budget: &Budget) -> Option<Find> {
         while !budget.is_spent(worker) {
-            let Some((node, leaf)) = self.pop() else {
+            self.turns += 1;
+            let Some((node, leaf)) = self.open.pop() else {
                 return Some(if self.is_complete {
                     Find::Closed(self.tree())
                 } else {
@@ -230,15 +202,43 @@ impl<'a> Exact<'a> {
 
     fn suspect(&self, leaf: &Leaf, answer: Answer) -> Option<Find> {
         let Answer::Satisfiable(model) = answer else { return None };
-        Some(Find::Suspect(self.inputs(&leaf.state, &model), leaf.length))
+        Some(Find::Suspect(inputs(self.logic, &leaf.state, &model), leaf.length))
     }
 
-    fn inputs(&self, state: &State, model: &Model) -> Inputs {
+    /// The tree so far.
+    pub fn tree(&self) -> Proof {
+        let (mut query, mut pending) = (Vec::new(), vec![0]);
+        while let Some(node) = pending.pop() {
+            let (pauses, closing) =
+                self.nodes.get(node as usize).copied().unwrap_or((0, Closing::Open));
+            query.extend((pauses > 0).then_some(Step::Unfold(pauses)));
+            query.push(match closing {
+                Closing::Open => Step::Open,
+                Closing::Absurd => Step::Absurd,
+                Closing::Refute => Step::Refute,
+                Closing::End => Step::End,
+                Closing::Branch(first, count) => {
+                    pending.extend((first..first + count).rev());
+                    Step::Branch(count as usize)
+                }
+            });
+        }
+        let system = self.logic.system;
+        Proof {
+            checks: system.checks,
+            pointer_bits: system.pointer_bits,
+            query,
+            companions: Vec::new(),
+        }
+    }
+}
+
+    /// The choices of the path to `state`, as `model` makes them.
+pub fn inputs(logic: &Logic, state: &State, model: &Model) -> Inputs {
         let bits = |int: &Int| {
             u128::try_from(model.value(&int.term.wrap(Sort::Unsigned(int.bits)))).unwrap_or(0)
         };
-        let globals = self
-            .logic
+        let globals = logic
             .system
             .globals
             .iter()
@@ -275,30 +275,3 @@ impl<'a> Exact<'a> {
         inputs
     }
 
-    /// The tree so far.
-    pub fn tree(&self) -> Proof {
-        let (mut query, mut pending) = (Vec::new(), vec![0]);
-        while let Some(node) = pending.pop() {
-            let (pauses, closing) =
-                self.nodes.get(node as usize).copied().unwrap_or((0, Closing::Open));
-            query.extend((pauses > 0).then_some(Step::Unfold(pauses)));
-            query.push(match closing {
-                Closing::Open => Step::Open,
-                Closing::Absurd => Step::Absurd,
-                Closing::Refute => Step::Refute,
-                Closing::End => Step::End,
-                Closing::Branch(first, count) => {
-                    pending.extend((first..first + count).rev());
-                    Step::Branch(count as usize)
-                }
-            });
-        }
-        let system = self.logic.system;
-        Proof {
-            checks: system.checks,
-            pointer_bits: system.pointer_bits,
-            query,
-            companions: Vec::new(),
-        }
-    }
-}

@@ -67,6 +67,10 @@ impl Layout {
         child: &Block,
         policy: &Policy,
     ) {
+        let goes_on = child.content.field(field).is_some_and(|next| next.block().is_some());
+        if policy.single_link && !self.links.contains(&field) && !(self.links.is_empty() && goes_on) {
+            return;
+        }
         if self.links.is_empty() {
             self.entry = entry;
         }
@@ -102,9 +106,7 @@ impl Layout {
             }
             _ => {}
         }
-        if !policy.single_link || self.links.is_empty() {
-            self.links.insert(field);
-        }
+        self.links.insert(field);
         for (offset, held) in parent.content.fields.iter().chain(&child.content.fields) {
             if policy.keys
                 && self.keys.len() < MAX_KEYS
@@ -123,7 +125,7 @@ pub struct Layouts(BTreeMap<CellType, Layout>);
 
 impl Layouts {
     pub fn at(&self, heap: &Heap, id: BlockId) -> Option<&Layout> {
-        self.0.get(&CellType::at(heap, id)?)
+        self.0.get(&CellType::at(heap, id)?).filter(|layout| !layout.links.is_empty())
     }
 
     /// Looks at the pointers between cells of one type, and says whether they showed anything new.

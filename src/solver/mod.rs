@@ -4,6 +4,7 @@
 mod companions;
 mod exact;
 mod footprint;
+mod frontier;
 mod generalize;
 mod graph;
 mod layout;
@@ -18,7 +19,8 @@ mod template;
 
 use std::time::{Duration, Instant};
 
-pub use exact::{Exact, Find};
+pub use exact::{Exact, Find, inputs};
+pub use frontier::Frontier;
 pub use outline::outline;
 pub use refine::Refinement;
 

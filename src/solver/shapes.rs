@@ -196,6 +196,13 @@ impl<'a> Folder<'a> {
         }) {
             return None;
         }
+        // So would the only way into a block that a variable keeps from being owned.
+        let is_inside = |id: BlockId| id == cell || owned.contains(&id);
+        let is_neighbour = |id: BlockId| all.contains(&id) || parent.and_then(|field| block.content.field(field)?.block()) == Some(id);
+        let exits: Vec<BlockId> = owned.iter().chain([&cell]).flat_map(|id| self.graph.from(*id)).map(|arrow| arrow.to).collect();
+        if exits.into_iter().any(|id| !is_inside(id) && !is_neighbour(id) && CellType::at(self.heap, id).is_some() && self.graph.toward(id).all(|arrow| is_inside(arrow.from))) {
+            return None;
+        }
         let to_last =
             hole.and_then(|hole| self.back_pointer(cell, hole, layout)).into_iter().collect();
         Some(Fold {

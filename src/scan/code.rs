@@ -1,0 +1,119 @@
+//! Writes new functions into a program.
+
+use crate::ir::{BinaryOp, Block, Comparison, Expression, Function, FunctionId, InputKind, Instruction, Label, OffsetHint, Operand, Origin, Program, RecordId, Reg, Register, Site, Storage, Terminator, Type};
+
+/// A function being written. Each instruction has a site of its own, at one location.
+pub struct Code<'p> {
+    pub program: &'p mut Program,
+    function: Function,
+    current: usize,
+}
+
+impl<'p> Code<'p> {
+    pub fn new(program: &'p mut Program, name: &str, site: Site, results: Vec<Type>) -> Self {
+        let function = Function { name: name.into(), site, origin: Origin::Library, params: Vec::new(), results, registers: Vec::new(), blocks: Vec::new() };
+        let mut code = Code { program, function, current: 0 };
+        code.block();
+        code
+    }
+
+    /// Ends the current block with `last`, and gives the function.
+    pub fn finish(mut self, last: Terminator) -> Function {
+        self.function.blocks[self.current].terminator.0 = last;
+        self.function
+    }
+
+    fn block(&mut self) -> Label {
+        self.function.blocks.push(Block { instructions: Vec::new(), terminator: (Terminator::Stop, self.function.site) });
+        Label(self.function.blocks.len() as u32 - 1)
+    }
+
+    pub fn register(&mut self, ty: Type) -> Reg {
+        self.function.registers.push(Register { ty, variable: None });
+        Reg(self.function.registers.len() as u32 - 1)
+    }
+
+    pub fn param(&mut self, ty: Type) -> Operand {
+        let reg = self.register(ty);
+        self.function.params.push(reg);
+        Operand::Reg(reg)
+    }
+
+    pub fn push(&mut self, instruction: Instruction) -> Site {
+        let sites = &mut self.program.source.sites;
+        sites.push(sites[self.function.site.index()]);
+        let site = Site(sites.len() as u32 - 1);
+        self.function.blocks[self.current].instructions.push((instruction, site));
+        site
+    }
+
+    pub fn word(&self, value: u64) -> Operand {
+        Operand::Int { bits: self.program.pointer_bits, value: value.into() }
+    }
+
+    pub fn value(&mut self, ty: Type, value: Expression) -> Operand {
+        let dst = self.register(ty);
+        self.push(Instruction::Assign { dst, value });
+        Operand::Reg(dst)
+    }
+
+    pub fn binary(&mut self, bits: u32, op: BinaryOp, left: Operand, right: Operand) -> Operand {
+        self.value(Type::Int(bits), Expression::Binary { op, left, right, no_signed_wrap: false })
+    }
+
+    pub fn assume(&mut self, op: Comparison, left: Operand, right: Operand) {
+        let holds = self.value(Type::Int(1), Expression::Compare { op, left, right });
+        self.push(Instruction::Assume(holds));
+    }
+
+    pub fn input(&mut self, ty: Type, name: &str, signed: bool) -> (Operand, Site) {
+        let dst = self.register(ty);
+        (Operand::Reg(dst), self.push(Instruction::Input { dst, kind: InputKind::Parameter { name: name.into(), signed } }))
+    }
+
+    pub fn allocate(&mut self, size: Operand, storage: Storage, name: Option<String>) -> (Operand, Site) {
+        let dst = self.register(Type::Pointer);
+        (Operand::Reg(dst), self.push(Instruction::Allocate { dst, size, align: 16, storage, zeroed: false, name }))
+    }
+
+    pub fn offset(&mut self, base: Operand, bytes: i64, record: Option<RecordId>) -> Operand {
+        self.value(Type::Pointer, Expression::Offset { base, bytes, indices: Vec::new(), hint: OffsetHint { record, array: None } })
+    }
+
+    pub fn store(&mut self, base: Operand, offset: u64, value: Operand, ty: Type) {
+        let pointer = self.offset(base, offset as i64, None);
+        self.push(Instruction::Store { pointer, value, ty });
+    }
+
+    /// Keeps `value` reachable for the rest of the run.
+    pub fn keep(&mut self, value: Operand, ty: Type) {
+        let (holder, _) = self.allocate(self.word(ty.bytes(self.program.pointer_bits)), Storage::Static, None);
+        self.push(Instruction::Store { pointer: holder, value, ty });
+    }
+
+    pub fn call(&mut self, callee: FunctionId, args: Vec<Operand>, results: &[Type]) -> Vec<Operand> {
+        let results: Vec<Reg> = results.iter().map(|ty| self.register(*ty)).collect();
+        self.push(Instruction::Call { results: results.clone(), callee: Operand::Function(callee), args });
+        results.into_iter().map(Operand::Reg).collect()
+    }
+
+    /// The pointer that `one` or `other` gives, by an arbitrary choice.
+    pub fn either(&mut self, one: impl FnOnce(&mut Self) -> Operand, other: impl FnOnce(&mut Self) -> Operand) -> Operand {
+        let (choice, dst) = (self.register(Type::Int(1)), self.register(Type::Pointer));
+        self.push(Instruction::Input { dst: choice, kind: InputKind::Environment });
+        let [then, otherwise, after] = [(); 3].map(|()| self.block());
+        self.go(Terminator::Branch { condition: Operand::Reg(choice), then: otherwise, otherwise: then }, then);
+        let value = Expression::Copy(one(self));
+        self.push(Instruction::Assign { dst, value });
+        self.go(Terminator::Jump(after), otherwise);
+        let value = Expression::Copy(other(self));
+        self.push(Instruction::Assign { dst, value });
+        self.go(Terminator::Jump(after), after);
+        Operand::Reg(dst)
+    }
+
+    fn go(&mut self, terminator: Terminator, next: Label) {
+        self.function.blocks[self.current].terminator.0 = terminator;
+        self.current = next.index();
+    }
+}

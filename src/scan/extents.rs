@@ -1,0 +1,238 @@
+//! Guesses how large each given block must be, from the accesses that paths have made.
+
+use std::collections::BTreeMap;
+
+use super::path::Path;
+use super::precondition::{Precondition, RegionId, Slot, Target};
+use crate::chc::{Site, Source};
+use crate::smt::{Big, Oracle, Sort, Term, gcd};
+
+/// So many accesses of one place in the code are kept.
+const MAX_SAMPLES: usize = 6;
+/// An access at this many offsets is taken to be in a loop.
+const LOOP_SAMPLES: usize = 4;
+/// A precondition asks for no fixed size above this.
+const MAX_FIXED: u64 = 1 << 20;
+const MAX_CANDIDATES: usize = 10;
+
+/// An access to a given block, from the place that is pointed to.
+pub struct Access {
+    pub path: Path,
+    pub region: RegionId,
+    pub offset: Term,
+    pub length: Term,
+}
+
+impl Access {
+    fn end(&self) -> Term {
+        self.offset.plus(&self.length)
+    }
+}
+
+/// A constant plus multiples of input integers.
+type Linear = (Big, Vec<(Slot, Sort, Big)>);
+
+#[derive(Default)]
+pub struct Observations {
+    accesses: BTreeMap<(RegionId, Site), Vec<Access>>,
+    /// The furthest constant end of each.
+    furthest: BTreeMap<(RegionId, Site), u64>,
+    /// What keeps an access to a block that is not given inside it, by its place in the code.
+    limits: BTreeMap<Site, Vec<Linear>>,
+}
+
+impl Observations {
+    pub fn access(&mut self, access: Access, site: Site) {
+        let key = (access.region, site);
+        let furthest = self.furthest.entry(key).or_default();
+        *furthest = access.end().small().map_or(*furthest, |end| (*furthest).max(end.max(0) as u64));
+        let known = self.accesses.entry(key).or_default();
+        let is_same = |other: &Access| other.end() == access.end() || other.path.over_inputs(&other.end()).is_some_and(|end| Some(end) == access.path.over_inputs(&access.end()));
+        if known.len() < MAX_SAMPLES && !known.iter().any(is_same) {
+            known.push(access);
+        }
+    }
+
+    /// Takes note that `terms` should not have been positive.
+    pub fn limit(&mut self, path: &Path, terms: [Term; 2], site: Site) {
+        let limits = self.limits.entry(site).or_default();
+        for limit in terms.iter().filter(|term| !term.range().at_most(&Big::ZERO)).filter_map(|term| path.over_inputs(term)) {
+            if !limit.1.is_empty() && limits.len() < 2 * LOOP_SAMPLES && !limits.contains(&limit) {
+                limits.push(limit);
+            }
+        }
+    }
+
+    /// Completes `precondition`. Fails with the place of an access that no guess covers.
+    pub fn fit(&self, precondition: &mut Precondition, source: &Source, oracle: &mut Oracle) -> Result<(), Site> {
+        mark_repeated(precondition);
+        for region in precondition.regions.iter_mut().filter(|region| region.global.is_none()) {
+            region.size = region.record.map_or(0, |record| source.records[record.index()].size);
+        }
+        let mut fitter = Fitter { precondition, oracle };
+        for limit in self.limits.values().filter(|limits| limits.len() < LOOP_SAMPLES).flatten() {
+            fitter.limit(limit);
+        }
+        for ((region, site), samples) in &self.accesses {
+            fitter.cover(*region, samples, self.furthest[&(*region, *site)], source).ok_or(*site)?;
+        }
+        Ok(())
+    }
+}
+
+fn mark_repeated(precondition: &mut Precondition) {
+    for (slot, pointer) in &precondition.pointers {
+        if let Target::Region(id) = pointer.target {
+            let region = &mut precondition.regions[id.index()];
+            region.is_repeated |= region.slot != Some(*slot);
+        }
+    }
+    // A region comes after its parent.
+    for index in 0..precondition.regions.len() {
+        let is_below = precondition.parent(RegionId(index as u32)).is_some_and(|parent| precondition.regions[parent.index()].is_repeated);
+        precondition.regions[index].is_repeated |= is_below;
+    }
+}
+
+struct Fitter<'a> {
+    precondition: &'a mut Precondition,
+    oracle: &'a mut Oracle,
+}
+
+impl Fitter<'_> {
+    /// Whether the inputs have one such integer, and the precondition says nothing else of its bytes.
+    fn is_usable(&self, slot: Slot, sort: Sort) -> bool {
+        let bytes = |sort: Sort| u64::from(sort.bits().unwrap_or(0).div_ceil(8));
+        let overlaps = |other: Slot, length: u64| match (slot, other) {
+            (Slot::Field(a, start), Slot::Field(b, from)) => a == b && start < from + length && from < start + bytes(sort),
+            _ => slot == other,
+        };
+        let mut others = self.precondition.numbers.iter().filter(|other| (other.0, other.1.bits()) != (slot, sort.bits()));
+        !matches!(slot, Slot::Field(region, _) if self.precondition.regions[region.index()].is_repeated)
+            && !self.precondition.pointers.keys().any(|other| overlaps(*other, 8))
+            && !others.any(|other| overlaps(other.0, bytes(other.1)))
+    }
+
+    fn term(&mut self, (constant, parts): &Linear) -> Option<Term> {
+        let is_small = |value: &Big| i32::try_from(value).is_ok();
+        if !is_small(constant) || !parts.iter().all(|(slot, sort, factor)| self.is_usable(*slot, *sort) && is_small(factor)) {
+            return None;
+        }
+        Some(Term::sum(constant.clone(), parts.iter().map(|(slot, sort, factor)| (self.precondition.number(*slot, *sort), factor.clone()))))
+    }
+
+    fn limit(&mut self, limit: &Linear) -> Option<()> {
+        let term = self.term(limit)?;
+        if term.is_not_positive() != Term::TRUE && !self.precondition.limits.contains(&term) {
+            self.precondition.limits.push(term);
+        }
+        Some(())
+    }
+
+    fn extent(&mut self, id: RegionId, extent: &Linear) -> Option<()> {
+        let term = self.term(extent).filter(|_| !self.precondition.regions[id.index()].is_repeated)?;
+        let extents = &mut self.precondition.regions[id.index()].extents;
+        let exceeds = |a: &Term, b: &Term| a.minus(b).constant().is_some_and(|difference| *difference >= Big::ZERO);
+        if !extents.iter().any(|known| exceeds(known, &term)) {
+            extents.retain(|known| !exceeds(&term, known));
+            extents.push(term);
+        }
+        Some(())
+    }
+
+    fn fixed(&mut self, id: RegionId, size: u64) -> Option<()> {
+        let region = &mut self.precondition.regions[id.index()];
+        region.size = region.size.max(size);
+        (size <= MAX_FIXED).then_some(())
+    }
+
+    /// Asks enough of region `id` for the accesses of one place in the code.
+    fn cover(&mut self, id: RegionId, samples: &[Access], furthest: u64, source: &Source) -> Option<()> {
+        let region = &self.precondition.regions[id.index()];
+        let record = region.record.map(|record| &source.records[record.index()]);
+        let is_constant = samples.iter().all(|sample| sample.end().constant().is_some());
+        let in_loop = samples.len() >= LOOP_SAMPLES;
+        let start = samples[0].offset.linear().0;
+        // An array that is a member stays within its struct.
+        let member = record.and_then(|record| record.fields.iter().find(|field| Big::from(field.offset) <= start && start < Big::from(field.offset + field.size)));
+        let member = member.filter(|field| field.size > 8 && samples[0].length != Term::int(field.size));
+        if is_constant && (!in_loop || member.is_some()) {
+            return self.fixed(id, furthest);
+        }
+        for sample in samples.iter().filter(|sample| !in_loop && !sample.path.state.facts().bounds(&sample.offset).at_least(&Big::ZERO)) {
+            sample.path.over_inputs(&sample.offset.scaled(-1)).and_then(|limit| self.limit(&limit));
+        }
+        if let Some(field) = member {
+            for sample in samples.iter().filter(|_| !in_loop) {
+                let excess = sample.end().offset(-Big::from(field.offset + field.size));
+                if !sample.path.state.facts().bounds(&excess).at_most(&Big::ZERO) {
+                    sample.path.over_inputs(&excess).and_then(|limit| self.limit(&limit));
+                }
+            }
+            return Some(());
+        }
+        let highest = samples.iter().map(|sample| u64::try_from(sample.path.state.facts().bounds(&sample.end()).high?).ok()).collect::<Option<Vec<_>>>();
+        let highest = highest.and_then(|ends| ends.into_iter().max()).filter(|highest| *highest <= MAX_FIXED);
+        if let Some(extent) = self.by_count(samples) {
+            return self.extent(id, &extent);
+        }
+        let ends: Option<Vec<Linear>> = samples.iter().map(|sample| sample.path.over_inputs(&sample.end())).collect();
+        match (ends, highest) {
+            (Some(ends), _) if !in_loop && !self.precondition.regions[id.index()].is_repeated => {
+                ends.iter().try_for_each(|end| if end.1.is_empty() { self.fixed(id, furthest) } else { self.extent(id, end) })
+            }
+            _ if is_constant && samples.iter().all(|sample| sample.length == Term::ONE) && stops_at_zero(samples) => {
+                self.precondition.regions[id.index()].is_string = true;
+                Some(())
+            }
+            (_, Some(highest)) => self.fixed(id, highest.max(furthest)),
+            (_, None) => None,
+        }
+    }
+
+    /// `start + stride * count`, for an input `count` that every access has been tested against.
+    fn by_count(&mut self, samples: &[Access]) -> Option<Linear> {
+        let last = samples.last()?;
+        let steps = samples.iter().flat_map(|sample| {
+            let (constant, parts) = sample.offset.minus(&samples[0].offset).linear();
+            parts.into_iter().chain(sample.offset.linear().1).map(|part| part.1).chain([constant])
+        });
+        let stride = steps.fold(Big::ZERO, |stride, step| gcd(&stride, &step));
+        let mut strides = vec![Big::ONE, stride.max(Big::ONE)];
+        strides.dedup();
+        let (facts, end) = (last.path.state.facts(), last.end());
+        let mut inputs: Vec<_> = last.path.origins.keys().copied().collect();
+        inputs.retain(|symbol| !facts.about(&[*symbol]).is_empty());
+        let mut atoms = Vec::new();
+        Term::walk(&facts.about(&inputs), |kind| atoms.extend(kind.children().into_iter().cloned()));
+        let is_tested = |view: &Term| view.linear().1.iter().all(|part| atoms.contains(&part.0));
+        let views = inputs.iter().flat_map(|symbol| last.path.views(*symbol)).filter(|view| is_tested(&view.2) && view.1.bits() > Some(8));
+        let mut views: Vec<_> = views.filter(|view| self.is_usable(view.0, view.1) && !end.minus(&view.2).symbols().is_empty()).collect();
+        // The reading that the facts use is the later one.
+        views.sort_by_key(|view| view.2.as_symbol().is_some());
+        views.truncate(MAX_CANDIDATES);
+        for (slot, sort, _) in views {
+            let count = |sample: &Access| sample.path.origins.keys().flat_map(|symbol| sample.path.views(*symbol)).find(|view| (view.0, view.1) == (slot, sort));
+            let Some(counts) = samples.iter().map(count).collect::<Option<Vec<_>>>() else { continue };
+            for stride in &strides {
+                for slack in [Big::ZERO, stride.clone()] {
+                    let mut covers = |(sample, count): (&Access, &(Slot, Sort, Term))| {
+                        self.oracle.proves(sample.path.state.facts(), &sample.end().at_most(&count.2.scaled(stride.clone()).offset(slack.clone())))
+                    };
+                    if samples.iter().zip(&counts).rev().all(&mut covers) {
+                        return Some((slack, vec![(slot, sort, stride.clone())]));
+                    }
+                }
+            }
+        }
+        None
+    }
+}
+
+/// Whether the last access comes after one that found a byte not to be zero.
+fn stops_at_zero(samples: &[Access]) -> bool {
+    samples.last().is_some_and(|last| {
+        let mut bytes = last.path.origins.iter().filter(|(symbol, origin)| symbol.sort.bits() == Some(8) && matches!(last.path.slot(**origin), Slot::Field(region, _) if region == last.region));
+        bytes.any(|(symbol, _)| last.path.state.facts().holds(&Term::symbol(*symbol).wrap(Sort::Unsigned(8)).is_nonzero()) || last.path.state.facts().holds(&Term::symbol(*symbol).is_nonzero()))
+    })
+}

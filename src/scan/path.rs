@@ -1,0 +1,90 @@
+//! One path through a function whose inputs take shape as they are used.
+//!
+//! An input pointer stays an integer symbol on the path. Only an atom that goes through it gets a
+//! pointer into a block instead.
+
+use rpds::RedBlackTreeMap;
+
+use super::precondition::{RegionId, Slot};
+use crate::chc::Site;
+use crate::logic::{BlockId, State};
+use crate::smt::{Big, Sort, Symbol, Term, power_of_two};
+
+/// Where on this path a symbol was read from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Param(usize),
+    /// An index into [`Path::blocks`], and an offset from the place that is pointed to.
+    Field(usize, u64),
+}
+
+/// A block that the function is given.
+#[derive(Clone)]
+pub struct Given {
+    pub id: BlockId,
+    pub region: RegionId,
+    /// The pointer to it, which a global does not have.
+    pub address: Option<Symbol>,
+    /// The block that holds that pointer.
+    pub parent: Option<usize>,
+    pub prefix: u64,
+    pub size: Term,
+    /// Where it was first used.
+    pub site: Option<Site>,
+}
+
+#[derive(Clone)]
+pub struct Path {
+    pub state: State,
+    pub depth: u32,
+    pub blocks: Vec<Given>,
+    pub origins: RedBlackTreeMap<Symbol, Origin>,
+    /// The input pointers that are not the first to their block; `None` for a callback.
+    pub aliases: Vec<(Symbol, Option<usize>)>,
+    /// How many of the state's choices `origins` reflects.
+    pub traced: usize,
+}
+
+impl Path {
+    pub fn slot(&self, origin: Origin) -> Slot {
+        match origin {
+            Origin::Param(index) => Slot::Param(index),
+            Origin::Field(block, offset) => Slot::Field(self.blocks[block].region, offset),
+        }
+    }
+
+    /// `block` and the blocks on the way to it, nearest first.
+    pub fn ancestry(&self, block: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(block, |block| self.blocks[*block].parent)
+    }
+
+    /// The integers that the program may have read out of `symbol`: where each is, its sort, and
+    /// its term on this path.
+    pub fn views(&self, symbol: Symbol) -> Vec<(Slot, Sort, Term)> {
+        let (Some(origin), Some(bits)) = (self.origins.get(&symbol), symbol.sort.bits()) else { return Vec::new() };
+        let slot = self.slot(*origin);
+        let mut views = vec![(slot, symbol.sort, Term::symbol(symbol))];
+        let widths = [64, 32, 16, 8].into_iter().filter(|width| *width == bits || (*width < bits && matches!(slot, Slot::Field(..))));
+        for width in widths {
+            for skip in (0..bits).step_by(width as usize) {
+                let place = if let Slot::Field(region, offset) = slot { Slot::Field(region, offset + u64::from(skip / 8)) } else { slot };
+                let shifted = Term::symbol(symbol).div(&Term::int(power_of_two(skip)));
+                views.extend([false, true].map(|signed| Sort::machine(width, signed)).map(|sort| (place, sort, shifted.wrap(sort))));
+            }
+        }
+        views
+    }
+
+    /// `term` as a constant plus multiples of input integers.
+    pub fn over_inputs(&self, term: &Term) -> Option<(Big, Vec<(Slot, Sort, Big)>)> {
+        let (mut constant, parts) = term.linear();
+        let mut inputs = Vec::new();
+        for (atom, factor) in parts {
+            let [symbol] = atom.symbols() else { return None };
+            let (slot, sort, shift) = self.views(*symbol).into_iter().find_map(|(slot, sort, view)| Some((slot, sort, atom.minus(&view).constant()?.clone())))?;
+            constant += shift * &factor;
+            inputs.push((slot, sort, factor));
+        }
+        Some((constant, inputs))
+    }
+}

@@ -1,0 +1,86 @@
+//! Builds the concrete heap of a suspect path, and runs the function on it.
+
+use std::time::Instant;
+
+use super::code::Code;
+use super::harness::{call_and_stop, let_callback_keep, start_with};
+use super::path::{Origin, Path};
+use super::precondition::param_name;
+use crate::evidence::interpreter::{Bug, Fuel, Run, replay};
+use crate::ir::{Allocator, FunctionId, Operand, Program, Storage, Type};
+use crate::logic::{Choice, Logic};
+use crate::smt::{Answer, Interval, Model, Oracle, Sort, Symbol, Term};
+
+/// The inputs' blocks are tried at up to these sizes, in turn.
+const SIZES: [u32; 2] = [1 << 12, 1 << 24];
+const FUEL: u64 = 2_000_000;
+
+/// The function under analysis.
+pub struct Subject<'a> {
+    pub logic: &'a Logic<'a>,
+    pub function: FunctionId,
+    pub callback: FunctionId,
+}
+
+impl Subject<'_> {
+    /// The bug that `path` leads to, if it does. A start for it is added to `program`.
+    pub fn reproduce(&self, program: &mut Program, path: &Path, oracle: &mut Oracle, deadline: Instant) -> Option<Bug> {
+        let model = SIZES.iter().find_map(|limit| {
+            let mut facts = path.state.facts().clone();
+            for given in &path.blocks {
+                given.address.into_iter().for_each(|_| facts.assume(&given.size.within(&Interval::new(1, *limit))));
+            }
+            if let Answer::Satisfiable(model) = oracle.solve(&facts) { Some(model) } else { None }
+        })?;
+        let mut inputs = crate::solver::inputs(self.logic, &path.state, &model);
+        let_callback_keep(program, self.callback);
+        let subject = program.functions[self.function.index()].clone();
+        let mut code = Code::new(program, "<caller>", subject.site, Vec::new());
+        let mut blocks = Vec::new();
+        for given in &path.blocks {
+            if given.address.is_none() {
+                blocks.push(Operand::Global(crate::ir::GlobalId(given.id.index), 0));
+                continue;
+            }
+            let size = code.word(bits(&model, &given.size, 64) as u64);
+            let (start, site) = code.allocate(size, Storage::Heap(Allocator::Malloc), None);
+            code.keep(start.clone(), Type::Pointer);
+            blocks.push(code.offset(start, given.prefix as i64, None));
+            for choice in path.state.choices.iter() {
+                if let Choice::Bytes(id, offset, int) = choice
+                    && *id == given.id
+                {
+                    let bytes = bits(&model, &int.term, int.bits).to_le_bytes().into_iter().take(usize::from(int.bits / 8));
+                    inputs.bytes.extend((bits(&model, offset, 64) as u64..).map(|offset| (site, 0, offset)).zip(bytes));
+                }
+            }
+        }
+        let owners = path.blocks.iter().enumerate().filter_map(|(index, given)| Some((given.address?, Some(index))));
+        let pointers: Vec<(Symbol, Option<usize>)> = owners.chain(path.aliases.iter().copied()).collect();
+        let mut args = vec![Operand::Undefined; subject.params.len()];
+        for (symbol, origin) in path.origins.iter() {
+            let pointer = pointers.iter().find(|pointer| pointer.0 == *symbol).map(|pointer| pointer.1.map_or(Operand::Function(self.callback), |block| blocks[block].clone()));
+            match (*origin, pointer) {
+                (Origin::Field(block, offset), Some(pointer)) => code.store(blocks[block].clone(), offset, pointer, Type::Pointer),
+                (Origin::Field(..), None) => {}
+                (Origin::Param(index), Some(pointer)) => args[index] = pointer,
+                (Origin::Param(index), None) => {
+                    let (ty, signed) = (subject.registers[subject.params[index].index()].ty, matches!(symbol.sort, Sort::Signed(_)));
+                    let (value, site) = code.input(ty, &param_name(&subject, index), signed);
+                    inputs.values.insert(site, vec![bits(&model, &Term::symbol(*symbol), symbol.sort.bits().unwrap_or(64) as u8)]);
+                    args[index] = value;
+                }
+            }
+        }
+        let start = call_and_stop(code, self.function, args);
+        start_with(program, start);
+        match replay(program, self.logic.system.checks, &inputs, Fuel { steps: FUEL, deadline: Some(deadline) }) {
+            Run::Bug(bug) => Some(bug),
+            Run::Ended | Run::Discarded | Run::Stuck { .. } | Run::OutOfFuel => None,
+        }
+    }
+}
+
+fn bits(model: &Model, term: &Term, width: u8) -> u128 {
+    u128::try_from(model.value(&term.wrap(Sort::Unsigned(width)))).unwrap_or(0)
+}
