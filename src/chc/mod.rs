@@ -142,6 +142,16 @@ impl System {
 }
 
 impl Tail {
+    pub fn operands(&self) -> Vec<&Operand> {
+        let own = match self {
+            Tail::Cases { value, .. } => vec![value],
+            Tail::Call { callee, args, .. } => args.iter().chain([callee]).collect(),
+            Tail::Return(values) | Tail::Stop(values) => values.iter().collect(),
+            Tail::Goto(_) | Tail::Idle | Tail::Fail | Tail::Unsupported(_) => Vec::new(),
+        };
+        own.into_iter().chain(self.instances().into_iter().flat_map(|next| &next.args)).collect()
+    }
+
     /// The instances in the same function.
     pub fn instances(&self) -> Vec<&Instance> {
         match self {

@@ -56,6 +56,8 @@ pub enum Choice {
 pub struct Pure {
     pub facts: Facts,
     pub(super) symbols: u32,
+    /// What the current atom takes for granted, and the facts do not say yet.
+    pub(super) granted: Vec<Term>,
 }
 
 impl Pure {

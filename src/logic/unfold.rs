@@ -258,6 +258,7 @@ impl Machine<'_, '_> {
         let ty =
             atom.results().first().map_or(Type::Pointer, |dst| predicate.variables[dst.index()].ty);
         let mut result = None;
+        self.state.pure.granted.clear();
         match atom {
             Atom::Assign { value, .. } => result = Some(self.evaluate(value, ty)?),
             Atom::Input { kind, .. } => {
@@ -273,7 +274,7 @@ impl Machine<'_, '_> {
             }
             Atom::Assume(condition) => {
                 let condition = self.truth_of(condition);
-                self.state.pure.facts.assume(&condition);
+                self.state.pure.granted.push(condition);
             }
             Atom::Allocate { size, align, storage, zeroed, .. } => {
                 result = Some(self.allocate(size, *align, *storage, *zeroed, site))
@@ -292,7 +293,23 @@ impl Machine<'_, '_> {
             }
             Atom::Call { .. } => return Err(Halt::Fail(Failure::Call)),
         }
+        self.grant(predicate)?;
         self.complete(result.map(|value| self.convert(value, ty)));
+        Ok(())
+    }
+
+    /// Cuts off the runs that do not count. They end here, so they must have lost nothing so far.
+    fn grant(&mut self, predicate: &Predicate) -> Attempt<()> {
+        if self.state.pure.granted.is_empty() {
+            return Ok(());
+        }
+        if self.system.checks.leaks && self.state.form.heap.allocated().next().is_some() {
+            let later = predicate.atoms[self.frame().position..].iter().flat_map(|(atom, _)| atom.operands()).chain(predicate.tail.0.operands());
+            let known = |operand: &Operand| if let Operand::Reg(reg) = operand { self.frame().values.get(reg.index()).cloned() } else { None };
+            self.finish(later.filter_map(known).collect(), false)?;
+        }
+        let pure = &mut self.state.pure;
+        std::mem::take(&mut pure.granted).iter().for_each(|condition| pure.facts.assume(condition));
         Ok(())
     }
 

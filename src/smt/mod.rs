@@ -16,7 +16,7 @@ mod print;
 mod rewrite;
 mod term;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod wire;
 
 pub use dashu_int::IBig as Big;

@@ -4,7 +4,7 @@
 //! first lost a block and to write the trace.
 
 mod access;
-mod arithmetic;
+pub(crate) mod arithmetic;
 mod bug;
 mod cells;
 mod code;
