@@ -83,7 +83,8 @@ fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
     best.unwrap_or(Outcome {
         verdict: Verdict::Unknown(Reason::Crashed("a search ended with no answer".into())),
         stats: Stats::default(),
-        outline: None, entered: Vec::new(),
+        outline: None,
+        entered: Vec::new(),
     })
 }
 
@@ -218,7 +219,8 @@ impl Search<'_> {
     /// No proof counts until the checker has replayed it.
     fn accept(&mut self, proof: Proof) -> Option<Verdict> {
         self.logic.entered.borrow_mut().fill(false);
-        match self.timed("check", |search| check(search.logic, &proof, search.shared.limits.deadline))
+        match self
+            .timed("check", |search| check(search.logic, &proof, search.shared.limits.deadline))
         {
             Ok(()) => {
                 let text = self.shared.wanted.proof.then(|| proof.to_text().ok()).flatten();

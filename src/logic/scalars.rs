@@ -167,16 +167,31 @@ mod tests {
     use crate::smt::tests::Random;
 
     fn edge_value(random: &mut Random, bits: u32) -> u128 {
-        let near = [0, 1 << (bits - 1), u128::from(bits), u128::from(random.below(1 << 31)).wrapping_pow(5)][random.below(4) as usize];
+        let near = [
+            0,
+            1 << (bits - 1),
+            u128::from(bits),
+            u128::from(random.below(1 << 31)).wrapping_pow(5),
+        ][random.below(4) as usize];
         near.wrapping_add(random.below(5).into()).wrapping_sub(2) & (u128::MAX >> (128 - bits))
     }
 
     /// Follows the case splits of `attempt` the way that `values` go.
-    fn along<T>(pure: &mut Pure, values: &[Big], attempt: impl Fn(&mut Pure) -> Attempt<T>) -> Option<T> {
+    fn along<T>(
+        pure: &mut Pure,
+        values: &[Big],
+        attempt: impl Fn(&mut Pure) -> Attempt<T>,
+    ) -> Option<T> {
         loop {
             match attempt(pure) {
                 Ok(result) => return Some(result),
-                Err(Halt::Split(formula)) => pure.facts.assume(&if value(&formula, values) == Big::ONE { formula } else { formula.not() }),
+                Err(Halt::Split(formula)) => {
+                    pure.facts.assume(&if value(&formula, values) == Big::ONE {
+                        formula
+                    } else {
+                        formula.not()
+                    })
+                }
                 Err(_) => return None,
             }
         }
@@ -188,27 +203,62 @@ mod tests {
 
     #[test]
     fn arithmetic_agrees_with_the_interpreter_at_every_width() {
-        let ops = [Add, Sub, Mul, SignedDiv, UnsignedDiv, SignedRem, UnsignedRem, And, Or, Xor, Shl, SignedShr, UnsignedShr];
-        let comparisons = [Comparison::Equal, Comparison::NotEqual, Comparison::SignedLess, Comparison::SignedLessEqual, Comparison::UnsignedLess, Comparison::UnsignedLessEqual];
+        let ops = [
+            Add,
+            Sub,
+            Mul,
+            SignedDiv,
+            UnsignedDiv,
+            SignedRem,
+            UnsignedRem,
+            And,
+            Or,
+            Xor,
+            Shl,
+            SignedShr,
+            UnsignedShr,
+        ];
+        let comparisons = [
+            Comparison::Equal,
+            Comparison::NotEqual,
+            Comparison::SignedLess,
+            Comparison::SignedLessEqual,
+            Comparison::UnsignedLess,
+            Comparison::UnsignedLessEqual,
+        ];
         let (mut random, checks) = (Random(5), Checks { overflow: true, ..Checks::default() });
         for _ in 0..20_000 {
-            let (bits, mut pure, mut values) = ([1, 3, 8, 16, 32, 64, 65, 128][random.below(8) as usize], Pure::default(), Vec::new());
+            let (bits, mut pure, mut values) = (
+                [1, 3, 8, 16, 32, 64, 65, 128][random.below(8) as usize],
+                Pure::default(),
+                Vec::new(),
+            );
             let [(x, a), (y, b)] = [(); 2].map(|()| {
-                let (known, int) = (edge_value(&mut random, bits), pure.fresh_int(bits, random.below(2) == 0));
+                let (known, int) =
+                    (edge_value(&mut random, bits), pure.fresh_int(bits, random.below(2) == 0));
                 let constant = Term::int(known).wrap(int.sort());
                 values.push(constant.constant().unwrap().clone());
                 (known, if random.below(3) == 0 { Int { term: constant, ..int } } else { int })
             });
             let comparison = comparisons[random.below(6) as usize];
-            assert_eq!(value(&pure.compare(comparison, &a, &b), &values), arithmetic::compare(comparison, bits, x, y).into(), "{x} {comparison:?} {y}");
+            assert_eq!(
+                value(&pure.compare(comparison, &a, &b), &values),
+                arithmetic::compare(comparison, bits, x, y).into(),
+                "{x} {comparison:?} {y}"
+            );
             let op = ops[random.below(13) as usize];
             if matches!(op, Shl | SignedShr | UnsignedShr) && y >= bits.into() {
                 continue;
             }
             let no_signed_wrap = matches!(op, Add | Sub | Mul | Shl) && random.below(2) == 0;
-            let result = along(&mut pure, &values, |pure| pure.binary(op, &a, &b, no_signed_wrap, checks));
+            let result =
+                along(&mut pure, &values, |pure| pure.binary(op, &a, &b, no_signed_wrap, checks));
             let expected = arithmetic::binary(op, no_signed_wrap, bits, x, y).ok().map(Big::from);
-            assert_eq!(result.map(|int| value(&int.read(&pure.facts, false), &values)), expected, "{x} {op:?} {y} at {bits} bits, {no_signed_wrap}");
+            assert_eq!(
+                result.map(|int| value(&int.read(&pure.facts, false), &values)),
+                expected,
+                "{x} {op:?} {y} at {bits} bits, {no_signed_wrap}"
+            );
         }
     }
 }

@@ -304,8 +304,17 @@ impl Machine<'_, '_> {
             return Ok(());
         }
         if self.system.checks.leaks && self.state.form.heap.allocated().next().is_some() {
-            let later = predicate.atoms[self.frame().position..].iter().flat_map(|(atom, _)| atom.operands()).chain(predicate.tail.0.operands());
-            let known = |operand: &Operand| if let Operand::Reg(reg) = operand { self.frame().values.get(reg.index()).cloned() } else { None };
+            let later = predicate.atoms[self.frame().position..]
+                .iter()
+                .flat_map(|(atom, _)| atom.operands())
+                .chain(predicate.tail.0.operands());
+            let known = |operand: &Operand| {
+                if let Operand::Reg(reg) = operand {
+                    self.frame().values.get(reg.index()).cloned()
+                } else {
+                    None
+                }
+            };
             self.finish(later.filter_map(known).collect(), false)?;
         }
         let pure = &mut self.state.pure;

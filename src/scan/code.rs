@@ -1,6 +1,9 @@
 //! Writes new functions into a program.
 
-use crate::ir::{BinaryOp, Block, Comparison, Expression, Function, FunctionId, InputKind, Instruction, Label, OffsetHint, Operand, Origin, Program, RecordId, Reg, Register, Site, Storage, Terminator, Type};
+use crate::ir::{
+    BinaryOp, Block, Comparison, Expression, Function, FunctionId, InputKind, Instruction, Label,
+    OffsetHint, Operand, Origin, Program, RecordId, Reg, Register, Site, Storage, Terminator, Type,
+};
 
 /// A function being written. Each instruction has a site of its own, at one location.
 pub struct Code<'p> {
@@ -11,7 +14,15 @@ pub struct Code<'p> {
 
 impl<'p> Code<'p> {
     pub fn new(program: &'p mut Program, name: &str, site: Site, results: Vec<Type>) -> Self {
-        let function = Function { name: name.into(), site, origin: Origin::Library, params: Vec::new(), results, registers: Vec::new(), blocks: Vec::new() };
+        let function = Function {
+            name: name.into(),
+            site,
+            origin: Origin::Library,
+            params: Vec::new(),
+            results,
+            registers: Vec::new(),
+            blocks: Vec::new(),
+        };
         let mut code = Code { program, function, current: 0 };
         code.block();
         code
@@ -24,7 +35,10 @@ impl<'p> Code<'p> {
     }
 
     fn block(&mut self) -> Label {
-        self.function.blocks.push(Block { instructions: Vec::new(), terminator: (Terminator::Stop, self.function.site) });
+        self.function.blocks.push(Block {
+            instructions: Vec::new(),
+            terminator: (Terminator::Stop, self.function.site),
+        });
         Label(self.function.blocks.len() as u32 - 1)
     }
 
@@ -68,16 +82,38 @@ impl<'p> Code<'p> {
 
     pub fn input(&mut self, ty: Type, name: &str, signed: bool) -> (Operand, Site) {
         let dst = self.register(ty);
-        (Operand::Reg(dst), self.push(Instruction::Input { dst, kind: InputKind::Parameter { name: name.into(), signed } }))
+        (
+            Operand::Reg(dst),
+            self.push(Instruction::Input {
+                dst,
+                kind: InputKind::Parameter { name: name.into(), signed },
+            }),
+        )
     }
 
-    pub fn allocate(&mut self, size: Operand, storage: Storage, name: Option<String>) -> (Operand, Site) {
+    pub fn allocate(
+        &mut self,
+        size: Operand,
+        storage: Storage,
+        name: Option<String>,
+    ) -> (Operand, Site) {
         let dst = self.register(Type::Pointer);
-        (Operand::Reg(dst), self.push(Instruction::Allocate { dst, size, align: 16, storage, zeroed: false, name }))
+        (
+            Operand::Reg(dst),
+            self.push(Instruction::Allocate { dst, size, align: 16, storage, zeroed: false, name }),
+        )
     }
 
     pub fn offset(&mut self, base: Operand, bytes: i64, record: Option<RecordId>) -> Operand {
-        self.value(Type::Pointer, Expression::Offset { base, bytes, indices: Vec::new(), hint: OffsetHint { record, array: None } })
+        self.value(
+            Type::Pointer,
+            Expression::Offset {
+                base,
+                bytes,
+                indices: Vec::new(),
+                hint: OffsetHint { record, array: None },
+            },
+        )
     }
 
     pub fn store(&mut self, base: Operand, offset: u64, value: Operand, ty: Type) {
@@ -87,22 +123,43 @@ impl<'p> Code<'p> {
 
     /// Keeps `value` reachable for the rest of the run.
     pub fn keep(&mut self, value: Operand, ty: Type) {
-        let (holder, _) = self.allocate(self.word(ty.bytes(self.program.pointer_bits)), Storage::Static, None);
+        let (holder, _) =
+            self.allocate(self.word(ty.bytes(self.program.pointer_bits)), Storage::Static, None);
         self.push(Instruction::Store { pointer: holder, value, ty });
     }
 
-    pub fn call(&mut self, callee: FunctionId, args: Vec<Operand>, results: &[Type]) -> Vec<Operand> {
+    pub fn call(
+        &mut self,
+        callee: FunctionId,
+        args: Vec<Operand>,
+        results: &[Type],
+    ) -> Vec<Operand> {
         let results: Vec<Reg> = results.iter().map(|ty| self.register(*ty)).collect();
-        self.push(Instruction::Call { results: results.clone(), callee: Operand::Function(callee), args });
+        self.push(Instruction::Call {
+            results: results.clone(),
+            callee: Operand::Function(callee),
+            args,
+        });
         results.into_iter().map(Operand::Reg).collect()
     }
 
     /// The pointer that `one` or `other` gives, by an arbitrary choice.
-    pub fn either(&mut self, one: impl FnOnce(&mut Self) -> Operand, other: impl FnOnce(&mut Self) -> Operand) -> Operand {
+    pub fn either(
+        &mut self,
+        one: impl FnOnce(&mut Self) -> Operand,
+        other: impl FnOnce(&mut Self) -> Operand,
+    ) -> Operand {
         let (choice, dst) = (self.register(Type::Int(1)), self.register(Type::Pointer));
         self.push(Instruction::Input { dst: choice, kind: InputKind::Environment });
         let [then, otherwise, after] = [(); 3].map(|()| self.block());
-        self.go(Terminator::Branch { condition: Operand::Reg(choice), then: otherwise, otherwise: then }, then);
+        self.go(
+            Terminator::Branch {
+                condition: Operand::Reg(choice),
+                then: otherwise,
+                otherwise: then,
+            },
+            then,
+        );
         let value = Expression::Copy(one(self));
         self.push(Instruction::Assign { dst, value });
         self.go(Terminator::Jump(after), otherwise);

@@ -8,10 +8,13 @@ use std::time::Instant;
 use super::extents::{Access, Observations};
 use super::path::{Given, Origin, Path};
 use super::precondition::{Pointer, Precondition, Region, RegionId, Slot, Target};
-use crate::chc::{Allocator, Atom, Expression, FunctionId, GlobalId, Operand, Predicate, RecordId, Site, Storage, Tail};
+use crate::chc::{
+    Allocator, Atom, Expression, FunctionId, GlobalId, Operand, Predicate, RecordId, Site, Storage,
+    Tail,
+};
 use crate::evidence::interpreter::Bug;
-use crate::property::Kind;
 use crate::logic::{Base, Block, BlockId, Choice, Content, Failure, Logic, Piece, Progress, Value};
+use crate::property::Kind;
 use crate::smt::{Big, Interval, Oracle, Sort, Symbol, Term};
 use crate::solver::Frontier;
 
@@ -38,7 +41,9 @@ impl Suspect {
     pub fn explains(&self, bug: &Bug) -> bool {
         match bug.kind {
             Kind::MemoryLeak => self.failure == Failure::Leak,
-            Kind::DoubleFree | Kind::InvalidFree | Kind::MismatchedFree => self.failure == Failure::Free,
+            Kind::DoubleFree | Kind::InvalidFree | Kind::MismatchedFree => {
+                self.failure == Failure::Free
+            }
             _ => self.failure == Failure::Access,
         }
     }
@@ -64,9 +69,24 @@ pub struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(logic: &'a Logic<'a>, callback: FunctionId, params: &'a [Site], oracle: Oracle) -> Self {
-        let globals = logic.system.globals.iter().zip(0..).filter(|(global, _)| !global.read_only && !global.defined);
-        let regions = globals.map(|(global, id)| Region { global: Some(GlobalId(id)), record: global.record, size: global.size, ..Region::default() });
+    pub fn new(
+        logic: &'a Logic<'a>,
+        callback: FunctionId,
+        params: &'a [Site],
+        oracle: Oracle,
+    ) -> Self {
+        let globals = logic
+            .system
+            .globals
+            .iter()
+            .zip(0..)
+            .filter(|(global, _)| !global.read_only && !global.defined);
+        let regions = globals.map(|(global, id)| Region {
+            global: Some(GlobalId(id)),
+            record: global.record,
+            size: global.size,
+            ..Region::default()
+        });
         let mut explorer = Explorer {
             logic,
             callback,
@@ -86,10 +106,27 @@ impl<'a> Explorer<'a> {
     }
 
     fn restart(&mut self) {
-        let globals = self.precondition.regions.iter().zip((0..).map(RegionId)).filter_map(|(known, region)| {
-            Some(Given { id: BlockId::top(known.global?.0), region, address: None, parent: None, prefix: 0, size: Term::int(known.size), site: None })
-        });
-        let path = Path { state: self.logic.query(), depth: 0, blocks: globals.collect(), origins: Default::default(), aliases: Vec::new(), traced: 0 };
+        let globals = self.precondition.regions.iter().zip((0..).map(RegionId)).filter_map(
+            |(known, region)| {
+                Some(Given {
+                    id: BlockId::top(known.global?.0),
+                    region,
+                    address: None,
+                    parent: None,
+                    prefix: 0,
+                    size: Term::int(known.size),
+                    site: None,
+                })
+            },
+        );
+        let path = Path {
+            state: self.logic.query(),
+            depth: 0,
+            blocks: globals.collect(),
+            origins: Default::default(),
+            aliases: Vec::new(),
+            traced: 0,
+        };
         self.open = Frontier::default();
         self.push(path);
     }
@@ -112,7 +149,9 @@ impl<'a> Explorer<'a> {
             let closes_a_cycle = matches!(pointer.target, Target::Region(id) if self.precondition.regions[id.index()].slot != Some(*slot));
             let may_differ = matches!(pointer.target, Target::Alias(_));
             pointer.may_be_tagged = self.odd.contains(slot);
-            pointer.may_be_null = (self.zero.contains(slot) || may_differ) && !self.needed.contains(slot) || (closes_a_cycle && !pointer.may_be_tagged);
+            pointer.may_be_null = (self.zero.contains(slot) || may_differ)
+                && !self.needed.contains(slot)
+                || (closes_a_cycle && !pointer.may_be_tagged);
         }
         is_done
     }
@@ -130,7 +169,10 @@ impl<'a> Explorer<'a> {
                     }
                 }
                 Progress::Split(branches) => {
-                    let feasible: Vec<_> = branches.into_iter().filter(|state| !self.oracle.refutes_recent(state.facts())).collect();
+                    let feasible: Vec<_> = branches
+                        .into_iter()
+                        .filter(|state| !self.oracle.refutes_recent(state.facts()))
+                        .collect();
                     let depth = path.depth + u32::from(feasible.len() > 1);
                     for state in feasible {
                         let branch = Path { state, depth, ..path.clone() };
@@ -148,10 +190,22 @@ impl<'a> Explorer<'a> {
     fn trace(&self, path: &mut Path) {
         for choice in path.state.choices.iter().take(path.state.choices.len() - path.traced) {
             let (int, origin) = match choice {
-                Choice::Input(site, int) => (int, self.params.iter().position(|param| param == site).map(Origin::Param)),
+                Choice::Input(site, int) => {
+                    (int, self.params.iter().position(|param| param == site).map(Origin::Param))
+                }
                 Choice::Bytes(id, offset, int) => {
                     let block = path.blocks.iter().position(|given| given.id == *id);
-                    (int, block.and_then(|block| Some(Origin::Field(block, u64::try_from(offset.small()?).ok()?.checked_sub(path.blocks[block].prefix)?))))
+                    (
+                        int,
+                        block.and_then(|block| {
+                            Some(Origin::Field(
+                                block,
+                                u64::try_from(offset.small()?)
+                                    .ok()?
+                                    .checked_sub(path.blocks[block].prefix)?,
+                            ))
+                        }),
+                    )
                 }
                 Choice::Allocation(..) => continue,
             };
@@ -165,8 +219,14 @@ impl<'a> Explorer<'a> {
     /// Takes note of an input that the latest split has found to be zero or odd.
     fn note_tests(&mut self, path: &Path) {
         let facts = path.state.facts();
-        for symbol in facts.recent_symbols().into_iter().filter(|symbol| symbol.sort.bits() == Some(self.logic.system.pointer_bits)) {
-            let (Some(origin), term) = (path.origins.get(&symbol), Term::symbol(symbol)) else { continue };
+        for symbol in facts
+            .recent_symbols()
+            .into_iter()
+            .filter(|symbol| symbol.sort.bits() == Some(self.logic.system.pointer_bits))
+        {
+            let (Some(origin), term) = (path.origins.get(&symbol), Term::symbol(symbol)) else {
+                continue;
+            };
             let is_used = path.blocks.iter().any(|given| given.address == Some(symbol));
             if facts.holds(&term.is_zero()) && !is_used {
                 self.zero.insert(path.slot(*origin));
@@ -188,52 +248,109 @@ impl<'a> Explorer<'a> {
             _ => Vec::new(),
         };
         for (operand, length) in &uses {
-            if let (Operand::Reg(reg), Value::Pointer(Base::Null, address)) = (operand, self.logic.operand(&mut path.state, operand))
+            if let (Operand::Reg(reg), Value::Pointer(Base::Null, address)) =
+                (operand, self.logic.operand(&mut path.state, operand))
                 && !address.symbols().is_empty()
             {
                 let record = record_of(self.logic, predicate, operand, path, &address);
-                let Some(value) = self.resolve(path, &address, length.as_ref(), failure, record, site) else { return false };
-                path.state.form.stack.last_mut().into_iter().for_each(|frame| Rc::make_mut(frame).values[reg.index()] = value.clone());
+                let Some(value) =
+                    self.resolve(path, &address, length.as_ref(), failure, record, site)
+                else {
+                    return false;
+                };
+                path.state
+                    .form
+                    .stack
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|frame| Rc::make_mut(frame).values[reg.index()] = value.clone());
                 return true;
             }
         }
         let mut is_certain = true;
         for (operand, length) in uses {
-            let Value::Pointer(Base::Block(id), offset) = self.logic.operand(&mut path.state, operand) else { continue };
-            let size = path.state.form.heap.blocks.get(&id).or(self.logic.constant(id)).map(|block| block.size.clone());
+            let Value::Pointer(Base::Block(id), offset) =
+                self.logic.operand(&mut path.state, operand)
+            else {
+                continue;
+            };
+            let size = path
+                .state
+                .form
+                .heap
+                .blocks
+                .get(&id)
+                .or(self.logic.constant(id))
+                .map(|block| block.size.clone());
             if let (Some(length), Some(size)) = (length, size) {
                 is_certain &= !self.is_callers_fault(path, id, &offset, &length, &size, site);
             }
         }
         // A leak shows at the end of a run, and belongs to the place where its block was made.
         let lost = (*failure == Failure::Leak).then(|| path.state.form.lost()).flatten();
-        let made = path.state.choices.iter().find_map(|choice| if let Choice::Allocation(site, id) = choice && Some(*id) == lost { Some(*site) } else { None });
+        let made = path.state.choices.iter().find_map(|choice| {
+            if let Choice::Allocation(site, id) = choice
+                && Some(*id) == lost
+            {
+                Some(*site)
+            } else {
+                None
+            }
+        });
         let site = made.unwrap_or(site);
-        if is_certain && self.suspects.iter().filter(|suspect| suspect.site == site).count() < MAX_SUSPECTS_PER_SITE {
+        if is_certain
+            && self.suspects.iter().filter(|suspect| suspect.site == site).count()
+                < MAX_SUSPECTS_PER_SITE
+        {
             self.suspects.push(Suspect { path: path.clone(), site, failure: failure.clone() });
         }
         false
     }
 
     /// The pointers that `atom` goes through, each with the number of bytes that it accesses.
-    fn uses<'p>(&self, path: &mut Path, predicate: &Predicate, atom: &'p Atom) -> Vec<(&'p Operand, Option<Term>)> {
-        let bytes = |ty: crate::chc::Type| Some(Term::int(ty.bytes(self.logic.system.pointer_bits)));
+    fn uses<'p>(
+        &self,
+        path: &mut Path,
+        predicate: &Predicate,
+        atom: &'p Atom,
+    ) -> Vec<(&'p Operand, Option<Term>)> {
+        let bytes =
+            |ty: crate::chc::Type| Some(Term::int(ty.bytes(self.logic.system.pointer_bits)));
         let mut extent = |length: &Operand| match self.logic.operand(&mut path.state, length) {
             Value::Int(int) => Some(int.read(path.state.facts(), false)),
             Value::Pointer(..) | Value::Any => None,
         };
         match atom {
-            Atom::Load { dst, pointer } => vec![(pointer, bytes(predicate.variables[dst.index()].ty))],
+            Atom::Load { dst, pointer } => {
+                vec![(pointer, bytes(predicate.variables[dst.index()].ty))]
+            }
             Atom::Store { pointer, ty, .. } => vec![(pointer, bytes(*ty))],
-            Atom::Copy { to, from, length, .. } => vec![(from, extent(length)), (to, extent(length))],
-            Atom::Fill { to: pointer, length, .. } | Atom::Touch { pointer, length, .. } => vec![(pointer, extent(length))],
+            Atom::Copy { to, from, length, .. } => {
+                vec![(from, extent(length)), (to, extent(length))]
+            }
+            Atom::Fill { to: pointer, length, .. } | Atom::Touch { pointer, length, .. } => {
+                vec![(pointer, extent(length))]
+            }
             Atom::Free { pointer, .. } | Atom::BlockSize { pointer, .. } => vec![(pointer, None)],
-            Atom::Assign { .. } | Atom::Input { .. } | Atom::Assume(_) | Atom::Allocate { .. } | Atom::Release { .. } | Atom::Call { .. } => Vec::new(),
+            Atom::Assign { .. }
+            | Atom::Input { .. }
+            | Atom::Assume(_)
+            | Atom::Allocate { .. }
+            | Atom::Release { .. }
+            | Atom::Call { .. } => Vec::new(),
         }
     }
 
     /// Whether an access outside a live block would be inside it for some ordinary inputs.
-    fn is_callers_fault(&mut self, path: &Path, id: BlockId, offset: &Term, length: &Term, size: &Term, site: Site) -> bool {
+    fn is_callers_fault(
+        &mut self,
+        path: &Path,
+        id: BlockId,
+        offset: &Term,
+        length: &Term,
+        size: &Term,
+        site: Site,
+    ) -> bool {
         let (end, facts) = (offset.plus(length), path.state.facts());
         let inside = Term::all([Term::ZERO.at_most(offset), end.at_most(size)]);
         if facts.holds(&inside) {
@@ -243,8 +360,14 @@ impl<'a> Explorer<'a> {
             return true;
         }
         self.observations.limit(path, [offset.scaled(-1), end.minus(size)], site);
-        let ordinary = inside.symbols().iter().map(|symbol| Term::symbol(*symbol).within(&Interval::new(1, ORDINARY)));
-        !self.oracle.find(&Default::default(), &Term::all(ordinary.chain([inside.clone()])), &[]).is_unsatisfiable()
+        let ordinary = inside
+            .symbols()
+            .iter()
+            .map(|symbol| Term::symbol(*symbol).within(&Interval::new(1, ORDINARY)));
+        !self
+            .oracle
+            .find(&Default::default(), &Term::all(ordinary.chain([inside.clone()])), &[])
+            .is_unsatisfiable()
     }
 
     fn give_up(&mut self, why: &str, site: Site) -> bool {
@@ -253,13 +376,30 @@ impl<'a> Explorer<'a> {
     }
 
     /// The pointer that the input `address` stands for, with room for `length` bytes.
-    fn resolve(&mut self, path: &mut Path, address: &Term, length: Option<&Term>, failure: &Failure, record: Option<RecordId>, site: Site) -> Option<Value> {
+    fn resolve(
+        &mut self,
+        path: &mut Path,
+        address: &Term,
+        length: Option<&Term>,
+        failure: &Failure,
+        record: Option<RecordId>,
+        site: Site,
+    ) -> Option<Value> {
         let Some(symbol) = self.base(path, address) else {
             if path.state.facts().settled(address).constant().is_some() {
                 return None;
             }
-            self.suspects.extend(self.suspects.iter().all(|suspect| suspect.site != site).then(|| Suspect { path: path.clone(), site, failure: failure.clone() }).filter(|_| is_indeterminate(path, address)));
-            self.give_up("a pointer that comes from an array, a callback or a function with no body", site);
+            self.suspects.extend(
+                self.suspects
+                    .iter()
+                    .all(|suspect| suspect.site != site)
+                    .then(|| Suspect { path: path.clone(), site, failure: failure.clone() })
+                    .filter(|_| is_indeterminate(path, address)),
+            );
+            self.give_up(
+                "a pointer that comes from an array, a callback or a function with no body",
+                site,
+            );
             return None;
         };
         let (origin, base) = (path.origins[&symbol], Term::symbol(symbol));
@@ -275,11 +415,16 @@ impl<'a> Explorer<'a> {
             return Some(Value::Pointer(Base::Function(self.callback), Term::ZERO));
         }
         let index = self.block(path, symbol, origin, site)?;
-        let (Given { id, region, prefix, size, .. }, offset) = (path.blocks[index].clone(), path.state.facts().settled(&address.minus(&base)));
+        let (Given { id, region, prefix, size, .. }, offset) =
+            (path.blocks[index].clone(), path.state.facts().settled(&address.minus(&base)));
         let known = &mut self.precondition.regions[region.index()];
         let size_of = |record: &RecordId| self.logic.system.source.records[record.index()].size;
         known.record = known.record.into_iter().chain(record).rev().max_by_key(size_of);
-        if let Some(before) = offset.small().and_then(|offset| u64::try_from(-offset).ok()).filter(|before| *before > prefix) {
+        if let Some(before) = offset
+            .small()
+            .and_then(|offset| u64::try_from(-offset).ok())
+            .filter(|before| *before > prefix)
+        {
             if before > known.prefix && before <= MAX_PREFIX {
                 known.prefix = before;
                 self.restart();
@@ -289,15 +434,21 @@ impl<'a> Explorer<'a> {
         let start = offset.offset(prefix);
         match length {
             Some(length) => {
-                let inside = Term::all([Term::ZERO.at_most(&start), start.plus(length).at_most(&size)]);
+                let inside =
+                    Term::all([Term::ZERO.at_most(&start), start.plus(length).at_most(&size)]);
                 if !path.state.facts().holds(&inside) {
-                    self.observations.access(Access { path: path.clone(), region, offset, length: length.clone() }, site);
+                    self.observations.access(
+                        Access { path: path.clone(), region, offset, length: length.clone() },
+                        site,
+                    );
                     path.state.pure.facts.assume(&inside);
                 }
             }
             None => {
                 known.is_freed |= *failure == Failure::Free;
-                path.state.form.heap.blocks.get_mut(&id).into_iter().for_each(|block| Rc::make_mut(block).storage = Storage::Heap(Allocator::Malloc));
+                path.state.form.heap.blocks.get_mut(&id).into_iter().for_each(|block| {
+                    Rc::make_mut(block).storage = Storage::Heap(Allocator::Malloc)
+                });
                 // The caller's own pointer keeps the block from looking lost.
                 path.state.form.ghosts.push(Value::at(id, 0));
             }
@@ -309,28 +460,51 @@ impl<'a> Explorer<'a> {
     fn base(&self, path: &Path, address: &Term) -> Option<Symbol> {
         let bits = self.logic.system.pointer_bits;
         let parts = address.linear().1;
-        let symbols = parts.iter().filter(|part| part.1 == Big::ONE).filter_map(|part| part.0.as_symbol());
+        let symbols =
+            parts.iter().filter(|part| part.1 == Big::ONE).filter_map(|part| part.0.as_symbol());
         let inputs = symbols.filter(|symbol| symbol.sort.bits() == Some(bits));
         let likelihood = |symbol: &Symbol| {
-            let is_pointer = path.origins.get(symbol).is_some_and(|origin| self.precondition.pointers.contains_key(&path.slot(*origin)));
+            let is_pointer = path
+                .origins
+                .get(symbol)
+                .is_some_and(|origin| self.precondition.pointers.contains_key(&path.slot(*origin)));
             (is_pointer, symbol.sort == Sort::machine(bits, true), std::cmp::Reverse(symbol.index))
         };
         inputs.max_by_key(likelihood).filter(|symbol| path.origins.contains_key(symbol))
     }
 
     fn point(&mut self, slot: Slot, target: Target) -> Target {
-        self.precondition.pointers.entry(slot).or_insert(Pointer { target, may_be_null: false, may_be_tagged: false }).target
+        self.precondition
+            .pointers
+            .entry(slot)
+            .or_insert(Pointer { target, may_be_null: false, may_be_tagged: false })
+            .target
     }
 
     /// The block that the input `symbol` points to on this path; it gets one if it has none yet.
-    fn block(&mut self, path: &mut Path, symbol: Symbol, origin: Origin, site: Site) -> Option<usize> {
+    fn block(
+        &mut self,
+        path: &mut Path,
+        symbol: Symbol,
+        origin: Origin,
+        site: Site,
+    ) -> Option<usize> {
         let alias = path.aliases.iter().find(|alias| alias.0 == symbol).and_then(|alias| alias.1);
-        if let Some(index) = alias.or_else(|| path.blocks.iter().position(|given| given.address == Some(symbol))) {
+        if let Some(index) =
+            alias.or_else(|| path.blocks.iter().position(|given| given.address == Some(symbol)))
+        {
             return Some(index);
         }
-        let (slot, parent) = (path.slot(origin), if let Origin::Field(block, _) = origin { Some(block) } else { None });
+        let (slot, parent) = (
+            path.slot(origin),
+            if let Origin::Field(block, _) = origin { Some(block) } else { None },
+        );
         let above: Vec<usize> = path.ancestry(parent).collect();
-        let equals = |block: &&usize| path.blocks[**block].address.is_some_and(|other| path.state.facts().holds(&Term::symbol(other).equals(&Term::symbol(symbol))));
+        let equals = |block: &&usize| {
+            path.blocks[**block].address.is_some_and(|other| {
+                path.state.facts().holds(&Term::symbol(other).equals(&Term::symbol(symbol)))
+            })
+        };
         // A block that is first used where one on the way to it was is the next cell of a structure.
         let repeats = |block: &&usize| path.blocks[**block].site == Some(site);
         let guess = match (above.iter().find(equals), above.iter().find(repeats)) {
@@ -357,22 +531,48 @@ impl<'a> Explorer<'a> {
         let size = pure.fresh(Sort::machine(self.logic.system.pointer_bits - 1, false));
         pure.facts.assume(&Term::symbol(symbol).is_nonzero());
         let id = path.state.fresh_block();
-        path.state.form.heap.blocks.insert(id, Rc::new(Block::new(size.clone(), 16, Storage::Static, Content::filled(Piece::ANY))));
-        path.blocks.push(Given { id, region, address: Some(symbol), parent, prefix: self.precondition.regions[region.index()].prefix, size, site: Some(site) });
+        path.state.form.heap.blocks.insert(
+            id,
+            Rc::new(Block::new(size.clone(), 16, Storage::Static, Content::filled(Piece::ANY))),
+        );
+        path.blocks.push(Given {
+            id,
+            region,
+            address: Some(symbol),
+            parent,
+            prefix: self.precondition.regions[region.index()].prefix,
+            size,
+            site: Some(site),
+        });
         Some(path.blocks.len() - 1)
     }
 }
 
 /// Whether `address` was read from memory that the function allocated and never set.
 fn is_indeterminate(path: &Path, address: &Term) -> bool {
-    let is_own = |id: &BlockId| path.state.choices.iter().any(|choice| matches!(choice, Choice::Allocation(_, block) if block == id));
+    let is_own = |id: &BlockId| {
+        path.state
+            .choices
+            .iter()
+            .any(|choice| matches!(choice, Choice::Allocation(_, block) if block == id))
+    };
     path.state.choices.iter().any(|choice| matches!(choice, Choice::Bytes(id, _, int) if address.minus(&int.term).constant().is_some() && is_own(id)))
 }
 
 /// The outermost struct that the program takes the input behind `address` to point to.
-fn record_of(logic: &Logic, predicate: &Predicate, operand: &Operand, path: &mut Path, address: &Term) -> Option<RecordId> {
+fn record_of(
+    logic: &Logic,
+    predicate: &Predicate,
+    operand: &Operand,
+    path: &mut Path,
+    address: &Term,
+) -> Option<RecordId> {
     let step = predicate.atoms.iter().find_map(|(atom, _)| match atom {
-        Atom::Assign { dst, value: Expression::Offset { base, hint, .. } } if *operand == Operand::Reg(*dst) => Some((base, hint)),
+        Atom::Assign { dst, value: Expression::Offset { base, hint, .. } }
+            if *operand == Operand::Reg(*dst) =>
+        {
+            Some((base, hint))
+        }
         _ => None,
     });
     let (base, hint) = step?;

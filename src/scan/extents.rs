@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::path::Path;
+use super::path::{Linear, Path};
 use super::precondition::{Precondition, RegionId, Slot, Target};
 use crate::chc::{Site, Source};
 use crate::smt::{Big, Oracle, Sort, Term, gcd};
@@ -29,9 +29,6 @@ impl Access {
     }
 }
 
-/// A constant plus multiples of input integers.
-type Linear = (Big, Vec<(Slot, Sort, Big)>);
-
 #[derive(Default)]
 pub struct Observations {
     accesses: BTreeMap<(RegionId, Site), Vec<Access>>,
@@ -45,9 +42,16 @@ impl Observations {
     pub fn access(&mut self, access: Access, site: Site) {
         let key = (access.region, site);
         let furthest = self.furthest.entry(key).or_default();
-        *furthest = access.end().small().map_or(*furthest, |end| (*furthest).max(end.max(0) as u64));
+        *furthest =
+            access.end().small().map_or(*furthest, |end| (*furthest).max(end.max(0) as u64));
         let known = self.accesses.entry(key).or_default();
-        let is_same = |other: &Access| other.end() == access.end() || other.path.over_inputs(&other.end()).is_some_and(|end| Some(end) == access.path.over_inputs(&access.end()));
+        let is_same = |other: &Access| {
+            other.end() == access.end()
+                || other
+                    .path
+                    .over_inputs(&other.end())
+                    .is_some_and(|end| Some(end) == access.path.over_inputs(&access.end()))
+        };
         if known.len() < MAX_SAMPLES && !known.iter().any(is_same) {
             known.push(access);
         }
@@ -56,7 +60,11 @@ impl Observations {
     /// Takes note that `terms` should not have been positive.
     pub fn limit(&mut self, path: &Path, terms: [Term; 2], site: Site) {
         let limits = self.limits.entry(site).or_default();
-        for limit in terms.iter().filter(|term| !term.range().at_most(&Big::ZERO)).filter_map(|term| path.over_inputs(term)) {
+        for limit in terms
+            .iter()
+            .filter(|term| !term.range().at_most(&Big::ZERO))
+            .filter_map(|term| path.over_inputs(term))
+        {
             if !limit.1.is_empty() && limits.len() < 2 * LOOP_SAMPLES && !limits.contains(&limit) {
                 limits.push(limit);
             }
@@ -64,7 +72,12 @@ impl Observations {
     }
 
     /// Completes `precondition`. Fails with the place of an access that no guess covers.
-    pub fn fit(&self, precondition: &mut Precondition, source: &Source, oracle: &mut Oracle) -> Result<(), Site> {
+    pub fn fit(
+        &self,
+        precondition: &mut Precondition,
+        source: &Source,
+        oracle: &mut Oracle,
+    ) -> Result<(), Site> {
         mark_repeated(precondition);
         for region in precondition.regions.iter_mut().filter(|region| region.global.is_none()) {
             region.size = region.record.map_or(0, |record| source.records[record.index()].size);
@@ -74,7 +87,9 @@ impl Observations {
             fitter.limit(limit);
         }
         for ((region, site), samples) in &self.accesses {
-            fitter.cover(*region, samples, self.furthest[&(*region, *site)], source).ok_or(*site)?;
+            fitter
+                .cover(*region, samples, self.furthest[&(*region, *site)], source)
+                .ok_or(*site)?;
         }
         Ok(())
     }
@@ -89,7 +104,9 @@ fn mark_repeated(precondition: &mut Precondition) {
     }
     // A region comes after its parent.
     for index in 0..precondition.regions.len() {
-        let is_below = precondition.parent(RegionId(index as u32)).is_some_and(|parent| precondition.regions[parent.index()].is_repeated);
+        let is_below = precondition
+            .parent(RegionId(index as u32))
+            .is_some_and(|parent| precondition.regions[parent.index()].is_repeated);
         precondition.regions[index].is_repeated |= is_below;
     }
 }
@@ -104,10 +121,16 @@ impl Fitter<'_> {
     fn is_usable(&self, slot: Slot, sort: Sort) -> bool {
         let bytes = |sort: Sort| u64::from(sort.bits().unwrap_or(0).div_ceil(8));
         let overlaps = |other: Slot, length: u64| match (slot, other) {
-            (Slot::Field(a, start), Slot::Field(b, from)) => a == b && start < from + length && from < start + bytes(sort),
+            (Slot::Field(a, start), Slot::Field(b, from)) => {
+                a == b && start < from + length && from < start + bytes(sort)
+            }
             _ => slot == other,
         };
-        let mut others = self.precondition.numbers.iter().filter(|other| (other.0, other.1.bits()) != (slot, sort.bits()));
+        let mut others = self
+            .precondition
+            .numbers
+            .iter()
+            .filter(|other| (other.0, other.1.bits()) != (slot, sort.bits()));
         !matches!(slot, Slot::Field(region, _) if self.precondition.regions[region.index()].is_repeated)
             && !self.precondition.pointers.keys().any(|other| overlaps(*other, 8))
             && !others.any(|other| overlaps(other.0, bytes(other.1)))
@@ -115,10 +138,19 @@ impl Fitter<'_> {
 
     fn term(&mut self, (constant, parts): &Linear) -> Option<Term> {
         let is_small = |value: &Big| i32::try_from(value).is_ok();
-        if !is_small(constant) || !parts.iter().all(|(slot, sort, factor)| self.is_usable(*slot, *sort) && is_small(factor)) {
+        if !is_small(constant)
+            || !parts
+                .iter()
+                .all(|(slot, sort, factor)| self.is_usable(*slot, *sort) && is_small(factor))
+        {
             return None;
         }
-        Some(Term::sum(constant.clone(), parts.iter().map(|(slot, sort, factor)| (self.precondition.number(*slot, *sort), factor.clone()))))
+        Some(Term::sum(
+            constant.clone(),
+            parts.iter().map(|(slot, sort, factor)| {
+                (self.precondition.number(*slot, *sort), factor.clone())
+            }),
+        ))
     }
 
     fn limit(&mut self, limit: &Linear) -> Option<()> {
@@ -130,9 +162,12 @@ impl Fitter<'_> {
     }
 
     fn extent(&mut self, id: RegionId, extent: &Linear) -> Option<()> {
-        let term = self.term(extent).filter(|_| !self.precondition.regions[id.index()].is_repeated)?;
+        let term =
+            self.term(extent).filter(|_| !self.precondition.regions[id.index()].is_repeated)?;
         let extents = &mut self.precondition.regions[id.index()].extents;
-        let exceeds = |a: &Term, b: &Term| a.minus(b).constant().is_some_and(|difference| *difference >= Big::ZERO);
+        let exceeds = |a: &Term, b: &Term| {
+            a.minus(b).constant().is_some_and(|difference| *difference >= Big::ZERO)
+        };
         if !extents.iter().any(|known| exceeds(known, &term)) {
             extents.retain(|known| !exceeds(&term, known));
             extents.push(term);
@@ -147,19 +182,32 @@ impl Fitter<'_> {
     }
 
     /// Asks enough of region `id` for the accesses of one place in the code.
-    fn cover(&mut self, id: RegionId, samples: &[Access], furthest: u64, source: &Source) -> Option<()> {
+    fn cover(
+        &mut self,
+        id: RegionId,
+        samples: &[Access],
+        furthest: u64,
+        source: &Source,
+    ) -> Option<()> {
         let region = &self.precondition.regions[id.index()];
         let record = region.record.map(|record| &source.records[record.index()]);
         let is_constant = samples.iter().all(|sample| sample.end().constant().is_some());
         let in_loop = samples.len() >= LOOP_SAMPLES;
         let start = samples[0].offset.linear().0;
         // An array that is a member stays within its struct.
-        let member = record.and_then(|record| record.fields.iter().find(|field| Big::from(field.offset) <= start && start < Big::from(field.offset + field.size)));
-        let member = member.filter(|field| field.size > 8 && samples[0].length != Term::int(field.size));
+        let member = record.and_then(|record| {
+            record.fields.iter().find(|field| {
+                Big::from(field.offset) <= start && start < Big::from(field.offset + field.size)
+            })
+        });
+        let member =
+            member.filter(|field| field.size > 8 && samples[0].length != Term::int(field.size));
         if is_constant && (!in_loop || member.is_some()) {
             return self.fixed(id, furthest);
         }
-        for sample in samples.iter().filter(|sample| !in_loop && !sample.path.state.facts().bounds(&sample.offset).at_least(&Big::ZERO)) {
+        for sample in samples.iter().filter(|sample| {
+            !in_loop && !sample.path.state.facts().bounds(&sample.offset).at_least(&Big::ZERO)
+        }) {
             sample.path.over_inputs(&sample.offset.scaled(-1)).and_then(|limit| self.limit(&limit));
         }
         if let Some(field) = member {
@@ -171,17 +219,27 @@ impl Fitter<'_> {
             }
             return Some(());
         }
-        let highest = samples.iter().map(|sample| u64::try_from(sample.path.state.facts().bounds(&sample.end()).high?).ok()).collect::<Option<Vec<_>>>();
-        let highest = highest.and_then(|ends| ends.into_iter().max()).filter(|highest| *highest <= MAX_FIXED);
+        let highest = samples
+            .iter()
+            .map(|sample| u64::try_from(sample.path.state.facts().bounds(&sample.end()).high?).ok())
+            .collect::<Option<Vec<_>>>();
+        let highest =
+            highest.and_then(|ends| ends.into_iter().max()).filter(|highest| *highest <= MAX_FIXED);
         if let Some(extent) = self.by_count(samples) {
             return self.extent(id, &extent);
         }
-        let ends: Option<Vec<Linear>> = samples.iter().map(|sample| sample.path.over_inputs(&sample.end())).collect();
+        let ends: Option<Vec<Linear>> =
+            samples.iter().map(|sample| sample.path.over_inputs(&sample.end())).collect();
         match (ends, highest) {
             (Some(ends), _) if !in_loop && !self.precondition.regions[id.index()].is_repeated => {
-                ends.iter().try_for_each(|end| if end.1.is_empty() { self.fixed(id, furthest) } else { self.extent(id, end) })
+                ends.iter().try_for_each(|end| {
+                    if end.1.is_empty() { self.fixed(id, furthest) } else { self.extent(id, end) }
+                })
             }
-            _ if is_constant && samples.iter().all(|sample| sample.length == Term::ONE) && stops_at_zero(samples) => {
+            _ if is_constant
+                && samples.iter().all(|sample| sample.length == Term::ONE)
+                && stops_at_zero(samples) =>
+            {
                 self.precondition.regions[id.index()].is_string = true;
                 Some(())
             }
@@ -204,20 +262,43 @@ impl Fitter<'_> {
         let mut inputs: Vec<_> = last.path.origins.keys().copied().collect();
         inputs.retain(|symbol| !facts.about(&[*symbol]).is_empty());
         let mut atoms = Vec::new();
-        Term::walk(&facts.about(&inputs), |kind| atoms.extend(kind.children().into_iter().cloned()));
+        Term::walk(&facts.about(&inputs), |kind| {
+            atoms.extend(kind.children().into_iter().cloned())
+        });
         let is_tested = |view: &Term| view.linear().1.iter().all(|part| atoms.contains(&part.0));
-        let views = inputs.iter().flat_map(|symbol| last.path.views(*symbol)).filter(|view| is_tested(&view.2) && view.1.bits() > Some(8));
-        let mut views: Vec<_> = views.filter(|view| self.is_usable(view.0, view.1) && !end.minus(&view.2).symbols().is_empty()).collect();
+        let views = inputs
+            .iter()
+            .flat_map(|symbol| last.path.views(*symbol))
+            .filter(|view| is_tested(&view.2) && view.1.bits() > Some(8));
+        let mut views: Vec<_> = views
+            .filter(|view| {
+                self.is_usable(view.0, view.1) && !end.minus(&view.2).symbols().is_empty()
+            })
+            .collect();
         // The reading that the facts use is the later one.
         views.sort_by_key(|view| view.2.as_symbol().is_some());
         views.truncate(MAX_CANDIDATES);
         for (slot, sort, _) in views {
-            let count = |sample: &Access| sample.path.origins.keys().flat_map(|symbol| sample.path.views(*symbol)).find(|view| (view.0, view.1) == (slot, sort));
-            let Some(counts) = samples.iter().map(count).collect::<Option<Vec<_>>>() else { continue };
+            let count = |sample: &Access| {
+                sample
+                    .path
+                    .origins
+                    .keys()
+                    .flat_map(|symbol| sample.path.views(*symbol))
+                    .find(|view| (view.0, view.1) == (slot, sort))
+            };
+            let Some(counts) = samples.iter().map(count).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
             for stride in &strides {
                 for slack in [Big::ZERO, stride.clone()] {
                     let mut covers = |(sample, count): (&Access, &(Slot, Sort, Term))| {
-                        self.oracle.proves(sample.path.state.facts(), &sample.end().at_most(&count.2.scaled(stride.clone()).offset(slack.clone())))
+                        self.oracle.proves(
+                            sample.path.state.facts(),
+                            &sample
+                                .end()
+                                .at_most(&count.2.scaled(stride.clone()).offset(slack.clone())),
+                        )
                     };
                     if samples.iter().zip(&counts).rev().all(&mut covers) {
                         return Some((slack, vec![(slot, sort, stride.clone())]));

@@ -3,8 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::code::Code;
-use super::precondition::{Pointer, Precondition, RegionId, Slot, Target, keeps_its_value, param_name};
-use crate::ir::{Allocator, BinaryOp, Comparison, Expression, FunctionId, Operand, Program, Site, Storage, Terminator, Type};
+use super::precondition::{
+    Pointer, Precondition, RegionId, Slot, Target, keeps_its_value, param_name,
+};
+use crate::ir::{
+    Allocator, BinaryOp, Comparison, Expression, FunctionId, Operand, Program, Site, Storage,
+    Terminator, Type,
+};
 use crate::smt::{Big, Sort, Term, floor_mod, power_of_two};
 
 /// Terms are computed this wide, so that they cannot wrap.
@@ -16,10 +21,17 @@ const CALLBACK_PARAMS: usize = 6;
 /// scan a failed assertion is no memory error, and only ends the run.
 pub fn prepare(slice: &Program, function: FunctionId) -> (Program, FunctionId) {
     let mut program = slice.clone();
-    for global in program.globals.iter_mut().filter(|global| !global.read_only && !keeps_its_value(global)) {
+    for global in
+        program.globals.iter_mut().filter(|global| !global.read_only && !keeps_its_value(global))
+    {
         (global.defined, global.contents) = (false, Vec::new());
     }
-    for (terminator, _) in program.functions.iter_mut().flat_map(|function| &mut function.blocks).map(|block| &mut block.terminator) {
+    for (terminator, _) in program
+        .functions
+        .iter_mut()
+        .flat_map(|function| &mut function.blocks)
+        .map(|block| &mut block.terminator)
+    {
         if matches!(terminator, Terminator::Fail { .. }) {
             *terminator = Terminator::Stop;
         }
@@ -49,7 +61,11 @@ pub fn let_callback_keep(program: &mut Program, callback: FunctionId) {
 }
 
 /// Calls `function`, keeps its results, and makes that the program's start.
-pub fn call_and_stop(mut code: Code, function: FunctionId, args: Vec<Operand>) -> crate::ir::Function {
+pub fn call_and_stop(
+    mut code: Code,
+    function: FunctionId,
+    args: Vec<Operand>,
+) -> crate::ir::Function {
     let types = code.program.functions[function.index()].results.clone();
     for (result, ty) in code.call(function, args, &types).into_iter().zip(types) {
         code.keep(result, ty);
@@ -66,7 +82,8 @@ pub fn start_with(program: &mut Program, start: crate::ir::Function) {
 pub fn arbitrary_param(code: &mut Code, function: FunctionId, index: usize) -> (Operand, Site) {
     let function = &code.program.functions[function.index()];
     let register = &function.registers[function.params[index].index()];
-    let (ty, signed) = (register.ty, register.variable.as_ref().and_then(|variable| variable.signed));
+    let (ty, signed) =
+        (register.ty, register.variable.as_ref().and_then(|variable| variable.signed));
     let is_word = ty == Type::Int(code.program.pointer_bits);
     let name = param_name(function, index);
     code.input(ty, &name, signed.unwrap_or(!is_word))
@@ -83,12 +100,18 @@ struct Harness<'a> {
 }
 
 /// Adds a start to `program` that calls `function` on the inputs of `precondition`.
-pub fn build(program: &mut Program, function: FunctionId, callback: FunctionId, precondition: &Precondition) {
+pub fn build(
+    program: &mut Program,
+    function: FunctionId,
+    callback: FunctionId,
+    precondition: &Precondition,
+) {
     let site = program.functions[function.index()].site;
     let regions = || precondition.regions.iter().zip((0..).map(RegionId));
     let repeated = regions().filter(|(region, _)| region.is_repeated).map(|(_, id)| id);
     let makers = repeated.zip((program.functions.len() as u32..).map(FunctionId)).collect();
-    let mut harness = Harness { precondition, callback, makers, numbers: Vec::new(), above: Vec::new() };
+    let mut harness =
+        Harness { precondition, callback, makers, numbers: Vec::new(), above: Vec::new() };
     for region in harness.makers.keys().copied().collect::<Vec<_>>() {
         let mut code = Code::new(program, "<input>", site, vec![Type::Pointer]);
         let block = harness.block(&mut code, region);
@@ -97,9 +120,14 @@ pub fn build(program: &mut Program, function: FunctionId, callback: FunctionId, 
     }
     let mut code = Code::new(program, "<caller>", site, Vec::new());
     for (index, (slot, sort)) in precondition.numbers.iter().enumerate() {
-        let same = precondition.numbers[..index].iter().position(|other| other.0 == *slot && other.1.bits() == sort.bits());
+        let same = precondition.numbers[..index]
+            .iter()
+            .position(|other| other.0 == *slot && other.1.bits() == sort.bits());
         let ty = Type::Int(sort.bits().unwrap_or(WIDE));
-        let number = same.map_or_else(|| code.input(ty, "an input", matches!(sort, Sort::Signed(_))).0, |same| harness.numbers[same].clone());
+        let number = same.map_or_else(
+            || code.input(ty, "an input", matches!(sort, Sort::Signed(_))).0,
+            |same| harness.numbers[same].clone(),
+        );
         harness.numbers.push(number);
     }
     for limit in &precondition.limits {
@@ -128,19 +156,31 @@ pub fn build(program: &mut Program, function: FunctionId, callback: FunctionId, 
 
 impl Harness<'_> {
     fn wide(&self, code: &mut Code, term: &Term) -> Operand {
-        let numeral = |value: &Big| Operand::Int { bits: WIDE, value: u128::try_from(floor_mod(value, &power_of_two(WIDE))).unwrap_or(0) };
+        let numeral = |value: &Big| Operand::Int {
+            bits: WIDE,
+            value: u128::try_from(floor_mod(value, &power_of_two(WIDE))).unwrap_or(0),
+        };
         let (constant, parts) = term.linear();
-        parts.iter().filter_map(|(atom, factor)| Some((atom.as_symbol()?, factor))).fold(numeral(&constant), |sum, (symbol, factor)| {
-            let (value, signed) = (self.numbers[symbol.index as usize].clone(), matches!(symbol.sort, Sort::Signed(_)));
-            let value = code.value(Type::Int(WIDE), Expression::Resize { value, signed });
-            let part = code.binary(WIDE, BinaryOp::Mul, value, numeral(factor));
-            code.binary(WIDE, BinaryOp::Add, sum, part)
-        })
+        parts.iter().filter_map(|(atom, factor)| Some((atom.as_symbol()?, factor))).fold(
+            numeral(&constant),
+            |sum, (symbol, factor)| {
+                let (value, signed) = (
+                    self.numbers[symbol.index as usize].clone(),
+                    matches!(symbol.sort, Sort::Signed(_)),
+                );
+                let value = code.value(Type::Int(WIDE), Expression::Resize { value, signed });
+                let part = code.binary(WIDE, BinaryOp::Mul, value, numeral(factor));
+                code.binary(WIDE, BinaryOp::Add, sum, part)
+            },
+        )
     }
 
     fn pointer(&mut self, code: &mut Code, pointer: &Pointer) -> Operand {
         if pointer.may_be_null {
-            return code.either(|_| Operand::Address(0), |code| self.pointer(code, &Pointer { may_be_null: false, ..*pointer }));
+            return code.either(
+                |_| Operand::Address(0),
+                |code| self.pointer(code, &Pointer { may_be_null: false, ..*pointer }),
+            );
         }
         if pointer.may_be_tagged {
             let odd = |code: &mut Code| {
@@ -149,11 +189,17 @@ impl Harness<'_> {
                 let even = code.binary(bits, BinaryOp::Mul, half, code.word(2));
                 code.binary(bits, BinaryOp::Add, even, code.word(1))
             };
-            return code.either(odd, |code| self.pointer(code, &Pointer { may_be_tagged: false, ..*pointer }));
+            return code.either(odd, |code| {
+                self.pointer(code, &Pointer { may_be_tagged: false, ..*pointer })
+            });
         }
         match pointer.target {
             Target::Callback => Operand::Function(self.callback),
-            Target::Alias(region) => self.above.iter().find(|above| above.0 == region).map_or(Operand::Undefined, |above| above.1.clone()),
+            Target::Alias(region) => self
+                .above
+                .iter()
+                .find(|above| above.0 == region)
+                .map_or(Operand::Undefined, |above| above.1.clone()),
             Target::Region(region) => match self.makers.get(&region) {
                 Some(maker) => code.call(*maker, Vec::new(), &[Type::Pointer]).remove(0),
                 None => self.block(code, region),
@@ -169,19 +215,37 @@ impl Harness<'_> {
         let mut size = code.word(fixed);
         if region.is_string || !region.extents.is_empty() {
             size = code.input(Type::Int(bits), "the size of a block", false).0;
-            let wide = code.value(Type::Int(WIDE), Expression::Resize { value: size.clone(), signed: false });
-            for extent in region.extents.iter().map(|extent| extent.offset(region.prefix)).chain([Term::int(fixed)]) {
+            let wide = code
+                .value(Type::Int(WIDE), Expression::Resize { value: size.clone(), signed: false });
+            for extent in region
+                .extents
+                .iter()
+                .map(|extent| extent.offset(region.prefix))
+                .chain([Term::int(fixed)])
+            {
                 let extent = self.wide(code, &extent);
                 code.assume(Comparison::SignedLessEqual, extent, wide.clone());
             }
             // No object is larger than a pointer difference can say.
             code.assume(Comparison::UnsignedLess, size.clone(), code.word(1 << (bits - 1)));
         }
-        let storage = if region.is_freed || region.is_repeated { Storage::Heap(Allocator::Malloc) } else { Storage::Static };
+        let storage = if region.is_freed || region.is_repeated {
+            Storage::Heap(Allocator::Malloc)
+        } else {
+            Storage::Static
+        };
         let (start, _) = code.allocate(size.clone(), storage, None);
         if region.is_string {
             let hint = crate::ir::OffsetHint { record: None, array: Some((0, None)) };
-            let last = code.value(Type::Pointer, Expression::Offset { base: start.clone(), bytes: -1, indices: vec![(size, 1)], hint });
+            let last = code.value(
+                Type::Pointer,
+                Expression::Offset {
+                    base: start.clone(),
+                    bytes: -1,
+                    indices: vec![(size, 1)],
+                    hint,
+                },
+            );
             code.store(last, 0, Operand::Int { bits: 8, value: 0 }, Type::Int(8));
         }
         let block = code.offset(start, region.prefix as i64, region.record);
@@ -202,7 +266,9 @@ impl Harness<'_> {
                 code.store(block.clone(), *offset, number, Type::Int(bits));
             }
         }
-        for (slot, pointer) in self.precondition.pointers.range(Slot::Field(id, 0)..=Slot::Field(id, u64::MAX)) {
+        for (slot, pointer) in
+            self.precondition.pointers.range(Slot::Field(id, 0)..=Slot::Field(id, u64::MAX))
+        {
             if let Slot::Field(_, offset) = slot {
                 let value = self.pointer(code, pointer);
                 code.store(block.clone(), *offset, value, Type::Pointer);

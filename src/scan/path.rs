@@ -10,6 +10,9 @@ use crate::chc::Site;
 use crate::logic::{BlockId, State};
 use crate::smt::{Big, Sort, Symbol, Term, power_of_two};
 
+/// A constant plus multiples of input integers.
+pub type Linear = (Big, Vec<(Slot, Sort, Big)>);
+
 /// Where on this path a symbol was read from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
@@ -61,27 +64,42 @@ impl Path {
     /// The integers that the program may have read out of `symbol`: where each is, its sort, and
     /// its term on this path.
     pub fn views(&self, symbol: Symbol) -> Vec<(Slot, Sort, Term)> {
-        let (Some(origin), Some(bits)) = (self.origins.get(&symbol), symbol.sort.bits()) else { return Vec::new() };
+        let (Some(origin), Some(bits)) = (self.origins.get(&symbol), symbol.sort.bits()) else {
+            return Vec::new();
+        };
         let slot = self.slot(*origin);
         let mut views = vec![(slot, symbol.sort, Term::symbol(symbol))];
-        let widths = [64, 32, 16, 8].into_iter().filter(|width| *width == bits || (*width < bits && matches!(slot, Slot::Field(..))));
+        let widths = [64, 32, 16, 8]
+            .into_iter()
+            .filter(|width| *width == bits || (*width < bits && matches!(slot, Slot::Field(..))));
         for width in widths {
             for skip in (0..bits).step_by(width as usize) {
-                let place = if let Slot::Field(region, offset) = slot { Slot::Field(region, offset + u64::from(skip / 8)) } else { slot };
+                let place = if let Slot::Field(region, offset) = slot {
+                    Slot::Field(region, offset + u64::from(skip / 8))
+                } else {
+                    slot
+                };
                 let shifted = Term::symbol(symbol).div(&Term::int(power_of_two(skip)));
-                views.extend([false, true].map(|signed| Sort::machine(width, signed)).map(|sort| (place, sort, shifted.wrap(sort))));
+                views.extend(
+                    [false, true]
+                        .map(|signed| Sort::machine(width, signed))
+                        .map(|sort| (place, sort, shifted.wrap(sort))),
+                );
             }
         }
         views
     }
 
     /// `term` as a constant plus multiples of input integers.
-    pub fn over_inputs(&self, term: &Term) -> Option<(Big, Vec<(Slot, Sort, Big)>)> {
+    pub fn over_inputs(&self, term: &Term) -> Option<Linear> {
         let (mut constant, parts) = term.linear();
         let mut inputs = Vec::new();
         for (atom, factor) in parts {
             let [symbol] = atom.symbols() else { return None };
-            let (slot, sort, shift) = self.views(*symbol).into_iter().find_map(|(slot, sort, view)| Some((slot, sort, atom.minus(&view).constant()?.clone())))?;
+            let (slot, sort, shift) =
+                self.views(*symbol).into_iter().find_map(|(slot, sort, view)| {
+                    Some((slot, sort, atom.minus(&view).constant()?.clone()))
+                })?;
             constant += shift * &factor;
             inputs.push((slot, sort, factor));
         }

@@ -66,34 +66,54 @@ pub struct Precondition {
 impl Precondition {
     /// The term for the integer at `slot`.
     pub fn number(&mut self, slot: Slot, sort: Sort) -> Term {
-        let index = self.numbers.iter().position(|known| *known == (slot, sort)).unwrap_or_else(|| {
-            self.numbers.push((slot, sort));
-            self.numbers.len() - 1
-        });
+        let index =
+            self.numbers.iter().position(|known| *known == (slot, sort)).unwrap_or_else(|| {
+                self.numbers.push((slot, sort));
+                self.numbers.len() - 1
+            });
         Term::symbol(Symbol { depth: 0, index: index as u32, sort })
     }
 
     /// The region whose block holds the pointer to `region`'s, if one does.
     pub fn parent(&self, region: RegionId) -> Option<RegionId> {
-        if let Slot::Field(parent, _) = self.regions[region.index()].slot? { Some(parent) } else { None }
+        if let Slot::Field(parent, _) = self.regions[region.index()].slot? {
+            Some(parent)
+        } else {
+            None
+        }
     }
 
     pub fn show(&self, program: &ir::Program, function: &ir::Function) -> String {
         let names = Names { precondition: self, program, function };
-        let term = |term: &Term| term.show(&|symbol| names.slot(self.numbers[symbol.index as usize].0));
+        let term =
+            |term: &Term| term.show(&|symbol| names.slot(self.numbers[symbol.index as usize].0));
         let mut parts = Vec::new();
         for (slot, pointer) in &self.pointers {
             let target = match pointer.target {
                 Target::Callback => "is a function that neither writes nor frees".into(),
                 Target::Alias(region) => format!("equals {}", names.region(region)),
-                Target::Region(id) if self.regions[id.index()].slot != Some(*slot) => format!("is like {}", names.region(id)),
-                Target::Region(id) => format!("points to {}", describe(&self.regions[id.index()], program, &term)),
+                Target::Region(id) if self.regions[id.index()].slot != Some(*slot) => {
+                    format!("is like {}", names.region(id))
+                }
+                Target::Region(id) => {
+                    format!("points to {}", describe(&self.regions[id.index()], program, &term))
+                }
             };
-            let otherwise = [(pointer.may_be_null, "is null or "), (pointer.may_be_tagged, "is odd or ")];
-            parts.push(format!("{} {}{target}", names.slot(*slot), otherwise.iter().filter(|it| it.0).map(|it| it.1).collect::<String>()));
+            let otherwise =
+                [(pointer.may_be_null, "is null or "), (pointer.may_be_tagged, "is odd or ")];
+            parts.push(format!(
+                "{} {}{target}",
+                names.slot(*slot),
+                otherwise.iter().filter(|it| it.0).map(|it| it.1).collect::<String>()
+            ));
         }
         parts.extend(self.limits.iter().map(|limit| term(&limit.is_not_positive())));
-        let kept: Vec<&str> = program.globals.iter().filter(|global| keeps_its_value(global)).map(|global| global.name.as_str()).collect();
+        let kept: Vec<&str> = program
+            .globals
+            .iter()
+            .filter(|global| keeps_its_value(global))
+            .map(|global| global.name.as_str())
+            .collect();
         parts.extend((!kept.is_empty()).then(|| format!("{} as initialised", kept.join(", "))));
         if self.regions.len() > 1 || self.regions.iter().any(|region| region.is_repeated) {
             parts.push("no two of these blocks overlap".into());
@@ -104,19 +124,28 @@ impl Precondition {
 
 /// Whether a variable is taken to hold its initial value, and not any: a table of addresses is.
 pub fn keeps_its_value(global: &ir::Global) -> bool {
-    !global.read_only && global.contents.iter().any(|(_, value)| matches!(value, ir::Operand::Global(..) | ir::Operand::Function(_)))
+    !global.read_only
+        && global
+            .contents
+            .iter()
+            .any(|(_, value)| matches!(value, ir::Operand::Global(..) | ir::Operand::Function(_)))
 }
 
 fn describe(region: &Region, program: &ir::Program, term: &dyn Fn(&Term) -> String) -> String {
     let record = region.record.map(|id| &program.source.records[id.index()]);
-    let is_implied = region.extents.iter().any(|extent| extent.range().at_least(&Big::from(region.size)));
+    let is_implied =
+        region.extents.iter().any(|extent| extent.range().at_least(&Big::from(region.size)));
     let fixed = (region.size > 0 && !is_implied).then(|| region.size.to_string());
     let sizes: Vec<String> = fixed.into_iter().chain(region.extents.iter().map(term)).collect();
     let mut text = match (record, sizes.as_slice()) {
         (Some(record), [_]) if record.size == region.size => format!("a {}", record.name),
         (_, []) if region.is_string => "a string".into(),
         (_, []) => "a block".into(),
-        _ => format!("{}at least {} bytes", if region.is_string { "a string in " } else { "" }, sizes.join(" and ")),
+        _ => format!(
+            "{}at least {} bytes",
+            if region.is_string { "a string in " } else { "" },
+            sizes.join(" and ")
+        ),
     };
     if region.prefix > 0 {
         text += &format!(", {} bytes into its block", region.prefix);
@@ -133,7 +162,8 @@ struct Names<'a> {
 impl Names<'_> {
     fn region(&self, id: RegionId) -> String {
         let region = &self.precondition.regions[id.index()];
-        let global = region.global.map(|global| format!("&{}", self.program.globals[global.index()].name));
+        let global =
+            region.global.map(|global| format!("&{}", self.program.globals[global.index()].name));
         global.or_else(|| region.slot.map(|slot| self.slot(slot))).unwrap_or_default()
     }
 
@@ -155,13 +185,20 @@ impl Names<'_> {
     }
 }
 
-    /// A parameter has the name of the variable that it is first copied to.
-    pub fn param_name(function: &ir::Function, index: usize) -> String {
-        let param = function.params[index];
-        let copies = function.blocks[0].instructions.iter().filter_map(|(instruction, _)| match instruction {
-            ir::Instruction::Assign { dst, value: ir::Expression::Copy(ir::Operand::Reg(from)) } if *from == param => Some(*dst),
+/// A parameter has the name of the variable that it is first copied to.
+pub fn param_name(function: &ir::Function, index: usize) -> String {
+    let param = function.params[index];
+    let copies =
+        function.blocks[0].instructions.iter().filter_map(|(instruction, _)| match instruction {
+            ir::Instruction::Assign {
+                dst,
+                value: ir::Expression::Copy(ir::Operand::Reg(from)),
+            } if *from == param => Some(*dst),
             _ => None,
         });
-        let variable = [param].into_iter().chain(copies).find_map(|reg| function.registers[reg.index()].variable.as_ref());
-        variable.map_or_else(|| format!("argument{}", index + 1), |variable| variable.name.clone())
-    }
+    let variable = [param]
+        .into_iter()
+        .chain(copies)
+        .find_map(|reg| function.registers[reg.index()].variable.as_ref());
+    variable.map_or_else(|| format!("argument{}", index + 1), |variable| variable.name.clone())
+}

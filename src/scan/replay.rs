@@ -24,11 +24,20 @@ pub struct Subject<'a> {
 
 impl Subject<'_> {
     /// The bug that `path` leads to, if it does. A start for it is added to `program`.
-    pub fn reproduce(&self, program: &mut Program, path: &Path, oracle: &mut Oracle, deadline: Instant) -> Option<Bug> {
+    pub fn reproduce(
+        &self,
+        program: &mut Program,
+        path: &Path,
+        oracle: &mut Oracle,
+        deadline: Instant,
+    ) -> Option<Bug> {
         let model = SIZES.iter().find_map(|limit| {
             let mut facts = path.state.facts().clone();
             for given in &path.blocks {
-                given.address.into_iter().for_each(|_| facts.assume(&given.size.within(&Interval::new(1, *limit))));
+                given
+                    .address
+                    .into_iter()
+                    .for_each(|_| facts.assume(&given.size.within(&Interval::new(1, *limit))));
             }
             if let Answer::Satisfiable(model) = oracle.solve(&facts) { Some(model) } else { None }
         })?;
@@ -50,31 +59,62 @@ impl Subject<'_> {
                 if let Choice::Bytes(id, offset, int) = choice
                     && *id == given.id
                 {
-                    let bytes = bits(&model, &int.term, int.bits).to_le_bytes().into_iter().take(usize::from(int.bits / 8));
-                    inputs.bytes.extend((bits(&model, offset, 64) as u64..).map(|offset| (site, 0, offset)).zip(bytes));
+                    let bytes = bits(&model, &int.term, int.bits)
+                        .to_le_bytes()
+                        .into_iter()
+                        .take(usize::from(int.bits / 8));
+                    inputs.bytes.extend(
+                        (bits(&model, offset, 64) as u64..)
+                            .map(|offset| (site, 0, offset))
+                            .zip(bytes),
+                    );
                 }
             }
         }
-        let owners = path.blocks.iter().enumerate().filter_map(|(index, given)| Some((given.address?, Some(index))));
-        let pointers: Vec<(Symbol, Option<usize>)> = owners.chain(path.aliases.iter().copied()).collect();
+        let owners = path
+            .blocks
+            .iter()
+            .enumerate()
+            .filter_map(|(index, given)| Some((given.address?, Some(index))));
+        let pointers: Vec<(Symbol, Option<usize>)> =
+            owners.chain(path.aliases.iter().copied()).collect();
         let mut args = vec![Operand::Undefined; subject.params.len()];
         for (symbol, origin) in path.origins.iter() {
-            let pointer = pointers.iter().find(|pointer| pointer.0 == *symbol).map(|pointer| pointer.1.map_or(Operand::Function(self.callback), |block| blocks[block].clone()));
+            let pointer = pointers.iter().find(|pointer| pointer.0 == *symbol).map(|pointer| {
+                pointer.1.map_or(Operand::Function(self.callback), |block| blocks[block].clone())
+            });
             match (*origin, pointer) {
-                (Origin::Field(block, offset), Some(pointer)) => code.store(blocks[block].clone(), offset, pointer, Type::Pointer),
+                (Origin::Field(block, offset), Some(pointer)) => {
+                    code.store(blocks[block].clone(), offset, pointer, Type::Pointer)
+                }
                 (Origin::Field(..), None) => {}
                 (Origin::Param(index), Some(pointer)) => args[index] = pointer,
                 (Origin::Param(index), None) => {
-                    let (ty, signed) = (subject.registers[subject.params[index].index()].ty, matches!(symbol.sort, Sort::Signed(_)));
+                    let (ty, signed) = (
+                        subject.registers[subject.params[index].index()].ty,
+                        matches!(symbol.sort, Sort::Signed(_)),
+                    );
                     let (value, site) = code.input(ty, &param_name(&subject, index), signed);
-                    inputs.values.insert(site, vec![bits(&model, &Term::symbol(*symbol), symbol.sort.bits().unwrap_or(64) as u8)]);
+                    inputs.values.insert(
+                        site,
+                        vec![bits(
+                            &model,
+                            &Term::symbol(*symbol),
+                            symbol.sort.bits().unwrap_or(64) as u8,
+                        )],
+                    );
                     args[index] = value;
                 }
             }
         }
         let start = call_and_stop(code, self.function, args);
         start_with(program, start);
-        match replay(program, self.logic.system.checks, &inputs, Fuel { steps: FUEL, deadline: Some(deadline) }) {
+        match replay(
+            program,
+            self.logic.system.checks,
+            &inputs,
+            Fuel { steps: FUEL, deadline: Some(deadline) },
+        ) {
             Run::Bug(bug) => Some(bug),
             Run::Ended | Run::Discarded | Run::Stuck { .. } | Run::OutOfFuel => None,
         }

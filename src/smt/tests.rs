@@ -10,7 +10,8 @@ pub(crate) struct Random(pub u64);
 
 impl Random {
     pub(crate) fn below(&mut self, limit: u64) -> u64 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) % limit
     }
 }
@@ -34,11 +35,14 @@ fn sample(random: &mut Random, depth: u32) -> (Term, Vec<i128>) {
     if depth == 0 || random.below(8) == 0 {
         let (index, constant) = (random.below(5) as usize, random.below(25) as i128 - 8);
         return match symbols().get(index) {
-            Some(symbol) => (Term::symbol(*symbol), points.iter().map(|point| point[index]).collect()),
+            Some(symbol) => {
+                (Term::symbol(*symbol), points.iter().map(|point| point[index]).collect())
+            }
             None => (Term::int(constant), vec![constant; points.len()]),
         };
     }
-    let [(a, x), (b, y), (c, z)] = [depth - 1, depth - 1, depth / 2].map(|depth| sample(random, depth));
+    let [(a, x), (b, y), (c, z)] =
+        [depth - 1, depth - 1, depth / 2].map(|depth| sample(random, depth));
     let (term, value): (Term, fn(i128, i128, i128) -> i128) = match random.below(17) {
         0 => (a.plus(&b), |x, y, _| x + y),
         1 => (a.minus(&b), |x, y, _| x - y),
@@ -79,7 +83,10 @@ fn terms_survive_their_file_format() {
     for _ in 0..500 {
         let (term, values) = sample(&mut random, 3);
         let read: Term = serde_json::from_str(&serde_json::to_string(&term).unwrap()).unwrap();
-        assert!(points().iter().zip(values).all(|(point, value)| at(&read, point) == value.into()), "{term:?}");
+        assert!(
+            points().iter().zip(values).all(|(point, value)| at(&read, point) == value.into()),
+            "{term:?}"
+        );
     }
 }
 
@@ -91,23 +98,35 @@ fn facts_have_exactly_the_models_of_what_was_assumed() {
         for _ in 0..3 {
             let (term, values) = sample(&mut random, 2);
             let (limit, is_bound) = (random.below(5) as i128, random.below(2) == 0);
-            let formula = if is_bound { term.at_most(&Term::int(limit)) } else { term.is_nonzero() };
+            let formula =
+                if is_bound { term.at_most(&Term::int(limit)) } else { term.is_nonzero() };
             facts.assume(&formula);
-            assert!(facts.is_absurd() || facts.holds(&formula), "{formula:?} is not known once assumed");
-            models.iter_mut().zip(values).for_each(|(holds, value)| *holds &= if is_bound { value <= limit } else { value != 0 });
+            assert!(
+                facts.is_absurd() || facts.holds(&formula),
+                "{formula:?} is not known once assumed"
+            );
+            models.iter_mut().zip(values).for_each(|(holds, value)| {
+                *holds &= if is_bound { value <= limit } else { value != 0 }
+            });
         }
         let (all, (term, values)) = (Term::all(facts.formulas()), sample(&mut random, 2));
         let (bounds, wrapped) = (facts.bounds(&term), facts.wrap(&term, Sort::Unsigned(2)));
         for ((point, holds), value) in points.iter().zip(models).zip(values) {
             assert_eq!(at(&all, point) == Big::ONE, holds, "{all:?} at {point:?}");
-            assert!(!holds || (bounds.contains(&value.into()) && at(&wrapped, point) == (value & 3).into()), "{term:?} given {all:?}");
+            assert!(
+                !holds
+                    || (bounds.contains(&value.into())
+                        && at(&wrapped, point) == (value & 3).into()),
+                "{term:?} given {all:?}"
+            );
         }
     }
 }
 
 #[test]
 fn both_encodings_agree_with_evaluation() {
-    let (mut random, mut oracle, solver) = (Random(4), Oracle::new(Duration::from_secs(20), None), z3::Solver::new());
+    let (mut random, mut oracle, solver) =
+        (Random(4), Oracle::new(Duration::from_secs(20), None), z3::Solver::new());
     let mut unsatisfiable = 0;
     for _ in 0..250 {
         let (term, values) = sample(&mut random, 3);
@@ -116,7 +135,10 @@ fn both_encodings_agree_with_evaluation() {
         let (symbols, expected) = (formulas[0].symbols(), !values.contains(&wanted));
         unsatisfiable += usize::from(expected && !symbols.is_empty());
         let exact = oracle.over_bitvectors(&formulas, symbols).unwrap();
-        assert!(!matches!(exact, Answer::Unknown) && exact.is_unsatisfiable() == expected, "{formulas:?}: {exact:?}");
+        assert!(
+            !matches!(exact, Answer::Unknown) && exact.is_unsatisfiable() == expected,
+            "{formulas:?}: {exact:?}"
+        );
         // Only bit operations may leave the integer encoding without an answer.
         let mut bitwise = false;
         Term::walk(&formulas, |kind| bitwise |= matches!(kind, Kind::Bits(..)));

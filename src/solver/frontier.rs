@@ -22,7 +22,13 @@ pub struct Frontier<T> {
 
 impl<T> Default for Frontier<T> {
     fn default() -> Self {
-        Frontier { open: BTreeMap::new(), queues: Default::default(), visits: FxHashMap::default(), pushed: 0, popped: 0 }
+        Frontier {
+            open: BTreeMap::new(),
+            queues: Default::default(),
+            visits: FxHashMap::default(),
+            pushed: 0,
+            popped: 0,
+        }
     }
 }
 
@@ -42,7 +48,9 @@ impl<T> Frontier<T> {
         if queue.len() > 4 * MAX_OPEN {
             queue.retain(|entry| self.open.contains_key(&entry.0.1));
         }
-        while self.open.len() < MAX_OPEN && let Some(Reverse((_, id))) = queue.pop() {
+        while self.open.len() < MAX_OPEN
+            && let Some(Reverse((_, id))) = queue.pop()
+        {
             if let Some(leaf) = self.open.remove(&id) {
                 return Some(leaf);
             }

@@ -109,7 +109,11 @@ impl<'a> Generalizer<'a> {
             self.seal(bud);
         }
         // Folding by the wrong links could hide the cells that show the overlay.
-        if self.policy.fold && recurs && (!self.policy.overlay || self.overlay.is_some()) && !self.has_learned {
+        if self.policy.fold
+            && recurs
+            && (!self.policy.overlay || self.overlay.is_some())
+            && !self.has_learned
+        {
             let form = &bud.state.form;
             self.has_learned |= self.layouts.learn(&form.heap, &Graph::of(form), &self.policy);
         }

@@ -68,7 +68,8 @@ impl Layout {
         policy: &Policy,
     ) {
         let goes_on = child.content.field(field).is_some_and(|next| next.block().is_some());
-        if policy.single_link && !self.links.contains(&field) && !(self.links.is_empty() && goes_on) {
+        if policy.single_link && !self.links.contains(&field) && !(self.links.is_empty() && goes_on)
+        {
             return;
         }
         if self.links.is_empty() {

@@ -198,9 +198,22 @@ impl<'a> Folder<'a> {
         }
         // So would the only way into a block that a variable keeps from being owned.
         let is_inside = |id: BlockId| id == cell || owned.contains(&id);
-        let is_neighbour = |id: BlockId| all.contains(&id) || parent.and_then(|field| block.content.field(field)?.block()) == Some(id);
-        let exits: Vec<BlockId> = owned.iter().chain([&cell]).flat_map(|id| self.graph.from(*id)).map(|arrow| arrow.to).collect();
-        if exits.into_iter().any(|id| !is_inside(id) && !is_neighbour(id) && CellType::at(self.heap, id).is_some() && self.graph.toward(id).all(|arrow| is_inside(arrow.from))) {
+        let is_neighbour = |id: BlockId| {
+            all.contains(&id)
+                || parent.and_then(|field| block.content.field(field)?.block()) == Some(id)
+        };
+        let exits: Vec<BlockId> = owned
+            .iter()
+            .chain([&cell])
+            .flat_map(|id| self.graph.from(*id))
+            .map(|arrow| arrow.to)
+            .collect();
+        if exits.into_iter().any(|id| {
+            !is_inside(id)
+                && !is_neighbour(id)
+                && CellType::at(self.heap, id).is_some()
+                && self.graph.toward(id).all(|arrow| is_inside(arrow.from))
+        }) {
             return None;
         }
         let to_last =

@@ -91,8 +91,11 @@ pub struct Sample {
     numbers: Vec<Int>,
     /// What holds in addition to the facts around it.
     facts: Vec<Term>,
-    shapes: Vec<(Vec<(CaseKey, Sample)>, Vec<Sample>)>,
+    shapes: Vec<ShapeSample>,
 }
+
+/// The cases and the edges.
+type ShapeSample = (Vec<(CaseKey, Sample)>, Vec<Sample>);
 
 impl Sample {
     pub fn of(parts: Parts, local: &[Term], facts: &Facts, logic: &Logic, policy: &Policy) -> Self {
