@@ -1,15 +1,38 @@
 //! `cargo s2td`, on the packages of `tests/workspace`. All tests share one target folder.
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::sync::Once;
 
 use serde_json::{Value, json};
 
 use crate::{Finished, Scratch};
 
-const WORKSPACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/workspace");
+const WORKSPACE: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/workspace");
+
+/// The manifests have another name in the repository, where `cargo install --git` would find
+/// their binaries. A file that is as it was keeps its time, and so what was built from it.
+fn copy(from: &Path, to: &Path) {
+    if from.is_dir() {
+        fs::create_dir_all(to).unwrap();
+        for name in from.read_dir().unwrap().map(|entry| entry.unwrap().file_name()) {
+            let copied = if name == "manifest.toml" { "Cargo.toml".as_ref() } else { &*name };
+            copy(&from.join(&name), &to.join(copied));
+        }
+    } else if fs::read(from).ok() != fs::read(to).ok() {
+        fs::copy(from, to).unwrap();
+    }
+}
 
 fn command(args: &str) -> Command {
+    static READY: Once = Once::new();
+    READY.call_once(|| {
+        copy(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/workspace").as_ref(), WORKSPACE.as_ref());
+        let mut cargo = Command::new(env!("CARGO"));
+        Finished::of(cargo.args(["generate-lockfile", "--offline"]).current_dir(WORKSPACE))
+            .exits(0);
+    });
     let mut command = Command::new(env!("CARGO_BIN_EXE_cargo-s2td"));
     command.arg("s2td").args(shlex::split(args).unwrap()).arg("--frozen").current_dir(WORKSPACE);
     command.env("XDG_CACHE_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cargo-s2td"));

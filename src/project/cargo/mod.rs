@@ -29,8 +29,10 @@ impl Workspace {
     pub fn program(&self, root: &Root) -> Result<(Vec<Unit>, Vec<String>), Error> {
         let (mut units, built) = rust::build(self, root)?;
         let mut warnings = Vec::new();
-        for Library { package, units: native, .. } in linked::libraries(&built, &self.root) {
+        for Library { package, units: mut native, .. } in linked::libraries(&built, &self.root) {
             warnings.extend(package.iter().flat_map(|package| package.gaps()));
+            // A file may be compiled twice, for a static and for a shared library.
+            native.dedup_by(|a, b| a.path == b.path);
             units.extend(native);
         }
         Ok((units, warnings))

@@ -15,7 +15,7 @@ pub enum Root {
     Example(String),
 }
 
-/// The bitcode of `root`, and then that of its dependencies.
+/// The bitcode of `root` and of its dependencies.
 pub fn build(workspace: &Workspace, root: &Root) -> Result<(Vec<Unit>, Built), Error> {
     // Cargo does not see the flags that a wrapper adds, so each set of them has its own folder.
     let folder = workspace.folder.join(format!("verify-{}", short_name(&RUSTC_FLAGS)));
@@ -30,16 +30,19 @@ pub fn build(workspace: &Workspace, root: &Root) -> Result<(Vec<Unit>, Built), E
     };
     // Any function of the root may be the entry. It is not linked natively, so it may call
     // functions that only s2td defines.
-    let choice =
-        short_name(&(command.get_args().collect::<Vec<_>>(), std::env::current_dir().ok()));
-    let own = folder.join(format!("root-{choice}.bc"));
     command.args(["--", "-Clink-dead-code", "-Clinker=true"]);
-    command.arg(format!("--emit=llvm-bc={}", own.display()));
+    // Cargo does not tell where a binary's other files are. But with no executable to show, it
+    // builds the binary every time, so a file that is named here is never stale.
+    let own = (!matches!(root, Root::Library)).then(|| {
+        let choice = (command.get_args().collect::<Vec<_>>(), std::env::current_dir().ok());
+        folder.join(format!("root-{}.bc", short_name(&choice)))
+    });
+    command.args(own.iter().map(|path| format!("--emit=llvm-bc={}", path.display())));
     let built = build::run(command, &folder.join(workspace.triple()))?;
     let files = built.artifacts.iter().flat_map(|artifact| &artifact.filenames);
     let mut paths: Vec<_> = files.filter_map(|file| bitcode_beside(file)).collect();
     paths.dedup();
-    Ok(([own].into_iter().chain(paths).map(Unit::new).collect(), built))
+    Ok((own.into_iter().chain(paths).map(Unit::new).collect(), built))
 }
 
 fn short_name(value: &impl std::fmt::Debug) -> String {
