@@ -15,6 +15,8 @@ use crate::report::{Place, Sources};
 
 /// Functions that the system's headers define are analysed only as callees.
 const SYSTEM_HEADERS: [&str; 2] = ["/usr/include", "/usr/local/include"];
+/// So are those that clang makes up.
+const GENERATED_PREFIXES: [&str; 3] = ["__clang_", "__cxx_global_", "_GLOBAL__"];
 
 pub struct Settings {
     /// For the front end; it names no unit. Its deadline is the whole scan's.
@@ -132,6 +134,7 @@ fn chosen<'a>(sources: &Sources<'a>, filter: &Filter) -> Vec<(FunctionId, &'a st
         let file = &program.source.files[program.source.location(function.site).file as usize];
         function.origin == Origin::User
             && !SYSTEM_HEADERS.iter().any(|folder| file.path.starts_with(folder))
+            && !GENERATED_PREFIXES.iter().any(|prefix| function.name.starts_with(prefix))
             && filter.takes_file(&file.name)
             && filter.takes_function(&function.name)
     });

@@ -54,14 +54,15 @@ fn functions(report: &Value) -> Vec<String> {
 fn linked_c_is_scanned_but_no_probe_and_no_tool() {
     let report = run("-p app --format json").exits(0).json();
     let names = ["generated", "stack_new", "stack_lend", "stack_top", "stack_free"];
-    assert_eq!(functions(&report), names.map(|name| format!("stack-sys 1.2.3 {name}")));
-    assert_eq!(report["functions"][1]["file"], "stack-sys/stack.c");
+    assert_eq!(functions(&report)[0], "app 0.1.0 first");
+    assert_eq!(functions(&report)[1..], names.map(|name| format!("stack-sys 1.2.3 {name}")));
+    assert_eq!(report["functions"][2]["file"], "stack-sys/stack.c");
     assert!(!Path::new(WORKSPACE).join("target").exists());
 
     let mut elsewhere = command(&format!("--manifest-path '{WORKSPACE}/app/Cargo.toml'"));
     let again = Finished::of(elsewhere.current_dir("/")).exits(0);
     assert!(again.stdout.contains("stack-sys 1.2.3: 5 functions"), "{again:#?}");
-    assert!(again.stderr.contains("0 analysed, 5 from the cache"), "{again:#?}");
+    assert!(again.stderr.contains("0 analysed, 6 from the cache"), "{again:#?}");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::process::Command;
 use serde::Deserialize;
 
 use super::workspace::output;
-use crate::project::Error;
+use crate::project::{Error, normalize};
 
 /// What was built for the target, and not only for the host.
 #[derive(Default)]
@@ -24,12 +24,15 @@ pub struct Script {
     /// As for rustc's `-L`.
     pub linked_paths: Vec<String>,
     pub out_dir: PathBuf,
+    /// The package's folder, where the script ran.
+    #[serde(skip)]
+    pub folder: PathBuf,
 }
 
 #[derive(Deserialize)]
 pub struct Artifact {
-    pub package_id: String,
-    pub manifest_path: PathBuf,
+    package_id: String,
+    manifest_path: PathBuf,
     pub filenames: Vec<PathBuf>,
 }
 
@@ -51,6 +54,11 @@ pub fn run(command: Command, for_target: &Path) -> Result<Built, Error> {
         }
     }
     built.scripts.retain(|script| script.out_dir.starts_with(for_target));
+    for script in &mut built.scripts {
+        let artifact = built.artifacts.iter().find(|it| it.package_id == script.package_id);
+        let unnamed = || Error::Cargo(format!("cargo does not say where {} is", script.package_id));
+        script.folder = normalize(&artifact.ok_or_else(unnamed)?.manifest_path).with_file_name("");
+    }
     built.artifacts.retain(|it| it.filenames.iter().any(|file| file.starts_with(for_target)));
     // Cargo tells things in the order in which they finish.
     built.scripts.sort_by(|a, b| a.out_dir.cmp(&b.out_dir));

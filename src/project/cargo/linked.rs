@@ -9,9 +9,9 @@ use object::read::archive::ArchiveFile;
 use super::build::{Built, Script};
 use super::record::{Recipe, recipes};
 use crate::frontend::Unit;
+use crate::project::Library;
 use crate::project::digest::{self, Digest};
 use crate::project::report::Package;
-use crate::project::{Library, normalize};
 
 /// The C and C++ runtimes, which every program has and s2td models.
 const RUNTIMES: [&str; 12] =
@@ -21,10 +21,8 @@ const RUNTIMES: [&str; 12] =
 pub fn libraries(built: &Built, workspace: &Path) -> Vec<Library> {
     let library = |script: &Script| {
         let (name, version) = script.name_and_version();
-        let artifact = built.artifacts.iter().find(|it| it.package_id == script.package_id)?;
-        let folder = normalize(&artifact.manifest_path).parent()?.to_owned();
         let mut tracer = Tracer::new(script);
-        for (what, file) in linked(script, &folder) {
+        for (what, file) in linked(script) {
             let is_of_other_script = |file: &Path| {
                 let owner = built.scripts.iter().find(|it| file.starts_with(&it.out_dir));
                 owner.is_some_and(|owner| owner.out_dir != script.out_dir)
@@ -40,7 +38,7 @@ pub fn libraries(built: &Built, workspace: &Path) -> Vec<Library> {
         units.dedup();
         let root = match script.package_id.starts_with("path+") {
             true => (workspace.into(), PathBuf::new()),
-            false => (folder.clone(), format!("{name}-{version}").into()),
+            false => (script.folder.clone(), format!("{name}-{version}").into()),
         };
         let is_native = !units.is_empty() || !unchecked.is_empty();
         let package = Package { name: name.into(), version: version.into(), unchecked };
@@ -50,10 +48,10 @@ pub fn libraries(built: &Built, workspace: &Path) -> Vec<Library> {
 }
 
 /// The name of each library that is linked, and its file if the script tells where that is.
-fn linked(script: &Script, package: &Path) -> Vec<(String, Option<PathBuf>)> {
+fn linked(script: &Script) -> Vec<(String, Option<PathBuf>)> {
     let folder = |path: &String| {
         let kinds = ["native=", "all=", "dependency=", "crate=", "framework="];
-        package.join(kinds.iter().find_map(|kind| path.strip_prefix(kind)).unwrap_or(path))
+        script.folder.join(kinds.iter().find_map(|kind| path.strip_prefix(kind)).unwrap_or(path))
     };
     let folders: Vec<_> = script.linked_paths.iter().map(folder).collect();
     if script.linked_libs.is_empty() {
@@ -61,7 +59,7 @@ fn linked(script: &Script, package: &Path) -> Vec<(String, Option<PathBuf>)> {
         let entries = folders.iter().filter_map(|folder| fs::read_dir(folder).ok()).flatten();
         let mut files: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
         files.retain(|file| file.extension().is_some_and(|it| it == "a" || it == "so"));
-        files.retain(|file| file.starts_with(&script.out_dir) || file.starts_with(package));
+        files.retain(|file| file.starts_with(&script.out_dir) || file.starts_with(&script.folder));
         files.sort();
         return files.into_iter().map(|file| (file.display().to_string(), Some(file))).collect();
     }

@@ -1,3 +1,9 @@
+unsafe extern "C" {
+    safe fn first() -> i32;
+}
+
 fn main() {
-    println!("{}", app::lends_a_live_buffer());
+    let top = app::lends_a_live_buffer();
+    assert_eq!(top, first());
+    println!("{top}");
 }
