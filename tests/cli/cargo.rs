@@ -53,7 +53,8 @@ fn functions(report: &Value) -> Vec<String> {
 #[test]
 fn linked_c_is_scanned_but_no_probe_and_no_tool() {
     let report = run("-p app --format json").exits(0).json();
-    let names = ["generated", "stack_new", "stack_lend", "stack_top", "stack_free"];
+    let names =
+        ["generated", "stack_new", "stack_lend", "stack_top", "stack_free", "stack_discard"];
     assert_eq!(functions(&report)[0], "app 0.1.0 first");
     assert_eq!(functions(&report)[1..], names.map(|name| format!("stack-sys 1.2.3 {name}")));
     assert_eq!(report["functions"][2]["file"], "stack-sys/stack.c");
@@ -61,14 +62,19 @@ fn linked_c_is_scanned_but_no_probe_and_no_tool() {
 
     let mut elsewhere = command(&format!("--manifest-path '{WORKSPACE}/app/Cargo.toml'"));
     let again = Finished::of(elsewhere.current_dir("/")).exits(0);
-    assert!(again.stdout.contains("stack-sys 1.2.3: 5 functions"), "{again:#?}");
-    assert!(again.stderr.contains("0 analysed, 6 from the cache"), "{again:#?}");
+    assert!(again.stdout.contains("stack-sys 1.2.3: 6 functions"), "{again:#?}");
+    assert!(again.stderr.contains("0 analysed, 7 from the cache"), "{again:#?}");
 }
 
 #[test]
-fn features_reach_the_c() {
-    let report = run("-p app --features buggy --function '*_discard' --format json").json();
-    assert_eq!(functions(&report), ["stack-sys 1.2.3 stack_discard"]);
+fn a_bug_in_a_dependency_is_found_and_its_twin_is_proved() {
+    let scan = |options| run(&format!("-p app --function-timeout 30 --format json {options}"));
+    let report = scan("--features buggy").exits(1).json();
+    let [finding] = &report["findings"].as_array().unwrap()[..] else { panic!("{report:#}") };
+    assert_eq!([&finding["kind"], &finding["package"]], ["use-after-free", "stack-sys"]);
+    assert_eq!(finding["location"]["line"], 16);
+    let fixed = scan("").exits(0).json();
+    assert!(fixed["functions"].as_array().unwrap().iter().all(|it| it["status"] == "proved"));
 }
 
 #[test]

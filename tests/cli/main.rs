@@ -5,6 +5,7 @@ mod cargo;
 mod common;
 mod differential;
 mod evidence;
+mod findings;
 mod frontend;
 mod fuzz;
 mod limits;

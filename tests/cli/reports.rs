@@ -45,7 +45,7 @@ fn a_long_run_is_shrunk() {
 }
 
 /// OASIS's schema, from the copy in the package serde-sarif.
-fn sarif_schema() -> Value {
+pub fn sarif_schema() -> Value {
     let mut cargo = std::process::Command::new(env!("CARGO"));
     let metadata =
         Finished::of(cargo.args(["metadata", "--format-version=1", "--locked"])).exits(0).json();

@@ -10,9 +10,12 @@ int stack_top(struct stack *stack) { return *stack->slots[0]; }
 
 void stack_free(struct stack *stack) { free(stack); }
 
-#ifdef BUGGY
 void stack_discard(struct stack *stack) {
+#ifdef BUGGY
   free(stack);
   stack->slots[0] = NULL;
-}
+#else
+  stack->slots[0] = NULL;
+  free(stack);
 #endif
+}
