@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::args::{Format, LimitArgs};
+use super::args::{Check, Format, LimitArgs};
 use super::output::{Output, Status, check_destinations};
 use super::progress::Meter;
 use super::scan_args::{Merge, OutputArgs, Scan, ScanOptions};
@@ -15,6 +15,7 @@ use crate::project::report::{self, Baseline, Report, html, human};
 use crate::project::{self, Budget, Cache, Config, Filter, Project, Settings};
 use crate::report::human::Style;
 
+const CHECKS: [Check; 2] = [Check::Memory, Check::Leaks];
 const FUNCTION_TIME: Duration = Duration::from_secs(1);
 const FUNCTION_MEGABYTES: u64 = 800;
 
@@ -47,9 +48,9 @@ pub struct Prepared<'a> {
 impl<'a> Prepared<'a> {
     /// An option wins over the same key of `config`, but exclusions add up.
     pub fn new(options: &'a ScanOptions, config: Config, color: bool) -> Result<Self, Error> {
-        let checks = job::checks(&options.check);
-        if checks.cleanup || checks.overflow {
-            return Err(Error::Usage("only `s2td verify` checks cleanup and overflow".into()));
+        if options.check.iter().any(|check| !CHECKS.contains(check)) {
+            let why = "a scan checks memory and leaks; the rest needs `s2td verify`";
+            return Err(Error::Usage(why.into()));
         }
         if options.function_timeout.is_some_and(|time| time.is_zero()) {
             return Err(Error::Usage("--function-timeout must be more than 0".into()));
@@ -104,7 +105,7 @@ impl<'a> Prepared<'a> {
         let request = Request {
             compiler_args: [&config.compiler_args[..], &options.compiler_args].concat(),
             data_model: options.data_model.map(job::data_model),
-            checks: job::checks(&options.check),
+            checks: job::checks(if options.check.is_empty() { &CHECKS } else { &options.check }),
             malloc_may_fail: options.malloc_may_fail.or(config.malloc_may_fail).unwrap_or(true),
             deadline: limits.deadline,
             ..Request::default()

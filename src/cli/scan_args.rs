@@ -51,7 +51,7 @@ pub struct ScanOptions {
     /// Scan the I-th of N parts; `s2td merge` joins their reports
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
-    /// Which of assertions, memory and leaks to report [default: all three]
+    /// Which of memory and leaks to report [default: both]
     #[arg(long, value_name = "LIST", value_delimiter = ',', hide_possible_values = true)]
     pub check: Vec<Check>,
     /// The widths of long and of pointers [default: the host's, or the bitcode's]
