@@ -87,8 +87,8 @@ def compare(name: str, tool: Tool, work: Path, folders: list[Path]) -> None:
         false += len(stray)
         result = "found " if is_found else "missed"
         print(f"{name} {result} {folder.name} {rule:18} {place}:{mutant['line']}", flush=True)
-        for alarm in stray:
-            print(f"    false alarm: {alarm.what}: {alarm.code}")
+        for alarm in new:
+            print(f"    {'false alarm' if alarm in stray else 'by'}: {alarm.what}: {alarm.code}")
     for place, alarms in sorted(unchanged.items()):
         for alarm in alarms:
             print(f"{name} on unchanged {place}: {alarm.what}: {alarm.code}")
