@@ -125,6 +125,7 @@ impl<'a> Prepared<'a> {
                 time: time.unwrap_or(FUNCTION_TIME),
                 bytes: megabytes.saturating_mul(1_000_000),
             },
+            total_bytes: options.memory_limit.map(|limit| limit.get().saturating_mul(1_000_000)),
             jobs: limits.jobs,
             cache: folder
                 .filter(|_| !options.no_cache)

@@ -44,6 +44,13 @@ pub struct Pool {
     pub deadline: Option<Instant>,
 }
 
+/// How many workers fit beside this process in `bytes`, if each is as large as this process and
+/// then uses up its budget.
+pub fn workers_within(bytes: u64, budget: Budget) -> usize {
+    let (resident, _) = memory(process::getpid());
+    (bytes.saturating_sub(resident) / (resident + budget.bytes).max(1)).max(1) as usize
+}
+
 impl Pool {
     /// Does `work` for each task below `count`. No other thread may hold a lock meanwhile.
     pub fn run<T: Serialize + DeserializeOwned + Send>(
@@ -177,12 +184,17 @@ fn serve<T: Serialize + Send>(
     }
 }
 
-/// The resident memory of a process that no file backs.
-fn own_bytes(pid: Pid) -> u64 {
+/// The resident bytes of a process, and how many of them files back.
+fn memory(pid: Pid) -> (u64, u64) {
     let sizes = std::fs::read_to_string(format!("/proc/{}/statm", pid.as_raw_nonzero()));
     let pages = |field| sizes.as_ref().ok()?.split(' ').nth(field)?.parse::<u64>().ok();
-    let own = pages(1).unwrap_or(0).saturating_sub(pages(2).unwrap_or(0));
-    own * rustix::param::page_size() as u64
+    let bytes = |field| pages(field).unwrap_or(0) * rustix::param::page_size() as u64;
+    (bytes(1), bytes(2))
+}
+
+fn own_bytes(pid: Pid) -> u64 {
+    let (resident, of_files) = memory(pid);
+    resident.saturating_sub(of_files)
 }
 
 #[cfg(test)]

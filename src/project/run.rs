@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::analysis::{Outcome, Task};
 use super::load::{Lowered, load};
-use super::pool::{Loss, Pool};
+use super::pool::{Loss, Pool, workers_within};
 use super::report::{Found, Function, NO_SOURCES, Package, Report, Status};
 use super::{Budget, Cache, Error, Filter, Project, Shard, digest};
 use crate::frontend::Request;
@@ -24,6 +24,8 @@ pub struct Settings {
     pub filter: Filter,
     pub shard: Option<Shard>,
     pub budget: Budget,
+    /// The memory limit of the whole scan.
+    pub total_bytes: Option<u64>,
     pub jobs: usize,
     pub cache: Cache,
 }
@@ -152,8 +154,9 @@ fn analyse_rest(
     let tasks: Vec<_> = missing.iter().map(|&at| &targets[at].task).collect();
     let mut done = targets.len() - missing.len();
     progress(Stage::Analysing, done, targets.len());
-    let pool =
-        Pool { jobs: settings.jobs, budget: settings.budget, deadline: settings.request.deadline };
+    let Settings { jobs, budget, total_bytes, .. } = *settings;
+    let jobs = total_bytes.map_or(jobs, |bytes| jobs.min(workers_within(bytes, budget)));
+    let pool = Pool { jobs, budget, deadline: settings.request.deadline };
     let ran = pool.run(tasks.len(), &|task| tasks[task].analyse(settings), |task, result| {
         let is_repeatable = !matches!(result, Err(Loss::Killed));
         let (target, outcome) = (&targets[missing[task]], result.unwrap_or_else(Outcome::from));
