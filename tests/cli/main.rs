@@ -9,6 +9,7 @@ mod findings;
 mod frontend;
 mod fuzz;
 mod limits;
+mod proofs;
 mod reports;
 mod scan;
 mod tasks;

@@ -1,0 +1,233 @@
+//! Proofs of buggy programs, each written to slip past one side condition of the checker.
+
+use serde_json::{Value, json};
+
+use super::{flaw, load};
+use crate::Scratch;
+
+const PRELUDE: &str = "#include <s2td.h>\n#define ANY s2td_any_int()\n";
+/// More than any program here has.
+const PREDICATES: u32 = 12;
+
+fn symbol(index: u32, sort: Value) -> Value {
+    json!({"symbol": [0, index, sort]})
+}
+
+fn signed(index: u32) -> Value {
+    symbol(index, json!({"Signed": 32}))
+}
+
+fn constant(value: i64) -> Value {
+    json!({"int": value.to_string()})
+}
+
+fn int(term: Value) -> Value {
+    json!({"int": {"term": term, "bits": 32, "signed": true}})
+}
+
+/// The first name that is not a global's or the seal's.
+const BLOCK: u32 = 1;
+
+fn pointer(offset: Value) -> Value {
+    json!({"pointer": [{"block": BLOCK}, offset]})
+}
+
+fn frame(predicate: u32, values: Value, locals: Value) -> Value {
+    json!({"predicate": predicate, "position": 0, "values": values, "locals": locals})
+}
+
+/// The formula of a stack, with no heap.
+fn formula(stack: Value) -> Value {
+    let heap = json!({"blocks": {}, "segments": {}, "deferred": {}, "freed": {}, "framed": {}});
+    let form = json!({"ghosts": [], "stack": stack, "returned": [], "heap": heap});
+    json!({"form": form, "facts": [], "lemmas": []})
+}
+
+fn with_stack_block(mut formula: Value, size: i64, fields: Value, writes: Value) -> Value {
+    formula["form"]["heap"]["blocks"][BLOCK.to_string()] = json!({
+        "size": constant(size), "align": size, "storage": "Stack", "sealed": false,
+        "content": {"fields": fields, "writes": writes, "rest": {"value": "any"}},
+        "hints": {"record": null, "array": null},
+    });
+    formula
+}
+
+fn link(companion: u32, substitution: &[u32]) -> Value {
+    json!({"weakenings": [], "substitution": substitution, "companion": companion})
+}
+
+fn file(query: Value, companions: Value) -> Value {
+    let checks = s2td::Checks::default();
+    let proof =
+        json!({"checks": checks, "pointer_bits": 64, "query": query, "companions": companions});
+    json!({"format": "s2td-proof", "version": 1, "proof": proof})
+}
+
+/// Tries `forge` with every pair of predicate numbers, so that it does not depend on their order.
+/// None may pass, and one must get as far as the side condition `why`.
+fn is_caught(source: &str, why: &str, forge: impl Fn(u32, u32) -> Value) {
+    let scratch = Scratch::with("bug.c", format!("{PRELUDE}{source}"));
+    scratch.run("verify bug.c").exits(1);
+    let program = load(scratch.path("bug.c"));
+    let files = (0..PREDICATES * PREDICATES).map(|n| forge(n / PREDICATES, n % PREDICATES));
+    let flaws: Vec<_> =
+        files.map(|file| (flaw(&program, &file).expect("a forgery passes"), file)).collect();
+    let Some((_, file)) = flaws.iter().find(|(flaw, _)| flaw.contains(why)) else {
+        let reasons: std::collections::BTreeSet<_> = flaws.iter().map(|flaw| &flaw.0).collect();
+        panic!("{reasons:#?}")
+    };
+    scratch.write("proof", file.to_string());
+    scratch.run("check-proof proof bug.c").is_invalid(why);
+}
+
+/// A proof whose query unfolds once and links to the one companion.
+fn one_loop(formula: Value, steps: Value) -> Value {
+    let companion = json!({"summary": null, "formula": formula, "steps": steps});
+    file(json!([{"unfold": 1}, {"link": link(0, &[])}]), json!([companion]))
+}
+
+#[test]
+fn a_lemma_that_is_a_number_and_no_formula() {
+    let source = "int main(void) { int x = ANY; while (ANY) {} s2td_assert(x != 5); return 0; }";
+    is_caught(source, "the leaf may have a model", |start, head| {
+        let stack =
+            [frame(start, json!([]), json!([])), frame(head, json!([int(signed(0))]), json!([]))];
+        let mut formula = formula(json!(stack));
+        formula["lemmas"] = json!([{"sum": [{"product": [constant(4), signed(0)]}, constant(2)]}]);
+        one_loop(formula, json!([{"cases": {"not_positive": signed(0)}}, "absurd", "absurd"]))
+    });
+}
+
+#[test]
+fn a_symbol_so_large_that_fresh_ones_wrap_around() {
+    let source = "int main(void) {
+        int x = ANY, z = ANY;
+        do { ANY; s2td_assert(x == ANY); } while (ANY);
+        return z;
+    }";
+    for indices in [[0, u32::MAX - 1], [u32::MAX - 1, 0]] {
+        is_caught(source, "not a formula of this program", |start, head| {
+            let values = json!(indices.map(|index| int(signed(index))));
+            let stack = [frame(start, json!([]), json!([])), frame(head, values, json!([]))];
+            let steps = json!([{"branch": 2}, {"unfold": 1}, {"link": link(0, &[])}, "end"]);
+            one_loop(formula(json!(stack)), steps)
+        });
+    }
+}
+
+/// A proof that calls `f(&a, 0)` by a summary with one exit, and then ends.
+fn one_call(entry: Value, exit: Value, remembered: &[u32], weakenings: Value) -> Value {
+    let mut to_entry = link(0, &[BLOCK]);
+    to_entry["weakenings"] = weakenings;
+    let call = json!({
+        "weakenings": [], "footprint": {"local": [BLOCK], "shared": [BLOCK]},
+        "remembered": remembered, "link": to_entry,
+    });
+    let companions = json!([
+        {"summary": 0, "formula": entry, "steps": [{"return": link(1, &[BLOCK])}]},
+        {"summary": 0, "formula": exit, "steps": []},
+    ]);
+    file(json!([{"unfold": 1}, {"call": call}, "end"]), companions)
+}
+
+/// The entry and an exit of `f(&a, 0)`, where `a` has these `fields`.
+fn summary(function: u32, fields: Value, ghosts: Value, returned: Value) -> [Value; 2] {
+    let call = frame(function, json!([pointer(constant(0)), int(constant(0))]), json!([]));
+    [(json!([call]), json!([])), (json!([]), json!([returned]))].map(|(stack, returned)| {
+        let mut formula = with_stack_block(formula(stack), 4, fields.clone(), json!([]));
+        formula["form"]["ghosts"] = ghosts.clone();
+        formula["form"]["returned"] = returned;
+        formula
+    })
+}
+
+/// The summary holds, but the run after it does not simply end.
+const AFTER_THE_CALL: &str = "step 2 of the query";
+
+const ESCAPING: &str = "
+    int *f(int *p, int n) { return n ? f(p, 0) + 1 : p; }
+    int main(void) { int *q; { int a; q = f(&a, 0); } *q = 1; }";
+
+fn escaping(function: u32) -> [Value; 2] {
+    summary(function, json!({}), json!([pointer(constant(0))]), pointer(constant(0)))
+}
+
+#[test]
+fn an_exit_whose_ghost_hides_the_callers_block() {
+    is_caught(ESCAPING, AFTER_THE_CALL, |function, _| {
+        let [entry, mut exit] = escaping(function);
+        exit["form"]["ghosts"] = json!([pointer(symbol(0, json!("Unbounded")))]);
+        one_call(entry, exit, &[], json!([]))
+    });
+}
+
+#[test]
+fn an_exit_that_defers_no_function() {
+    is_caught(ESCAPING, "not a formula of this program", |function, _| {
+        let [entry, mut exit] = escaping(function);
+        exit["form"]["heap"]["deferred"] = json!({"7": {"predicate": 9999, "args": []}});
+        one_call(entry, exit, &[], json!([]))
+    });
+}
+
+const UNRELATED: &str = "
+    int f(int *p, int n) { return n ? f(p, 0) + 1 : ANY; }
+    int main(void) { int a; int r = f(&a, 0); s2td_assert(r == a); }";
+
+fn unrelated(function: u32, length: u64) -> Value {
+    let fields = json!({"0": {"length": length, "piece": {"value": int(signed(0))}}});
+    let ghosts = json!([pointer(constant(0)), int(signed(0))]);
+    let [entry, exit] = summary(function, fields, ghosts, int(signed(1)));
+    let spell = json!({"spell": {"block": BLOCK, "offset": 0, "bytes": 4, "pointer": false}});
+    one_call(entry, exit, &[4], json!([spell]))
+}
+
+#[test]
+fn a_result_that_captures_a_symbol_of_the_callees_weakening() {
+    is_caught(UNRELATED, AFTER_THE_CALL, |function, _| unrelated(function, 4));
+}
+
+#[test]
+fn a_field_that_is_wider_than_any_number() {
+    is_caught(UNRELATED, "not a formula of this program", |f, _| unrelated(f, 1 << 63));
+}
+
+#[test]
+fn a_write_of_a_number_with_a_symbolic_length() {
+    let source = "int main(void) {
+        int a[4];
+        unsigned i = ANY;
+        if (i > 3) return 0;
+        a[i] = 0x100;
+        while (ANY) {}
+        s2td_assert(((char *)&a[i])[1] == 0);
+        return 0;
+    }";
+    is_caught(source, "step 3 of companion 0", |start, head| {
+        let (index, length) = (symbol(0, json!({"Unsigned": 32})), symbol(1, json!("Unbounded")));
+        let values = json!([pointer(constant(0)), int(index.clone())]);
+        let stack = [frame(start, json!([]), json!([])), frame(head, values, json!([BLOCK]))];
+        let write = json!({
+            "offset": {"product": [constant(4), index]}, "length": length,
+            "piece": {"value": int(constant(256))},
+        });
+        let mut formula = with_stack_block(formula(json!(stack)), 16, json!({}), json!([write]));
+        formula["form"]["heap"]["blocks"][BLOCK.to_string()]["hints"]["array"] =
+            json!([0, u64::MAX]);
+        formula["facts"] = json!([
+            {"zero": {"sum": [length, constant(-4)]}},
+            {"not_positive": {"sum": [index, constant(-3)]}},
+        ]);
+        let back = json!({"link": link(0, &[BLOCK])});
+        let steps = json!([{"branch": 2}, {"unfold": 1}, back, "end"]);
+        let companion = json!({"summary": null, "formula": formula, "steps": steps});
+        file(json!([{"branch": 2}, "end", {"unfold": 1}, back]), json!([companion]))
+    });
+}
+
+#[test]
+fn endless_unfolding_meets_the_time_limit() {
+    let scratch = Scratch::with("spin.c", "int main(void) { for (volatile int x;;) x = 0; }");
+    scratch.write("proof", file(json!([{"unfold": 1u64 << 63}]), json!([])).to_string());
+    scratch.run("check-proof proof spin.c --timeout 1").exits(3);
+}

@@ -1,0 +1,143 @@
+//! Proofs: what the checker accepts, what it rejects, and how they are shown.
+
+mod damage;
+mod forged;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use s2td::engine::{self, Limits, ProofError};
+use s2td::ir::Program;
+use s2td::{Checks, Request, Unit};
+use serde_json::Value;
+
+use crate::{Finished, Scratch};
+
+const STACK: &str = include_str!("stack.c");
+
+fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn load(path: PathBuf) -> Program {
+    let request = Request { units: vec![Unit::new(path)], ..Request::default() };
+    s2td::frontend::load(&request).unwrap().program
+}
+
+fn limits() -> Limits {
+    Limits { deadline: Some(Instant::now() + Duration::from_secs(120)), jobs: 1 }
+}
+
+/// Why the checker rejects a proof file, which must be readable. `None` if it is valid.
+fn flaw(program: &Program, file: &Value) -> Option<String> {
+    match engine::check_proof(program, Checks::default(), &file.to_string(), &limits()) {
+        Ok(()) => None,
+        Err(ProofError::Invalid(why)) => Some(why),
+        Err(error @ (ProofError::Damaged(_) | ProofError::TimedOut)) => panic!("{error}"),
+    }
+}
+
+impl Finished {
+    #[track_caller]
+    fn is_invalid(self, why: &str) {
+        let run = self.exits(1);
+        assert!(run.stdout.contains(why), "{run:#?}");
+    }
+}
+
+/// Compares `text` with a stored file, or stores it if S2TD_BLESS is set.
+#[track_caller]
+fn matches_snapshot(text: &str, name: &str) {
+    let path = in_project("tests/cli/proofs").join(name);
+    if std::env::var_os("S2TD_BLESS").is_some() {
+        std::fs::write(&path, text).unwrap();
+    }
+    assert_eq!(text, std::fs::read_to_string(path).unwrap(), "S2TD_BLESS=1 accepts the change");
+}
+
+#[test]
+fn a_proof_holds_only_for_its_checks_and_its_data_model() {
+    let scratch = Scratch::with("stack.c", STACK);
+    scratch.run("verify stack.c --check memory --data-model LP64 --proof proof").exits(0);
+    let check = |options: &str| scratch.run(&format!("check-proof proof stack.c {options}"));
+    check("--check memory --data-model LP64").exits(0);
+    check("--check memory,leaks --data-model LP64").is_invalid("other properties");
+    check("--check memory --data-model ILP32").is_invalid("another data model");
+    check("--check memory --data-model LP64 --malloc-may-fail").is_invalid("step ");
+
+    let proof = scratch.read("proof");
+    scratch.write("proof", proof.replace("\"pointer_bits\":64", "\"pointer_bits\":32"));
+    check("--check memory --data-model ILP32").is_invalid("step ");
+}
+
+#[test]
+fn a_proof_does_not_gain_a_property_by_naming_it() {
+    let scratch = Scratch::with("leak.c", STACK.replace("free(top);", ""));
+    scratch.run("verify leak.c --check memory --proof proof").exits(0);
+    scratch.write("proof", scratch.read("proof").replace("\"leaks\":false", "\"leaks\":true"));
+    scratch.run("check-proof proof leak.c --check memory,leaks").is_invalid("is a leak");
+}
+
+/// If this fails, proofs that users have stored fail too: the format needs a new version.
+#[test]
+fn a_stored_proof_of_version_1_stays_valid_after_a_new_comment() {
+    let scratch = Scratch::with("proof", include_str!("stack.v1.proof"));
+    scratch.write("stack.c", format!("// A new first line.\n{STACK}"));
+    scratch.run("check-proof proof stack.c --data-model LP64").exits(0);
+}
+
+#[test]
+fn a_proof_of_a_later_version_is_refused() {
+    let proof = include_str!("stack.v1.proof").replace("\"version\":1", "\"version\":99");
+    let scratch = Scratch::with("proof", proof);
+    scratch.write("stack.c", STACK);
+    scratch.run("check-proof proof stack.c").is_refused("version 99");
+}
+
+#[test]
+fn a_countdown_list_is_proved_in_lock_step() {
+    let source = std::fs::read(in_project("c-tests/recursion/countdown.c")).unwrap();
+    let scratch = Scratch::with("countdown.c", source);
+    for checks in ["assertions", "memory,leaks"] {
+        let args = format!("verify countdown.c --check {checks} --format json --proof proof -j 1");
+        let stats = &scratch.run(&args).exits(0).json()["stats"];
+        assert_eq!(stats["generalizations"], 0, "{checks}");
+        assert!(stats["back_links"].as_u64().unwrap() >= 1, "{checks}");
+        let proof = scratch.read("proof");
+        assert!(proof.contains("\"defer\"") && !proof.contains("\"fold\""), "{checks}");
+    }
+}
+
+#[test]
+fn clauses_read_as_in_their_snapshot() {
+    let run = Scratch::with("stack.c", STACK).run("chc stack.c --data-model LP64").exits(0);
+    matches_snapshot(&run.stdout, "stack.chc");
+}
+
+#[test]
+fn a_tree_reads_as_in_its_snapshot() {
+    let scratch = Scratch::with("stack.c", STACK);
+    scratch.run("verify stack.c --data-model LP64 --jobs 1 --tree tree.dot").exits(0);
+    matches_snapshot(&scratch.read("tree.dot"), "stack.dot");
+}
+
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] }).collect()
+}
+
+#[test]
+fn the_checker_and_its_rules_import_nothing_from_the_search() {
+    let names_the_search = |path: &PathBuf| {
+        let text = std::fs::read_to_string(path).unwrap();
+        let code = text.lines().map(|line| line.split("//").next().unwrap_or_default());
+        code.flat_map(|line| line.split('"').step_by(2))
+            .flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'))
+            .any(|word| ["solver", "invariant", "engine"].contains(&word))
+    };
+    assert!(files_below(&in_project("src/engine")).iter().any(names_the_search));
+    for folder in ["src/evidence", "src/logic"] {
+        let files = files_below(&in_project(folder));
+        assert_eq!(files.into_iter().find(names_the_search), None);
+    }
+}
