@@ -106,7 +106,7 @@ fn measure_here(folder: &Path) -> Cost {
         phases.map(|phase| phase.1).sum::<Duration>().as_secs_f64() * 1000.0
     };
     Cost {
-        is_proved: matches!(report.verdict, Verdict::Safe { .. }),
+        is_proved: matches!(report.verdict, Verdict::Safe),
         encode_ms: milliseconds(&["encode"]),
         solve_ms: milliseconds(&["probe", "exact search", "prover"]),
         check_ms: milliseconds(&["check"]),
