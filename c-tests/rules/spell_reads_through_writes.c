@@ -4,24 +4,21 @@
 #include <s2td.h>
 #include <stdlib.h>
 
-struct node { struct node *next, *prev; };
+struct node { struct node *next; };
 
 int main(void) {
-  struct node *list = NULL;
+  struct node *list = calloc(1, sizeof *list), *last = list;
   for (unsigned round = 0; s2td_any_bool(); round++) {
-    struct node *n = calloc(1, sizeof *n);
+    last->next = calloc(1, sizeof *last);
+    last = last->next;
 #ifdef TWIN
     if (round == 4000000007)
-      ((char *)n)[s2td_any_uint() % sizeof *n] = 1;
+      ((char *)last)[s2td_any_uint() % sizeof *last] = 1;
 #endif
-    if (list)
-      n->next = list;
-    list = n;
   }
   while (list) {
     struct node *n = list;
     list = n->next;
-    s2td_assert(!n->prev);
     free(n);
   }
 }

@@ -77,7 +77,7 @@ fn is_caught(source: &str, why: &str, forge: impl Fn(u32, u32) -> Value) {
         panic!("{reasons:#?}")
     };
     scratch.write("proof", file.to_string());
-    scratch.run("check-proof proof bug.c").is_invalid(why);
+    scratch.run("check-proof proof bug.c").fails_with(why);
 }
 
 /// A proof whose query unfolds once and links to the one companion.

@@ -39,7 +39,7 @@ fn flaw(program: &Program, file: &Value) -> Option<String> {
 
 impl Finished {
     #[track_caller]
-    fn is_invalid(self, why: &str) {
+    fn fails_with(self, why: &str) {
         let run = self.exits(1);
         assert!(run.stdout.contains(why), "{run:#?}");
     }
@@ -61,13 +61,13 @@ fn a_proof_holds_only_for_its_checks_and_its_data_model() {
     scratch.run("verify stack.c --check memory --data-model LP64 --proof proof").exits(0);
     let check = |options: &str| scratch.run(&format!("check-proof proof stack.c {options}"));
     check("--check memory --data-model LP64").exits(0);
-    check("--check memory,leaks --data-model LP64").is_invalid("other properties");
-    check("--check memory --data-model ILP32").is_invalid("another data model");
-    check("--check memory --data-model LP64 --malloc-may-fail").is_invalid("step ");
+    check("--check memory,leaks --data-model LP64").fails_with("other properties");
+    check("--check memory --data-model ILP32").fails_with("another data model");
+    check("--check memory --data-model LP64 --malloc-may-fail").fails_with("step ");
 
     let proof = scratch.read("proof");
     scratch.write("proof", proof.replace("\"pointer_bits\":64", "\"pointer_bits\":32"));
-    check("--check memory --data-model ILP32").is_invalid("step ");
+    check("--check memory --data-model ILP32").fails_with("step ");
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn a_proof_does_not_gain_a_property_by_naming_it() {
     let scratch = Scratch::with("leak.c", STACK.replace("free(top);", ""));
     scratch.run("verify leak.c --check memory --proof proof").exits(0);
     scratch.write("proof", scratch.read("proof").replace("\"leaks\":false", "\"leaks\":true"));
-    scratch.run("check-proof proof leak.c --check memory,leaks").is_invalid("is a leak");
+    scratch.run("check-proof proof leak.c --check memory,leaks").fails_with("is a leak");
 }
 
 /// If this fails, proofs that users have stored fail too: the format needs a new version.
