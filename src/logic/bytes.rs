@@ -229,7 +229,7 @@ impl Content {
             match found.unwrap_or_else(|| self.rest.part(None, &Term::ZERO, count, &pure.facts)) {
                 Value::Int(int) => int,
                 Value::Any if !as_pointer => {
-                    let int = pure.fresh_int(bits, true);
+                    let int = pure.fresh_int(bits, bits != pure.unsigned_width);
                     named.extend(from_rest.then(|| (offset.clone(), int.clone())));
                     int
                 }

@@ -58,6 +58,8 @@ pub struct Pure {
     pub(super) symbols: u32,
     /// What the current atom takes for granted, and the facts do not say yet.
     pub(super) granted: Vec<Term>,
+    /// Indeterminate integers this wide are read as unsigned.
+    pub unsigned_width: u32,
 }
 
 impl Pure {

@@ -9,8 +9,8 @@ use super::extents::{Access, Observations};
 use super::path::{Given, Origin, Path};
 use super::precondition::{Pointer, Precondition, Region, RegionId, Slot, Target};
 use crate::chc::{
-    Allocator, Atom, Expression, FunctionId, GlobalId, Operand, Predicate, RecordId, Site, Storage,
-    Tail,
+    Allocator, Atom, Expression, FunctionId, GlobalId, InputKind, Operand, Predicate, RecordId,
+    Site, Storage, Tail,
 };
 use crate::evidence::interpreter::Bug;
 use crate::logic::{Base, Block, BlockId, Choice, Content, Failure, Logic, Piece, Progress, Value};
@@ -27,6 +27,9 @@ const MAX_REGIONS: usize = 60;
 const MAX_PREFIX: u64 = 4096;
 /// Inputs up to this size are ordinary: an error that all of them meet is not the caller's.
 const ORDINARY: u32 = 1 << 14;
+/// The use of a failed allocation's result is the function's own fault only if it follows within
+/// this many tests of inputs. Further on, it tends to need a state that no caller makes.
+const MAX_SPLITS_SINCE_FAILURE: u32 = 2;
 const MAX_SUSPECTS_PER_SITE: usize = 3;
 
 /// An error that no input seems to blame for.
@@ -38,15 +41,43 @@ pub struct Suspect {
 
 impl Suspect {
     /// Whether `bug` is the error that the path ends in, and not one of a run that left the path.
-    pub fn explains(&self, bug: &Bug) -> bool {
+    pub fn explains(
+        &self,
+        bug: &Bug,
+        program: &crate::ir::Program,
+        system: &crate::chc::System,
+    ) -> bool {
+        // An error in a library model is reported at its caller.
+        let function = self
+            .path
+            .state
+            .form
+            .stack
+            .last()
+            .map(|frame| system.predicate(frame.predicate).function);
+        let is_here = bug.site == self.site
+            || function.is_some_and(|id| {
+                program.functions[id.index()].origin == crate::ir::Origin::Library
+            });
         match bug.kind {
             Kind::MemoryLeak => self.failure == Failure::Leak,
             Kind::DoubleFree | Kind::InvalidFree | Kind::MismatchedFree => {
-                self.failure == Failure::Free
+                self.failure == Failure::Free && is_here
             }
-            _ => self.failure == Failure::Access,
+            _ => self.failure == Failure::Access && is_here,
         }
     }
+}
+
+/// A use of a pointer that is in no block.
+struct Use {
+    address: Term,
+    /// The input that it is an offset from.
+    symbol: Option<Symbol>,
+    length: Option<Term>,
+    /// The struct that this input is taken to point to.
+    record: Option<RecordId>,
+    site: Site,
 }
 
 pub struct Explorer<'a> {
@@ -54,6 +85,8 @@ pub struct Explorer<'a> {
     callback: FunctionId,
     /// The sites of the inputs that are the function's arguments.
     params: &'a [Site],
+    /// The sites of the inputs that say whether an allocation fails.
+    failures: BTreeSet<Site>,
     pub oracle: Oracle,
     open: Frontier<Path>,
     pub precondition: Precondition,
@@ -87,10 +120,17 @@ impl<'a> Explorer<'a> {
             size: global.size,
             ..Region::default()
         });
+        let atoms = logic.system.predicates.iter().flat_map(|predicate| &predicate.atoms);
         let mut explorer = Explorer {
             logic,
             callback,
             params,
+            failures: atoms
+                .filter(|(atom, _)| {
+                    matches!(atom, Atom::Input { kind: InputKind::AllocationFails, .. })
+                })
+                .map(|atom| atom.1)
+                .collect(),
             oracle,
             open: Frontier::default(),
             precondition: Precondition { regions: regions.collect(), ..Precondition::default() },
@@ -119,13 +159,17 @@ impl<'a> Explorer<'a> {
                 })
             },
         );
+        let mut state = self.logic.query();
+        state.pure.unsigned_width = self.logic.system.pointer_bits;
         let path = Path {
-            state: self.logic.query(),
+            state,
             depth: 0,
             blocks: globals.collect(),
             origins: Default::default(),
             aliases: Vec::new(),
             traced: 0,
+            input_splits: 0,
+            since_failure: None,
         };
         self.open = Frontier::default();
         self.push(path);
@@ -149,6 +193,7 @@ impl<'a> Explorer<'a> {
             let closes_a_cycle = matches!(pointer.target, Target::Region(id) if self.precondition.regions[id.index()].slot != Some(*slot));
             let may_differ = matches!(pointer.target, Target::Alias(_));
             pointer.may_be_tagged = self.odd.contains(slot);
+            pointer.may_be_empty = self.zero.contains(slot) && self.needed.contains(slot);
             pointer.may_be_null = (self.zero.contains(slot) || may_differ)
                 && !self.needed.contains(slot)
                 || (closes_a_cycle && !pointer.may_be_tagged);
@@ -175,8 +220,9 @@ impl<'a> Explorer<'a> {
                         .collect();
                     let depth = path.depth + u32::from(feasible.len() > 1);
                     for state in feasible {
-                        let branch = Path { state, depth, ..path.clone() };
+                        let mut branch = Path { state, depth, ..path.clone() };
                         self.note_tests(&branch);
+                        self.count_split(&mut branch, depth > path.depth);
                         self.push(branch);
                     }
                     return;
@@ -216,6 +262,18 @@ impl<'a> Explorer<'a> {
         path.traced = path.state.choices.len();
     }
 
+    /// Counts the latest split if it was on an input, and takes note if an allocation has failed.
+    fn count_split(&self, path: &mut Path, is_choice: bool) {
+        let symbols = path.state.facts().recent_symbols();
+        let is_failure = |choice: &Choice| matches!(choice, Choice::Input(site, int) if self.failures.contains(site) && int.term.symbols() == symbols && path.state.facts().holds(&int.term));
+        if path.state.choices.first().is_some_and(is_failure) {
+            path.since_failure = Some(0);
+        } else if is_choice && symbols.iter().any(|symbol| path.origins.contains_key(symbol)) {
+            path.input_splits += 1;
+            path.since_failure.iter_mut().for_each(|splits| *splits += 1);
+        }
+    }
+
     /// Takes note of an input that the latest split has found to be zero or odd.
     fn note_tests(&mut self, path: &Path) {
         let facts = path.state.facts();
@@ -252,10 +310,10 @@ impl<'a> Explorer<'a> {
                 (operand, self.logic.operand(&mut path.state, operand))
                 && !address.symbols().is_empty()
             {
-                let record = record_of(self.logic, predicate, operand, path, &address);
-                let Some(value) =
-                    self.resolve(path, &address, length.as_ref(), failure, record, site)
-                else {
+                let (root, record) = self.root(predicate, operand, path);
+                let symbol = self.base(path, &address, &root);
+                let used = Use { address, symbol, length: length.clone(), record, site };
+                let Some(value) = self.resolve(path, used, failure) else {
                     return false;
                 };
                 path.state
@@ -267,7 +325,16 @@ impl<'a> Explorer<'a> {
                 return true;
             }
         }
-        let mut is_certain = true;
+        // A null pointer that the function itself chose, by its inputs, is the caller's fault.
+        let is_null = |(operand, _): &(&Operand, _)| {
+            matches!(
+                self.logic.operand(&mut path.state.clone(), operand),
+                Value::Pointer(Base::Null, _) | Value::Any
+            )
+        };
+        let mut is_certain = !uses.iter().any(is_null)
+            || path.since_failure.is_some_and(|splits| splits <= MAX_SPLITS_SINCE_FAILURE)
+            || path.input_splits == 0;
         for (operand, length) in uses {
             let Value::Pointer(Base::Block(id), offset) =
                 self.logic.operand(&mut path.state, operand)
@@ -376,16 +443,10 @@ impl<'a> Explorer<'a> {
     }
 
     /// The pointer that the input `address` stands for, with room for `length` bytes.
-    fn resolve(
-        &mut self,
-        path: &mut Path,
-        address: &Term,
-        length: Option<&Term>,
-        failure: &Failure,
-        record: Option<RecordId>,
-        site: Site,
-    ) -> Option<Value> {
-        let Some(symbol) = self.base(path, address) else {
+    fn resolve(&mut self, path: &mut Path, used: Use, failure: &Failure) -> Option<Value> {
+        let Use { address, symbol, length, record, site } = &used;
+        let (record, site) = (*record, *site);
+        let Some(symbol) = *symbol else {
             if path.state.facts().settled(address).constant().is_some() {
                 return None;
             }
@@ -394,7 +455,7 @@ impl<'a> Explorer<'a> {
                     .iter()
                     .all(|suspect| suspect.site != site)
                     .then(|| Suspect { path: path.clone(), site, failure: failure.clone() })
-                    .filter(|_| is_indeterminate(path, address)),
+                    .filter(|_| is_indeterminate(path, address) && path.input_splits == 0),
             );
             self.give_up(
                 "a pointer that comes from an array, a callback or a function with no body",
@@ -404,9 +465,12 @@ impl<'a> Explorer<'a> {
         };
         let (origin, base) = (path.origins[&symbol], Term::symbol(symbol));
         let slot = path.slot(origin);
-        if path.state.facts().holds(&base.is_zero()) {
-            self.needed.insert(slot);
-            return None;
+        match path.state.facts().truth(&base.is_zero()) {
+            Some(false) => {}
+            is_null => {
+                self.needed.extend((*failure != Failure::Free).then_some(slot));
+                is_null.is_none().then_some(())?;
+            }
         }
         if *failure == Failure::Call {
             self.point(slot, Target::Callback);
@@ -457,12 +521,13 @@ impl<'a> Explorer<'a> {
     }
 
     /// The input that `address` is an offset from.
-    fn base(&self, path: &Path, address: &Term) -> Option<Symbol> {
+    fn base(&self, path: &Path, address: &Term, root: &Term) -> Option<Symbol> {
         let bits = self.logic.system.pointer_bits;
         let parts = address.linear().1;
         let symbols =
             parts.iter().filter(|part| part.1 == Big::ONE).filter_map(|part| part.0.as_symbol());
-        let inputs = symbols.filter(|symbol| symbol.sort.bits() == Some(bits));
+        let inputs = symbols
+            .filter(|symbol| symbol.sort.bits() == Some(bits) && root.symbols().contains(symbol));
         let likelihood = |symbol: &Symbol| {
             let is_pointer = path
                 .origins
@@ -473,11 +538,42 @@ impl<'a> Explorer<'a> {
         inputs.max_by_key(likelihood).filter(|symbol| path.origins.contains_key(symbol))
     }
 
+    /// The address that `operand` is computed from, and the outermost struct it is taken to start.
+    fn root(
+        &self,
+        predicate: &Predicate,
+        operand: &Operand,
+        path: &mut Path,
+    ) -> (Term, Option<RecordId>) {
+        let mut address = |operand: &Operand| match self.logic.operand(&mut path.state, operand) {
+            Value::Pointer(_, address) => address,
+            Value::Int(_) | Value::Any => Term::ZERO,
+        };
+        let (mut operand, mut record) = (operand, None);
+        while let Some((base, hint)) = predicate.atoms.iter().find_map(|(atom, _)| match atom {
+            Atom::Assign { dst, value: Expression::Offset { base, hint, .. } }
+                if *operand == Operand::Reg(*dst) =>
+            {
+                Some((base, hint))
+            }
+            _ => None,
+        }) {
+            record = hint.record.filter(|_| address(base).as_symbol().is_some()).or(record);
+            operand = base;
+        }
+        (address(operand), record)
+    }
+
     fn point(&mut self, slot: Slot, target: Target) -> Target {
         self.precondition
             .pointers
             .entry(slot)
-            .or_insert(Pointer { target, may_be_null: false, may_be_tagged: false })
+            .or_insert(Pointer {
+                target,
+                may_be_null: false,
+                may_be_tagged: false,
+                may_be_empty: false,
+            })
             .target
     }
 
@@ -557,25 +653,4 @@ fn is_indeterminate(path: &Path, address: &Term) -> bool {
             .any(|choice| matches!(choice, Choice::Allocation(_, block) if block == id))
     };
     path.state.choices.iter().any(|choice| matches!(choice, Choice::Bytes(id, _, int) if address.minus(&int.term).constant().is_some() && is_own(id)))
-}
-
-/// The outermost struct that the program takes the input behind `address` to point to.
-fn record_of(
-    logic: &Logic,
-    predicate: &Predicate,
-    operand: &Operand,
-    path: &mut Path,
-    address: &Term,
-) -> Option<RecordId> {
-    let step = predicate.atoms.iter().find_map(|(atom, _)| match atom {
-        Atom::Assign { dst, value: Expression::Offset { base, hint, .. } }
-            if *operand == Operand::Reg(*dst) =>
-        {
-            Some((base, hint))
-        }
-        _ => None,
-    });
-    let (base, hint) = step?;
-    let is_start = matches!(logic.operand(&mut path.state, base), Value::Pointer(Base::Null, start) if start.as_symbol().is_some_and(|symbol| address.symbols().contains(&symbol)));
-    record_of(logic, predicate, base, path, address).or(hint.record.filter(|_| is_start))
 }

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use super::path::{Linear, Path};
 use super::precondition::{Precondition, RegionId, Slot, Target};
 use crate::chc::{Site, Source};
-use crate::smt::{Big, Oracle, Sort, Term, gcd};
+use crate::smt::{Big, Oracle, Sort, Symbol, Term, gcd};
 
 /// So many accesses of one place in the code are kept.
 const MAX_SAMPLES: usize = 6;
 /// An access at this many offsets is taken to be in a loop.
 const LOOP_SAMPLES: usize = 4;
 /// A precondition asks for no fixed size above this.
-const MAX_FIXED: u64 = 1 << 20;
+const MAX_FIXED: u64 = 1 << 16;
 const MAX_CANDIDATES: usize = 10;
 
 /// An access to a given block, from the place that is pointed to.
@@ -79,17 +79,31 @@ impl Observations {
         oracle: &mut Oracle,
     ) -> Result<(), Site> {
         mark_repeated(precondition);
-        for region in precondition.regions.iter_mut().filter(|region| region.global.is_none()) {
-            region.size = region.record.map_or(0, |record| source.records[record.index()].size);
-        }
         let mut fitter = Fitter { precondition, oracle };
         for limit in self.limits.values().filter(|limits| limits.len() < LOOP_SAMPLES).flatten() {
             fitter.limit(limit);
         }
-        for ((region, site), samples) in &self.accesses {
-            fitter
-                .cover(*region, samples, self.furthest[&(*region, *site)], source)
-                .ok_or(*site)?;
+        // An access at a fixed offset may well be covered by what those in loops ask for.
+        let mut groups: Vec<_> = self.accesses.iter().collect();
+        groups.sort_by_key(|(_, samples)| {
+            samples.len() < LOOP_SAMPLES
+                && samples.iter().all(|sample| sample.end().constant().is_some())
+        });
+        for ((region, site), samples) in groups {
+            if !fitter.is_covered(*region, samples) {
+                fitter
+                    .cover(*region, samples, self.furthest[&(*region, *site)], source)
+                    .ok_or(*site)?;
+            }
+        }
+        for region in precondition
+            .regions
+            .iter_mut()
+            .filter(|region| region.size > 0 || region.extents.is_empty())
+        {
+            region.size = region
+                .size
+                .max(region.record.map_or(0, |record| source.records[record.index()].size));
         }
         Ok(())
     }
@@ -225,27 +239,53 @@ impl Fitter<'_> {
             .collect::<Option<Vec<_>>>();
         let highest =
             highest.and_then(|ends| ends.into_iter().max()).filter(|highest| *highest <= MAX_FIXED);
-        if let Some(extent) = self.by_count(samples) {
-            return self.extent(id, &extent);
-        }
-        let ends: Option<Vec<Linear>> =
-            samples.iter().map(|sample| sample.path.over_inputs(&sample.end())).collect();
-        match (ends, highest) {
-            (Some(ends), _) if !in_loop && !self.precondition.regions[id.index()].is_repeated => {
-                ends.iter().try_for_each(|end| {
-                    if end.1.is_empty() { self.fixed(id, furthest) } else { self.extent(id, end) }
-                })
-            }
-            _ if is_constant
-                && samples.iter().all(|sample| sample.length == Term::ONE)
-                && stops_at_zero(samples) =>
-            {
-                self.precondition.regions[id.index()].is_string = true;
-                Some(())
-            }
-            (_, Some(highest)) => self.fixed(id, highest.max(furthest)),
-            (_, None) => None,
-        }
+        let is_string = is_constant
+            && samples.iter().all(|sample| sample.length == Term::ONE)
+            && stops_at_zero(samples);
+        let by_count = self.by_count(samples).and_then(|extent| self.extent(id, &extent));
+        let directly = |fitter: &mut Self| {
+            let ends = samples
+                .iter()
+                .map(|sample| sample.path.over_inputs(&sample.end()))
+                .collect::<Option<Vec<Linear>>>()?;
+            ends.iter().try_for_each(|end| {
+                if end.1.is_empty() { fitter.fixed(id, furthest) } else { fitter.extent(id, end) }
+            })
+        };
+        by_count
+            .or_else(|| {
+                if in_loop && samples.iter().any(|sample| sample.end().constant().is_some()) {
+                    None
+                } else {
+                    directly(self)
+                }
+            })
+            .or_else(|| is_string.then(|| self.precondition.regions[id.index()].is_string = true))
+            .or_else(|| self.fixed(id, highest?.max(furthest)))
+    }
+
+    /// Whether an extent that region `id` already has covers all of `samples`.
+    fn is_covered(&mut self, id: RegionId, samples: &[Access]) -> bool {
+        self.precondition.regions[id.index()].extents.iter().any(|extent| {
+            samples.iter().all(|sample| {
+                let view = |symbol: &Symbol| {
+                    sample.path.view(self.precondition.numbers[symbol.index as usize])
+                };
+                let Some(views) = extent
+                    .symbols()
+                    .iter()
+                    .map(|symbol| Some((*symbol, view(symbol)?)))
+                    .collect::<Option<BTreeMap<_, _>>>()
+                else {
+                    return false;
+                };
+                let inside = Term::all([
+                    Term::ZERO.at_most(&sample.offset),
+                    sample.end().at_most(&extent.substitute(&mut |symbol| views[&symbol].clone())),
+                ]);
+                self.oracle.proves(sample.path.state.facts(), &inside)
+            })
+        })
     }
 
     /// `start + stride * count`, for an input `count` that every access has been tested against.
@@ -256,9 +296,9 @@ impl Fitter<'_> {
             parts.into_iter().chain(sample.offset.linear().1).map(|part| part.1).chain([constant])
         });
         let stride = steps.fold(Big::ZERO, |stride, step| gcd(&stride, &step));
-        let mut strides = vec![Big::ONE, stride.max(Big::ONE)];
+        let mut strides = vec![stride.max(Big::ONE), Big::ONE];
         strides.dedup();
-        let (facts, end) = (last.path.state.facts(), last.end());
+        let facts = last.path.state.facts();
         let mut inputs: Vec<_> = last.path.origins.keys().copied().collect();
         inputs.retain(|symbol| !facts.about(&[*symbol]).is_empty());
         let mut atoms = Vec::new();
@@ -270,34 +310,23 @@ impl Fitter<'_> {
             .iter()
             .flat_map(|symbol| last.path.views(*symbol))
             .filter(|view| is_tested(&view.2) && view.1.bits() > Some(8));
-        let mut views: Vec<_> = views
-            .filter(|view| {
-                self.is_usable(view.0, view.1) && !end.minus(&view.2).symbols().is_empty()
-            })
-            .collect();
+        let mut views: Vec<_> = views.filter(|view| self.is_usable(view.0, view.1)).collect();
         // The reading that the facts use is the later one.
         views.sort_by_key(|view| view.2.as_symbol().is_some());
         views.truncate(MAX_CANDIDATES);
         for (slot, sort, _) in views {
-            let count = |sample: &Access| {
-                sample
-                    .path
-                    .origins
-                    .keys()
-                    .flat_map(|symbol| sample.path.views(*symbol))
-                    .find(|view| (view.0, view.1) == (slot, sort))
-            };
+            let count = |sample: &Access| sample.path.view((slot, sort));
             let Some(counts) = samples.iter().map(count).collect::<Option<Vec<_>>>() else {
                 continue;
             };
             for stride in &strides {
                 for slack in [Big::ZERO, stride.clone()] {
-                    let mut covers = |(sample, count): (&Access, &(Slot, Sort, Term))| {
+                    let mut covers = |(sample, count): (&Access, &Term)| {
                         self.oracle.proves(
                             sample.path.state.facts(),
                             &sample
                                 .end()
-                                .at_most(&count.2.scaled(stride.clone()).offset(slack.clone())),
+                                .at_most(&count.scaled(stride.clone()).offset(slack.clone())),
                         )
                     };
                     if samples.iter().zip(&counts).rev().all(&mut covers) {

@@ -182,6 +182,27 @@ impl Harness<'_> {
                 |code| self.pointer(code, &Pointer { may_be_null: false, ..*pointer }),
             );
         }
+        if let (true, Target::Region(id)) = (self.precondition.is_optional(pointer), pointer.target)
+        {
+            let extents: Vec<Operand> = self.precondition.regions[id.index()]
+                .extents
+                .iter()
+                .map(|extent| self.wide(code, extent))
+                .collect();
+            let null = |code: &mut Code| {
+                extents.into_iter().for_each(|extent| {
+                    code.assume(
+                        Comparison::SignedLessEqual,
+                        extent,
+                        Operand::Int { bits: WIDE, value: 0 },
+                    )
+                });
+                Operand::Address(0)
+            };
+            return code.either(null, |code| {
+                self.pointer(code, &Pointer { may_be_empty: false, ..*pointer })
+            });
+        }
         if pointer.may_be_tagged {
             let odd = |code: &mut Code| {
                 let bits = code.program.pointer_bits;

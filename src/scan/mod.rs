@@ -87,11 +87,18 @@ pub fn analyse(slice: &ir::Program, function: FunctionId, deadline: Instant) -> 
         let is_last = explorer.run(turns, share(if is_hopeless { 85 } else { EXPLORING }))
             || turns == usize::MAX;
         for suspect in std::mem::take(&mut explorer.suspects) {
+            tracing::debug!(
+                "suspect: {} at {}, after {} and {:?} splits",
+                suspect.failure,
+                system.source.describe(suspect.site),
+                suspect.path.input_splits,
+                suspect.path.since_failure
+            );
             let bug = subject.reproduce(&mut open, &suspect.path, &mut explorer.oracle, deadline);
             let is_new = |bug: &Bug| {
                 bugs.iter().all(|known| (known.kind, known.site) != (bug.kind, bug.site))
             };
-            bugs.extend(bug.filter(|bug| is_new(bug) && suspect.explains(bug)));
+            bugs.extend(bug.filter(|bug| is_new(bug) && suspect.explains(bug, &base, &system)));
         }
         let analysis = match &explorer.obstacle {
             _ if !bugs.is_empty() => None,

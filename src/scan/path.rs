@@ -46,6 +46,9 @@ pub struct Path {
     pub aliases: Vec<(Symbol, Option<usize>)>,
     /// How many of the state's choices `origins` reflects.
     pub traced: usize,
+    /// The choices that it has made by its inputs: in all, and since an allocation last failed.
+    pub input_splits: u32,
+    pub since_failure: Option<u32>,
 }
 
 impl Path {
@@ -88,6 +91,22 @@ impl Path {
             }
         }
         views
+    }
+
+    /// The term for an input integer, if this path has read it.
+    pub fn view(&self, number: (Slot, Sort)) -> Option<Term> {
+        let is_near = |origin: &Origin| match (self.slot(*origin), number.0) {
+            (Slot::Field(a, start), Slot::Field(b, offset)) => {
+                a == b && (start..start + 8).contains(&offset)
+            }
+            (a, b) => a == b,
+        };
+        let mut views = self
+            .origins
+            .iter()
+            .filter(|entry| is_near(entry.1))
+            .flat_map(|entry| self.views(*entry.0));
+        views.find(|view| (view.0, view.1) == number).map(|view| view.2)
     }
 
     /// `term` as a constant plus multiples of input integers.

@@ -29,6 +29,8 @@ pub enum Target {
 pub struct Pointer {
     pub target: Target,
     pub may_be_null: bool,
+    /// It may be null where its region needs no bytes.
+    pub may_be_empty: bool,
     /// It may also be an odd integer.
     pub may_be_tagged: bool,
 }
@@ -83,6 +85,14 @@ impl Precondition {
         }
     }
 
+    /// Whether `pointer` may be null for some values of the numbers.
+    pub fn is_optional(&self, pointer: &Pointer) -> bool {
+        let is_empty =
+            |region: &Region| region.size == 0 && !region.is_string && !region.extents.is_empty();
+        pointer.may_be_empty
+            && matches!(pointer.target, Target::Region(id) if is_empty(&self.regions[id.index()]))
+    }
+
     pub fn show(&self, program: &ir::Program, function: &ir::Function) -> String {
         let names = Names { precondition: self, program, function };
         let term =
@@ -99,8 +109,11 @@ impl Precondition {
                     format!("points to {}", describe(&self.regions[id.index()], program, &term))
                 }
             };
-            let otherwise =
-                [(pointer.may_be_null, "is null or "), (pointer.may_be_tagged, "is odd or ")];
+            let otherwise = [
+                (self.is_optional(pointer), "is null if nothing is needed, or "),
+                (pointer.may_be_null, "is null or "),
+                (pointer.may_be_tagged, "is odd or "),
+            ];
             parts.push(format!(
                 "{} {}{target}",
                 names.slot(*slot),
@@ -138,7 +151,9 @@ fn describe(region: &Region, program: &ir::Program, term: &dyn Fn(&Term) -> Stri
     let fixed = (region.size > 0 && !is_implied).then(|| region.size.to_string());
     let sizes: Vec<String> = fixed.into_iter().chain(region.extents.iter().map(term)).collect();
     let mut text = match (record, sizes.as_slice()) {
-        (Some(record), [_]) if record.size == region.size => format!("a {}", record.name),
+        (Some(record), [_]) if record.size == region.size && region.extents.is_empty() => {
+            format!("a {}", record.name)
+        }
         (_, []) if region.is_string => "a string".into(),
         (_, []) => "a block".into(),
         _ => format!(

@@ -39,6 +39,27 @@ impl Subject<'_> {
                     .into_iter()
                     .for_each(|_| facts.assume(&given.size.within(&Interval::new(1, *limit))));
             }
+            // A run in which the function allocates nothing at all needs a special caller.
+            for block in path
+                .state
+                .form
+                .heap
+                .blocks
+                .values()
+                .filter(|block| block.is_heap() && block.size.constant().is_none())
+            {
+                facts.assume(&block.size.within(&Interval::new(1, *limit)));
+            }
+            if path
+                .state
+                .form
+                .heap
+                .blocks
+                .values()
+                .any(|block| block.is_heap() && block.size == Term::ZERO)
+            {
+                return None;
+            }
             if let Answer::Satisfiable(model) = oracle.solve(&facts) { Some(model) } else { None }
         })?;
         let mut inputs = crate::solver::inputs(self.logic, &path.state, &model);
