@@ -32,7 +32,7 @@ pub fn encode(program: &Program, checks: Checks) -> System {
     System {
         pointer_bits: program.pointer_bits,
         checks,
-        constants: constants(&predicates),
+        constants: constants(&predicates, program),
         predicates,
         functions,
         globals: program.globals.clone(),
@@ -41,8 +41,10 @@ pub fn encode(program: &Program, checks: Checks) -> System {
     }
 }
 
-fn constants(predicates: &[Predicate]) -> Vec<Big> {
+fn constants(predicates: &[Predicate], program: &Program) -> Vec<Big> {
     let mut found = BTreeSet::from([Big::ZERO]);
+    let walked = program.globals.iter().filter(|global| global.size > 8 || global.read_only);
+    found.extend(walked.map(|global| Big::from(global.size)));
     for (atom, _) in predicates.iter().flat_map(|predicate| &predicate.atoms) {
         if matches!(
             atom,

@@ -50,6 +50,8 @@ pub struct Field {
     pub name: String,
     pub offset: u64,
     pub size: u64,
+    /// In a scan: the library puts nothing here but null and blocks that it has just allocated.
+    pub owns: bool,
 }
 
 impl Source {

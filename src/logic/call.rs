@@ -95,7 +95,9 @@ impl Logic<'_> {
         if form.heap.has_sealed_block() {
             self.break_seal(&mut caller.form);
         }
-        let callee = State { form, in_summary: true, ..state.clone() };
+        // Only a call that is all that is left to do could be the very one that it summarises.
+        let progressed = state.progressed || !caller.form.stack.is_empty();
+        let callee = State { form, in_summary: true, progressed, ..state.clone() };
         Ok((
             callee,
             Caller {

@@ -10,7 +10,7 @@ use super::{
 use crate::chc::{Allocator, Operand, Site, Storage, Type};
 use crate::smt::{Big, Term};
 
-/// A pointer stored at one of so few offsets is stored at each in turn, and so stays a field.
+/// A pointer at one of so few offsets is taken to be at each in turn, and so stays a field.
 const MAX_ENUMERATED_BYTES: u32 = 512;
 /// A copy of at most this many bytes from an unknown offset keeps what it copies.
 const MAX_TRACKED_COPY: u64 = 128;
@@ -149,6 +149,9 @@ impl Machine<'_, '_> {
             return Err(Halt::Either(values));
         }
         let access = self.access(pointer, Term::int(count), false)?;
+        if ty == Type::Pointer && !self.logic.traces_pointers {
+            self.enumerate(&access)?;
+        }
         let (block, mut named) = (self.live(access.id)?.clone(), Named::new());
         if let Some(whole) =
             access.offset.small().and_then(|offset| block.content.field(offset as u64))
@@ -192,15 +195,12 @@ impl Machine<'_, '_> {
         }
     }
 
-    /// If unknown pointers are to be traced, names the words that a short copy is about to read.
+    /// If unknown pointers are to be traced, names the first words that a copy is about to read.
     fn name_copied(&mut self, source: &Access) -> Attempt<()> {
-        let total = source
-            .length
-            .small()
-            .map(i64::unsigned_abs)
-            .filter(|total| self.logic.traces_pointers && *total <= MAX_TRACKED_COPY);
+        let total =
+            source.length.small().map(i64::unsigned_abs).filter(|_| self.logic.traces_pointers);
         let step = total.map_or(1, |total| self.word(total));
-        for skip in (0..total.unwrap_or(0)).step_by(step as usize) {
+        for skip in (0..total.unwrap_or(0).min(2 * MAX_TRACKED_COPY)).step_by(step as usize) {
             let (block, mut named) = (self.live(source.id)?.clone(), Named::new());
             block.content.load(
                 &mut self.state.pure,
@@ -227,14 +227,21 @@ impl Machine<'_, '_> {
         if let Value::Int(_) = value {
             value = self.convert(value, Type::Int(8 * count as u32));
         }
-        if value.block().is_some()
-            && let Some((low, high)) = self.state.facts().bounds(&access.offset).ends()
+        if ty == Type::Pointer || value.block().is_some() {
+            self.enumerate(&access)?;
+        }
+        self.write(access, Piece::Value(value))
+    }
+
+    /// Splits until the offset is a constant, if it has only a few values.
+    fn enumerate(&self, access: &Access) -> Attempt<()> {
+        if let Some((low, high)) = self.state.facts().bounds(&access.offset).ends()
             && low < high
             && high - low <= Big::from(MAX_ENUMERATED_BYTES)
         {
             self.state.pure.decide(&access.offset.at_most(&Term::int(low.clone())))?;
         }
-        self.write(access, Piece::Value(value))
+        Ok(())
     }
 
     fn write(&mut self, Access { id, offset, length }: Access, piece: Piece) -> Attempt<()> {
@@ -324,7 +331,15 @@ impl Machine<'_, '_> {
                 );
             }
         } else {
+            // The last byte is kept, since it may be a terminator.
+            let (last, mut named) = (length.offset(-1), Named::new());
+            let byte = original.content.load(pure, &a.plus(&last), 1, false, &mut named).ok();
             writes.push(Write { offset: b.clone(), length, piece: Piece::ANY });
+            writes.extend(byte.map(|byte| Write {
+                offset: b.plus(&last),
+                length: Term::ONE,
+                piece: Piece::Value(byte),
+            }));
         }
         writes
             .into_iter()

@@ -145,7 +145,7 @@ impl Machine<'_, '_> {
                     distance = distance.plus(&self.distance(&index).scaled(*scale));
                 }
                 let base = self.read(base);
-                self.note(&base, *hint);
+                self.note(&base, *hint, if indices.is_empty() { *bytes } else { 0 });
                 base.moved(&distance)
             }
             // Any result will do: nothing is proved about floating point.
@@ -159,8 +159,8 @@ impl Machine<'_, '_> {
         if term.constant().is_some() { int.read(self.state.facts(), true) } else { term }
     }
 
-    /// Records in the block's hints how `pointer` is being used.
-    fn note(&mut self, pointer: &Value, hint: OffsetHint) {
+    /// Records in the block's hints how `pointer` is being used; a constant `step` is given.
+    fn note(&mut self, pointer: &Value, hint: OffsetHint, step: i64) {
         let Value::Pointer(Base::Block(id), offset) = pointer else { return };
         let Some(block) = self.state.form.heap.blocks.get_mut(id) else { return };
         let (mut hints, start) =
@@ -171,7 +171,15 @@ impl Machine<'_, '_> {
         };
         hints.record =
             hints.record.or(hint.record.filter(|record| start == Some(0) && fills_block(record)));
-        if let Some((from, to)) = hint.array {
+        // A constant step within a struct reaches a member or padding, and no array.
+        let is_member = hints.record.is_some() && block.size.constant().is_some() && step != 0;
+        if let Some((from, to)) = hint.array.filter(|array| array.1.is_some() || !is_member) {
+            // One step past a header is where its trailing array starts.
+            let from = if hint.record.is_some() && (from, to) == (0, None) {
+                step.max(0) as u64
+            } else {
+                from
+            };
             let covered = |(low, high): (u64, u64)| {
                 start.is_none_or(|start| (low..=high).contains(&(start + from)))
             };

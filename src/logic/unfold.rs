@@ -139,50 +139,56 @@ impl<'s> Logic<'s> {
     /// Unfolds up to the next pause, case split or end.
     pub fn unfold(&self, state: &mut State) -> Progress {
         loop {
-            if state.facts().is_absurd() {
-                return Progress::Split(Vec::new());
-            }
-            let Some(frame) = state.form.stack.last() else { return Progress::Returned };
-            let predicate = self.system.predicate(frame.predicate);
-            let atom = predicate.atoms.get(frame.position);
-            let known_symbols = state.pure.symbols;
-            let mut machine = self.machine(state);
-            let (attempt, site) = match atom {
-                Some((atom, site)) => (machine.atom(predicate, atom, *site).map(|()| None), *site),
-                None => (machine.tail(&predicate.tail.0), predicate.tail.1),
-            };
-            match attempt {
-                Ok(None) => {}
-                Ok(Some(progress)) => return progress,
-                // Trying again would make up new symbols, and split for ever.
-                Err(Halt::Split(formula))
-                    if formula.symbols().iter().any(|symbol| symbol.index >= known_symbols) =>
-                {
-                    return Progress::Failed(
-                        Failure::Unsupported(
-                            "a decision on an indeterminate value or an address".into(),
-                        ),
-                        site,
-                    );
-                }
-                Err(Halt::Split(formula)) => return Progress::Split(state.clone().split(&formula)),
-                Err(Halt::Open(end)) => return Progress::Split(state.open(end)),
-                Err(Halt::Either(values)) => {
-                    let with = |value| {
-                        let mut state = state.clone();
-                        self.machine(&mut state).complete(Some(value));
-                        state
-                    };
-                    return Progress::Split(values.into_iter().map(with).collect());
-                }
-                Err(Halt::Fail(failure)) => return Progress::Failed(failure, site),
-                Err(Halt::Force(id)) => {
-                    if let Some(call) = state.form.heap.deferred.remove(&id) {
-                        self.machine(state).push(call.predicate, call.args, Some(id));
-                    }
-                }
+            if let Some(progress) = self.step(state) {
+                return progress;
             }
         }
+    }
+
+    /// Replays one atom, or takes one branch.
+    #[inline]
+    pub fn step(&self, state: &mut State) -> Option<Progress> {
+        if state.facts().is_absurd() {
+            return Some(Progress::Split(Vec::new()));
+        }
+        let Some(frame) = state.form.stack.last() else { return Some(Progress::Returned) };
+        let predicate = self.system.predicate(frame.predicate);
+        let (atom, known_symbols) = (predicate.atoms.get(frame.position), state.pure.symbols);
+        let mut machine = self.machine(state);
+        let (attempt, site) = match atom {
+            Some((atom, site)) => (machine.atom(predicate, atom, *site).map(|()| None), *site),
+            None => (machine.tail(&predicate.tail.0), predicate.tail.1),
+        };
+        Some(match attempt {
+            Ok(progress) => return progress,
+            // Trying again would make up new symbols, and split for ever.
+            Err(Halt::Split(formula))
+                if formula.symbols().iter().any(|symbol| symbol.index >= known_symbols) =>
+            {
+                Progress::Failed(
+                    Failure::Unsupported(
+                        "a decision on an indeterminate value or an address".into(),
+                    ),
+                    site,
+                )
+            }
+            Err(Halt::Split(formula)) => Progress::Split(state.clone().split(&formula)),
+            Err(Halt::Open(end)) => Progress::Split(state.open(end)),
+            Err(Halt::Either(values)) => {
+                let with = |value| {
+                    let mut state = state.clone();
+                    self.machine(&mut state).complete(Some(value));
+                    state
+                };
+                Progress::Split(values.into_iter().map(with).collect())
+            }
+            Err(Halt::Fail(failure)) => Progress::Failed(failure, site),
+            Err(Halt::Force(id)) => {
+                let call = state.form.heap.deferred.remove(&id)?;
+                self.machine(state).push(call.predicate, call.args, Some(id));
+                return None;
+            }
+        })
     }
 }
 

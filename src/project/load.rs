@@ -70,6 +70,7 @@ fn lower(
                         file.name = library.file_name(&file.path);
                     }
                 }
+                crate::scan::annotate(&mut loaded.program);
                 let slicer = Some(Slicer::new(loaded.program));
                 return Lowered { slicer, failures, warnings: loaded.warnings };
             }

@@ -169,7 +169,12 @@ impl Fitter<'_> {
 
     fn limit(&mut self, limit: &Linear) -> Option<()> {
         let term = self.term(limit)?;
-        if term.is_not_positive() != Term::TRUE && !self.precondition.limits.contains(&term) {
+        // A limit that leaves a number one value only would make its loops and copies empty.
+        let is_real = term.range().low.is_none_or(|low| low < Big::ZERO);
+        if is_real
+            && term.is_not_positive() != Term::TRUE
+            && !self.precondition.limits.contains(&term)
+        {
             self.precondition.limits.push(term);
         }
         Some(())
@@ -319,6 +324,17 @@ impl Fitter<'_> {
             let Some(counts) = samples.iter().map(count).collect::<Option<Vec<_>>>() else {
                 continue;
             };
+            // A number that merely happens to be large does not move with the accesses.
+            let least: Vec<_> = samples
+                .iter()
+                .zip(&counts)
+                .map(|(sample, count)| sample.path.state.facts().bounds(count).low)
+                .collect();
+            if samples.iter().all(|sample| sample.end().constant().is_some())
+                && least.iter().all(|low| *low == least[0])
+            {
+                continue;
+            }
             for stride in &strides {
                 for slack in [Big::ZERO, stride.clone()] {
                     let mut covers = |(sample, count): (&Access, &Term)| {

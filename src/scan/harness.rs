@@ -216,6 +216,7 @@ impl Harness<'_> {
         }
         match pointer.target {
             Target::Callback => Operand::Function(self.callback),
+            Target::Function(id) => Operand::Function(id),
             Target::Alias(region) => self
                 .above
                 .iter()
@@ -250,11 +251,10 @@ impl Harness<'_> {
             // No object is larger than a pointer difference can say.
             code.assume(Comparison::UnsignedLess, size.clone(), code.word(1 << (bits - 1)));
         }
-        let storage = if region.is_freed || region.is_repeated {
-            Storage::Heap(Allocator::Malloc)
-        } else {
-            Storage::Static
-        };
+        let storage = region
+            .allocator
+            .or(region.is_repeated.then_some(Allocator::Malloc))
+            .map_or(Storage::Static, Storage::Heap);
         let (start, _) = code.allocate(size.clone(), storage, None);
         if region.is_string {
             let hint = crate::ir::OffsetHint { record: None, array: Some((0, None)) };
@@ -271,7 +271,7 @@ impl Harness<'_> {
         }
         let block = code.offset(start, region.prefix as i64, region.record);
         // The caller may well have other pointers to what it passes.
-        if region.is_freed && !region.is_repeated {
+        if region.allocator.is_some() && !region.is_repeated {
             code.keep(block.clone(), Type::Pointer);
         }
         self.fill(code, id, block.clone());

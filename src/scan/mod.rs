@@ -5,6 +5,7 @@
 //! suspect becomes a concrete heap that the interpreter runs on.
 
 mod code;
+mod customs;
 mod explore;
 mod extents;
 mod harness;
@@ -15,6 +16,7 @@ mod replay;
 use std::time::{Duration, Instant};
 
 use code::Code;
+pub use customs::annotate;
 use explore::Explorer;
 use replay::Subject;
 
@@ -22,7 +24,7 @@ use crate::chc::encode;
 use crate::engine::{self, Limits, Reason, Verdict, Wanted};
 use crate::evidence::interpreter::Bug;
 use crate::ir::{self, FunctionId, Site};
-use crate::logic::Logic;
+use crate::logic::{Failure, Logic};
 use crate::property::Checks;
 use crate::smt::Oracle;
 
@@ -84,8 +86,9 @@ pub fn analyse(slice: &ir::Program, function: FunctionId, deadline: Instant) -> 
     loop {
         // With no hope of a proof, all the time left goes to the search for bugs.
         let is_hopeless = explorer.obstacle.is_some() || !bugs.is_empty();
-        let is_last = explorer.run(turns, share(if is_hopeless { 85 } else { EXPLORING }))
+        let is_last = explorer.run(turns, share(if is_hopeless { 75 } else { EXPLORING }))
             || turns == usize::MAX;
+        explorer.suspect_forgotten_members();
         for suspect in std::mem::take(&mut explorer.suspects) {
             tracing::debug!(
                 "suspect: {} at {}, after {} and {:?} splits",
@@ -94,7 +97,17 @@ pub fn analyse(slice: &ir::Program, function: FunctionId, deadline: Instant) -> 
                 suspect.path.input_splits,
                 suspect.path.since_failure
             );
-            let bug = subject.reproduce(&mut open, &suspect.path, &mut explorer.oracle, deadline);
+            let bug = subject.reproduce(
+                &mut open,
+                &suspect.path,
+                suspect.failure == Failure::Leak,
+                &mut explorer.oracle,
+                deadline,
+            );
+            tracing::debug!(
+                "the replay finds {:?}",
+                bug.as_ref().map(|bug| (&bug.message, open.source.describe(bug.site)))
+            );
             let is_new = |bug: &Bug| {
                 bugs.iter().all(|known| (known.kind, known.site) != (bug.kind, bug.site))
             };
@@ -152,13 +165,16 @@ fn prove(
     );
     match outcome.verdict {
         Verdict::Safe { .. } => {
-            // The function's predicates come first, so they have the same ids in both programs.
+            // The slice's predicates come first, so they have the same ids in both programs.
             let explored = subject.logic.entered.borrow();
-            let mut own = system
-                .predicates
-                .iter()
-                .zip(explored.iter().zip(&outcome.entered))
-                .filter(|(predicate, _)| predicate.function == subject.function);
+            let mut own =
+                system.predicates.iter().zip(explored.iter().zip(&outcome.entered)).filter(
+                    |(predicate, _)| {
+                        base.functions
+                            .get(predicate.function.index())
+                            .is_some_and(|it| it.origin == ir::Origin::User)
+                    },
+                );
             if let Some((predicate, _)) =
                 own.find(|(_, (explored, proved))| **explored && !**proved)
             {

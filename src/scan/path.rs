@@ -6,7 +6,7 @@
 use rpds::RedBlackTreeMap;
 
 use super::precondition::{RegionId, Slot};
-use crate::chc::Site;
+use crate::chc::{Allocator, FunctionId, Site};
 use crate::logic::{BlockId, State};
 use crate::smt::{Big, Sort, Symbol, Term, power_of_two};
 
@@ -32,6 +32,9 @@ pub struct Given {
     pub parent: Option<usize>,
     pub prefix: u64,
     pub size: Term,
+    pub allocator: Allocator,
+    /// Where it was first freed or resized, and whether it was resized there.
+    pub release: Option<(Site, bool)>,
     /// Where it was first used.
     pub site: Option<Site>,
 }
@@ -42,13 +45,18 @@ pub struct Path {
     pub depth: u32,
     pub blocks: Vec<Given>,
     pub origins: RedBlackTreeMap<Symbol, Origin>,
-    /// The input pointers that are not the first to their block; `None` for a callback.
-    pub aliases: Vec<(Symbol, Option<usize>)>,
+    /// The input pointers that are not the first to their block, and those to functions.
+    pub aliases: Vec<(Symbol, usize)>,
+    pub callbacks: Vec<(Symbol, FunctionId)>,
+    /// A field of a given block, which the replay is to make the only pointer to a block.
+    pub forgotten: Option<(usize, u64)>,
     /// How many of the state's choices `origins` reflects.
     pub traced: usize,
     /// The choices that it has made by its inputs: in all, and since an allocation last failed.
     pub input_splits: u32,
     pub since_failure: Option<u32>,
+    /// The functions that were running at that failure.
+    pub failed_in: Vec<FunctionId>,
 }
 
 impl Path {

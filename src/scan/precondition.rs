@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::ir::{self, GlobalId, RecordId};
+use crate::ir::{self, Allocator, FunctionId, GlobalId, RecordId};
 use crate::smt::{Big, Sort, Symbol, Term};
 
 crate::ir::id!(/** An index into [`Precondition::regions`]. */ RegionId);
@@ -23,6 +23,8 @@ pub enum Target {
     Alias(RegionId),
     /// A function that leaves memory alone.
     Callback,
+    /// The allocator or deallocator that the library itself installs there.
+    Function(FunctionId),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +51,8 @@ pub struct Region {
     pub extents: Vec<Term>,
     /// Its last byte is 0, wherever that is.
     pub is_string: bool,
-    pub is_freed: bool,
+    /// Who frees it.
+    pub allocator: Option<Allocator>,
     /// Whether there may be any number of such blocks.
     pub is_repeated: bool,
 }
@@ -101,6 +104,7 @@ impl Precondition {
         for (slot, pointer) in &self.pointers {
             let target = match pointer.target {
                 Target::Callback => "is a function that neither writes nor frees".into(),
+                Target::Function(id) => format!("is {}", program.functions[id.index()].name),
                 Target::Alias(region) => format!("equals {}", names.region(region)),
                 Target::Region(id) if self.regions[id.index()].slot != Some(*slot) => {
                     format!("is like {}", names.region(id))
@@ -152,7 +156,7 @@ fn describe(region: &Region, program: &ir::Program, term: &dyn Fn(&Term) -> Stri
     let sizes: Vec<String> = fixed.into_iter().chain(region.extents.iter().map(term)).collect();
     let mut text = match (record, sizes.as_slice()) {
         (Some(record), [_]) if record.size == region.size && region.extents.is_empty() => {
-            format!("a {}", record.name)
+            format!("one {}", record.name)
         }
         (_, []) if region.is_string => "a string".into(),
         (_, []) => "a block".into(),
@@ -165,7 +169,14 @@ fn describe(region: &Region, program: &ir::Program, term: &dyn Fn(&Term) -> Stri
     if region.prefix > 0 {
         text += &format!(", {} bytes into its block", region.prefix);
     }
-    text + if region.is_freed { " from malloc" } else { "" }
+    text + match region.allocator {
+        None => "",
+        Some(Allocator::Malloc) => " from malloc",
+        Some(Allocator::New) => " from new",
+        Some(Allocator::NewArray) => " from new[]",
+        Some(Allocator::Rust) => " from Rust's allocator",
+        Some(Allocator::Stream) => " from fopen",
+    }
 }
 
 struct Names<'a> {

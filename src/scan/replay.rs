@@ -8,7 +8,7 @@ use super::path::{Origin, Path};
 use super::precondition::param_name;
 use crate::evidence::interpreter::{Bug, Fuel, Run, replay};
 use crate::ir::{Allocator, FunctionId, Operand, Program, Storage, Type};
-use crate::logic::{Choice, Logic};
+use crate::logic::{Choice, Int, Logic};
 use crate::smt::{Answer, Interval, Model, Oracle, Sort, Symbol, Term};
 
 /// The inputs' blocks are tried at up to these sizes, in turn.
@@ -28,16 +28,19 @@ impl Subject<'_> {
         &self,
         program: &mut Program,
         path: &Path,
+        is_leak: bool,
         oracle: &mut Oracle,
         deadline: Instant,
     ) -> Option<Bug> {
         let model = SIZES.iter().find_map(|limit| {
             let mut facts = path.state.facts().clone();
             for given in &path.blocks {
-                given
-                    .address
-                    .into_iter()
-                    .for_each(|_| facts.assume(&given.size.within(&Interval::new(1, *limit))));
+                given.address.into_iter().for_each(|_| {
+                    facts.assume(&given.size.within(&Interval::new(
+                        path.forgotten.map_or(1, |member| member.1 + 8),
+                        *limit,
+                    )))
+                });
             }
             // A run in which the function allocates nothing at all needs a special caller.
             for block in path
@@ -50,13 +53,14 @@ impl Subject<'_> {
             {
                 facts.assume(&block.size.within(&Interval::new(1, *limit)));
             }
-            if path
-                .state
-                .form
-                .heap
-                .blocks
-                .values()
-                .any(|block| block.is_heap() && block.size == Term::ZERO)
+            if is_leak
+                && path
+                    .state
+                    .form
+                    .heap
+                    .blocks
+                    .values()
+                    .any(|block| block.is_heap() && block.size == Term::ZERO)
             {
                 return None;
             }
@@ -73,7 +77,7 @@ impl Subject<'_> {
                 continue;
             }
             let size = code.word(bits(&model, &given.size, 64) as u64);
-            let (start, site) = code.allocate(size, Storage::Heap(Allocator::Malloc), None);
+            let (start, site) = code.allocate(size, Storage::Heap(given.allocator), None);
             code.keep(start.clone(), Type::Pointer);
             blocks.push(code.offset(start, given.prefix as i64, None));
             for choice in path.state.choices.iter() {
@@ -92,18 +96,27 @@ impl Subject<'_> {
                 }
             }
         }
+        if let Some((block, offset)) = path.forgotten {
+            let (member, _) = code.allocate(code.word(1), Storage::Heap(Allocator::Malloc), None);
+            code.store(blocks[block].clone(), offset, member, Type::Pointer);
+        }
         let owners = path
             .blocks
             .iter()
             .enumerate()
-            .filter_map(|(index, given)| Some((given.address?, Some(index))));
-        let pointers: Vec<(Symbol, Option<usize>)> =
-            owners.chain(path.aliases.iter().copied()).collect();
+            .filter_map(|(index, given)| Some((given.address?, index)));
+        let data = owners
+            .chain(path.aliases.iter().copied())
+            .map(|(symbol, block)| (symbol, blocks[block].clone()));
+        let pointers: Vec<(Symbol, Operand)> = data
+            .chain(path.callbacks.iter().map(|(symbol, id)| (*symbol, Operand::Function(*id))))
+            .collect();
         let mut args = vec![Operand::Undefined; subject.params.len()];
         for (symbol, origin) in path.origins.iter() {
-            let pointer = pointers.iter().find(|pointer| pointer.0 == *symbol).map(|pointer| {
-                pointer.1.map_or(Operand::Function(self.callback), |block| blocks[block].clone())
-            });
+            let pointer = pointers
+                .iter()
+                .find(|pointer| is_equal(path, pointer.0, *symbol))
+                .map(|pointer| pointer.1.clone());
             match (*origin, pointer) {
                 (Origin::Field(block, offset), Some(pointer)) => {
                     code.store(blocks[block].clone(), offset, pointer, Type::Pointer)
@@ -137,11 +150,22 @@ impl Subject<'_> {
             Fuel { steps: FUEL, deadline: Some(deadline) },
         ) {
             Run::Bug(bug) => Some(bug),
-            Run::Ended | Run::Discarded | Run::Stuck { .. } | Run::OutOfFuel => None,
+            other @ (Run::Ended | Run::Discarded | Run::Stuck { .. } | Run::OutOfFuel) => {
+                tracing::debug!("the replay ends otherwise: {other:?}");
+                None
+            }
         }
     }
 }
 
 fn bits(model: &Model, term: &Term, width: u8) -> u128 {
     u128::try_from(model.value(&term.wrap(Sort::Unsigned(width)))).unwrap_or(0)
+}
+
+/// Whether the path has found two inputs of one width to have the same bits.
+fn is_equal(path: &Path, a: Symbol, b: Symbol) -> bool {
+    let int =
+        |symbol: Symbol| Int::new(Term::symbol(symbol), symbol.sort.bits().unwrap_or(0), true);
+    a.sort.bits() == b.sort.bits()
+        && path.state.facts().holds(&int(a).equals(&int(b), path.state.facts()))
 }

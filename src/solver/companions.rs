@@ -1,6 +1,5 @@
 //! The table of companions, and the order in which they are brought up to date.
 
-use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
@@ -54,8 +53,9 @@ pub struct Tree {
     pub doubts: Vec<usize>,
 }
 
-/// In program order. A summary stands where the query first called for it, later ones first.
-type Priority = (Vec<u32>, Reverse<Option<CompanionId>>, Vec<u32>);
+/// In program order. A summary stands where the query first called for it, earlier ones first, so that no
+/// chain of new summaries keeps an old one from its exits.
+type Priority = (Vec<u32>, Option<CompanionId>, Vec<u32>);
 
 #[derive(Default)]
 pub struct Companions {
@@ -110,7 +110,7 @@ impl Companions {
                 arrivals: Vec::new(),
                 exits: Vec::new(),
                 callers: BTreeSet::new(),
-                priority: (place, Reverse(summary), ranks),
+                priority: (place, summary, ranks),
             });
             next
         })

@@ -11,10 +11,15 @@ use crate::chc::Storage;
 use crate::logic::{
     Base, Block, BlockId, Logic, Mark, Piece, Place, Spatial, State, Value, Weakening,
 };
-use crate::smt::Term;
+use crate::smt::{Kind, Term};
 
 /// A type's zero-filled fields are spelled out only while it has at most this many.
 const MAX_SPELLED: usize = 64;
+
+/// Where small arrays keep their contents, so does any in which only this many are known.
+const FEW_ELEMENTS: usize = 2;
+/// Pointers into a table of pointers of at most this size are kept apart by their offset.
+const SMALL_TABLE: i64 = 128;
 
 /// Whose fields are meant.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -248,7 +253,9 @@ impl<'a> Generalizer<'a> {
             .filter(|(offset, field)| is_kept(**offset, &field.piece))
             .map(|field| *field.0)
             .collect();
-        if content.writes.is_empty() && (is_small || fields.len() == content.fields.len()) {
+        let allowed = if self.policy.small_array > 0 { FEW_ELEMENTS } else { 0 };
+        if content.writes.is_empty() && (is_small || content.fields.len() - fields.len() <= allowed)
+        {
             return;
         }
         let is_zero = |piece: &Piece| matches!(piece, Piece::Value(Value::Int(int)) if facts.settled(&int.term) == Term::ZERO);
@@ -260,7 +267,13 @@ impl<'a> Generalizer<'a> {
             .map(|field| Mark::Field(*field.0));
         let write = content.writes.iter().rposition(|write| is_zero(&write.piece)).map(Mark::Write);
         let filled = content.pieces().any(|piece| *piece == Piece::ZERO).then_some(Mark::LastByte);
-        let marks = [write.or(field).or(filled).into_iter().collect(), Vec::new()];
+        let is_computed = |piece: &Piece| matches!(piece, Piece::Value(Value::Int(int)) if int.bits == 8 && matches!(int.term.kind(), Some(Kind::Ite(..))));
+        let copied = content
+            .writes
+            .iter()
+            .rposition(|write| is_computed(&write.piece) && write.offset.offset(1) == block.size)
+            .map(Mark::Write);
+        let marks = [write.or(field).or(filled).or(copied).into_iter().collect(), Vec::new()];
         let _ = marks.into_iter().any(|marks| {
             bud.attempt(
                 self.logic,
@@ -274,7 +287,7 @@ impl<'a> Generalizer<'a> {
         let (heap, graph) = (&bud.state.form.heap, Graph::of(&bud.state.form));
         match &self.overlay {
             Some(overlay) => {
-                for weakening in overlay.seals(heap, &graph) {
+                for weakening in overlay.seals(&bud.state.form, &graph) {
                     bud.attempt(self.logic, vec![weakening], |state| state.form.lost().is_none());
                 }
             }
@@ -319,6 +332,7 @@ pub fn is_in_array(block: &Block, offset: u64) -> bool {
 pub fn may_move(logic: &Logic, heap: &crate::logic::Heap, base: Base, offset: i64) -> bool {
     match base {
         Base::Block(id) => match heap.blocks.get(&id) {
+            Some(block) if is_table(block) => false,
             Some(block) => block.hints.array.is_some_and(|(low, high)| {
                 low == 0 || u64::try_from(offset).is_ok_and(|offset| (low..=high).contains(&offset))
             }),
@@ -326,4 +340,11 @@ pub fn may_move(logic: &Logic, heap: &crate::logic::Heap, base: Base, offset: i6
         },
         Base::Null | Base::Function(_) => offset != 0,
     }
+}
+
+fn is_table(block: &Block) -> bool {
+    let mut elements =
+        block.content.fields.iter().filter(|(offset, _)| is_in_array(block, **offset));
+    block.size.small().is_some_and(|size| size <= SMALL_TABLE)
+        && elements.any(|(_, field)| field.piece.block().is_some())
 }

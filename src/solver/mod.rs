@@ -53,7 +53,14 @@ pub struct Worker {
 
 impl Worker {
     pub fn new(deadline: Option<Instant>) -> Self {
-        Worker { oracle: Oracle::new(PATIENCE, deadline), unfoldings: 0, work: 0, obstacle: None }
+        let share = deadline
+            .map_or(PATIENCE, |deadline| deadline.saturating_duration_since(Instant::now()) / 30);
+        Worker {
+            oracle: Oracle::new(PATIENCE.min(share), deadline),
+            unfoldings: 0,
+            work: 0,
+            obstacle: None,
+        }
     }
 
     fn work(&self) -> u64 {

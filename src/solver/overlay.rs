@@ -2,7 +2,7 @@
 
 use super::graph::{Graph, Via};
 use super::layout::CellType;
-use crate::logic::{Base, BlockId, Heap, Held, Place, Seal, Value, Weakening};
+use crate::logic::{Base, BlockId, Form, Heap, Held, Place, Seal, Value, Weakening};
 use crate::smt::Term;
 
 /// A field whose pointers own nothing.
@@ -10,6 +10,8 @@ pub struct Overlay {
     ty: CellType,
     field: u64,
     seal: Seal,
+    /// Whether the list starts in a register, and not in memory.
+    seals_variables: bool,
 }
 
 impl Overlay {
@@ -26,16 +28,20 @@ impl Overlay {
                 })
                 .collect();
             let shared = arrows.iter().find(|arrow| {
-                graph.toward(arrow.from).count() > 1
+                graph.toward(arrow.from).count() + usize::from(graph.roots.contains(&arrow.from))
+                    > 1
                     && arrows.iter().any(|other| other.via != arrow.via)
             })?;
             let Via::Field(field) = shared.via else { return None };
             let nulls = block.content.fields.keys().filter(|offset| {
                 block.content.field(**offset) == Some(&Value::Pointer(Base::Null, Term::ZERO))
             });
+            let seals_variables =
+                graph.toward(shared.from).all(|arrow| CellType::at(heap, arrow.from).is_some());
             Some(Overlay {
                 ty,
                 field,
+                seals_variables,
                 seal: Seal(
                     nulls
                         .map(|offset| (*offset, Held::Null))
@@ -47,7 +53,8 @@ impl Overlay {
     }
 
     /// The weakenings that would seal the overlay's pointers, and the variables that lead into it.
-    pub fn seals(&self, heap: &Heap, graph: &Graph) -> Vec<Weakening> {
+    pub fn seals(&self, form: &Form, graph: &Graph) -> Vec<Weakening> {
+        let heap = &form.heap;
         let targets = heap.blocks.keys().filter(|id| CellType::at(heap, **id) == Some(self.ty));
         let places = targets.flat_map(|id| graph.toward(*id)).filter_map(|arrow| {
             match (arrow.via, CellType::at(heap, arrow.from)) {
@@ -58,6 +65,22 @@ impl Overlay {
                 _ => None,
             }
         });
-        places.map(|place| Weakening::Seal(place, self.seal.clone())).collect()
+        let is_cell = |value: &Value| {
+            value.block().is_some_and(|id| {
+                heap.blocks.contains_key(&id) && CellType::at(heap, id) == Some(self.ty)
+            })
+        };
+        let variables = form.stack.iter().enumerate().flat_map(|(depth, frame)| {
+            frame
+                .values
+                .iter()
+                .enumerate()
+                .filter(move |(_, value)| is_cell(value))
+                .map(move |(index, _)| Place::Variable(depth, index))
+        });
+        places
+            .chain(variables.filter(|_| self.seals_variables))
+            .map(|place| Weakening::Seal(place, self.seal.clone()))
+            .collect()
     }
 }

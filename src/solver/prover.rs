@@ -22,6 +22,7 @@ const MAX_FOLDED_BLOCKS: usize = 40;
 const MAX_BLOCKS: usize = 400;
 const MAX_CASES: usize = 400;
 const MAX_NESTING: usize = 8;
+const MAX_EXITS: usize = 60;
 const MAX_FRAMES: usize = 64;
 const MAX_TREE: usize = 200_000;
 /// Past an error, an attempt goes on only while Spacer has a chance.
@@ -123,6 +124,10 @@ impl<'a> Prover<'a> {
             let summary = &mut self.companions[summary];
             if let (true, Err(position)) = (changed, summary.exits.binary_search(&id)) {
                 summary.exits.insert(position, id);
+                if summary.exits.len() > MAX_EXITS && self.policy.fold {
+                    tracing::debug!("{}: a summary has too many exits", self.policy.name);
+                    return Err(Abort::Failed);
+                }
             }
             for caller in summary.callers.clone().into_iter().filter(|_| changed) {
                 match caller {
@@ -229,7 +234,8 @@ impl<'a> Prover<'a> {
                 && frame.position == 0
                 && function.recursive
                 && !function.iterative
-                && state.has_progressed()
+                && (state.has_progressed() || state.form.stack.len() > 1)
+                && frame.forcing.is_none()
         })
     }
 

@@ -85,7 +85,7 @@ fn unnamed_fields<'c>(layout: Layout<'c>, ty: Ty<'c>, base: u64, fields: &mut Ve
             unnamed_fields(layout, field, offset, fields);
         } else {
             let size = layout.size(field).unwrap_or(0);
-            fields.push(Field { name: format!("+{offset}"), offset, size });
+            fields.push(Field { name: format!("+{offset}"), offset, size, owns: false });
         }
     }
 }
@@ -100,7 +100,12 @@ fn named_fields(record: Node, prefix: &str, base: u64, depth: usize, fields: &mu
             let prefix = name.map_or_else(|| prefix.into(), |name| name + ".");
             named_fields(inner, &prefix, offset, depth - 1, fields);
         } else if let Some(name) = name {
-            fields.push(Field { name, offset, size: (start % 8).saturating_add(bits).div_ceil(8) });
+            fields.push(Field {
+                name,
+                offset,
+                size: (start % 8).saturating_add(bits).div_ceil(8),
+                owns: false,
+            });
         }
     }
 }

@@ -1,0 +1,356 @@
+//! Unfolds a function exactly, from unknown inputs. Each error that an input pointer causes adds
+//! to the precondition, and the path goes on; any other error is a suspect.
+
+mod blame;
+mod inputs;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+use std::time::Instant;
+
+use crate::chc::{
+    Allocator, Atom, Expression, FunctionId, GlobalId, InputKind, Operand, Predicate, Reg, Site,
+    Tail,
+};
+use crate::logic::{Base, BlockId, Choice, Failure, Logic, Progress, State, Value};
+use crate::scan::extents::Observations;
+use crate::scan::path::{Given, Origin, Path};
+use crate::scan::precondition::{Precondition, Region, RegionId, Slot, Target};
+use crate::smt::{Oracle, Term};
+use crate::solver::Frontier;
+
+use blame::Suspect;
+use inputs::Use;
+
+/// Pauses that a path passes before the others get a turn.
+const TURN: usize = 40;
+
+pub struct Explorer<'a> {
+    logic: &'a Logic<'a>,
+    callback: FunctionId,
+    /// The sites of the inputs that are the function's arguments.
+    params: &'a [Site],
+    /// The sites of the inputs that say whether an allocation fails.
+    failures: BTreeSet<Site>,
+    pub oracle: Oracle,
+    open: Frontier<Path>,
+    pub precondition: Precondition,
+    pub observations: Observations,
+    /// The inputs that some path has found to be zero, and to be odd.
+    zero: BTreeSet<Slot>,
+    odd: BTreeSet<Slot>,
+    /// The input pointers that a path goes through although they are null.
+    needed: BTreeSet<Slot>,
+    /// The inputs that some path has read.
+    read: BTreeSet<Slot>,
+    /// For each region, the first whole path that frees it, and the block on that path.
+    freeing: BTreeMap<RegionId, (Path, usize)>,
+    pub suspects: Vec<Suspect>,
+    /// The first thing met that no precondition of ours rules out.
+    pub obstacle: Option<(String, Site)>,
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(
+        logic: &'a Logic<'a>,
+        callback: FunctionId,
+        params: &'a [Site],
+        oracle: Oracle,
+    ) -> Self {
+        let globals = logic
+            .system
+            .globals
+            .iter()
+            .zip(0..)
+            .filter(|(global, _)| !global.read_only && !global.defined);
+        let regions = globals.map(|(global, id)| Region {
+            global: Some(GlobalId(id)),
+            record: global.record,
+            size: global.size,
+            ..Region::default()
+        });
+        let atoms = logic.system.predicates.iter().flat_map(|predicate| &predicate.atoms);
+        let mut explorer = Explorer {
+            logic,
+            callback,
+            params,
+            failures: atoms
+                .filter(|(atom, _)| {
+                    matches!(atom, Atom::Input { kind: InputKind::AllocationFails, .. })
+                })
+                .map(|atom| atom.1)
+                .collect(),
+            oracle,
+            open: Frontier::default(),
+            precondition: Precondition { regions: regions.collect(), ..Precondition::default() },
+            observations: Observations::default(),
+            zero: BTreeSet::new(),
+            odd: BTreeSet::new(),
+            needed: BTreeSet::new(),
+            read: BTreeSet::new(),
+            freeing: BTreeMap::new(),
+            suspects: Vec::new(),
+            obstacle: None,
+        };
+        explorer.restart();
+        explorer
+    }
+
+    fn restart(&mut self) {
+        let globals = self.precondition.regions.iter().zip((0..).map(RegionId)).filter_map(
+            |(known, region)| {
+                Some(Given {
+                    id: BlockId::top(known.global?.0),
+                    region,
+                    address: None,
+                    parent: None,
+                    prefix: 0,
+                    size: Term::int(known.size),
+                    site: None,
+                    release: None,
+                    allocator: Allocator::Malloc,
+                })
+            },
+        );
+        let mut state = self.logic.query();
+        state.pure.unsigned_width = self.logic.system.pointer_bits;
+        let path = Path {
+            state,
+            depth: 0,
+            blocks: globals.collect(),
+            origins: Default::default(),
+            aliases: Vec::new(),
+            callbacks: Vec::new(),
+            forgotten: None,
+            failed_in: Vec::new(),
+            traced: 0,
+            input_splits: 0,
+            since_failure: None,
+        };
+        self.open = Frontier::default();
+        self.push(path);
+    }
+
+    fn push(&mut self, path: Path) {
+        self.open.push(self.logic.site(&path.state), path.depth, path);
+    }
+
+    /// Goes on for `turns` turns or until `end`, and says whether every path has ended.
+    pub fn run(&mut self, turns: usize, end: Instant) -> bool {
+        let mut is_done = false;
+        for _ in (0..turns).take_while(|_| Instant::now() < end) {
+            let Some(path) = self.open.pop() else {
+                is_done = true;
+                break;
+            };
+            self.follow(path);
+        }
+        for (slot, pointer) in &mut self.precondition.pointers {
+            let closes_a_cycle = matches!(pointer.target, Target::Region(id) if self.precondition.regions[id.index()].slot != Some(*slot));
+            let may_differ = matches!(pointer.target, Target::Alias(_));
+            pointer.may_be_tagged = self.odd.contains(slot);
+            pointer.may_be_empty = self.zero.contains(slot) && self.needed.contains(slot);
+            pointer.may_be_null = (self.zero.contains(slot) || may_differ)
+                && !self.needed.contains(slot)
+                || (closes_a_cycle && !pointer.may_be_tagged);
+        }
+        is_done
+    }
+
+    fn follow(&mut self, mut path: Path) {
+        for _ in 0..TURN {
+            let mut progress = Some(self.logic.unfold(&mut path.state));
+            self.trace(&mut path);
+            // Registers are changed for the one atom only, so that pointers keep comparing as integers.
+            let mut originals = Vec::new();
+            while let Some(Progress::Failed(failure, site)) = &progress {
+                let Some(original) = self.repair(&mut path, failure, *site) else { return };
+                originals.extend(Some(original).filter(|_| *failure != Failure::Call));
+                progress = self.logic.step(&mut path.state);
+            }
+            match progress {
+                None | Some(Progress::Paused | Progress::Failed(..)) => {
+                    set(&mut path.state, &originals)
+                }
+                Some(Progress::Ended | Progress::Returned) => return self.note_frees(&path),
+                Some(Progress::Split(branches)) => {
+                    let feasible: Vec<_> = branches
+                        .into_iter()
+                        .filter(|state| !self.oracle.refutes_recent(state.facts()))
+                        .collect();
+                    let depth = path.depth + u32::from(feasible.len() > 1);
+                    for mut state in feasible {
+                        set(&mut state, &originals);
+                        let mut branch = Path { state, depth, ..path.clone() };
+                        self.note_tests(&branch);
+                        self.count_split(&mut branch, depth > path.depth);
+                        self.push(branch);
+                    }
+                    return;
+                }
+            }
+        }
+        self.push(Path { depth: path.depth + 1, ..path });
+    }
+
+    /// Finds the origins of the symbols that `path` has read since it was last traced.
+    fn trace(&mut self, path: &mut Path) {
+        for choice in path.state.choices.iter().take(path.state.choices.len() - path.traced) {
+            let (int, origin) = match choice {
+                Choice::Input(site, int) => {
+                    (int, self.params.iter().position(|param| param == site).map(Origin::Param))
+                }
+                Choice::Bytes(id, offset, int) => {
+                    let block = path.blocks.iter().position(|given| given.id == *id);
+                    (
+                        int,
+                        block.and_then(|block| {
+                            Some(Origin::Field(
+                                block,
+                                u64::try_from(offset.small()?)
+                                    .ok()?
+                                    .checked_sub(path.blocks[block].prefix)?,
+                            ))
+                        }),
+                    )
+                }
+                Choice::Allocation(..) => continue,
+            };
+            if let (Some(symbol), Some(origin)) = (int.term.as_symbol(), origin) {
+                path.origins.insert_mut(symbol, origin);
+                self.read.insert(path.slot(origin));
+            }
+        }
+        path.traced = path.state.choices.len();
+    }
+
+    /// Takes note of an input that the latest split has found to be zero or odd.
+    fn note_tests(&mut self, path: &Path) {
+        let facts = path.state.facts();
+        for symbol in facts
+            .recent_symbols()
+            .into_iter()
+            .filter(|symbol| symbol.sort.bits() == Some(self.logic.system.pointer_bits))
+        {
+            let (Some(origin), term) = (path.origins.get(&symbol), Term::symbol(symbol)) else {
+                continue;
+            };
+            let is_used = path.blocks.iter().any(|given| given.address == Some(symbol));
+            if facts.holds(&term.is_zero()) && !is_used {
+                self.zero.insert(path.slot(*origin));
+            } else if facts.holds(&term.modulo(&Term::int(2)).is_nonzero()) && !is_used {
+                self.odd.insert(path.slot(*origin));
+            }
+        }
+    }
+
+    /// Makes the failed atom work by asking more of the inputs. Returns the register that it has
+    /// changed, with its value before; `None` if the path ends here.
+    fn repair(&mut self, path: &mut Path, failure: &Failure, site: Site) -> Option<(Reg, Value)> {
+        let frame = path.state.form.stack.last()?;
+        let predicate = self.logic.system.predicate(frame.predicate);
+        let atom = predicate.atoms.get(frame.position).map(|atom| &atom.0);
+        let uses = match (failure, atom, &predicate.tail.0) {
+            (Failure::Access | Failure::Free, Some(atom), _) => self.uses(path, predicate, atom),
+            (Failure::Call, None, Tail::Call { callee, .. }) => vec![(callee, None)],
+            (Failure::Unsupported(what), ..) => {
+                self.give_up(what, site);
+                return None;
+            }
+            _ => Vec::new(),
+        };
+        for (operand, length) in &uses {
+            if let (Operand::Reg(reg), Value::Pointer(Base::Null, address)) =
+                (operand, self.logic.operand(&mut path.state, operand))
+                && !address.symbols().is_empty()
+            {
+                let (root, record) = self.root(predicate, operand, path);
+                let symbol = self.base(path, &address, &root);
+                let allocator =
+                    if let Some(Atom::Free { allocator, .. } | Atom::BlockSize { allocator, .. }) =
+                        atom
+                    {
+                        Some(*allocator)
+                    } else {
+                        None
+                    };
+                let used = Use {
+                    address,
+                    symbol,
+                    length: length.clone(),
+                    record,
+                    allocator,
+                    is_resized: matches!(atom, Some(Atom::BlockSize { .. })),
+                    installed: installed(predicate, operand),
+                    site,
+                };
+                let original = self.logic.operand(&mut path.state, operand);
+                let value = self.resolve(path, used, failure)?;
+                set(&mut path.state, &[(*reg, value)]);
+                return Some((*reg, original));
+            }
+        }
+        self.blame(path, uses, failure, site);
+        None
+    }
+
+    /// The pointers that `atom` goes through, each with the number of bytes that it accesses.
+    fn uses<'p>(
+        &self,
+        path: &mut Path,
+        predicate: &Predicate,
+        atom: &'p Atom,
+    ) -> Vec<(&'p Operand, Option<Term>)> {
+        let bytes =
+            |ty: crate::chc::Type| Some(Term::int(ty.bytes(self.logic.system.pointer_bits)));
+        let mut extent = |length: &Operand| match self.logic.operand(&mut path.state, length) {
+            Value::Int(int) => Some(int.read(path.state.facts(), false)),
+            Value::Pointer(..) | Value::Any => None,
+        };
+        match atom {
+            Atom::Load { dst, pointer } => {
+                vec![(pointer, bytes(predicate.variables[dst.index()].ty))]
+            }
+            Atom::Store { pointer, ty, .. } => vec![(pointer, bytes(*ty))],
+            Atom::Copy { to, from, length, .. } => {
+                vec![(from, extent(length)), (to, extent(length))]
+            }
+            Atom::Fill { to: pointer, length, .. } | Atom::Touch { pointer, length, .. } => {
+                vec![(pointer, extent(length))]
+            }
+            Atom::Free { pointer, .. } | Atom::BlockSize { pointer, .. } => vec![(pointer, None)],
+            Atom::Assign { .. }
+            | Atom::Input { .. }
+            | Atom::Assume(_)
+            | Atom::Allocate { .. }
+            | Atom::Release { .. }
+            | Atom::Call { .. } => Vec::new(),
+        }
+    }
+
+    fn give_up(&mut self, why: &str, site: Site) {
+        self.obstacle.get_or_insert((why.into(), site));
+    }
+}
+
+/// The function that [`super::annotate`] has compared `callee` with.
+fn installed(predicate: &Predicate, callee: &Operand) -> Option<FunctionId> {
+    predicate.atoms.iter().find_map(|(atom, _)| match atom {
+        Atom::Assign {
+            value: Expression::Compare { left, right: Operand::Function(id), .. },
+            ..
+        } if left == callee => Some(*id),
+        _ => None,
+    })
+}
+
+fn set(state: &mut State, values: &[(Reg, Value)]) {
+    for (reg, value) in values {
+        state
+            .form
+            .stack
+            .last_mut()
+            .into_iter()
+            .for_each(|frame| Rc::make_mut(frame).values[reg.index()] = value.clone());
+    }
+}
