@@ -153,10 +153,11 @@ impl Search<'_> {
         // Z3 is given longer as the easy ways run out.
         self.worker.oracle.patience = self.worker.oracle.patience.max(turn * round / 3);
         // A program with no input has one run, which the interpreter gets through far sooner.
-        let (probing, unfolding) = if self.logic.system.reads_input() {
-            (turn / 4, turn * 3 / 4)
-        } else {
-            (2 * turn, turn / 2)
+        // Otherwise most bugs are found early, and the later rounds go mostly to the prover.
+        let (probing, unfolding) = match self.logic.system.reads_input() {
+            false => (2 * turn, turn / 2),
+            true if round < SOLO_ROUNDS || self.refinement.is_none() => (turn / 4, turn * 3 / 4),
+            true => (turn / 12, turn / 3),
         };
         self.timed("probe", |search| search.probe(probing))
             .or_else(|| self.timed("exact search", |search| search.unfold(unfolding)))

@@ -12,7 +12,9 @@ const MAX_SAMPLES: usize = 6;
 /// An access at this many offsets is taken to be in a loop.
 const LOOP_SAMPLES: usize = 4;
 /// A precondition asks for no fixed size above this.
-const MAX_FIXED: u64 = 1 << 16;
+const MAX_FIXED: u64 = 1 << 24;
+/// Room for every value that an index can take is asked for only up to this size.
+const MAX_BY_RANGE: u64 = 1 << 16;
 const MAX_CANDIDATES: usize = 10;
 
 /// An access to a given block, from the place that is pointed to.
@@ -243,7 +245,7 @@ impl Fitter<'_> {
             .map(|sample| u64::try_from(sample.path.state.facts().bounds(&sample.end()).high?).ok())
             .collect::<Option<Vec<_>>>();
         let highest =
-            highest.and_then(|ends| ends.into_iter().max()).filter(|highest| *highest <= MAX_FIXED);
+            highest.and_then(|ends| ends.into_iter().max()).filter(|highest| *highest <= MAX_BY_RANGE);
         let is_string = is_constant
             && samples.iter().all(|sample| sample.length == Term::ONE)
             && stops_at_zero(samples);

@@ -82,7 +82,7 @@ pub fn analyse(slice: &ir::Program, function: FunctionId, deadline: Instant) -> 
         Instant::now() + deadline.saturating_duration_since(Instant::now()) * percent / 100
     };
 
-    let (mut turns, mut bugs) = (FIRST_TURNS, Vec::<Bug>::new());
+    let (mut turns, mut bugs, mut confirmed) = (FIRST_TURNS, Vec::<Bug>::new(), Vec::new());
     loop {
         // With no hope of a proof, all the time left goes to the search for bugs.
         let is_hopeless = explorer.obstacle.is_some() || !bugs.is_empty();
@@ -90,6 +90,9 @@ pub fn analyse(slice: &ir::Program, function: FunctionId, deadline: Instant) -> 
             || turns == usize::MAX;
         explorer.suspect_forgotten_members();
         for suspect in std::mem::take(&mut explorer.suspects) {
+            if suspect.path.forgotten.is_none() && confirmed.contains(&suspect.site) {
+                continue;
+            }
             tracing::debug!(
                 "suspect: {} at {}, after {} and {:?} splits",
                 suspect.failure,
@@ -111,7 +114,9 @@ pub fn analyse(slice: &ir::Program, function: FunctionId, deadline: Instant) -> 
             let is_new = |bug: &Bug| {
                 bugs.iter().all(|known| (known.kind, known.site) != (bug.kind, bug.site))
             };
-            bugs.extend(bug.filter(|bug| is_new(bug) && suspect.explains(bug, &base, &system)));
+            let bug = bug.filter(|bug| is_new(bug) && suspect.explains(bug, &base, &system));
+            confirmed.extend(bug.as_ref().map(|_| suspect.site));
+            bugs.extend(bug);
         }
         let analysis = match &explorer.obstacle {
             _ if !bugs.is_empty() => None,

@@ -77,22 +77,16 @@ impl Subject<'_> {
                 continue;
             }
             let size = code.word(bits(&model, &given.size, 64) as u64);
-            let (start, site) = code.allocate(size, Storage::Heap(given.allocator), None);
+            let (start, _) = code.allocate(size, Storage::Heap(given.allocator), None);
             code.keep(start.clone(), Type::Pointer);
-            blocks.push(code.offset(start, given.prefix as i64, None));
+            blocks.push(code.offset(start.clone(), given.prefix as i64, None));
+            // The latest choice comes first, and the earliest read of a byte is the one that counts.
             for choice in path.state.choices.iter() {
                 if let Choice::Bytes(id, offset, int) = choice
                     && *id == given.id
                 {
-                    let bytes = bits(&model, &int.term, int.bits)
-                        .to_le_bytes()
-                        .into_iter()
-                        .take(usize::from(int.bits / 8));
-                    inputs.bytes.extend(
-                        (bits(&model, offset, 64) as u64..)
-                            .map(|offset| (site, 0, offset))
-                            .zip(bytes),
-                    );
+                    let value = Operand::Int { bits: int.bits.into(), value: bits(&model, &int.term, int.bits) };
+                    code.store(start.clone(), bits(&model, offset, 64) as u64, value, Type::Int(int.bits.into()));
                 }
             }
         }

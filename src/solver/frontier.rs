@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::chc::Site;
 
 /// With this many open leaves the search goes depth first, so that memory stops growing.
-const MAX_OPEN: usize = 50_000;
+const MAX_OPEN: usize = 8_000;
 
 /// Alternates between the shallowest leaf, which is fair, and the one at the least visited place,
 /// which gets deep into the program.

@@ -120,7 +120,11 @@ impl<'a> Generalizer<'a> {
             && !self.has_learned
         {
             let form = &bud.state.form;
+            let known = self.layouts.count();
             self.has_learned |= self.layouts.learn(&form.heap, &Graph::of(form), &self.policy);
+            if (known, self.layouts.count()) == (1, 2) && !self.policy.overlay {
+                self.layouts.survey(self.logic, &self.policy);
+            }
         }
         if self.policy.fold && recurs {
             self.fold(bud);

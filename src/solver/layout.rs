@@ -5,10 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::graph::{Graph, Via};
 use super::policy::Policy;
 use crate::chc::RecordId;
-use crate::logic::{Base, Block, BlockId, Heap, Key, Links, Piece, Value};
+use crate::logic::{Base, Block, BlockId, Heap, Key, Links, Logic, Piece, Progress, Value};
 
 /// At most this many integer fields of a type are related between neighbours.
 const MAX_KEYS: usize = 2;
+/// How many paths a survey follows, for how many steps and up to what size of heap.
+const WALKS: usize = 40;
+const WALK_LENGTH: usize = 800;
+const WALK_BLOCKS: usize = 200;
 
 /// The type of a block, as far as it is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -125,8 +129,32 @@ impl Layout {
 pub struct Layouts(BTreeMap<CellType, Layout>);
 
 impl Layouts {
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn at(&self, heap: &Heap, id: BlockId) -> Option<&Layout> {
         self.0.get(&CellType::at(heap, id)?).filter(|layout| !layout.links.is_empty())
+    }
+
+    /// Learns from a few random paths. With nested structures that is far quicker than from the
+    /// trees, which get to an outer list only once all inner ones have settled.
+    pub fn survey(&mut self, logic: &Logic, policy: &Policy) {
+        let mut seed = 1_u64;
+        for _ in 0..WALKS {
+            let mut state = logic.query();
+            for step in 0..WALK_LENGTH {
+                match logic.unfold(&mut state) {
+                    Progress::Paused if step % 8 == 0 => _ = self.learn(&state.form.heap, &Graph::of(&state.form), policy),
+                    Progress::Paused => {}
+                    Progress::Split(mut branches) if !branches.is_empty() && state.form.heap.blocks.len() < WALK_BLOCKS => {
+                        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+                        state = branches.swap_remove((seed >> 40) as usize % branches.len());
+                    }
+                    Progress::Split(_) | Progress::Returned | Progress::Ended | Progress::Failed(..) => break,
+                }
+            }
+        }
     }
 
     /// Looks at the pointers between cells of one type, and says whether they showed anything new.

@@ -110,13 +110,13 @@ pub fn ladder(system: &System) -> Vec<Policy> {
         (recurses, CONSTANTS),
         (allocates, FLAGS),
         (true, RELATIONS),
-        (!recurses, CONSTANTS),
+        (!recurses, Policy { max_companions: if allocates { 3000 } else { CONSTANTS.max_companions }, ..CONSTANTS }),
         (
             allocates,
             Policy { name: "runs", runs: true, sizes: true, max_companions: 3000, ..FLAGS },
         ),
         (true, ORDER),
-        (allocates, Policy { name: "overlay", overlay: true, ..SHAPES }),
+        (allocates, Policy { name: "overlay", overlay: true, max_companions: 1000, ..SHAPES }),
         (allocates, Policy { name: "nested lists", single_link: true, keep_held: true, ..FLAGS }),
         (
             allocates,

@@ -19,8 +19,8 @@ use crate::logic::Frame;
 const ORDINARY: u32 = 1 << 14;
 /// The use of a failed allocation's result is the function's own fault only if it follows within
 /// this many tests of inputs. Further on, it tends to need a state that no caller makes.
-const MAX_SPLITS_SINCE_FAILURE: u32 = 2;
-const MAX_SUSPECTS_PER_SITE: usize = 3;
+const MAX_SPLITS_SINCE_FAILURE: u32 = 6;
+const MAX_SUSPECTS_PER_SITE: usize = 10;
 
 /// An error that no input seems to blame for.
 pub struct Suspect {
@@ -81,7 +81,7 @@ impl Explorer<'_> {
         };
         let mut is_certain = !uses.iter().any(is_null)
             || path.since_failure.is_some_and(|splits| splits <= MAX_SPLITS_SINCE_FAILURE)
-            || path.input_splits == 0;
+            || (path.input_splits == 0 && path.depth == 0);
         is_certain &=
             path.input_splits == 0 || *failure == Failure::Leak || !self.has_reported_failure(path);
         for (operand, length) in uses {
@@ -141,8 +141,11 @@ impl Explorer<'_> {
             return true;
         }
         self.observations.limit(path, [offset.scaled(-1), end.minus(size)], site);
-        let numbers =
-            [offset, length, size].into_iter().flat_map(|term| term.linear().1).map(|part| part.0);
+                // How far a loop runs into a variable's array is for its inputs to say.
+        if path.input_splits > 0 && !path.state.form.heap.blocks.get(&id).is_some_and(|block| block.is_heap()) {
+            return true;
+        }
+        let numbers = [offset, length, size].into_iter().flat_map(|term| term.linear().1).map(|part| part.0);
         let ordinary = numbers.map(|number| number.within(&Interval::new(1, ORDINARY)));
         !self
             .oracle
