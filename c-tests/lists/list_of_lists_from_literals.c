@@ -1,6 +1,5 @@
 // Rows that are set by a compound literal own lists of cells.
 // expect: safe
-// today: unknown
 #include <s2td.h>
 #include <stdlib.h>
 

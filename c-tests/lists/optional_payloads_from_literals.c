@@ -1,6 +1,5 @@
 // Cells that are set by a compound literal may have a payload.
 // expect: safe
-// today: unknown
 #include <s2td.h>
 #include <stdlib.h>
 

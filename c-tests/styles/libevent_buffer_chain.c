@@ -1,6 +1,5 @@
 // libevent style: a byte queue is a chain of chunks with flexible arrays.
 // expect: safe
-// today: unknown
 #include <s2td.h>
 #include <stdlib.h>
 #include <string.h>

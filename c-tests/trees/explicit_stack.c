@@ -1,6 +1,5 @@
 // A tree is freed with a stack of pending subtrees. The twin pushes its fifth node again.
 // expect: safe
-// today: unknown
 // twin: unsafe use-after-free
 #include <s2td.h>
 #include <stdlib.h>

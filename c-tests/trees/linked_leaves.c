@@ -1,6 +1,5 @@
 // The leaves of a tree form a list. The twin frees the tree before it reads a fifth leaf.
 // expect: safe
-// today: unknown
 // twin: unsafe use-after-free
 #include <s2td.h>
 #include <stdlib.h>

@@ -135,7 +135,10 @@ impl Writer<'_> {
     fn instance(&mut self, next: &Instance, mut args: Vec<String>, path: &mut Vec<usize>) {
         args.extend(next.args[args.len()..].iter().map(|arg| self.operand(arg)));
         match self.system.predicate(next.predicate) {
-            predicate if is_inlined(predicate) => self.body(predicate, args, path),
+            predicate if is_inlined(predicate) => {
+                self.line(path, &format!("// {}", predicate.name));
+                self.body(predicate, args, path);
+            }
             predicate => self.line(
                 path,
                 &format!(

@@ -152,7 +152,8 @@ fn resident_bytes(group: Pid) -> u64 {
     let pages = |entry: std::fs::DirEntry| {
         // The group is the third field after the name. A kernel thread's is 0, which no `Pid` is.
         let status = std::fs::read_to_string(entry.path().join("stat")).ok()?;
-        Pid::from_raw(status.rsplit_once(") ")?.1.split(' ').nth(2)?.parse().ok()?).filter(|&its| its == group)?;
+        Pid::from_raw(status.rsplit_once(") ")?.1.split(' ').nth(2)?.parse().ok()?)
+            .filter(|&its| its == group)?;
         let sizes = std::fs::read_to_string(entry.path().join("statm")).ok()?;
         sizes.split(' ').nth(1)?.parse::<u64>().ok()
     };

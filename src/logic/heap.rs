@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, Content, Int, Seal, Value};
-use crate::chc::{PredicateId, RecordId, Storage};
+use super::{BlockId, Content, Hints, Int, Seal, Value};
+use crate::chc::{PredicateId, Storage};
 use crate::smt::Term;
 
 /// A block that is not defined here cannot be accessed: it is dead, or belongs to a caller.
@@ -36,14 +36,6 @@ pub struct Block {
     /// Whether a sealed pointer may point to it.
     pub sealed: bool,
     pub hints: Hints,
-}
-
-/// How the program has treated a block. Only precision depends on this.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Hints {
-    pub record: Option<RecordId>,
-    /// The bytes that were indexed as an array.
-    pub array: Option<(u64, u64)>,
 }
 
 /// The heap that a call of a function builds from nothing, in any run that returns.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::bytes::Named;
 use super::unfold::Machine;
 use super::{
-    Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Int, Piece, Value, Write,
+    Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Hints, Int, Piece, Value, Write,
 };
 use crate::chc::{Allocator, Operand, Site, Storage, Type};
 use crate::smt::{Big, Term};
@@ -229,6 +229,7 @@ impl Machine<'_, '_> {
         }
         if ty == Type::Pointer || value.block().is_some() {
             self.enumerate(&access)?;
+            self.note_link(access.id, &value);
         }
         self.write(access, Piece::Value(value))
     }
@@ -344,6 +345,11 @@ impl Machine<'_, '_> {
         writes
             .into_iter()
             .try_for_each(|write| copy.content.store(pure, write, copy.hints.array))?;
+        if (a, b, &original.size) == (&Term::ZERO, &Term::ZERO, &copy.size)
+            && original.hints.record.is_some()
+        {
+            copy.hints = Hints { array: copy.hints.array, ..original.hints };
+        }
         self.state.form.heap.blocks.insert(target.id, Rc::new(copy));
         Ok(())
     }

@@ -1,10 +1,8 @@
 //! Expressions: conversions, comparisons and arithmetic on values that may be pointers.
 
-use std::rc::Rc;
-
 use super::unfold::Machine;
 use super::{Attempt, Base, Halt, Int, Value};
-use crate::chc::{BinaryOp, Comparison, Expression, OffsetHint, Operand, Type};
+use crate::chc::{BinaryOp, Comparison, Expression, Operand, Type};
 use crate::smt::{Big, BitOp, Interval, Sort, Term};
 
 /// No block lies this close to either end of the address space.
@@ -157,45 +155,6 @@ impl Machine<'_, '_> {
     fn distance(&self, int: &Int) -> Term {
         let term = self.state.facts().settled(&int.term);
         if term.constant().is_some() { int.read(self.state.facts(), true) } else { term }
-    }
-
-    /// Records in the block's hints how `pointer` is being used; a constant `step` is given.
-    fn note(&mut self, pointer: &Value, hint: OffsetHint, step: i64) {
-        let Value::Pointer(Base::Block(id), offset) = pointer else { return };
-        let Some(block) = self.state.form.heap.blocks.get_mut(id) else { return };
-        let (mut hints, start) =
-            (block.hints, offset.small().and_then(|offset| u64::try_from(offset).ok()));
-        let fills_block = |record: &crate::chc::RecordId| {
-            block.size.constant().is_none()
-                || Term::int(self.system.source.records[record.index()].size) == block.size
-        };
-        hints.record =
-            hints.record.or(hint.record.filter(|record| start == Some(0) && fills_block(record)));
-        // A constant step within a struct reaches a member or padding, and no array.
-        let is_member = hints.record.is_some() && block.size.constant().is_some() && step != 0;
-        if let Some((from, to)) = hint.array.filter(|array| array.1.is_some() || !is_member) {
-            // One step past a header is where its trailing array starts.
-            let from = if hint.record.is_some() && (from, to) == (0, None) {
-                step.max(0) as u64
-            } else {
-                from
-            };
-            let covered = |(low, high): (u64, u64)| {
-                start.is_none_or(|start| (low..=high).contains(&(start + from)))
-            };
-            if !hints.array.is_some_and(covered) {
-                let start = start.unwrap_or(0);
-                let (low, high) = (
-                    if hints.record.is_some() { start + from } else { 0 },
-                    to.filter(|_| hints.record.is_some()).map_or(u64::MAX, |to| start + to),
-                );
-                hints.array =
-                    Some(hints.array.map_or((low, high), |old| (old.0.min(low), old.1.max(high))));
-            }
-        }
-        if hints != block.hints {
-            Rc::make_mut(block).hints = hints;
-        }
     }
 
     /// Integer arithmetic on an address, where that has a meaning whatever the address is.

@@ -217,7 +217,7 @@ fn initial(global: &Global, system: &System) -> Rc<Block> {
         };
         content.fields.insert(*offset, Field { length: length.into(), piece: Piece::Value(value) });
     }
-    let hints = Hints { record: global.record, array: None };
+    let hints = Hints { record: global.record, ..Hints::default() };
     Rc::new(Block {
         hints,
         ..Block::new(Term::int(global.size), global.align, Storage::Static, content)

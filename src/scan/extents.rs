@@ -244,8 +244,9 @@ impl Fitter<'_> {
             .iter()
             .map(|sample| u64::try_from(sample.path.state.facts().bounds(&sample.end()).high?).ok())
             .collect::<Option<Vec<_>>>();
-        let highest =
-            highest.and_then(|ends| ends.into_iter().max()).filter(|highest| *highest <= MAX_BY_RANGE);
+        let highest = highest
+            .and_then(|ends| ends.into_iter().max())
+            .filter(|highest| *highest <= MAX_BY_RANGE);
         let is_string = is_constant
             && samples.iter().all(|sample| sample.length == Term::ONE)
             && stops_at_zero(samples);

@@ -88,7 +88,11 @@ pub fn analyse(slice: &ir::Program, function: FunctionId, deadline: Instant) -> 
         let is_hopeless = explorer.obstacle.is_some() || !bugs.is_empty();
         let is_last = explorer.run(turns, share(if is_hopeless { 75 } else { EXPLORING }))
             || turns == usize::MAX;
-        explorer.suspect_forgotten_members();
+        // A path that frees such a member may be still to come.
+        let mut forgotten = explorer.forgotten_members();
+        if is_last {
+            explorer.suspects.append(&mut forgotten);
+        }
         for suspect in std::mem::take(&mut explorer.suspects) {
             if suspect.path.forgotten.is_none() && confirmed.contains(&suspect.site) {
                 continue;
@@ -119,7 +123,7 @@ pub fn analyse(slice: &ir::Program, function: FunctionId, deadline: Instant) -> 
             bugs.extend(bug);
         }
         let analysis = match &explorer.obstacle {
-            _ if !bugs.is_empty() => None,
+            _ if !bugs.is_empty() || !forgotten.is_empty() => None,
             Some((reason, site)) => {
                 Some(Analysis::Undecided { reason: reason.clone(), site: Some(*site) })
             }

@@ -32,37 +32,27 @@ impl Subject<'_> {
         oracle: &mut Oracle,
         deadline: Instant,
     ) -> Option<Bug> {
-        let model = SIZES.iter().find_map(|limit| {
-            let mut facts = path.state.facts().clone();
-            for given in &path.blocks {
-                given.address.into_iter().for_each(|_| {
-                    facts.assume(&given.size.within(&Interval::new(
-                        path.forgotten.map_or(1, |member| member.1 + 8),
-                        *limit,
-                    )))
-                });
-            }
-            // A run in which the function allocates nothing at all needs a special caller.
-            for block in path
-                .state
+        // A leak in a run that allocates zero bytes needs a special caller.
+        let own = || {
+            path.state
                 .form
                 .heap
                 .blocks
                 .values()
-                .filter(|block| block.is_heap() && block.size.constant().is_none())
-            {
-                facts.assume(&block.size.within(&Interval::new(1, *limit)));
-            }
-            if is_leak
-                && path
-                    .state
-                    .form
-                    .heap
-                    .blocks
-                    .values()
-                    .any(|block| block.is_heap() && block.size == Term::ZERO)
-            {
-                return None;
+                .filter(|block| block.is_heap())
+                .map(|block| &block.size)
+        };
+        let model = SIZES.iter().find_map(|limit| {
+            let mut facts = path.state.facts().clone();
+            own()
+                .filter(|size| size.constant().is_none())
+                .for_each(|size| facts.assume(&size.at_most(&Term::int(*limit))));
+            own().filter(|_| is_leak).for_each(|size| facts.assume(&size.is_nonzero()));
+            for given in path.blocks.iter().filter(|given| given.address.is_some()) {
+                facts.assume(&given.size.within(&Interval::new(
+                    path.forgotten.map_or(1, |member| member.1 + 8),
+                    *limit,
+                )));
             }
             if let Answer::Satisfiable(model) = oracle.solve(&facts) { Some(model) } else { None }
         })?;
@@ -85,8 +75,16 @@ impl Subject<'_> {
                 if let Choice::Bytes(id, offset, int) = choice
                     && *id == given.id
                 {
-                    let value = Operand::Int { bits: int.bits.into(), value: bits(&model, &int.term, int.bits) };
-                    code.store(start.clone(), bits(&model, offset, 64) as u64, value, Type::Int(int.bits.into()));
+                    let value = Operand::Int {
+                        bits: int.bits.into(),
+                        value: bits(&model, &int.term, int.bits),
+                    };
+                    code.store(
+                        start.clone(),
+                        bits(&model, offset, 64) as u64,
+                        value,
+                        Type::Int(int.bits.into()),
+                    );
                 }
             }
         }

@@ -11,7 +11,7 @@ use crate::chc::Storage;
 use crate::logic::{
     Base, Block, BlockId, Logic, Mark, Piece, Place, Spatial, State, Value, Weakening,
 };
-use crate::smt::{Kind, Term};
+use crate::smt::{Big, Kind, Term, abs};
 
 /// A type's zero-filled fields are spelled out only while it has at most this many.
 const MAX_SPELLED: usize = 64;
@@ -346,9 +346,27 @@ pub fn may_move(logic: &Logic, heap: &crate::logic::Heap, base: Base, offset: i6
     }
 }
 
+/// Whether `block` has a short array that holds no integer so far.
 fn is_table(block: &Block) -> bool {
     let mut elements =
         block.content.fields.iter().filter(|(offset, _)| is_in_array(block, **offset));
     block.size.small().is_some_and(|size| size <= SMALL_TABLE)
-        && elements.any(|(_, field)| field.piece.block().is_some())
+        && block.content.writes.is_empty()
+        && (block.content.rest == Piece::ZERO
+            || block.content.pieces().any(|piece| piece.block().is_some()))
+        && !elements.any(|(_, field)| matches!(field.piece, Piece::Value(Value::Int(_))))
+}
+
+/// A formula that splits off the first place in a table that a variable may point to.
+pub fn table_index(state: &State) -> Option<Term> {
+    state.form.stack.last()?.values.iter().find_map(|value| {
+        let Value::Pointer(Base::Block(id), offset) = value else { return None };
+        let range = state.facts().bounds(offset);
+        let (low, _) = range
+            .ends()
+            .filter(|(low, high)| low < high && *high - *low < Big::from(SMALL_TABLE))?;
+        let is_wide = abs(&offset.factored().1) >= Big::from(4);
+        (is_wide && is_table(state.form.heap.blocks.get(id)?))
+            .then(|| offset.at_most(&Term::int(low.clone())))
+    })
 }

@@ -23,7 +23,10 @@ pub struct CellType {
 
 impl CellType {
     pub fn of(block: &Block) -> Self {
-        CellType { size: block.size.small(), record: block.hints.record }
+        CellType {
+            size: block.size.small().filter(|_| block.hints.record.is_none()),
+            record: block.hints.record,
+        }
     }
 
     /// The type of the heap block or of the segment's cells at `id`.
@@ -145,13 +148,20 @@ impl Layouts {
             let mut state = logic.query();
             for step in 0..WALK_LENGTH {
                 match logic.unfold(&mut state) {
-                    Progress::Paused if step % 8 == 0 => _ = self.learn(&state.form.heap, &Graph::of(&state.form), policy),
+                    Progress::Paused if step % 8 == 0 => {
+                        _ = self.learn(&state.form.heap, &Graph::of(&state.form), policy)
+                    }
                     Progress::Paused => {}
-                    Progress::Split(mut branches) if !branches.is_empty() && state.form.heap.blocks.len() < WALK_BLOCKS => {
+                    Progress::Split(mut branches)
+                        if !branches.is_empty() && state.form.heap.blocks.len() < WALK_BLOCKS =>
+                    {
                         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
                         state = branches.swap_remove((seed >> 40) as usize % branches.len());
                     }
-                    Progress::Split(_) | Progress::Returned | Progress::Ended | Progress::Failed(..) => break,
+                    Progress::Split(_)
+                    | Progress::Returned
+                    | Progress::Ended
+                    | Progress::Failed(..) => break,
                 }
             }
         }

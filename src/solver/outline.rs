@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::chc::Role;
 use crate::evidence::checker::{Judge, Position, replay};
 use crate::evidence::proof::{CompanionId, Proof, Step};
-use crate::logic::{Entailment, Form, Logic, Printer, State, Weakening};
+use crate::logic::{Entailment, Form, Logic, Printer, Spatial, State, Weakening};
 use crate::outline::{Outline, OutlineNode};
 use crate::smt::Term;
 
@@ -63,7 +63,8 @@ pub fn outline(logic: &Logic, proof: &Proof) -> Outline {
             if scribe.nodes[companion].parent != Some(bud) {
                 scribe.nodes[bud].link = Some(companion);
             } else if scribe.nodes[bud].rule.starts_with("back-link") {
-                scribe.nodes[bud].rule = scribe.nodes[bud].rule.replace("back-link", "generalise");
+                scribe.nodes[bud].rule =
+                    scribe.nodes[bud].rule.replace("back-link", "new companion");
             }
         }
     }
@@ -108,7 +109,19 @@ impl Judge for Scribe<'_> {
                 &self.proof.companions[id.index()].formula.lemmas,
             ]
             .concat(),
-            None => state.facts().everything(),
+            None => {
+                // Facts about values that are no longer anywhere say nothing to a reader.
+                let numbers = state.form.clone().dissect().numbers;
+                let mut facts = state.facts().about(
+                    &numbers
+                        .iter()
+                        .flat_map(|number| number.0.term.symbols())
+                        .copied()
+                        .collect::<Vec<_>>(),
+                );
+                facts.sort();
+                facts
+            }
         };
         let node = OutlineNode {
             parent: parent

@@ -110,7 +110,13 @@ pub fn ladder(system: &System) -> Vec<Policy> {
         (recurses, CONSTANTS),
         (allocates, FLAGS),
         (true, RELATIONS),
-        (!recurses, Policy { max_companions: if allocates { 3000 } else { CONSTANTS.max_companions }, ..CONSTANTS }),
+        (
+            !recurses,
+            Policy {
+                max_companions: if allocates { 3000 } else { CONSTANTS.max_companions },
+                ..CONSTANTS
+            },
+        ),
         (
             allocates,
             Policy { name: "runs", runs: true, sizes: true, max_companions: 3000, ..FLAGS },

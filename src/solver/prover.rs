@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::companions::{Arrival, Companions, Scope, Tree};
 use super::footprint::footprint;
-use super::generalize::{Bud, Generalizer};
+use super::generalize::{Bud, Generalizer, table_index};
 use super::policy::{Partition, Policy};
 use super::template::{Class, Context, Sample};
 use super::{Budget, Obstacle, Worker};
@@ -382,6 +382,11 @@ impl<'a> Prover<'a> {
         growing: &mut Growing,
         worker: &mut Worker,
     ) -> Result<(), Abort> {
+        if let Some(formula) = table_index(&state) {
+            let branches = state.cases(&formula).ok_or(Abort::Failed)?;
+            growing.tree.steps.push(Step::Cases(formula));
+            return branches.into_iter().try_for_each(|branch| self.link(branch, growing, worker));
+        }
         let (site, returned) = (self.logic.site(&state), state.form.stack.is_empty());
         let recurs =
             state.form.stack.last().is_none_or(|frame| {

@@ -14,6 +14,7 @@ use super::Explorer;
 use crate::chc::System;
 use crate::ir;
 use crate::logic::Frame;
+use crate::scan::precondition::{Pointer, Target};
 
 /// Inputs up to this size are ordinary: an error that all of them meet is not the caller's.
 const ORDINARY: u32 = 1 << 14;
@@ -82,8 +83,9 @@ impl Explorer<'_> {
         let mut is_certain = !uses.iter().any(is_null)
             || path.since_failure.is_some_and(|splits| splits <= MAX_SPLITS_SINCE_FAILURE)
             || (path.input_splits == 0 && path.depth == 0);
-        is_certain &=
-            path.input_splits == 0 || *failure == Failure::Leak || !self.has_reported_failure(path);
+        is_certain &= path.input_splits == 0
+            || *failure != Failure::Access
+            || !self.has_reported_failure(path);
         for (operand, length) in uses {
             let Value::Pointer(Base::Block(id), offset) =
                 self.logic.operand(&mut path.state, operand)
@@ -141,11 +143,14 @@ impl Explorer<'_> {
             return true;
         }
         self.observations.limit(path, [offset.scaled(-1), end.minus(size)], site);
-                // How far a loop runs into a variable's array is for its inputs to say.
-        if path.input_splits > 0 && !path.state.form.heap.blocks.get(&id).is_some_and(|block| block.is_heap()) {
+        // How far a loop runs into a variable's array is for its inputs to say.
+        if path.input_splits > 0
+            && !path.state.form.heap.blocks.get(&id).is_some_and(|block| block.is_heap())
+        {
             return true;
         }
-        let numbers = [offset, length, size].into_iter().flat_map(|term| term.linear().1).map(|part| part.0);
+        let numbers =
+            [offset, length, size].into_iter().flat_map(|term| term.linear().1).map(|part| part.0);
         let ordinary = numbers.map(|number| number.within(&Interval::new(1, ORDINARY)));
         !self
             .oracle
@@ -188,9 +193,10 @@ impl Explorer<'_> {
         }
     }
 
-    /// Suspects each field that owns a block, if its struct is freed and no path has looked at it.
-    pub fn suspect_forgotten_members(&mut self) {
-        for (region, (path, block)) in std::mem::take(&mut self.freeing) {
+    /// Suspects: each field that owns a block, if its struct is freed and no path frees it.
+    pub fn forgotten_members(&self) -> Vec<Suspect> {
+        let mut suspects = Vec::new();
+        for (&region, &(ref path, block)) in &self.freeing {
             let Some((site, _)) = path.blocks[block].release else { continue };
             let record = self.precondition.regions[region.index()]
                 .record
@@ -198,12 +204,16 @@ impl Explorer<'_> {
             for field in
                 record.into_iter().flat_map(|record| &record.fields).filter(|field| field.owns)
             {
-                if !self.read.contains(&Slot::Field(region, field.offset)) {
+                let slot = Slot::Field(region, field.offset);
+                let is_freed = |pointer: &Pointer| !matches!(pointer.target, Target::Region(id) if self.precondition.regions[id.index()].allocator.is_none());
+                let is_read = path.origins.values().any(|origin| path.slot(*origin) == slot);
+                if !is_read && !self.precondition.pointers.get(&slot).is_some_and(is_freed) {
                     let path = Path { forgotten: Some((block, field.offset)), ..path.clone() };
-                    self.suspects.push(Suspect { path, site, failure: Failure::Leak });
+                    suspects.push(Suspect { path, site, failure: Failure::Leak });
                 }
             }
         }
+        suspects
     }
 
     /// Counts the latest split if it was on an input, and takes note if an allocation has failed.

@@ -9,7 +9,7 @@ use crate::logic::{Base, Block, BlockId, Choice, Content, Failure, Piece, Value}
 use crate::scan::extents::Access;
 use crate::scan::path::{Given, Origin, Path};
 use crate::scan::precondition::{Pointer, Region, RegionId, Slot, Target};
-use crate::smt::{Big, Sort, Symbol, Term};
+use crate::smt::{Big, Interval, Sort, Symbol, Term, power_of_two};
 
 use super::Explorer;
 use super::blame::Suspect;
@@ -237,7 +237,9 @@ impl Explorer<'_> {
         }
         let pure = &mut path.state.pure;
         let size = pure.fresh(Sort::machine(self.logic.system.pointer_bits - 1, false));
-        pure.facts.assume(&Term::symbol(symbol).is_nonzero());
+        // An address is far from null, so that of a member is not null either.
+        let top = power_of_two(self.logic.system.pointer_bits - 2);
+        pure.facts.assume(&Term::symbol(symbol).within(&Interval::new(MAX_PREFIX + 1, top)));
         let id = path.state.fresh_block();
         path.state.form.heap.blocks.insert(
             id,

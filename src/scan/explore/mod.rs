@@ -41,8 +41,6 @@ pub struct Explorer<'a> {
     odd: BTreeSet<Slot>,
     /// The input pointers that a path goes through although they are null.
     needed: BTreeSet<Slot>,
-    /// The inputs that some path has read.
-    read: BTreeSet<Slot>,
     /// For each region, the first whole path that frees it, and the block on that path.
     freeing: BTreeMap<RegionId, (Path, usize)>,
     pub suspects: Vec<Suspect>,
@@ -87,7 +85,6 @@ impl<'a> Explorer<'a> {
             zero: BTreeSet::new(),
             odd: BTreeSet::new(),
             needed: BTreeSet::new(),
-            read: BTreeSet::new(),
             freeing: BTreeMap::new(),
             suspects: Vec::new(),
             obstacle: None,
@@ -194,7 +191,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// Finds the origins of the symbols that `path` has read since it was last traced.
-    fn trace(&mut self, path: &mut Path) {
+    fn trace(&self, path: &mut Path) {
         for choice in path.state.choices.iter().take(path.state.choices.len() - path.traced) {
             let (int, origin) = match choice {
                 Choice::Input(site, int) => {
@@ -218,7 +215,6 @@ impl<'a> Explorer<'a> {
             };
             if let (Some(symbol), Some(origin)) = (int.term.as_symbol(), origin) {
                 path.origins.insert_mut(symbol, origin);
-                self.read.insert(path.slot(origin));
             }
         }
         path.traced = path.state.choices.len();
