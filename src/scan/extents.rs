@@ -15,6 +15,8 @@ const LOOP_SAMPLES: usize = 4;
 const MAX_FIXED: u64 = 1 << 24;
 /// Room for every value that an index can take is asked for only up to this size.
 const MAX_BY_RANGE: u64 = 1 << 16;
+/// What an index is limited to where it could otherwise wrap.
+const MAX_INDEX: u32 = 1 << 30;
 const MAX_CANDIDATES: usize = 10;
 
 /// An access to a given block, from the place that is pointed to.
@@ -224,6 +226,12 @@ impl Fitter<'_> {
         let member =
             member.filter(|field| field.size > 8 && samples[0].length != Term::int(field.size));
         if is_constant && (!in_loop || member.is_some()) {
+            // The first element of an array that may be null is there only if a count says so.
+            let may_be_empty = region.slot.is_some_and(|slot| self.precondition.pointers[&slot].may_be_empty);
+            let element = Big::from(record.map_or(furthest, |record| record.size));
+            if let Some(extent) = may_be_empty.then(|| self.by_count(id, samples, Some(element))).flatten() {
+                return self.extent(id, &extent);
+            }
             return self.fixed(id, furthest);
         }
         for sample in samples.iter().filter(|sample| {
@@ -250,7 +258,7 @@ impl Fitter<'_> {
         let is_string = is_constant
             && samples.iter().all(|sample| sample.length == Term::ONE)
             && stops_at_zero(samples);
-        let by_count = self.by_count(samples).and_then(|extent| self.extent(id, &extent));
+        let by_count = self.by_count(id, samples, None).and_then(|extent| self.extent(id, &extent));
         let directly = |fitter: &mut Self| {
             let ends = samples
                 .iter()
@@ -297,14 +305,15 @@ impl Fitter<'_> {
     }
 
     /// `start + stride * count`, for an input `count` that every access has been tested against.
-    fn by_count(&mut self, samples: &[Access]) -> Option<Linear> {
+    /// The stride is that of the accesses, unless `element` gives it.
+    fn by_count(&mut self, id: RegionId, samples: &[Access], element: Option<Big>) -> Option<Linear> {
         let last = samples.last()?;
         let steps = samples.iter().flat_map(|sample| {
             let (constant, parts) = sample.offset.minus(&samples[0].offset).linear();
             parts.into_iter().chain(sample.offset.linear().1).map(|part| part.1).chain([constant])
         });
         let stride = steps.fold(Big::ZERO, |stride, step| gcd(&stride, &step));
-        let mut strides = vec![stride.max(Big::ONE), Big::ONE];
+        let mut strides = element.clone().map_or(vec![stride.max(Big::ONE), Big::ONE], |element| vec![element]);
         strides.dedup();
         let facts = last.path.state.facts();
         let mut inputs: Vec<_> = last.path.origins.keys().copied().collect();
@@ -319,9 +328,25 @@ impl Fitter<'_> {
             .flat_map(|symbol| last.path.views(*symbol))
             .filter(|view| is_tested(&view.2) && view.1.bits() > Some(8));
         let mut views: Vec<_> = views.filter(|view| self.is_usable(view.0, view.1)).collect();
-        // The reading that the facts use is the later one.
-        views.sort_by_key(|view| view.2.as_symbol().is_some());
+        // A count is likeliest to lie just after its pointer.
+        let distance = |slot: Slot| match (self.precondition.regions[id.index()].slot, slot) {
+            (Some(Slot::Field(a, pointer)), Slot::Field(b, count)) if a == b => pointer.abs_diff(count) + u64::from(count < pointer),
+            (Some(Slot::Param(pointer)), Slot::Param(count)) => pointer.abs_diff(count) as u64,
+            _ => u64::MAX,
+        };
+        views.retain(|view| element.is_none() || distance(view.0) < u64::MAX);
+        views.sort_by_key(|view| (distance(view.0), view.2.as_symbol().is_some()));
         views.truncate(MAX_CANDIDATES);
+        let indices = last.path.over_inputs(&last.end()).map(|end| end.1).unwrap_or_default();
+        let unwrapped: Vec<(Slot, Sort)> = indices
+            .iter()
+            .map(|index| (index.0, index.1))
+            .filter(|index| index.1.bits() >= Some(32))
+            .collect();
+        // An index is no count of its own array.
+        views.retain(|view| {
+            indices.iter().all(|index| index.0 != view.0) || last.offset.constant().is_some()
+        });
         for (slot, sort, _) in views {
             let count = |sample: &Access| sample.path.view((slot, sort));
             let Some(counts) = samples.iter().map(count).collect::<Option<Vec<_>>>() else {
@@ -333,24 +358,35 @@ impl Fitter<'_> {
                 .zip(&counts)
                 .map(|(sample, count)| sample.path.state.facts().bounds(count).low)
                 .collect();
-            if samples.iter().all(|sample| sample.end().constant().is_some())
-                && least.iter().all(|low| *low == least[0])
+            if element.is_none() && samples.iter().all(|sample| sample.end().constant().is_some()) && least.iter().all(|low| *low == least[0])
             {
                 continue;
             }
-            for stride in &strides {
-                for slack in [Big::ZERO, stride.clone()] {
+            // A test such as `size + 1 <= capacity` bounds an access only if the sum does not wrap.
+            for limits in [&[][..], &unwrapped] {
+                for (stride, slack) in strides
+                    .iter()
+                    .flat_map(|stride| [(stride, Big::ZERO), (stride, stride.clone())])
+                {
                     let mut covers = |(sample, count): (&Access, &Term)| {
-                        self.oracle.proves(
-                            sample.path.state.facts(),
-                            &sample
-                                .end()
-                                .at_most(&count.scaled(stride.clone()).offset(slack.clone())),
+                        let mut facts = sample.path.state.facts().clone();
+                        for (slot, sort) in limits {
+                            sample.path.view((*slot, *sort)).into_iter().for_each(|number| {
+                                facts.assume(&number.at_most(&Term::int(MAX_INDEX)))
+                            });
+                        }
+                        !facts.bounds(&sample.offset).at_most(&Big::NEG_ONE) && self.oracle.proves(&facts, &sample.end().at_most(&count.scaled(stride.clone()).offset(slack.clone())),
                         )
                     };
                     if samples.iter().zip(&counts).rev().all(&mut covers) {
+                        limits.iter().try_for_each(|(slot, sort)| {
+                            self.limit(&(-Big::from(MAX_INDEX), vec![(*slot, *sort, Big::ONE)]))
+                        })?;
                         return Some((slack, vec![(slot, sort, stride.clone())]));
                     }
+                }
+                if unwrapped.is_empty() {
+                    break;
                 }
             }
         }

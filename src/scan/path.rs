@@ -49,7 +49,7 @@ pub struct Path {
     pub aliases: Vec<(Symbol, usize)>,
     pub callbacks: Vec<(Symbol, FunctionId)>,
     /// A field of a given block, which the replay is to make the only pointer to a block.
-    pub forgotten: Option<(usize, u64)>,
+    pub forgotten: Option<(usize, crate::ir::Field)>,
     /// How many of the state's choices `origins` reflects.
     pub traced: usize,
     /// The choices that it has made by its inputs: in all, and since an allocation last failed.

@@ -50,7 +50,7 @@ impl Subject<'_> {
             own().filter(|_| is_leak).for_each(|size| facts.assume(&size.is_nonzero()));
             for given in path.blocks.iter().filter(|given| given.address.is_some()) {
                 facts.assume(&given.size.within(&Interval::new(
-                    path.forgotten.map_or(1, |member| member.1 + 8),
+                    path.forgotten.as_ref().map_or(1, |member| member.1.offset + 8),
                     *limit,
                 )));
             }
@@ -88,9 +88,13 @@ impl Subject<'_> {
                 }
             }
         }
-        if let Some((block, offset)) = path.forgotten {
-            let (member, _) = code.allocate(code.word(1), Storage::Heap(Allocator::Malloc), None);
-            code.store(blocks[block].clone(), offset, member, Type::Pointer);
+        if let Some((block, field)) = &path.forgotten {
+            let (member, _) = code.allocate(
+                code.word(1),
+                Storage::Heap(Allocator::Malloc),
+                None,
+            );
+            code.store(blocks[*block].clone(), field.offset, member, Type::Pointer);
         }
         let owners = path
             .blocks
@@ -141,7 +145,10 @@ impl Subject<'_> {
             &inputs,
             Fuel { steps: FUEL, deadline: Some(deadline) },
         ) {
-            Run::Bug(bug) => Some(bug),
+            Run::Bug(bug) => Some(match &path.forgotten {
+                Some((_, field)) => bug.reworded(format!("the block that `{}` owns is not freed with its struct", field.name)),
+                None => bug,
+            }),
             other @ (Run::Ended | Run::Discarded | Run::Stuck { .. } | Run::OutOfFuel) => {
                 tracing::debug!("the replay ends otherwise: {other:?}");
                 None

@@ -148,16 +148,17 @@ impl Facts {
             (Some(Kind::Zero(term)), false) if self.bounds(term).at_most(&Big::ZERO) => {
                 self.record(&term.less(&Term::ZERO), true)
             }
-            _ => self.limit(formula, &Interval::point(truth.into()), false),
+            _ => self.limit(formula, &Interval::point(truth.into()), true),
         }
     }
 
-    fn limit(&mut self, term: &Term, range: &Interval, propagate: bool) {
+    fn limit(&mut self, term: &Term, range: &Interval, is_assumed: bool) {
         let (offset, factor, form) = term.factored();
         let (range, known) = (range.shifted(&-offset).unscaled(&factor), self.bounds(&form));
         let narrowed = range.meet(&known);
         self.absurd |= narrowed.is_empty();
-        if self.absurd || narrowed == known {
+        // What is assumed is always stored, since a look-up from further up may not reach as deep.
+        if self.absurd || (narrowed == known && !is_assumed) {
             return;
         }
         let stored = self.bounds.get(&form).map_or(range.clone(), |stored| stored.meet(&range));
@@ -170,7 +171,7 @@ impl Facts {
             }
         }
         if let Some(Kind::Sum(_, parts)) = form.kind()
-            && propagate
+            && is_assumed
             && parts.len() <= MAX_PROPAGATED_PARTS
         {
             let ranges: Vec<Interval> =

@@ -84,6 +84,13 @@ impl Oracle {
                 && self.decide(facts.about(&symbols), facts).is_unsatisfiable())
     }
 
+    /// Like [`Oracle::refutes_recent`], but leaves divisions, products and bit operations alone.
+    pub fn refutes_recent_quickly(&mut self, facts: &Facts) -> bool {
+        let mut is_hard = false;
+        Term::walk(&facts.about(&facts.recent_symbols()), |kind| is_hard |= matches!(kind, Kind::Div(..) | Kind::Bits(..) | Kind::Product(_)));
+        facts.is_absurd() || (!is_hard && self.refutes_recent(facts))
+    }
+
     /// Satisfiability of all of `facts`.
     pub fn solve(&mut self, facts: &Facts) -> Answer {
         self.decide(facts.everything(), facts)

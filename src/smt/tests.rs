@@ -128,7 +128,7 @@ fn both_encodings_agree_with_evaluation() {
     let (mut random, mut oracle, solver) =
         (Random(4), Oracle::new(Duration::from_secs(20), None), z3::Solver::new());
     let mut unsatisfiable = 0;
-    for _ in 0..250 {
+    for _ in 0..600 {
         let (term, values) = sample(&mut random, 3);
         let wanted = values[random.below(values.len() as u64) as usize] + random.below(2) as i128;
         let formulas = [term.equals(&Term::int(wanted))];

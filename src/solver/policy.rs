@@ -16,6 +16,8 @@ pub enum Partition {
 pub struct Policy {
     pub name: &'static str,
     pub effort: Effort,
+    /// Follow a branch rather than ask Z3 a hard question about it.
+    pub is_hasty: bool,
     pub partition: Partition,
     /// Fold cells into segments.
     pub fold: bool,
@@ -49,6 +51,7 @@ pub struct Policy {
 const SHAPES: Policy = Policy {
     name: "shapes",
     effort: Effort::Syntactic,
+    is_hasty: false,
     partition: Partition::None,
     fold: true,
     defer: false,
@@ -105,7 +108,7 @@ pub fn ladder(system: &System) -> Vec<Policy> {
             builds,
             Policy { name: "lock-step", fold: false, defer: true, max_companions: 40, ..SHAPES },
         ),
-        (true, SHAPES),
+        (true, Policy { is_hasty: true, ..SHAPES }),
         (recurses && allocates, Policy { name: "tight frames", tight_frames: true, ..SHAPES }),
         (recurses, CONSTANTS),
         (allocates, FLAGS),

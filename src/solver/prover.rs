@@ -189,7 +189,9 @@ impl<'a> Prover<'a> {
             if growing.tree.steps.len() > MAX_TREE || worker.is_late() {
                 return Err(Abort::Failed);
             }
-            if worker.oracle.refutes_recent(state.facts()) {
+            let (oracle, facts) = (&mut worker.oracle, state.facts());
+            let is_absurd = if self.policy.is_hasty { oracle.refutes_recent_quickly(facts) } else { oracle.refutes_recent(facts) };
+            if is_absurd {
                 growing.tree.steps.push(Step::Absurd);
                 continue;
             }

@@ -11,6 +11,14 @@ use crate::property::Kind;
 #[derive(Clone, Debug)]
 pub struct Bug(pub(super) Box<Facts>);
 
+impl Bug {
+    /// The same bug, for a caller that can say better what has happened.
+    pub fn reworded(mut self, message: String) -> Self {
+        self.0.message = message;
+        self
+    }
+}
+
 impl std::ops::Deref for Bug {
     type Target = Facts;
 

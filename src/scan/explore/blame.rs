@@ -39,9 +39,43 @@ impl Suspect {
             Kind::DoubleFree | Kind::InvalidFree | Kind::MismatchedFree => {
                 self.failure == Failure::Free && is_here
             }
+            Kind::UseAfterFree
+                if self.path.input_splits > 0 && self.was_cleaned_up(bug, program, system) =>
+            {
+                false
+            }
             Kind::OverlappingCopy => self.path.input_splits == 0 && is_here,
             _ => self.failure == Failure::Access && is_here,
         }
+    }
+
+    /// Whether a callee made and freed the block, and returned a status that was ignored.
+    fn was_cleaned_up(&self, bug: &Bug, program: &ir::Program, system: &System) -> bool {
+        let function_at = |site: Site| {
+            system
+                .predicates
+                .iter()
+                .find(|predicate| predicate.atoms.iter().any(|atom| atom.1 == site))
+                .map(|predicate| predicate.function)
+        };
+        let owner = bug.block.as_ref().and_then(|block| {
+            function_at(block.made).filter(|id| block.ended.and_then(function_at) == Some(*id))
+        });
+        let is_running = |id: FunctionId| {
+            self.path
+                .state
+                .form
+                .stack
+                .iter()
+                .any(|frame| system.predicate(frame.predicate).function == id)
+        };
+        owner.is_some_and(|id| {
+            !is_running(id)
+                && program
+                    .functions
+                    .get(id.index())
+                    .is_some_and(|function| matches!(function.results[..], [Type::Int(_)]))
+        })
     }
 
     /// An error in a library model is reported at the user's call.
@@ -208,7 +242,7 @@ impl Explorer<'_> {
                 let is_freed = |pointer: &Pointer| !matches!(pointer.target, Target::Region(id) if self.precondition.regions[id.index()].allocator.is_none());
                 let is_read = path.origins.values().any(|origin| path.slot(*origin) == slot);
                 if !is_read && !self.precondition.pointers.get(&slot).is_some_and(is_freed) {
-                    let path = Path { forgotten: Some((block, field.offset)), ..path.clone() };
+                    let path = Path { forgotten: Some((block, field.clone())), ..path.clone() };
                     suspects.push(Suspect { path, site, failure: Failure::Leak });
                 }
             }
