@@ -16,7 +16,7 @@ use crate::project::{self, Budget, Cache, Config, Filter, Project, Settings};
 use crate::report::human::Style;
 
 const CHECKS: [Check; 2] = [Check::Memory, Check::Leaks];
-const FUNCTION_TIME: Duration = Duration::from_secs(1);
+const FUNCTION_TIME: Duration = Duration::from_millis(1500);
 const FUNCTION_MEGABYTES: u64 = 800;
 
 pub fn run(args: &Scan, color: bool) -> Result<Output, Error> {

@@ -75,7 +75,7 @@ pub struct ScanOptions {
     /// Passed to the compiler
     #[arg(last = true)]
     pub compiler_args: Vec<String>,
-    /// Give up on a function after this long [default: 1]
+    /// Give up on a function after this long [default: 1.5]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     pub function_timeout: Option<Duration>,
     /// Give up on a function that needs this much memory [default: 800]

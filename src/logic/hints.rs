@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::unfold::Machine;
+use super::machine::Machine;
 use super::{Base, BlockId, Value};
 use crate::chc::{OffsetHint, RecordId};
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::bytes::Named;
-use super::unfold::Machine;
+use super::machine::Machine;
 use super::{
     Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Hints, Int, Piece, Value, Write,
 };

@@ -10,6 +10,7 @@ mod entail;
 mod fold;
 mod heap;
 mod hints;
+mod machine;
 mod memory;
 mod open;
 mod pointers;

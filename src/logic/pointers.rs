@@ -1,6 +1,6 @@
 //! Expressions: conversions, comparisons and arithmetic on values that may be pointers.
 
-use super::unfold::Machine;
+use super::machine::Machine;
 use super::{Attempt, Base, Halt, Int, Value};
 use crate::chc::{BinaryOp, Comparison, Expression, Operand, Type};
 use crate::smt::{Big, BitOp, Interval, Sort, Term};

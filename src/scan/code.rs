@@ -5,6 +5,9 @@ use crate::ir::{
     OffsetHint, Operand, Origin, Program, RecordId, Reg, Register, Site, Storage, Terminator, Type,
 };
 
+/// The alignment of a block from `malloc`.
+pub const ALIGNED: u64 = 16;
+
 /// A function being written. Each instruction has a site of its own, at one location.
 pub struct Code<'p> {
     pub program: &'p mut Program,
@@ -91,16 +94,18 @@ impl<'p> Code<'p> {
         )
     }
 
-    pub fn allocate(
-        &mut self,
-        size: Operand,
-        storage: Storage,
-        name: Option<String>,
-    ) -> (Operand, Site) {
+    pub fn allocate(&mut self, size: Operand, storage: Storage, align: u64) -> (Operand, Site) {
         let dst = self.register(Type::Pointer);
         (
             Operand::Reg(dst),
-            self.push(Instruction::Allocate { dst, size, align: 16, storage, zeroed: false, name }),
+            self.push(Instruction::Allocate {
+                dst,
+                size,
+                align,
+                storage,
+                zeroed: false,
+                name: None,
+            }),
         )
     }
 
@@ -124,7 +129,7 @@ impl<'p> Code<'p> {
     /// Keeps `value` reachable for the rest of the run.
     pub fn keep(&mut self, value: Operand, ty: Type) {
         let (holder, _) =
-            self.allocate(self.word(ty.bytes(self.program.pointer_bits)), Storage::Static, None);
+            self.allocate(self.word(ty.bytes(self.program.pointer_bits)), Storage::Static, ALIGNED);
         self.push(Instruction::Store { pointer: holder, value, ty });
     }
 

@@ -227,9 +227,12 @@ impl Fitter<'_> {
             member.filter(|field| field.size > 8 && samples[0].length != Term::int(field.size));
         if is_constant && (!in_loop || member.is_some()) {
             // The first element of an array that may be null is there only if a count says so.
-            let may_be_empty = region.slot.is_some_and(|slot| self.precondition.pointers[&slot].may_be_empty);
+            let may_be_empty =
+                region.slot.is_some_and(|slot| self.precondition.pointers[&slot].may_be_empty);
             let element = Big::from(record.map_or(furthest, |record| record.size));
-            if let Some(extent) = may_be_empty.then(|| self.by_count(id, samples, Some(element))).flatten() {
+            if let Some(extent) =
+                may_be_empty.then(|| self.by_count(id, samples, Some(element))).flatten()
+            {
                 return self.extent(id, &extent);
             }
             return self.fixed(id, furthest);
@@ -306,14 +309,20 @@ impl Fitter<'_> {
 
     /// `start + stride * count`, for an input `count` that every access has been tested against.
     /// The stride is that of the accesses, unless `element` gives it.
-    fn by_count(&mut self, id: RegionId, samples: &[Access], element: Option<Big>) -> Option<Linear> {
+    fn by_count(
+        &mut self,
+        id: RegionId,
+        samples: &[Access],
+        element: Option<Big>,
+    ) -> Option<Linear> {
         let last = samples.last()?;
         let steps = samples.iter().flat_map(|sample| {
             let (constant, parts) = sample.offset.minus(&samples[0].offset).linear();
             parts.into_iter().chain(sample.offset.linear().1).map(|part| part.1).chain([constant])
         });
         let stride = steps.fold(Big::ZERO, |stride, step| gcd(&stride, &step));
-        let mut strides = element.clone().map_or(vec![stride.max(Big::ONE), Big::ONE], |element| vec![element]);
+        let mut strides =
+            element.clone().map_or(vec![stride.max(Big::ONE), Big::ONE], |element| vec![element]);
         strides.dedup();
         let facts = last.path.state.facts();
         let mut inputs: Vec<_> = last.path.origins.keys().copied().collect();
@@ -330,7 +339,9 @@ impl Fitter<'_> {
         let mut views: Vec<_> = views.filter(|view| self.is_usable(view.0, view.1)).collect();
         // A count is likeliest to lie just after its pointer.
         let distance = |slot: Slot| match (self.precondition.regions[id.index()].slot, slot) {
-            (Some(Slot::Field(a, pointer)), Slot::Field(b, count)) if a == b => pointer.abs_diff(count) + u64::from(count < pointer),
+            (Some(Slot::Field(a, pointer)), Slot::Field(b, count)) if a == b => {
+                pointer.abs_diff(count) + u64::from(count < pointer)
+            }
             (Some(Slot::Param(pointer)), Slot::Param(count)) => pointer.abs_diff(count) as u64,
             _ => u64::MAX,
         };
@@ -358,7 +369,9 @@ impl Fitter<'_> {
                 .zip(&counts)
                 .map(|(sample, count)| sample.path.state.facts().bounds(count).low)
                 .collect();
-            if element.is_none() && samples.iter().all(|sample| sample.end().constant().is_some()) && least.iter().all(|low| *low == least[0])
+            if element.is_none()
+                && samples.iter().all(|sample| sample.end().constant().is_some())
+                && least.iter().all(|low| *low == least[0])
             {
                 continue;
             }
@@ -375,8 +388,13 @@ impl Fitter<'_> {
                                 facts.assume(&number.at_most(&Term::int(MAX_INDEX)))
                             });
                         }
-                        !facts.bounds(&sample.offset).at_most(&Big::NEG_ONE) && self.oracle.proves(&facts, &sample.end().at_most(&count.scaled(stride.clone()).offset(slack.clone())),
-                        )
+                        !facts.bounds(&sample.offset).at_most(&Big::NEG_ONE)
+                            && self.oracle.proves(
+                                &facts,
+                                &sample
+                                    .end()
+                                    .at_most(&count.scaled(stride.clone()).offset(slack.clone())),
+                            )
                     };
                     if samples.iter().zip(&counts).rev().all(&mut covers) {
                         limits.iter().try_for_each(|(slot, sort)| {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::code::Code;
+use super::code::{ALIGNED, Code};
 use super::precondition::{
     Pointer, Precondition, RegionId, Slot, Target, keeps_its_value, param_name,
 };
@@ -255,7 +255,10 @@ impl Harness<'_> {
             .allocator
             .or(region.is_repeated.then_some(Allocator::Malloc))
             .map_or(Storage::Static, Storage::Heap);
-        let (start, _) = code.allocate(size.clone(), storage, None);
+        let is_tagged =
+            region.slot.is_some_and(|slot| self.precondition.pointers[&slot].may_be_tagged);
+        let is_buffer = storage == Storage::Static && region.record.is_none() && !is_tagged;
+        let (start, _) = code.allocate(size.clone(), storage, if is_buffer { 1 } else { ALIGNED });
         if region.is_string {
             let hint = crate::ir::OffsetHint { record: None, array: Some((0, None)) };
             let last = code.value(

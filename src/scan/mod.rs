@@ -189,9 +189,12 @@ fn prove(
             {
                 return undecided("the only precondition found excludes a branch", predicate.site);
             }
-            let inherent =
-                ["no signed overflow and no division by zero", "a failed assertion ends the run"]
-                    .map(String::from);
+            let inherent = [
+                "no signed overflow and no division by zero",
+                "a failed assertion ends the run",
+                "a struct is aligned as `malloc` would align it",
+            ]
+            .map(String::from);
             Analysis::Proved {
                 precondition: text,
                 assumptions: inherent.into_iter().chain(base.assumptions.iter().cloned()).collect(),

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::code::Code;
+use super::code::{ALIGNED, Code};
 use super::harness::{call_and_stop, let_callback_keep, start_with};
 use super::path::{Origin, Path};
 use super::precondition::param_name;
@@ -67,7 +67,7 @@ impl Subject<'_> {
                 continue;
             }
             let size = code.word(bits(&model, &given.size, 64) as u64);
-            let (start, _) = code.allocate(size, Storage::Heap(given.allocator), None);
+            let (start, _) = code.allocate(size, Storage::Heap(given.allocator), ALIGNED);
             code.keep(start.clone(), Type::Pointer);
             blocks.push(code.offset(start.clone(), given.prefix as i64, None));
             // The latest choice comes first, and the earliest read of a byte is the one that counts.
@@ -89,11 +89,8 @@ impl Subject<'_> {
             }
         }
         if let Some((block, field)) = &path.forgotten {
-            let (member, _) = code.allocate(
-                code.word(1),
-                Storage::Heap(Allocator::Malloc),
-                None,
-            );
+            let (member, _) =
+                code.allocate(code.word(1), Storage::Heap(Allocator::Malloc), ALIGNED);
             code.store(blocks[*block].clone(), field.offset, member, Type::Pointer);
         }
         let owners = path
@@ -146,7 +143,10 @@ impl Subject<'_> {
             Fuel { steps: FUEL, deadline: Some(deadline) },
         ) {
             Run::Bug(bug) => Some(match &path.forgotten {
-                Some((_, field)) => bug.reworded(format!("the block that `{}` owns is not freed with its struct", field.name)),
+                Some((_, field)) => bug.reworded(format!(
+                    "the block that `{}` owns is not freed with its struct",
+                    field.name
+                )),
                 None => bug,
             }),
             other @ (Run::Ended | Run::Discarded | Run::Stuck { .. } | Run::OutOfFuel) => {

@@ -87,7 +87,9 @@ impl Oracle {
     /// Like [`Oracle::refutes_recent`], but leaves divisions, products and bit operations alone.
     pub fn refutes_recent_quickly(&mut self, facts: &Facts) -> bool {
         let mut is_hard = false;
-        Term::walk(&facts.about(&facts.recent_symbols()), |kind| is_hard |= matches!(kind, Kind::Div(..) | Kind::Bits(..) | Kind::Product(_)));
+        Term::walk(&facts.about(&facts.recent_symbols()), |kind| {
+            is_hard |= matches!(kind, Kind::Div(..) | Kind::Bits(..) | Kind::Product(_))
+        });
         facts.is_absurd() || (!is_hard && self.refutes_recent(facts))
     }
 

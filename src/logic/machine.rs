@@ -1,0 +1,257 @@
+//! Replays one atom or one branch of the first pending predicate.
+
+use std::rc::Rc;
+
+use super::{Attempt, Base, BlockId, Choice, Frame, Halt, Int, Spatial, State, Value};
+use crate::chc::{
+    Atom, InputKind, Instance, Operand, Predicate, PredicateId, Role, Site, System, Tail, Type,
+};
+use crate::smt::Term;
+
+use super::unfold::constant;
+use super::{Failure, Logic, Progress};
+
+/// A state whose first pending predicate is being replayed.
+pub(super) struct Machine<'m, 's> {
+    pub logic: &'m Logic<'s>,
+    pub system: &'s System,
+    pub state: &'m mut State,
+}
+
+impl Machine<'_, '_> {
+    fn frame(&self) -> &Frame {
+        self.state.form.stack.last().expect("a predicate is pending")
+    }
+
+    pub fn frame_mut(&mut self) -> &mut Frame {
+        Rc::make_mut(self.state.form.stack.last_mut().expect("a predicate is pending"))
+    }
+
+    pub fn read(&self, operand: &Operand) -> Value {
+        if let Operand::Reg(reg) = operand {
+            self.frame().values[reg.index()].clone()
+        } else {
+            constant(operand)
+        }
+    }
+
+    pub fn width(&self, operand: &Operand) -> Option<u32> {
+        let ty = match operand {
+            Operand::Reg(reg) => {
+                self.system.predicate(self.frame().predicate).variables[reg.index()].ty
+            }
+            Operand::Int { bits, .. } => Type::Int(*bits),
+            Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => Type::Pointer,
+            Operand::Undefined => return None,
+        };
+        Some(ty.bits(self.system.pointer_bits))
+    }
+
+    pub fn atom(&mut self, predicate: &Predicate, atom: &Atom, site: Site) -> Attempt<()> {
+        let ty =
+            atom.results().first().map_or(Type::Pointer, |dst| predicate.variables[dst.index()].ty);
+        let mut result = None;
+        self.state.pure.granted.clear();
+        match atom {
+            Atom::Assign { value, .. } => result = Some(self.evaluate(value, ty)?),
+            Atom::Input { kind, .. } => {
+                let signed = match kind {
+                    InputKind::Call { signed, .. } | InputKind::Parameter { signed, .. } => *signed,
+                    InputKind::Uninitialized { .. }
+                    | InputKind::AllocationFails
+                    | InputKind::Environment => true,
+                };
+                let int = self.state.pure.fresh_int(ty.bits(self.system.pointer_bits), signed);
+                self.state.choices.push_front_mut(Choice::Input(site, int.clone()));
+                result = Some(Value::Int(int));
+            }
+            Atom::Assume(condition) => {
+                let condition = self.truth_of(condition);
+                self.state.pure.granted.push(condition);
+            }
+            Atom::Allocate { size, align, storage, zeroed, .. } => {
+                result = Some(self.allocate(size, *align, *storage, *zeroed, site))
+            }
+            Atom::Free { pointer, allocator } => self.free(pointer, *allocator)?,
+            Atom::Release { pointer, and_later } => self.release(pointer, *and_later),
+            Atom::Load { pointer, .. } => result = Some(self.load(pointer, ty)?),
+            Atom::Store { pointer, value, ty } => self.store(pointer, value, *ty)?,
+            Atom::Copy { to, from, length, may_overlap } => {
+                self.copy(to, from, length, *may_overlap)?
+            }
+            Atom::Fill { to, byte, length } => self.fill(to, byte, length)?,
+            Atom::Touch { pointer, length, write } => self.touch(pointer, length, *write)?,
+            Atom::BlockSize { pointer, allocator, .. } => {
+                result = Some(self.block_size(pointer, *allocator)?)
+            }
+            Atom::Call { .. } => return Err(Halt::Fail(Failure::Call)),
+        }
+        self.grant(predicate)?;
+        self.complete(result.map(|value| self.convert(value, ty)));
+        Ok(())
+    }
+
+    /// Cuts off the runs that do not count. They end here, so they must have lost nothing so far.
+    fn grant(&mut self, predicate: &Predicate) -> Attempt<()> {
+        if self.state.pure.granted.is_empty() {
+            return Ok(());
+        }
+        if self.system.checks.leaks && self.state.form.heap.allocated().next().is_some() {
+            let later = predicate.atoms[self.frame().position..]
+                .iter()
+                .flat_map(|(atom, _)| atom.operands())
+                .chain(predicate.tail.0.operands());
+            let known = |operand: &Operand| {
+                if let Operand::Reg(reg) = operand {
+                    self.frame().values.get(reg.index()).cloned()
+                } else {
+                    None
+                }
+            };
+            self.finish(later.filter_map(known).collect(), false)?;
+        }
+        let pure = &mut self.state.pure;
+        std::mem::take(&mut pure.granted).iter().for_each(|condition| pure.facts.assume(condition));
+        Ok(())
+    }
+
+    pub fn complete(&mut self, result: Option<Value>) {
+        let frame = self.frame_mut();
+        frame.values.extend(result);
+        frame.position += 1;
+    }
+
+    pub fn tail(&mut self, tail: &Tail) -> Attempt<Option<Progress>> {
+        match tail {
+            Tail::Goto(next) => Ok(self.goto(next)),
+            Tail::Cases { value, cases, otherwise } => {
+                let value = self.integer_of(value);
+                for (case, next) in cases {
+                    let case = Int::new(Term::int(*case), value.bits.into(), false);
+                    if self.state.pure.decide(&value.equals(&case, self.state.facts()))? {
+                        return Ok(self.goto(next));
+                    }
+                }
+                Ok(self.goto(otherwise))
+            }
+            Tail::Call { callee, args, then, is_last } => {
+                let function = match self.inspect(callee)? {
+                    Value::Pointer(Base::Function(id), offset) if offset == Term::ZERO => {
+                        self.system.functions.get(id.index())
+                    }
+                    _ => None,
+                };
+                let function = function.ok_or(Halt::Fail(Failure::Call))?;
+                let args = args.iter().map(|arg| self.read(arg)).collect();
+                self.goto(then);
+                // A frame that would only pass the results on, and has no blocks, is not needed.
+                let replaced = (*is_last && self.frame().locals.is_empty())
+                    .then(|| self.state.form.stack.pop())
+                    .flatten();
+                self.push(function.entry, args, replaced.and_then(|frame| frame.forcing));
+                Ok(function.recursive.then_some(Progress::Paused))
+            }
+            Tail::Return(values) => {
+                let values = values.iter().map(|value| self.read(value)).collect();
+                self.leave(values);
+                Ok(None)
+            }
+            Tail::Stop(held) => self.finish(
+                held.iter().map(|value| self.read(value)).collect(),
+                self.system.checks.cleanup,
+            ),
+            Tail::Idle => self.finish(self.frame().values.clone(), false),
+            Tail::Fail => Err(Halt::Fail(Failure::Assertion)),
+            Tail::Unsupported(what) => Err(Halt::Fail(Failure::Unsupported(what.clone()))),
+        }
+    }
+
+    /// `args` as the parameters of `id` hold them.
+    fn parameters(&self, id: PredicateId, args: impl Iterator<Item = Value>) -> Vec<Value> {
+        let predicate = self.system.predicate(id);
+        let mut values = Vec::with_capacity(predicate.variables.len());
+        values.extend(
+            args.chain(std::iter::repeat(Value::Any))
+                .zip(&predicate.variables[..predicate.arity])
+                .map(|(arg, variable)| match self.convert(arg, variable.ty) {
+                    Value::Int(int) => {
+                        Value::Int(Int { signed: variable.signed.unwrap_or(int.signed), ..int })
+                    }
+                    other => other,
+                }),
+        );
+        values
+    }
+
+    fn goto(&mut self, next: &Instance) -> Option<Progress> {
+        let values = self.parameters(next.predicate, next.args.iter().map(|arg| self.read(arg)));
+        let frame = self.frame_mut();
+        (frame.predicate, frame.position, frame.values) = (next.predicate, 0, values);
+        self.count_progress();
+        self.logic.entered.borrow_mut()[next.predicate.index()] = true;
+        matches!(self.system.predicate(next.predicate).role, Role::Loop | Role::Join)
+            .then_some(Progress::Paused)
+    }
+
+    /// Unfolding a deferred call is a case split on the past, and so no progress.
+    fn count_progress(&mut self) {
+        self.state.progressed = self.state.progressed
+            || self.state.form.stack.iter().all(|frame| frame.forcing.is_none());
+    }
+
+    pub fn push(&mut self, predicate: PredicateId, args: Vec<Value>, forcing: Option<BlockId>) {
+        let values = self.parameters(predicate, args.into_iter());
+        self.state.form.stack.push(Rc::new(Frame {
+            predicate,
+            position: 0,
+            values,
+            locals: Vec::new(),
+            forcing,
+        }));
+    }
+
+    fn leave(&mut self, values: Vec<Value>) {
+        self.count_progress();
+        let Some(frame) = self.state.form.stack.pop() else { return };
+        self.state.form.heap.take(&frame.locals);
+        let results = &self.system.function_of(frame.predicate).results;
+        let values: Vec<Value> =
+            values.into_iter().zip(results).map(|(value, ty)| self.convert(value, *ty)).collect();
+        match frame.forcing {
+            Some(id) => self.state.form.redirect(&mut |name| {
+                (name == id).then(|| values.first().cloned().unwrap_or(Value::Any))
+            }),
+            None => self.deliver(values),
+        }
+    }
+
+    /// Hands the results of a call to the predicate that waits for them.
+    pub fn deliver(&mut self, values: Vec<Value>) {
+        let Some(frame) = self.state.form.stack.last() else {
+            self.state.form.returned = values;
+            return;
+        };
+        let predicate = self.system.predicate(frame.predicate);
+        for (index, value) in values.into_iter().enumerate().take(predicate.results) {
+            self.frame_mut().values[index] = self.convert(value, predicate.variables[index].ty);
+        }
+    }
+
+    /// A run ends, or goes on for ever, with `held` in scope. A lost block stays lost, so it is
+    /// enough to look here and at back-links.
+    fn finish(&mut self, held: Vec<Value>, cleanup: bool) -> Attempt<Option<Progress>> {
+        let mut form = self.state.form.clone();
+        form.stack.pop();
+        form.returned = held;
+        let (left, failure) = match cleanup {
+            true if self.state.in_summary => return Err(Halt::Fail(Failure::Cleanup)),
+            true => (form.heap.allocated().next(), Failure::Cleanup),
+            false => (self.system.checks.leaks.then(|| form.lost()).flatten(), Failure::Leak),
+        };
+        match left {
+            None => Ok(Some(Progress::Ended)),
+            Some(id) if form.heap.deferred.contains_key(&id) => Err(Halt::Force(id)),
+            Some(_) => Err(Halt::Fail(failure)),
+        }
+    }
+}

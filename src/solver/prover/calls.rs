@@ -1,0 +1,125 @@
+//! Calls of recursive functions: summaries, and deferred calls.
+
+use super::{Abort, Growing, Prover};
+
+use crate::chc::Type;
+use crate::evidence::proof::{Call, Link, Step};
+use crate::logic::{Failure, Slot, Spatial, State, Value};
+use crate::smt::{Big, Term};
+use crate::solver::Worker;
+use crate::solver::companions::Scope;
+use crate::solver::footprint::footprint;
+use crate::solver::generalize::Bud;
+use crate::solver::policy::Partition;
+
+use crate::logic::Int;
+use crate::solver::generalize::may_move;
+
+/// An argument with at most this many values is tried with each, where constants are kept apart.
+const MAX_ENUMERATED: u8 = 64;
+
+impl Prover<'_> {
+    /// Whether `state` is about to run a function that needs a summary.
+    pub(super) fn is_at_call(&self, state: &State) -> bool {
+        state.form.stack.last().is_some_and(|frame| {
+            let function = self.logic.system.function_of(frame.predicate);
+            function.entry == frame.predicate
+                && frame.position == 0
+                && function.recursive
+                && !function.iterative
+                && (state.has_progressed() || state.form.stack.len() > 1)
+                && frame.forcing.is_none()
+        })
+    }
+
+    /// A formula that splits off the least value of an argument that has only a few.
+    pub(super) fn narrowest_argument(&self, state: &State) -> Option<Term> {
+        state.form.stack.last()?.values.iter().find_map(|value| {
+            let Value::Int(int) = value else { return None };
+            let range = state.facts().bounds(&int.term);
+            let (low, high) = range.ends()?;
+            (low < high && high - low < Big::from(MAX_ENUMERATED))
+                .then(|| int.term.at_most(&Term::int(low.clone())))
+        })
+    }
+
+    pub(super) fn call(
+        &mut self,
+        state: State,
+        growing: &mut Growing,
+        worker: &mut Worker,
+    ) -> Result<(), Abort> {
+        if let Some(formula) =
+            self.narrowest_argument(&state).filter(|_| self.policy.partition == Partition::All)
+        {
+            let branches = state.cases(&formula).ok_or(Abort::Failed)?;
+            growing.branch(Step::Cases(formula), branches);
+            return Ok(());
+        }
+        let (site, mut outer) = (self.logic.site(&state), Bud::new(state));
+        let enter = |state: &State| {
+            let mut choices = [self.policy.tight_frames, false]
+                .into_iter()
+                .map(|tight| footprint(self.logic, &state.form, tight));
+            choices
+                .find_map(|footprint| Some((self.logic.enter(state, &footprint).ok()?, footprint)))
+        };
+        let unweakened = outer.state.clone();
+        self.generalizer.forget_held(&mut outer);
+        let entered = enter(&outer.state).or_else(|| {
+            outer.weakenings.clear();
+            enter(&unweakened)
+        });
+        let Some(((callee, mut caller), footprint)) = entered else {
+            return self.refute(&unweakened, Step::Absurd, Failure::Leak, site, growing, worker);
+        };
+        let builds = callee.form.stack.last().is_some_and(|frame| {
+            self.logic.system.function_of(frame.predicate).results == [Type::Pointer]
+        });
+        let deferred = self.logic.defer(&caller).ok().filter(|_| self.policy.defer && builds);
+        let mut bud = Bud::new(callee);
+        let Some(substitution) = self.prepare(&mut bud, true)? else {
+            return self.refute(&unweakened, Step::Absurd, Failure::Leak, site, growing, worker);
+        };
+        let numbers = bud.state.form.clone().dissect().numbers;
+        let matters = |(int, slot): &(Int, Slot)| match slot {
+            Slot::Data | Slot::Count => true,
+            Slot::Offset(base) => int
+                .term
+                .small()
+                .is_none_or(|offset| may_move(self.logic, &bud.state.form.heap, *base, offset)),
+            Slot::BlockSize | Slot::Extent => {
+                bud.state.form.heap.blocks.values().any(|block| block.hints.array.is_some())
+            }
+        };
+        let remembered: Vec<usize> = (0..numbers.len())
+            .filter(|position| deferred.is_none() && matters(&numbers[*position]))
+            .collect();
+        caller.remember(&mut bud.state, &remembered).map_err(|_| Abort::Failed)?;
+        let place = self.companions.place(self.logic, growing.root, &unweakened.form);
+        let (companion, arrival) =
+            self.locate(bud.state, Scope::Entry, true, place, growing.root, worker)?;
+        self.companions.arrive(companion, arrival);
+        let call = Box::new(Call {
+            weakenings: outer.weakenings,
+            footprint,
+            remembered,
+            link: Link { weakenings: bud.weakenings, substitution, companion },
+        });
+        match deferred {
+            Some(state) => growing.branch(Step::Defer(call), vec![state]),
+            None => {
+                self.companions[companion].callers.insert(growing.root);
+                let exits = self.companions[companion]
+                    .exits
+                    .iter()
+                    .filter_map(|exit| self.companions[*exit].formula.as_ref());
+                growing.branch(
+                    Step::Call(call),
+                    exits.map(|exit| self.logic.resume(&caller, exit)).collect(),
+                );
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,130 @@
+//! Finds a bud its companion.
+
+use super::{Abort, Growing, Prover};
+
+use crate::chc::Role;
+use crate::evidence::proof::{CompanionId, Link, Step};
+use crate::logic::{Failure, Spatial, State};
+use crate::solver::Worker;
+use crate::solver::companions::{Arrival, Scope};
+use crate::solver::generalize::{Bud, table_index};
+use crate::solver::template::{Class, Sample};
+
+use crate::logic::BlockId;
+
+/// A formula beyond one of these sizes shows that generalising this way does not converge.
+const MAX_FOLDED_BLOCKS: usize = 40;
+const MAX_BLOCKS: usize = 400;
+const MAX_CASES: usize = 400;
+const MAX_NESTING: usize = 8;
+/// Past an error, an attempt goes on only while Spacer has a chance.
+const MAX_DOUBTED_COMPANIONS: usize = 150;
+
+impl Prover<'_> {
+    /// Brings `bud` into canonical form. `None` if it may have lost a block.
+    pub(super) fn prepare(
+        &mut self,
+        bud: &mut Bud,
+        recurs: bool,
+    ) -> Result<Option<Vec<BlockId>>, Abort> {
+        self.generalizer.generalize(bud, recurs);
+        if std::mem::take(&mut self.generalizer.has_learned) {
+            return Err(Abort::Restart);
+        }
+        let (form, checks) = (&bud.state.form, self.logic.system.checks);
+        if (checks.leaks || checks.cleanup)
+            && form.lost().is_some()
+            && (checks.leaks || self.policy.fold)
+        {
+            return Ok(None);
+        }
+        let limit = if self.policy.fold && recurs { MAX_FOLDED_BLOCKS } else { MAX_BLOCKS };
+        if form.heap.allocated().count() > limit || form.ghosts.len() > 4 * MAX_FOLDED_BLOCKS {
+            tracing::debug!(
+                "{}: too large: {}",
+                self.policy.name,
+                crate::solver::outline::describe(self.logic, form, &[])
+            );
+            return Err(Abort::Failed);
+        }
+        bud.rename(self.logic).map(Some).ok_or(Abort::Failed)
+    }
+
+    /// The companion for the canonical `state`, and what it has yet to cover.
+    pub(super) fn locate(
+        &mut self,
+        state: State,
+        scope: Scope,
+        widen: bool,
+        place: Vec<u32>,
+        root: Option<CompanionId>,
+        worker: &mut Worker,
+    ) -> Result<(CompanionId, Arrival), Abort> {
+        let (mut skeleton, facts) = (state.form, state.pure.facts);
+        let parts = skeleton.dissect();
+        let class = Class::of(&parts, &skeleton.heap, &facts, self.logic, self.policy.partition);
+        worker.work += 20 + 4 * parts.numbers.len() as u64;
+        let sample = Sample::of(parts, &[], &facts, self.logic, &self.policy);
+        let (cases, nesting) = sample.extent();
+        worker.work += 40 * cases as u64;
+        let id = self.companions.find(self.logic, scope, skeleton, class, widen, place);
+        let limit =
+            if self.is_in_doubt { MAX_DOUBTED_COMPANIONS } else { self.policy.max_companions };
+        if cases > MAX_CASES || nesting > MAX_NESTING || self.companions.entries.len() > limit {
+            tracing::debug!(
+                "{}: no fixed point: {cases} cases, {nesting} deep, {} companions",
+                self.policy.name,
+                self.companions.entries.len()
+            );
+            return Err(Abort::Failed);
+        }
+        Ok((
+            id,
+            Arrival {
+                origin: root.map(|root| (root, self.companions[root].version)),
+                sample,
+                facts,
+            },
+        ))
+    }
+
+    pub(super) fn link(
+        &mut self,
+        state: State,
+        growing: &mut Growing,
+        worker: &mut Worker,
+    ) -> Result<(), Abort> {
+        if let Some(formula) = table_index(&state) {
+            let branches = state.cases(&formula).ok_or(Abort::Failed)?;
+            growing.tree.steps.push(Step::Cases(formula));
+            return branches.into_iter().try_for_each(|branch| self.link(branch, growing, worker));
+        }
+        let (site, returned) = (self.logic.site(&state), state.form.stack.is_empty());
+        let recurs =
+            state.form.stack.last().is_none_or(|frame| {
+                self.logic.system.predicate(frame.predicate).role != Role::Join
+            });
+        let mut bud = Bud::new(state);
+        let Some(substitution) = self.prepare(&mut bud, recurs)? else {
+            return self.refute(
+                &bud.state,
+                if returned { Step::Refute } else { Step::Absurd },
+                Failure::Leak,
+                site,
+                growing,
+                worker,
+            );
+        };
+        let scope = growing
+            .root
+            .and_then(|root| self.companions[root].summary)
+            .map_or(Scope::Query, Scope::Summary);
+        let place = self.companions.place(self.logic, growing.root, &bud.state.form);
+        let (companion, arrival) =
+            self.locate(bud.state, scope, recurs, place, growing.root, worker)?;
+        self.companions.arrive(companion, arrival);
+        let link = Box::new(Link { weakenings: bud.weakenings, substitution, companion });
+        growing.tree.steps.push(if returned { Step::Return(link) } else { Step::Link(link) });
+        Ok(())
+    }
+}
