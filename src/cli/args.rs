@@ -84,6 +84,9 @@ pub struct Verify {
     /// Show the inferred predicates and invariants, or all of a bug's trace
     #[arg(long, short, help_heading = "Output")]
     pub verbose: bool,
+    /// Look for no bug, so that a wrong proof is not hidden by one that is found first
+    #[arg(long, hide = true)]
+    pub proofs_only: bool,
     /// Show where the time went, on standard error
     #[arg(long, help_heading = "Output")]
     pub stats: bool,

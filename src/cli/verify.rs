@@ -28,7 +28,11 @@ pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
         inputs.extend(program.source.files.iter().map(|file| file.path.clone()));
         check_destinations(&destinations, &inputs)?;
         let want_outline = args.verbose || evidence.html.is_some() || evidence.tree.is_some();
-        let wanted = engine::Wanted { outline: want_outline, proof: evidence.proof.is_some() };
+        let wanted = engine::Wanted {
+            outline: want_outline,
+            proof: evidence.proof.is_some(),
+            proofs_only: args.proofs_only,
+        };
         let outcome = ManuallyDrop::new(engine::decide(program, checks, limits, wanted));
         let mut report = Report::new(&job.request, loaded, &outcome);
         let sources = Sources::new(program);

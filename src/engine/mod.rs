@@ -107,6 +107,8 @@ pub enum ProofError {
 pub struct Wanted {
     pub outline: bool,
     pub proof: bool,
+    /// Never report a bug, so that tests can see whether the provers alone would call it safe.
+    pub proofs_only: bool,
 }
 
 pub fn decide(program: &Program, checks: Checks, limits: &Limits, wanted: Wanted) -> Outcome {

@@ -120,7 +120,8 @@ impl Search<'_> {
             logic: &logic,
             shared,
             worker: Worker::new(shared.limits.deadline),
-            probe: (job != Job::Proofs).then(|| Probe::new(program, system.checks)),
+            probe: (job != Job::Proofs && !shared.wanted.proofs_only)
+                .then(|| Probe::new(program, system.checks)),
             exact: (job != Job::Proofs).then(|| Exact::new(&logic)),
             refinement: (job != Job::Bugs).then(|| Refinement::new(&logic)),
             interpreter: None,
@@ -188,6 +189,7 @@ impl Search<'_> {
         let budget = Budget::new(&self.worker, turn);
         loop {
             match self.exact.as_mut()?.run(&mut self.worker, &budget)? {
+                Find::Suspect(..) if self.shared.wanted.proofs_only => self.exact = None,
                 Find::Suspect(inputs, length) => {
                     if self.interpreter.is_none() {
                         self.interpreter = Interpreter::new(self.program, self.logic.system.checks);

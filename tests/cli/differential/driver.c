@@ -9,13 +9,19 @@
 #include <unistd.h>
 
 // Where a loop on an input has no bound, choices are zero once this many inputs lead there.
-enum { MOST_INPUTS = 4096, MOST_CHOICES = 1 << 16, CLEAN = 0, CLEAN_SO_FAR = 50 };
+enum { MOST_INPUTS = 4096, MOST_CHOICES = 1 << 16, CLEAN = 0, CLEAN_SO_FAR = 50, ENDLESS = 51 };
 
 static int choices[MOST_CHOICES], options[MOST_CHOICES], fixed, made, cut;
 static long width, live;
 
 const char *__asan_default_options(void) { return "symbolize=0:detect_leaks=0:redzone=64"; }
 const char *__ubsan_default_options(void) { return "symbolize=0"; }
+
+// A recursion that never ends is no violation: s2td takes the stack to be unbounded.
+void __sanitizer_report_error_summary(const char *summary) {
+  if (strstr(summary, "stack-overflow"))
+    _exit(ENDLESS);
+}
 
 static int pick(int count) {
   if (made >= fixed && width * count > MOST_INPUTS) {
@@ -73,6 +79,6 @@ int main(int argc, char **argv) {
       _exit(explore(programs[index]));
     wait(&status);
     int code = WIFEXITED(status) ? WEXITSTATUS(status) : 1;
-    putchar(code == CLEAN ? 'S' : code == CLEAN_SO_FAR ? 's' : 'B');
+    putchar(code == CLEAN ? 'S' : code == CLEAN_SO_FAR ? 's' : code == ENDLESS ? 'e' : 'B');
   }
 }

@@ -48,7 +48,13 @@ fn compare(seeds: Range<u64>, tally: &mut BTreeMap<(&str, String), Vec<u64>>) ->
         ));
         let report = run.json();
         let verdict = report["verdict"].as_str().unwrap();
+        // A bug that is found at once would hide a wrong proof of the same program.
+        let is_proved_alone = || {
+            let options = format!("{} --proofs-only --timeout 0.25 --jobs 1", program.options());
+            scratch.run(&format!("verify {name} {options}")).code == Some(0)
+        };
         let complaint = match verdict {
+            "unsafe" if is_proved_alone() => Some("unsafe, but the prover alone says safe"),
             "safe" if label == 'B' => Some("safe, but a native run fails"),
             "unsafe" => {
                 let inputs = report["violation"]["inputs"].as_array().unwrap();
@@ -69,6 +75,7 @@ fn compare(seeds: Range<u64>, tally: &mut BTreeMap<(&str, String), Vec<u64>>) ->
         let native = match label {
             'S' => "no input fails",
             's' => "no short input fails",
+            'e' => "recurses for ever",
             _ => "fails",
         };
         tally.entry((native, verdict.to_owned())).or_default().push(seed);
