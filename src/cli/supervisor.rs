@@ -59,6 +59,8 @@ pub fn supervise(
     }
     let scratch = tempfile::Builder::new().prefix("s2td").tempdir()?;
     let (reader, writer) = io::pipe()?;
+    // A compiler whose parent is killed becomes our child, so that we can wait for its end.
+    _ = process::set_child_subreaper(Some(process::getpid()));
     let child = match fork::fork()? {
         fork::Fork::Parent(child) => Pid::from_raw(child).ok_or_else(io::Error::last_os_error)?,
         fork::Fork::Child => {
@@ -83,6 +85,7 @@ pub fn supervise(
     let end = watch(child, &messages, &signal, deadline, megabytes);
     _ = process::kill_process_group(child, Signal::KILL);
     let status = process::waitpid(Some(child), WaitOptions::empty()).ok().flatten();
+    while process::waitpgid(child, WaitOptions::empty()).is_ok() {}
     drop(scratch);
     // Nothing is left to clean up, so signals may act at once again.
     for number in [SIGINT, SIGTERM, SIGTSTP] {
