@@ -92,8 +92,10 @@ fn peak_megabytes() -> f64 {
 }
 
 fn verify(path: &Path) -> s2td::Report {
-    let deadline = Some(Instant::now() + TIMEOUT);
-    s2td::verify(&Request { units: vec![Unit::new(path)], deadline, ..Request::default() }).unwrap()
+    let mut request = Request::default();
+    request.units.push(Unit::new(path));
+    request.deadline = Some(Instant::now() + TIMEOUT);
+    s2td::verify(&request).unwrap()
 }
 
 /// Runs in a process of its own, since a peak never falls.

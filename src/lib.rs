@@ -11,51 +11,42 @@
 //! std::fs::write(&path, "#include <stdlib.h>
 //! int main(void) { void *p = malloc(1); free(p); free(p); }")?;
 //!
-//! let request = Request {
-//!     units: vec![Unit::new(path)],
-//!     deadline: Some(Instant::now() + Duration::from_secs(60)),
-//!     ..Request::default()
-//! };
+//! let mut request = Request::default();
+//! request.units.push(Unit::new(path));
+//! request.deadline = Some(Instant::now() + Duration::from_secs(60));
 //! match s2td::verify(&request)?.verdict {
-//!     Verdict::Unsafe { violation } => assert_eq!(violation.kind, Kind::DoubleFree),
+//!     Verdict::Unsafe { violation, .. } => assert_eq!(violation.kind, Kind::DoubleFree),
 //!     other => panic!("the bug was missed: {other:?}"),
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod chc;
-#[doc(hidden)]
-pub mod cli;
-#[doc(hidden)]
-pub mod engine;
-#[doc(hidden)]
-pub mod evidence;
-#[doc(hidden)]
-pub mod frontend;
+mod cli;
+mod engine;
+mod evidence;
+mod frontend;
 mod invariant;
-#[doc(hidden)]
-pub mod ir;
+mod ir;
 mod logic;
-#[doc(hidden)]
-pub mod outline;
-#[doc(hidden)]
-pub mod probe;
+mod outline;
+mod probe;
 mod project;
-#[doc(hidden)]
-pub mod property;
+mod property;
 mod report;
 mod scan;
 mod smt;
 mod solver;
-#[doc(hidden)]
-pub mod task;
+mod task;
+#[cfg(test)]
+mod testing;
 mod text;
 
-#[doc(inline)]
+// The two binaries call these. They are no part of the library's interface.
+#[doc(hidden)]
+pub use cli::{cargo_main, main};
 pub use engine::Stats;
-#[doc(inline)]
 pub use frontend::{DataModel, Error, Request, SvComp, Unit};
-#[doc(inline)]
 pub use property::{Checks, Kind};
 pub use report::{Finding, Input, Place, Related, Report, Step, Verdict};
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// The properties to decide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Checks {
     pub assertions: bool,
     /// Invalid accesses and frees. Unchecked, a reachable one makes the verdict unknown.
@@ -34,6 +35,7 @@ impl Default for Checks {
 /// A kind of violation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Kind {
     Assertion,
     NullDereference,
@@ -66,7 +68,7 @@ impl Kind {
     }
 
     /// Whether `checks` asks for it.
-    pub fn is_checked(self, checks: Checks) -> bool {
+    pub(crate) fn is_checked(self, checks: Checks) -> bool {
         self.rule(checks).1
     }
 

@@ -1,5 +1,5 @@
 //! The `cargo s2td` command.
 
 fn main() -> std::process::ExitCode {
-    s2td::cli::cargo_main()
+    s2td::cargo_main()
 }

@@ -1,6 +1,8 @@
 //! Decides a program: shares the time between the probe and the solver.
 
 mod portfolio;
+#[cfg(test)]
+mod tests;
 
 use std::time::{Duration, Instant};
 
@@ -79,6 +81,7 @@ impl Reason {
 
 /// How much work a search was.
 #[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Stats {
     pub unfoldings: u64,
     pub back_links: u64,

@@ -20,12 +20,6 @@ pub struct Compiled {
     pub(super) language: Language,
 }
 
-impl Compiled {
-    pub fn bitcode(&self) -> &[u8] {
-        &self.bitcode
-    }
-}
-
 /// What kind of file an input is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Language {

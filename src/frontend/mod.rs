@@ -11,6 +11,8 @@ mod request;
 mod runtime;
 mod rust_library;
 mod simplify;
+#[cfg(test)]
+mod tests;
 
 pub use compile::{Compiled, RUSTC_FLAGS, compile, llvm_tool};
 pub use error::Error;
@@ -25,8 +27,6 @@ pub struct Loaded {
     pub program: Program,
     /// What the user should know about the inputs, such as that they were already optimised.
     pub warnings: Vec<String>,
-    /// For each function of the program, the index of the unit that defines it.
-    pub units: Vec<Option<usize>>,
     /// What the inputs use, reachably or not, and neither they nor the C library's models define.
     pub undefined: Vec<Undefined>,
 }

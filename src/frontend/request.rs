@@ -9,6 +9,7 @@ use crate::property::Checks;
 
 /// The inputs of one program, and the options that change its meaning.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Request {
     pub units: Vec<Unit>,
     /// Passed to the compiler for every source file, after the unit's own.
@@ -43,6 +44,7 @@ impl Default for Request {
 
 /// One source, bitcode or IR file.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Unit {
     pub path: PathBuf,
     /// Compiler flags for this file alone.
@@ -57,20 +59,21 @@ impl Unit {
     }
 
     /// The file, from the current directory.
-    pub fn full_path(&self) -> PathBuf {
+    pub(crate) fn full_path(&self) -> PathBuf {
         self.directory.as_ref().map_or_else(|| self.path.clone(), |base| base.join(&self.path))
     }
 }
 
 /// The widths of `int`, `long` and pointers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum DataModel {
     Ilp32,
     Lp64,
 }
 
 impl DataModel {
-    pub fn pointer_bits(self) -> u32 {
+    pub(crate) fn pointer_bits(self) -> u32 {
         match self {
             DataModel::Ilp32 => 32,
             DataModel::Lp64 => 64,
@@ -80,6 +83,7 @@ impl DataModel {
 
 /// What an SV-COMP property file says about assertions.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct SvComp {
     /// The one function whose call is a violation. Any other failed assertion only aborts.
     pub error_function: Option<String>,

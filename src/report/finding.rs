@@ -12,6 +12,7 @@ const MOST_INPUTS: usize = 10_000;
 
 /// A violation, and a run that leads to it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Finding {
     /// The property's name in SV-COMP, where it has one.
     pub property: String,
@@ -33,6 +34,7 @@ pub struct Finding {
 
 /// Another place that a finding is about.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Related {
     pub message: String,
     pub location: Place,
@@ -40,6 +42,7 @@ pub struct Related {
 
 /// One arbitrary value of a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Input {
     pub name: String,
     /// In decimal. It is a string because it may need 128 bits.
@@ -49,6 +52,7 @@ pub struct Input {
 
 /// One line of a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Step {
     pub location: Place,
     /// How many calls are open.

@@ -41,8 +41,10 @@ pub enum Verdict {
     /// No run has a violation, under the report's assumptions.
     Safe,
     /// A concrete run has this violation.
+    #[non_exhaustive]
     Unsafe { violation: Box<Finding> },
     /// Neither could be shown.
+    #[non_exhaustive]
     Unknown {
         reason: String,
         #[serde(skip_serializing_if = "Option::is_none")]

@@ -12,6 +12,7 @@ const LONGEST_LINE: usize = 2_000;
 
 /// A place in a source file. Line 0 means that the compiler recorded none.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Place {
     pub file: String,
     pub line: u32,

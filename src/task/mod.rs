@@ -2,6 +2,8 @@
 
 mod definition;
 mod property;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 

@@ -90,7 +90,7 @@ fn libraries_that_were_not_compiled_here_are_named() {
 
 #[test]
 fn the_compiler_that_the_user_names_is_recorded_too() {
-    let (scratch, clang) = (Scratch::new(), s2td::frontend::llvm_tool("clang"));
+    let (scratch, clang) = (Scratch::new(), crate::llvm_tool("clang"));
     let mut command = command("-p host-sys --format json");
     command.env("CC", format!("ccache {} -Dhost=renamed", clang.display()));
     let report = Finished::of(command.arg("--target-dir").arg(scratch.path("a"))).exits(0).json();

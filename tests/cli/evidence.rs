@@ -20,7 +20,7 @@ fn verify_awkward(options: &[&str]) -> Scratch {
 fn a_reproducer_works_with_its_own_command_and_with_the_plain_one() {
     let scratch = verify_awkward(&["--reproducer", "crash.c"]);
     assert!(scratch.reproduce("crash.c").contains("heap-use-after-free"));
-    let mut clang = scratch.command(s2td::frontend::llvm_tool("clang"));
+    let mut clang = scratch.command(crate::llvm_tool("clang"));
     Finished::of(clang.args(["-fsanitize=address,undefined", AWKWARD, "crash.c"])).exits(0);
     let native = Finished::of(&mut scratch.command(scratch.path("a.out"))).exits(1);
     assert!(native.stderr.contains("heap-use-after-free"));

@@ -1,36 +1,7 @@
-//! Seeded damage to every kind of file that we read. S2TD_MUTANTS and S2TD_SEED set the run.
+//! Seeded damage to the files that the command reads.
 
-use fastrand::Rng;
-use s2td::task::{Property, Task};
-
-use crate::{BUGGY, Finished, SAFE, Scratch, setting, tasks};
-
-/// Truncates, or changes, moves or repeats a few bytes.
-fn damage(original: &[u8], seed: u64) -> Vec<u8> {
-    let mut random = Rng::with_seed(seed);
-    let mut bytes = original.to_vec();
-    if random.u8(..5) == 0 {
-        bytes.truncate(random.usize(..bytes.len()));
-        return bytes;
-    }
-    for _ in 0..random.u8(1..4) {
-        let (at, other) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
-        let digit = bytes[at..].iter().position(u8::is_ascii_digit).map(|distance| at + distance);
-        match (random.u8(..6), digit) {
-            (0, _) => bytes[at] = random.u8(..),
-            (1, _) => bytes[at] ^= 1 << random.u8(..8),
-            (2, _) => bytes[at] = bytes[other],
-            (3, _) | (_, None) => _ = bytes.splice(at..at, vec![bytes[other]; random.usize(1..40)]),
-            (_, Some(digit)) => bytes[digit] = random.u8(b'0'..=b'9'),
-        }
-    }
-    bytes
-}
-
-fn seeds(share: u64) -> std::ops::Range<u64> {
-    let first = setting("S2TD_SEED", 0);
-    first..first + setting("S2TD_MUTANTS", 15) * share
-}
+use crate::seeded::{damage, seeds};
+use crate::{BUGGY, Finished, SAFE, Scratch};
 
 /// Runs `args` on damaged copies of `name`: each gets an answer or a refusal, and none a crash.
 fn survives(scratch: &Scratch, name: &str, args: &str) {
@@ -51,7 +22,7 @@ fn survives(scratch: &Scratch, name: &str, args: &str) {
 
 fn compiled(flag: &str, name: &str) -> Scratch {
     let scratch = Scratch::with("bug.c", BUGGY);
-    let mut clang = scratch.command(s2td::frontend::llvm_tool("clang"));
+    let mut clang = scratch.command(crate::llvm_tool("clang"));
     clang.args([flag, "-g", "-fdebug-compilation-dir=.", "-emit-llvm", "bug.c", "-o", name]);
     Finished::of(&mut clang).exits(0);
     scratch.run(&format!("verify {name}")).exits(1);
@@ -81,28 +52,4 @@ fn damaged_proofs() {
     let scratch = Scratch::with("safe.c", SAFE);
     scratch.run("verify safe.c --proof proof").exits(0);
     survives(&scratch, "proof", "check-proof proof safe.c --timeout 5 --memory-limit 2000");
-}
-
-#[test]
-fn damaged_task_and_property_files() {
-    let scratch = Scratch::new();
-    let (mut accepted, mut refused) = (0, 0);
-    for seed in seeds(100) {
-        scratch.write("task.yml", damage(tasks::TASK.as_bytes(), seed));
-        scratch.write("memory.prp", damage(tasks::MEMORY_SAFETY.as_bytes(), seed));
-        let results = [
-            Task::read(&scratch.path("task.yml")).map(drop),
-            Property::read(&scratch.path("memory.prp")).map(drop),
-        ];
-        for (result, name) in results.into_iter().zip(["task.yml: ", "memory.prp: "]) {
-            match result {
-                Ok(()) => accepted += 1,
-                Err(error) => {
-                    assert!(error.to_string().contains(name), "seed {seed}: {error}");
-                    refused += 1;
-                }
-            }
-        }
-    }
-    assert!(accepted > 0 && refused > 0);
 }

@@ -12,10 +12,13 @@ mod limits;
 mod proofs;
 mod reports;
 mod scan;
+#[path = "../common/seeded.rs"]
+mod seeded;
 mod tasks;
 mod usage;
 
 use common::{Finished, Scratch};
+use seeded::setting;
 
 /// Uses a block after it is freed if the input is 42.
 const BUGGY: &str = "\
@@ -53,6 +56,11 @@ int main(void) {
 }
 ";
 
+/// A tool of the LLVM that s2td was built with.
+fn llvm_tool(name: &str) -> std::path::PathBuf {
+    std::path::Path::new(env!("S2TD_LLVM_BINDIR")).join(name)
+}
+
 impl Scratch {
     fn with(name: &str, contents: impl AsRef<[u8]>) -> Scratch {
         let scratch = Scratch::new();
@@ -77,9 +85,4 @@ impl Finished {
         assert_eq!(self.code, Some(2), "{self:#?}");
         assert!(self.stderr.contains(cause) && self.stdout.is_empty(), "{self:#?}");
     }
-}
-
-/// The size or the seed of a seeded test, which the environment may set.
-fn setting(variable: &str, default: u64) -> u64 {
-    std::env::var(variable).map_or(default, |text| text.parse().expect(variable))
 }

@@ -2,23 +2,8 @@
 
 use crate::{BUGGY, Scratch};
 
-pub const MEMORY_SAFETY: &str = "\
-CHECK( init(main()), LTL(G valid-free) )
-CHECK( init(main()), LTL(G valid-deref) )
-CHECK( init(main()), LTL(G valid-memtrack) )
-";
-
-pub const TASK: &str = "\
-format_version: '2.0'
-# café
-input_files: ['bug.c']
-properties:
-  - property_file: memory.prp
-    expected_verdict: true
-options:
-  language: C
-  data_model: ILP32
-";
+const MEMORY_SAFETY: &str = include_str!("task/memory.prp");
+const TASK: &str = include_str!("task/task.yml");
 
 fn task() -> Scratch {
     let scratch = Scratch::with("bug.c", BUGGY);

@@ -25,7 +25,6 @@ pub use bug::{Bug, Drawn, Holder, float_width};
 use code::Code;
 use halt::Halt;
 use machine::Machine;
-pub use picture::Picture;
 use trace::Violation;
 pub use value::{signed, truncate};
 

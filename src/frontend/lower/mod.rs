@@ -33,7 +33,7 @@ use self::records::Records;
 use self::sites::Sites;
 use self::symbols::Table;
 use super::link::Linker;
-use super::llvm::{Linkage, Value};
+use super::llvm::Value;
 use super::simplify::{operands_mut, simplify};
 use super::{Error, Loaded, Request};
 use crate::ir::{Function, FunctionId, Instruction, Origin, Program, Terminator};
@@ -78,16 +78,13 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
         assumptions: BTreeSet::new(),
     };
     let mut start = lowering.start()?;
-    let (mut functions, mut globals, mut units) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut functions, mut globals) = (Vec::new(), Vec::new());
     loop {
         if request.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Error::Timeout);
         }
         if let Some(symbol) = lowering.functions.placed(functions.len()) {
-            let function = lowering.function(symbol);
-            let has_body = symbol.linkage() != Linkage::Declared;
-            units.push(lowering.linker.object(symbol).unit.filter(|_| has_body));
-            functions.push(function);
+            functions.push(lowering.function(symbol));
         } else if let Some(symbol) = lowering.variables.placed(globals.len()) {
             let (global, failure) = lowering.global(symbol);
             if let (Some(Unsupported(what)), Roots::Entry) = (failure, roots) {
@@ -107,7 +104,6 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
     }
     let start_id = FunctionId(functions.len() as u32);
     functions.push(start);
-    units.push(None);
     let (warnings, undefined) = (lowering.warnings(), lowering.undefined());
     let program = Program {
         pointer_bits: lowering.linker.pointer_bits,
@@ -117,7 +113,7 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
         source: lowering.sites.into_source(lowering.records.into_table()),
         assumptions: lowering.assumptions.into_iter().collect(),
     };
-    Ok(Loaded { program, warnings, units, undefined })
+    Ok(Loaded { program, warnings, undefined })
 }
 
 impl<'c> Lowering<'_, 'c> {

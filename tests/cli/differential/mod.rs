@@ -91,7 +91,7 @@ fn run_natively(scratch: &Scratch, programs: &[Generated]) -> String {
     );
     let table: String = (0..programs.len()).map(|index| format!("p{index}_main, ")).collect();
     scratch.write("driver.c", format!("{source}int (*programs[])(void) = {{{table}0}};"));
-    let mut clang = scratch.command(s2td::frontend::llvm_tool("clang"));
+    let mut clang = scratch.command(crate::llvm_tool("clang"));
     clang.args(["-w", "-fsanitize=address,signed-integer-overflow,integer-divide-by-zero"]);
     Finished::of(clang.args(["-fno-sanitize-recover=all", "driver.c", "-o", "driver"])).exits(0);
     let labels = Finished::of(&mut scratch.command(scratch.path("driver"))).exits(0).stdout;

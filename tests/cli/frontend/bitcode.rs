@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use s2td::frontend::llvm_tool;
+use crate::llvm_tool;
 
 use super::use_after_free;
 use crate::{BUGGY, Finished, Scratch};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use s2td::frontend::llvm_tool;
+use crate::llvm_tool;
 
 use crate::{Finished, Scratch, setting};
 

@@ -3,7 +3,6 @@
 mod bitcode;
 mod files;
 mod libc;
-mod lowering;
 
 use crate::Scratch;
 

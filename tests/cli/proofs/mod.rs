@@ -1,15 +1,6 @@
 //! Proofs: what the checker accepts, what it rejects, and how they are shown.
 
-mod damage;
-mod forged;
-
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
-
-use s2td::engine::{self, Limits, ProofError};
-use s2td::ir::Program;
-use s2td::{Checks, Request, Unit};
-use serde_json::Value;
 
 use crate::{Finished, Scratch};
 
@@ -17,24 +8,6 @@ const STACK: &str = include_str!("stack.c");
 
 fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
-fn load(path: PathBuf) -> Program {
-    let request = Request { units: vec![Unit::new(path)], ..Request::default() };
-    s2td::frontend::load(&request).unwrap().program
-}
-
-fn limits() -> Limits {
-    Limits { deadline: Some(Instant::now() + Duration::from_secs(120)), jobs: 1 }
-}
-
-/// Why the checker rejects a proof file, which must be readable. `None` if it is valid.
-fn flaw(program: &Program, file: &Value) -> Option<String> {
-    match engine::check_proof(program, Checks::default(), &file.to_string(), &limits()) {
-        Ok(()) => None,
-        Err(ProofError::Invalid(why)) => Some(why),
-        Err(error @ (ProofError::Damaged(_) | ProofError::TimedOut)) => panic!("{error}"),
-    }
 }
 
 impl Finished {
@@ -92,6 +65,16 @@ fn a_proof_of_a_later_version_is_refused() {
     let scratch = Scratch::with("proof", proof);
     scratch.write("stack.c", STACK);
     scratch.run("check-proof proof stack.c").is_refused("version 99");
+}
+
+#[test]
+fn endless_unfolding_meets_the_time_limit() {
+    let scratch = Scratch::with("spin.c", "int main(void) { for (volatile int x;;) x = 0; }");
+    let mut file: serde_json::Value = include_str!("stack.v1.proof").parse().unwrap();
+    file["proof"]["query"] = serde_json::json!([{"unfold": 1u64 << 63}]);
+    file["proof"]["companions"] = serde_json::json!([]);
+    scratch.write("proof", file.to_string());
+    scratch.run("check-proof proof spin.c --data-model LP64 --timeout 1").exits(3);
 }
 
 #[test]

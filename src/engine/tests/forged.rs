@@ -1,9 +1,13 @@
 //! Proofs of buggy programs, each written to slip past one side condition of the checker.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
-use super::{flaw, load};
-use crate::Scratch;
+use super::{flaw, limits, load};
+use crate::engine::{Verdict, Wanted, decide};
+use crate::property::Checks;
+use crate::testing::Scratch;
 
 const PRELUDE: &str = "#include <s2td.h>\n#define ANY s2td_any_int()\n";
 /// More than any program here has.
@@ -57,7 +61,7 @@ fn link(companion: u32, substitution: &[u32]) -> Value {
 }
 
 fn file(query: Value, companions: Value) -> Value {
-    let checks = s2td::Checks::default();
+    let checks = Checks::default();
     let proof =
         json!({"checks": checks, "pointer_bits": 64, "query": query, "companions": companions});
     json!({"format": "s2td-proof", "version": 1, "proof": proof})
@@ -66,18 +70,13 @@ fn file(query: Value, companions: Value) -> Value {
 /// Tries `forge` with every pair of predicate numbers, so that it does not depend on their order.
 /// None may pass, and one must get as far as the side condition `why`.
 fn is_caught(source: &str, why: &str, forge: impl Fn(u32, u32) -> Value) {
-    let scratch = Scratch::with("bug.c", format!("{PRELUDE}{source}"));
-    scratch.run("verify bug.c").exits(1);
-    let program = load(scratch.path("bug.c"));
+    let program = load(Scratch::new().write("bug.c", format!("{PRELUDE}{source}")));
+    let outcome = decide(&program, Checks::default(), &limits(), Wanted::default());
+    assert!(matches!(outcome.verdict, Verdict::Unsafe(_)));
     let files = (0..PREDICATES * PREDICATES).map(|n| forge(n / PREDICATES, n % PREDICATES));
-    let flaws: Vec<_> =
-        files.map(|file| (flaw(&program, &file).expect("a forgery passes"), file)).collect();
-    let Some((_, file)) = flaws.iter().find(|(flaw, _)| flaw.contains(why)) else {
-        let reasons: std::collections::BTreeSet<_> = flaws.iter().map(|flaw| &flaw.0).collect();
-        panic!("{reasons:#?}")
-    };
-    scratch.write("proof", file.to_string());
-    scratch.run("check-proof proof bug.c").fails_with(why);
+    let flaws: BTreeSet<String> =
+        files.map(|file| flaw(&program, &file).expect("a forgery passes")).collect();
+    assert!(flaws.iter().any(|flaw| flaw.contains(why)), "{flaws:#?}");
 }
 
 /// A proof whose query unfolds once and links to the one companion.
@@ -223,11 +222,4 @@ fn a_write_of_a_number_with_a_symbolic_length() {
         let companion = json!({"summary": null, "formula": formula, "steps": steps});
         file(json!([{"branch": 2}, "end", {"unfold": 1}, back]), json!([companion]))
     });
-}
-
-#[test]
-fn endless_unfolding_meets_the_time_limit() {
-    let scratch = Scratch::with("spin.c", "int main(void) { for (volatile int x;;) x = 0; }");
-    scratch.write("proof", file(json!([{"unfold": 1u64 << 63}]), json!([])).to_string());
-    scratch.run("check-proof proof spin.c --timeout 1").exits(3);
 }

@@ -1,14 +1,15 @@
 //! Valid proofs, damaged in each rule at seeded places. S2TD_MUTANTS and S2TD_SEED set the run.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
-use s2td::Checks;
-use s2td::engine::{self, Verdict, Wanted};
-use s2td::ir::Program;
 use serde_json::{Value, json};
 
-use super::{flaw, in_project, limits, load};
-use crate::setting;
+use super::{flaw, limits, load};
+use crate::engine::{self, Verdict, Wanted};
+use crate::ir::Program;
+use crate::property::Checks;
+use crate::testing::setting;
 
 /// Between them, their proofs use every rule that is damaged below.
 const PROGRAMS: [&str; 8] = [
@@ -30,7 +31,7 @@ struct Proved {
 
 static PROVED: LazyLock<[Proved; PROGRAMS.len()]> = LazyLock::new(|| {
     PROGRAMS.map(|name| {
-        let program = load(in_project("c-tests").join(name));
+        let program = load(Path::new(env!("CARGO_MANIFEST_DIR")).join("c-tests").join(name));
         let wanted = Wanted { proof: true, ..Wanted::default() };
         let outcome = engine::decide(&program, Checks::default(), &limits(), wanted);
         let Verdict::Safe { proof: Some(text) } = outcome.verdict else {

@@ -1,12 +1,11 @@
 //! The core program that small sources become.
 
-use s2td::frontend::{Request, SvComp, Unit, compile, load, load_library};
-
-use crate::Scratch;
+use super::{Request, SvComp, Unit, compile, load, load_library};
+use crate::testing::Scratch;
 
 fn lowered(source: &str, mut request: Request) -> String {
-    let scratch = Scratch::with("a.c", source);
-    request.units = vec![Unit::new(scratch.path("a.c"))];
+    let scratch = Scratch::new();
+    request.units = vec![Unit::new(scratch.write("a.c", source))];
     load(&request).unwrap().program.to_string()
 }
 
@@ -111,16 +110,16 @@ fn under_sv_comp_only_the_error_function_fails() {
 #[test]
 fn a_library_may_have_several_mains_and_hand_memory_to_externs() {
     let text = "void use(int *); int main(void) { int x; use(&x); }";
-    let scratch = Scratch::with("a.c", text);
-    scratch.write("b.c", text);
-    let request = Request::default();
-    let units =
-        ["a.c", "b.c"].map(|name| compile(&Unit::new(scratch.path(name)), &request).unwrap());
+    let (scratch, request) = (Scratch::new(), Request::default());
+    let units = ["a.c", "b.c"]
+        .map(|name| compile(&Unit::new(scratch.write(name, text)), &request).unwrap());
     let loaded = load_library(&units, &request).unwrap();
-    let functions = loaded.program.functions.iter().zip(loaded.units);
-    let mains: Vec<_> =
-        functions.filter(|(function, _)| function.name == "main").map(|found| found.1).collect();
-    assert_eq!(mains, [Some(0), Some(1)]);
+    let mains = loaded.program.functions.iter().filter(|function| function.name == "main");
+    let places: Vec<_> = mains.map(|main| loaded.program.source.describe(main.site)).collect();
+    assert!(
+        places.len() == 2 && places[0].contains("a.c") && places[1].contains("b.c"),
+        "{places:?}"
+    );
     assert_eq!(loaded.program.assumptions, ["`use` has no body and does nothing"]);
     assert!(!loaded.program.to_string().contains("unsupported"));
 }
