@@ -51,8 +51,9 @@ impl Logic<'_> {
             && form.heap.segments.is_empty()
             && call.args.iter().all(|arg| matches!(arg, Value::Int(_)));
         let outside = &caller.form.heap;
+        let awaited: Vec<BlockId> = caller.form.awaited().collect();
         require(
-            !outside.deferred.keys().any(|id| form.mentions(*id)),
+            !awaited.iter().any(|id| form.mentions(*id)),
             "an argument is the result of a deferred call",
         )?;
         let stays_known = |id: &BlockId| {
@@ -67,7 +68,7 @@ impl Logic<'_> {
                 id.depth == 0 && id.index < state.blocks && !self.is_global(*id),
                 "a shared name is not a block's",
             )?;
-            require(!outside.deferred.contains_key(id), "a shared name is not a block's")?;
+            require(!awaited.contains(id), "a shared name is not a block's")?;
             form.ghosts.push(Value::at(*id, 0));
             // The two ends of a segment may be one block, so only one of them counts as distinct.
             let is_second_end = outside

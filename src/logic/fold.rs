@@ -50,6 +50,10 @@ impl State {
         let mut body = self.form.heap.take(&[&[fold.cell], fold.owned.as_slice()].concat());
         let cell = body.blocks.get(&fold.cell).ok_or("the cell to fold is not a block")?.clone();
         require(body.blocks.values().all(|block| block.is_heap()), "only heap blocks fold")?;
+        require(
+            fold.parent.is_none() || fold.links.back.is_some(),
+            "a parent field needs links that point back",
+        )?;
         let reached = body.reach([fold.cell], 0);
         require(
             body.allocated().all(|id| reached.contains(&id)),

@@ -218,9 +218,13 @@ impl Machine<'_, '_> {
         let values: Vec<Value> =
             values.into_iter().zip(results).map(|(value, ty)| self.convert(value, *ty)).collect();
         match frame.forcing {
-            Some(id) => self.state.form.redirect(&mut |name| {
-                (name == id).then(|| values.first().cloned().unwrap_or(Value::Any))
-            }),
+            Some(id) => {
+                // The call ran in the past, so later blocks may have the addresses that it freed.
+                self.state.form.heap.freed.clear();
+                self.state.form.redirect(&mut |name| {
+                    (name == id).then(|| values.first().cloned().unwrap_or(Value::Any))
+                });
+            }
             None => self.deliver(values),
         }
     }

@@ -33,6 +33,15 @@ pub struct Form {
     pub heap: Heap,
 }
 
+impl Form {
+    /// The results of deferred calls, folded or being unfolded. Unlike any other name, one of
+    /// these may turn out to be null or another block.
+    pub(super) fn awaited(&self) -> impl Iterator<Item = BlockId> {
+        let forcing = self.stack.iter().filter_map(|frame| frame.forcing);
+        self.heap.deferred.keys().copied().chain(forcing)
+    }
+}
+
 /// A companion: the states that fit for some values of its symbols.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Formula {

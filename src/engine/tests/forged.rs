@@ -223,3 +223,51 @@ fn a_write_of_a_number_with_a_symbolic_length() {
         file(json!([{"branch": 2}, "end", {"unfold": 1}, back]), json!([companion]))
     });
 }
+
+#[test]
+fn a_parent_field_in_a_list_with_no_back_links() {
+    let source = "#include <stdlib.h>
+    struct node { struct node *next, *spare; };
+    int main(void) {
+        struct node *first = calloc(1, sizeof *first), *last = calloc(1, sizeof *last);
+        first->next = last, first->spare = 0;
+        last->next = last->spare = 0;
+        first = 0;
+        while (ANY) {}
+        exit(0);
+    }";
+    is_caught(source, "a parent field needs links that point back", |_, _| {
+        let fold = json!({"fold": {
+            "cell": BLOCK, "links": {"entry": 0, "back": null, "keys": []}, "parent": 8,
+            "children": [{"fields": [0], "hole": true}], "owned": [], "sized": false, "to_last": [],
+        }});
+        let mut link = link(0, &[]);
+        link["weakenings"] = json!([{"forget": {"field": [BLOCK, 8]}}, fold]);
+        file(json!([{"unfold": 1}, {"link": link}]), json!([]))
+    });
+}
+
+#[test]
+fn a_callee_that_gets_the_result_of_a_call_being_unfolded() {
+    let source = "static char *slot;
+    static int idle(int n) { return n > 0 ? idle(n - 1) ^ 1 : 0; }
+    static char *build(int n) {
+        if (n > 0) { char *p = build(n - 1); ANY; return p; }
+        idle(0);
+        return 0;
+    }
+    int main(void) { char *p = slot = build(0); if (!p) s2td_assert(slot); }";
+    is_caught(source, "an argument is the result of a deferred call", |build, _| {
+        let call = |local: Value| {
+            json!({
+                "weakenings": [], "footprint": {"local": local, "shared": []},
+                "remembered": [], "link": link(0, &[]),
+            })
+        };
+        let entry = formula(json!([frame(build, json!([int(constant(0))]), json!([]))]));
+        let query = json!([
+            {"unfold": 1}, {"defer": call(json!([]))}, {"unfold": 1}, {"call": call(json!([0]))},
+        ]);
+        file(query, json!([{"summary": 0, "formula": entry, "steps": []}]))
+    });
+}
