@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Atom, Function, Instance, Predicate, PredicateId, Role, System, Tail, Variable};
+use super::holders::{held_on_entry, hold, holders};
+use super::scope::Scope;
+use super::{Atom, Function, Instance, Predicate, PredicateId, Role, System, Tail};
 use crate::ir::graph::{CallGraph, Loops};
 use crate::ir::liveness::{Liveness, step_back};
-use crate::ir::{self, Expression, FunctionId, InputKind, Operand, Program, Reg, Terminator, Type};
+use crate::ir::{self, Expression, FunctionId, InputKind, Operand, Program, Reg, Terminator};
 use crate::property::Checks;
 use crate::smt::{Big, Sort, Term};
 
@@ -138,90 +140,36 @@ impl<'a> Encoder<'a> {
     fn predicate(&self, index: usize) -> Predicate {
         let piece = &self.pieces[index];
         let block = &self.function.blocks[piece.block];
-        let mut scope =
-            Scope { function: self.function, variables: Vec::new(), values: BTreeMap::new() };
+        let mut scope = Scope::new(self.function);
         for &reg in &piece.params {
             let variable = scope.define(reg);
             scope.variables[variable.index()].only_held = !piece.live.contains(&reg);
         }
-        let instance = |scope: &Scope, piece: usize| Instance {
-            predicate: PredicateId(self.first.0 + piece as u32),
-            args: self.pieces[piece]
-                .params
-                .iter()
-                .map(|reg| scope.read(&Operand::Reg(*reg)))
-                .collect(),
-        };
         let (mut atoms, mut call) = (Vec::new(), None);
         for (position, (instruction, site)) in
             block.instructions.iter().enumerate().skip(piece.start)
         {
             let mut atom = instruction.clone();
             atom.operands_mut().into_iter().for_each(|operand| *operand = scope.read(operand));
-            match atom {
-                Atom::Call { results, callee, args } => {
-                    results.iter().for_each(|reg| _ = scope.values.remove(reg));
-                    call = Some((
-                        Tail::Call {
-                            callee,
-                            args,
-                            then: instance(&scope, index + 1),
-                            is_last: false,
-                        },
-                        *site,
-                    ));
-                    break;
-                }
-                Atom::Assign { dst, value: Expression::Copy(value) }
-                    if scope.has_type(&value, dst) =>
-                {
-                    scope.alias(dst, value)
-                }
-                Atom::Input { dst, kind: InputKind::Uninitialized { .. } }
-                    if !self.is_read(dst, piece.block, position + 1) =>
-                {
-                    scope.alias(dst, Operand::Undefined);
-                }
-                _ => {
-                    atom.results_mut().iter_mut().for_each(|reg| *reg = scope.define(*reg));
-                    atoms.push((atom, *site));
-                }
+            if let Atom::Call { results, callee, args } = atom {
+                results.into_iter().for_each(|reg| scope.alias(reg, Operand::Undefined));
+                let then = self.instance(&scope, index + 1);
+                call = Some((Tail::Call { callee, args, then, is_last: false }, *site));
+                break;
+            } else if let Atom::Assign { dst, value: Expression::Copy(value) } = &atom
+                && scope.has_type(value, *dst)
+            {
+                scope.alias(*dst, value.clone());
+            } else if let Atom::Input { dst, kind: InputKind::Uninitialized { .. } } = atom
+                && !self.is_read(dst, piece.block, position + 1)
+            {
+                scope.alias(dst, Operand::Undefined);
+            } else {
+                atom.results_mut().iter_mut().for_each(|reg| *reg = scope.define(*reg));
+                atoms.push((atom, *site));
             }
         }
-        let goto = |label: &ir::Label| instance(&scope, self.places[&label.index()].0);
-        let tail = call.unwrap_or_else(|| {
-            let tail = match &block.terminator.0 {
-                Terminator::Jump(label)
-                    if label.index() == piece.block && block.instructions.is_empty() =>
-                {
-                    Tail::Idle
-                }
-                Terminator::Jump(label) => Tail::Goto(goto(label)),
-                Terminator::Branch { condition, then, otherwise } => Tail::Cases {
-                    value: scope.read(condition),
-                    cases: vec![(1, goto(then))],
-                    otherwise: goto(otherwise),
-                },
-                Terminator::Switch { value, cases, otherwise } => Tail::Cases {
-                    value: scope.read(value),
-                    cases: cases.iter().map(|(case, label)| (*case, goto(label))).collect(),
-                    otherwise: goto(otherwise),
-                },
-                Terminator::Return(values) => {
-                    Tail::Return(values.iter().map(|value| scope.read(value)).collect())
-                }
-                Terminator::Stop => Tail::Stop(
-                    self.holders
-                        .iter()
-                        .map(|reg| scope.read(&Operand::Reg(*reg)))
-                        .filter(|value| matches!(value, Operand::Reg(_)))
-                        .collect(),
-                ),
-                Terminator::Fail { .. } => Tail::Fail,
-                Terminator::Unsupported { what } => Tail::Unsupported(what.clone()),
-            };
-            (tail, block.terminator.1)
-        });
+        let tail = call.unwrap_or_else(|| (self.tail(piece.block, &scope), block.terminator.1));
         let role = self.role(piece);
         let has_line = |site: &ir::Site| self.program.source.location(*site).line != 0;
         let site = match role {
@@ -244,6 +192,46 @@ impl<'a> Encoder<'a> {
                 .map_or(0, |(call, _)| call.results().len()),
             atoms,
             tail,
+        }
+    }
+
+    /// The predicate of `piece`, applied to what its parameters hold in `scope`.
+    fn instance(&self, scope: &Scope, piece: usize) -> Instance {
+        let params = self.pieces[piece].params.iter();
+        Instance {
+            predicate: PredicateId(self.first.0 + piece as u32),
+            args: params.map(|reg| scope.read(&Operand::Reg(*reg))).collect(),
+        }
+    }
+
+    /// How the block `index` ends.
+    fn tail(&self, index: usize, scope: &Scope) -> Tail {
+        let block = &self.function.blocks[index];
+        let goto = |label: &ir::Label| self.instance(scope, self.places[&label.index()].0);
+        match &block.terminator.0 {
+            Terminator::Jump(label) if label.index() == index && block.instructions.is_empty() => {
+                Tail::Idle
+            }
+            Terminator::Jump(label) => Tail::Goto(goto(label)),
+            Terminator::Branch { condition, then, otherwise } => Tail::Cases {
+                value: scope.read(condition),
+                cases: vec![(1, goto(then))],
+                otherwise: goto(otherwise),
+            },
+            Terminator::Switch { value, cases, otherwise } => Tail::Cases {
+                value: scope.read(value),
+                cases: cases.iter().map(|(case, label)| (*case, goto(label))).collect(),
+                otherwise: goto(otherwise),
+            },
+            Terminator::Return(values) => {
+                Tail::Return(values.iter().map(|value| scope.read(value)).collect())
+            }
+            Terminator::Stop => {
+                let held = self.holders.iter().map(|reg| scope.read(&Operand::Reg(*reg)));
+                Tail::Stop(held.filter(|value| matches!(value, Operand::Reg(_))).collect())
+            }
+            Terminator::Fail { .. } => Tail::Fail,
+            Terminator::Unsupported { what } => Tail::Unsupported(what.clone()),
         }
     }
 
@@ -279,99 +267,4 @@ impl<'a> Encoder<'a> {
             Role::Continuation => format!("{function}.rest{line}#{index}"),
         }
     }
-}
-
-/// The variables of the predicate being built, and which of them each register holds.
-struct Scope<'a> {
-    function: &'a ir::Function,
-    variables: Vec<Variable>,
-    values: BTreeMap<Reg, Operand>,
-}
-
-impl Scope<'_> {
-    fn define(&mut self, reg: Reg) -> Reg {
-        let (register, new) =
-            (&self.function.registers[reg.index()], Reg(self.variables.len() as u32));
-        self.variables.push(Variable {
-            name: None,
-            ty: register.ty,
-            signed: None,
-            only_held: false,
-        });
-        self.alias(reg, Operand::Reg(new));
-        new
-    }
-
-    /// From here on `reg` is `value`, which takes the register's source name if it has none.
-    fn alias(&mut self, reg: Reg, value: Operand) {
-        if let (Operand::Reg(held), Some(source)) =
-            (&value, &self.function.registers[reg.index()].variable)
-            && let variable @ Variable { name: None, .. } = &mut self.variables[held.index()]
-        {
-            (variable.name, variable.signed) = (Some(source.name.clone()), source.signed);
-        }
-        self.values.insert(reg, value);
-    }
-
-    fn read(&self, operand: &Operand) -> Operand {
-        match operand {
-            Operand::Reg(reg) => self.values.get(reg).cloned().unwrap_or(Operand::Undefined),
-            constant => constant.clone(),
-        }
-    }
-
-    fn has_type(&self, value: &Operand, reg: Reg) -> bool {
-        let ty = self.function.registers[reg.index()].ty;
-        match value {
-            Operand::Reg(variable) => self.variables[variable.index()].ty == ty,
-            Operand::Int { bits, .. } => ty == Type::Int(*bits),
-            Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => ty == Type::Pointer,
-            Operand::Undefined => true,
-        }
-    }
-}
-
-/// The source variables that are kept as roots for leaks after their last use. Leaving one out
-/// can only make a block look lost, never hide a leak.
-fn holders(function: &ir::Function, pointer_bits: u32) -> BTreeSet<Reg> {
-    let ty = |reg: &Reg| function.registers[reg.index()].ty;
-    let casts_pointers = function.blocks.iter().flat_map(|block| &block.instructions).any(|(instruction, _)| {
-        matches!(instruction, Atom::Assign { dst, value: Expression::Copy(Operand::Reg(from)) } if ty(from) == Type::Pointer && ty(dst) != Type::Pointer)
-    });
-    let may_point = |reg: &Reg| {
-        ty(reg) == Type::Pointer || (casts_pointers && ty(reg) == Type::Int(pointer_bits))
-    };
-    (0..function.registers.len() as u32)
-        .map(Reg)
-        .filter(|reg| function.registers[reg.index()].variable.is_some() && may_point(reg))
-        .collect()
-}
-
-fn hold(held: &mut BTreeSet<Reg>, instruction: &Atom, holders: &BTreeSet<Reg>) {
-    let cleared = matches!(instruction, Atom::Assign { value: Expression::Copy(value), .. } if !matches!(value, Operand::Reg(_)));
-    for reg in instruction.results().iter().filter(|reg| holders.contains(reg)) {
-        if cleared {
-            held.remove(reg)
-        } else {
-            held.insert(*reg)
-        };
-    }
-}
-
-/// For each block, the holders that may point to the heap on entry.
-fn held_on_entry(function: &ir::Function, holders: &BTreeSet<Reg>) -> Vec<BTreeSet<Reg>> {
-    let mut held = vec![BTreeSet::new(); function.blocks.len()];
-    held[0].extend(function.params.iter().filter(|reg| holders.contains(reg)));
-    let mut pending: BTreeSet<usize> = (0..function.blocks.len()).collect();
-    while let Some(index) = pending.pop_first() {
-        let (block, mut out) = (&function.blocks[index], held[index].clone());
-        block.instructions.iter().for_each(|(instruction, _)| hold(&mut out, instruction, holders));
-        for next in block.terminator.0.successors() {
-            if !out.is_subset(&held[next.index()]) {
-                held[next.index()].extend(&out);
-                pending.insert(next.index());
-            }
-        }
-    }
-    held
 }

@@ -6,7 +6,9 @@
 //! atom is ever repeated.
 
 mod encode;
+mod holders;
 mod print;
+mod scope;
 mod tail_calls;
 
 pub use crate::ir::{

@@ -25,7 +25,11 @@ pub fn mark(
                 functions[callee.index()].results == functions[caller.index()].results
                     && only_returns(predicates, then, functions)
             }
-            _ => false,
+            Operand::Reg(_)
+            | Operand::Int { .. }
+            | Operand::Address(_)
+            | Operand::Global(..)
+            | Operand::Undefined => false,
         };
         functions[caller.index()].iterative &= last;
         if let Tail::Call { is_last, .. } = &mut predicates[index].tail.0 {
@@ -62,7 +66,13 @@ fn only_returns(predicates: &[Predicate], then: &Instance, functions: &[Function
                     positions.into_iter().map(|index| Operand::Reg(Reg(index as u32))).collect(),
                 );
             }
-            _ => return false,
+            Tail::Goto(_)
+            | Tail::Cases { .. }
+            | Tail::Call { .. }
+            | Tail::Stop(_)
+            | Tail::Idle
+            | Tail::Fail
+            | Tail::Unsupported(_) => return false,
         }
     }
     false

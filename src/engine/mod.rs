@@ -1,12 +1,15 @@
 //! Decides a program: shares the time between the probe and the solver.
 
 mod portfolio;
+mod search;
+mod stats;
 #[cfg(test)]
 mod tests;
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use serde::Serialize;
+pub use portfolio::decide;
+pub use stats::Stats;
 
 use crate::chc::encode;
 use crate::evidence::checker::{self, Flaw};
@@ -35,7 +38,7 @@ pub struct Outcome {
     /// The proof or the unfinished tree, if it was asked for.
     pub outline: Option<Outline>,
     /// Of a safe program, which predicates its proof unfolds.
-    pub(crate) entered: Vec<bool>,
+    pub entered: Vec<bool>,
 }
 
 pub enum Verdict {
@@ -79,19 +82,6 @@ impl Reason {
     }
 }
 
-/// How much work a search was.
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Stats {
-    pub unfoldings: u64,
-    pub back_links: u64,
-    pub generalizations: u64,
-    pub smt_queries: u64,
-    /// Where the time went, for `--stats`.
-    #[serde(skip)]
-    pub phases: Vec<(&'static str, Duration)>,
-}
-
 /// Why a proof is not accepted.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ProofError {
@@ -112,10 +102,6 @@ pub struct Wanted {
     pub proof: bool,
     /// Never report a bug, so that tests can see whether the provers alone would call it safe.
     pub proofs_only: bool,
-}
-
-pub fn decide(program: &Program, checks: Checks, limits: &Limits, wanted: Wanted) -> Outcome {
-    portfolio::decide(program, checks, *limits, wanted)
 }
 
 /// The program's Horn clauses and their invariants, for people to read.

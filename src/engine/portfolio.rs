@@ -1,50 +1,20 @@
-//! Gives the probe, the exact search and the prover their turns, on one thread or two.
+//! Runs the search on one thread or two.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::{Limits, Outcome, ProofError, Reason, Stats, Verdict, Wanted, check};
+use super::search::{Job, SOLO_ROUNDS, Search, Shared};
+use super::{Limits, Outcome, Reason, Stats, Verdict, Wanted};
 use crate::chc::{System, encode};
-use crate::evidence::interpreter::{Fuel, Interpreter, Run};
-use crate::evidence::proof::{Proof, Step};
-use crate::ir::{Program, Site};
-use crate::logic::{Failure, Logic, Weakening};
-use crate::probe::Probe;
+use crate::ir::Program;
 use crate::property::Checks;
-use crate::solver::{Budget, Exact, Find, Obstacle, Refinement, Worker, outline};
 
-/// Turns start this short and double up to the longest.
-const FIRST_TURN: Duration = Duration::from_millis(2);
-const LONGEST_TURN: Duration = Duration::from_millis(256);
-/// A second thread joins after this many rounds, so an easy verdict comes the same way each time.
-const SOLO_ROUNDS: u32 = 4;
-/// Once a run has reached something that is not modelled, a bug is looked for in this many more.
-const LAST_ROUNDS: u32 = 8;
-/// About how many instructions the interpreter runs in a microsecond.
-const INSTRUCTIONS_PER_MICROSECOND: u64 = 40;
-/// A replay may take this many instructions for each predicate of the path that suggested it.
-const REPLAY_FUEL: u64 = 2000;
-
-/// What one thread works on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Job {
-    Everything,
-    Proofs,
-    Bugs,
-}
-
-struct Shared {
-    limits: Limits,
-    wanted: Wanted,
-    is_decided: AtomicBool,
-}
-
-pub fn decide(program: &Program, checks: Checks, limits: Limits, wanted: Wanted) -> Outcome {
+pub fn decide(program: &Program, checks: Checks, limits: &Limits, wanted: Wanted) -> Outcome {
     let start = Instant::now();
     let system = encode(program, checks);
     let encoding = ("encode", start.elapsed());
-    let shared = Shared { limits, wanted, is_decided: AtomicBool::new(false) };
+    let shared = Shared { limits: *limits, wanted, is_decided: AtomicBool::new(false) };
     let rounds = if limits.jobs > 1 { SOLO_ROUNDS } else { u32::MAX };
     let mut outcome = Search::run(program, &system, &shared, Job::Everything, rounds)
         .unwrap_or_else(|| in_parallel(program, system, shared));
@@ -52,6 +22,8 @@ pub fn decide(program: &Program, checks: Checks, limits: Limits, wanted: Wanted)
     outcome
 }
 
+/// Terms belong to the thread that made them, so both threads start afresh.
+///
 /// The thread that loses is not waited for: it stops by itself at the end of its turn.
 fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
     let common = Arc::new((program.clone(), system, shared));
@@ -67,8 +39,12 @@ fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
     drop(sender);
     let mut best: Option<Outcome> = None;
     for outcome in outcomes.into_iter().flatten() {
-        if !matches!(&outcome.verdict, Verdict::Unknown(reason) if !matches!(reason, Reason::Unsupported { .. }))
-        {
+        if matches!(
+            outcome.verdict,
+            Verdict::Safe { .. }
+                | Verdict::Unsafe(_)
+                | Verdict::Unknown(Reason::Unsupported { .. })
+        ) {
             common.2.is_decided.store(true, Ordering::Relaxed);
             return outcome;
         }
@@ -86,199 +62,4 @@ fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
         outline: None,
         entered: Vec::new(),
     })
-}
-
-struct Search<'a> {
-    program: &'a Program,
-    logic: &'a Logic<'a>,
-    shared: &'a Shared,
-    worker: Worker,
-    probe: Option<Probe<'a>>,
-    exact: Option<Exact<'a>>,
-    refinement: Option<Refinement<'a>>,
-    interpreter: Option<Interpreter<'a>>,
-    /// What a run has reached that is not modelled.
-    stuck: Option<(Site, String)>,
-    rejection: Option<String>,
-    /// The proof, or the exact search's last tree.
-    tree: Option<Proof>,
-    phases: Vec<(&'static str, Duration)>,
-}
-
-impl Search<'_> {
-    /// `None` if `rounds` are over before the search is.
-    fn run(
-        program: &Program,
-        system: &System,
-        shared: &Shared,
-        job: Job,
-        rounds: u32,
-    ) -> Option<Outcome> {
-        let logic = Logic::new(system);
-        let mut search = Search {
-            program,
-            logic: &logic,
-            shared,
-            worker: Worker::new(shared.limits.deadline),
-            probe: (job != Job::Proofs && !shared.wanted.proofs_only)
-                .then(|| Probe::new(program, system.checks)),
-            exact: (job != Job::Proofs).then(|| Exact::new(&logic)),
-            refinement: (job != Job::Bugs).then(|| Refinement::new(&logic)),
-            interpreter: None,
-            stuck: None,
-            rejection: None,
-            tree: None,
-            phases: Vec::new(),
-        };
-        let (mut turn, mut rounds_left) = (FIRST_TURN, LAST_ROUNDS);
-        for round in 0..rounds {
-            let verdict = search.round(turn, round);
-            rounds_left -= u32::from(search.stuck.is_some());
-            let is_idle = search.exact.is_none()
-                && search.refinement.is_none()
-                && (search.probe.is_none() || turn == LONGEST_TURN && round > 3 * LAST_ROUNDS);
-            if verdict.is_some()
-                || is_idle
-                || rounds_left == 0
-                || search.worker.is_late()
-                || shared.is_decided.load(Ordering::Relaxed)
-            {
-                return Some(search.conclude(verdict));
-            }
-            turn = LONGEST_TURN.min(2 * turn);
-        }
-        None
-    }
-
-    fn round(&mut self, turn: Duration, round: u32) -> Option<Verdict> {
-        // Z3 is given longer as the easy ways run out.
-        self.worker.oracle.patience = self.worker.oracle.patience.max(turn * round / 3);
-        // A program with no input has one run, which the interpreter gets through far sooner.
-        // Otherwise most bugs are found early, and the later rounds go mostly to the prover.
-        let (probing, unfolding) = match self.logic.system.reads_input() {
-            false => (2 * turn, turn / 2),
-            true if round < SOLO_ROUNDS || self.refinement.is_none() => (turn / 4, turn * 3 / 4),
-            true => (turn / 12, turn / 3),
-        };
-        self.timed("probe", |search| search.probe(probing))
-            .or_else(|| self.timed("exact search", |search| search.unfold(unfolding)))
-            .or_else(|| self.timed("prover", |search| search.prove(2 * turn)))
-    }
-
-    fn timed<T>(&mut self, name: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
-        let total = |search: &Self| search.phases.iter().map(|phase| phase.1).sum::<Duration>();
-        let (start, before) = (Instant::now(), total(self));
-        let result = work(self);
-        let spent = start.elapsed().saturating_sub(total(self) - before);
-        match self.phases.iter_mut().find(|phase| phase.0 == name) {
-            Some(phase) => phase.1 += spent,
-            None => self.phases.push((name, spent)),
-        }
-        result
-    }
-
-    fn probe(&mut self, turn: Duration) -> Option<Verdict> {
-        let probe = self.probe.as_mut()?;
-        let bug = probe.run(turn.as_micros() as u64 * INSTRUCTIONS_PER_MICROSECOND);
-        self.stuck = self.stuck.take().or_else(|| probe.stuck().cloned());
-        self.probe.take_if(|probe| probe.is_exhausted());
-        bug.map(Verdict::Unsafe)
-    }
-
-    fn unfold(&mut self, turn: Duration) -> Option<Verdict> {
-        let budget = Budget::new(&self.worker, turn);
-        loop {
-            match self.exact.as_mut()?.run(&mut self.worker, &budget)? {
-                Find::Suspect(..) if self.shared.wanted.proofs_only => self.exact = None,
-                Find::Suspect(inputs, length) => {
-                    if self.interpreter.is_none() {
-                        self.interpreter = Interpreter::new(self.program, self.logic.system.checks);
-                    }
-                    let fuel = Fuel {
-                        steps: (length + 100).saturating_mul(REPLAY_FUEL),
-                        deadline: self.shared.limits.deadline,
-                    };
-                    match self.interpreter.as_ref()?.replay(&inputs, fuel) {
-                        Run::Bug(bug) => return Some(Verdict::Unsafe(bug)),
-                        Run::Stuck { site, reason } => _ = self.stuck.get_or_insert((site, reason)),
-                        Run::Ended | Run::Discarded | Run::OutOfFuel => {}
-                    }
-                }
-                Find::Closed(proof) => {
-                    self.exact = None;
-                    return self.accept(proof);
-                }
-                Find::Exhausted => self.tree = self.exact.take().map(|exact| exact.tree()),
-            }
-        }
-    }
-
-    fn prove(&mut self, turn: Duration) -> Option<Verdict> {
-        self.refinement.take_if(|refinement| refinement.is_exhausted() || self.stuck.is_some());
-        let proof = self.refinement.as_mut()?.run(&mut self.worker, turn)?;
-        self.accept(proof)
-    }
-
-    /// No proof counts until the checker has replayed it.
-    fn accept(&mut self, proof: Proof) -> Option<Verdict> {
-        self.logic.entered.borrow_mut().fill(false);
-        match self
-            .timed("check", |search| check(search.logic, &proof, search.shared.limits.deadline))
-        {
-            Ok(()) => {
-                let text = self.shared.wanted.proof.then(|| proof.to_text().ok()).flatten();
-                self.tree = Some(proof);
-                return Some(Verdict::Safe { proof: text });
-            }
-            Err(ProofError::TimedOut) => {}
-            Err(error) => {
-                tracing::warn!("the checker rejects a proof: {error}");
-                self.rejection = Some(error.to_string());
-            }
-        }
-        None
-    }
-
-    fn reason(&self) -> Reason {
-        let timed_out = self.worker.is_late();
-        match (&self.stuck, &self.rejection, &self.worker.obstacle) {
-            (Some((site, what)), ..) => Reason::Unsupported { what: what.clone(), site: *site },
-            (_, Some(why), _) => Reason::Rejected(why.clone()),
-            (.., Some(Obstacle { failure: failure @ Failure::Unsupported(_), site })) => {
-                Reason::Undecided { what: format!("reaching {failure}"), site: *site, timed_out }
-            }
-            (.., Some(Obstacle { failure, site })) => {
-                Reason::Undecided { what: failure.to_string(), site: *site, timed_out }
-            }
-            _ if timed_out => Reason::Timeout,
-            _ => Reason::Incomplete,
-        }
-    }
-
-    fn conclude(mut self, verdict: Option<Verdict>) -> Outcome {
-        let verdict = verdict.unwrap_or_else(|| Verdict::Unknown(self.reason()));
-        let links = || self.tree.iter().flat_map(Proof::steps).filter_map(Step::link);
-        let generalizes = |weakening: &Weakening| {
-            matches!(weakening, Weakening::Fold(_) | Weakening::Append(_) | Weakening::Blur { .. })
-        };
-        let stats = Stats {
-            unfoldings: self.worker.unfoldings,
-            // The first link to a companion is what makes it one.
-            back_links: (links().count()
-                - self.tree.as_ref().map_or(0, |tree| tree.companions.len()).min(links().count()))
-                as u64,
-            generalizations: links().filter(|link| link.weakenings.iter().any(generalizes)).count()
-                as u64,
-            smt_queries: self.worker.oracle.queries,
-            phases: std::mem::take(&mut self.phases),
-        };
-        let tree = self
-            .shared
-            .wanted
-            .outline
-            .then(|| self.tree.take().or_else(|| Some(self.exact.as_ref()?.tree())))
-            .flatten();
-        let outline = tree.map(|tree| outline(self.logic, &tree));
-        Outcome { verdict, stats, outline, entered: self.logic.entered.take() }
-    }
 }

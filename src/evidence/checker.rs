@@ -10,6 +10,9 @@ use crate::smt::Oracle;
 
 /// How long Z3 gets for one attempt at one hard query.
 const PATIENCE: Duration = Duration::from_secs(20);
+/// In a long unfolding, the judge may end the replay after every so many pauses.
+const PAUSES_UNSEEN: u64 = 4096;
+const CUT_SHORT: Refusal = "the replay was cut short";
 
 /// A step of a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,7 +50,7 @@ pub trait Judge {
 
 impl Judge for Oracle {
     fn proceed(&mut self, _: Position, _: Option<usize>, _: &State, _: &Step) -> bool {
-        self.deadline.is_none_or(|deadline| Instant::now() < deadline)
+        !self.is_late()
     }
 
     fn has_no_model(&mut self, _: Position, state: &State) -> bool {
@@ -134,20 +137,11 @@ impl Replay<'_, '_> {
                 site: None,
                 why: "the tree has no open leaf left",
             })?;
-            let flaw = |why| Flaw { position, site: Some(self.logic.site(&state)), why };
-            let mut flaw = flaw("the replay was cut short");
-            if !self.judge.proceed(position, parent, &state, step) {
-                return Err(flaw);
-            }
-            match self.step(position, state, step) {
-                Ok(branches) => {
-                    open.extend(branches.into_iter().rev().map(|state| (state, Some(index))))
-                }
-                Err(why) => {
-                    flaw.why = why;
-                    return Err(flaw);
-                }
-            }
+            let site = Some(self.logic.site(&state));
+            let branches = expect(self.judge.proceed(position, parent, &state, step), CUT_SHORT)
+                .and_then(|_| self.step(position, state, step))
+                .map_err(|why| Flaw { position, site, why })?;
+            open.extend(branches.into_iter().rev().map(|state| (state, Some(index))));
         }
         match open.pop() {
             None => Ok(()),
@@ -172,17 +166,19 @@ impl Replay<'_, '_> {
             Step::Unfold(pauses) => {
                 for done in 0..*pauses {
                     expect(matches!(logic.unfold(&mut state), Progress::Paused), OTHERWISE)?;
-                    expect(
-                        done % 4096 != 4095
-                            || self.judge.proceed(position, None, &state, &Step::Open),
-                        "the replay was cut short",
-                    )?;
+                    if (done + 1) % PAUSES_UNSEEN == 0 {
+                        expect(self.judge.proceed(position, None, &state, step), CUT_SHORT)?;
+                    }
                 }
                 Ok(vec![state])
             }
             Step::Branch(count) => match logic.unfold(&mut state) {
                 Progress::Split(branches) if branches.len() == *count => Ok(branches),
-                _ => Err(OTHERWISE),
+                Progress::Split(_)
+                | Progress::Paused
+                | Progress::Returned
+                | Progress::Ended
+                | Progress::Failed(..) => Err(OTHERWISE),
             },
             Step::Cases(formula) => state.cases(formula).ok_or("the formula has an unknown symbol"),
             Step::Absurd => {

@@ -1,6 +1,6 @@
 //! Equalities, found by Karr's elimination.
 
-use crate::smt::{Big, Term};
+use crate::smt::{Big, Term, abs, gcd};
 
 /// A basis of the linear combinations of some terms that have been zero so far.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,7 @@ impl Equalities {
             for (residue, zero) in &mut rows {
                 let own = factor(residue, atom.as_ref());
                 if own != Big::ZERO {
-                    let common = crate::smt::gcd(&own, &weight);
+                    let common = gcd(&own, &weight);
                     let (up, down) = (&weight / &common, own / common);
                     *residue =
                         residue.scaled(up.clone()).minus(&pivot_residue.scaled(down.clone()));
@@ -52,8 +52,6 @@ pub fn factor(term: &Term, atom: Option<&Term>) -> Big {
 /// `term` divided by the greatest common divisor of its numbers.
 pub fn primitive(term: &Term) -> Term {
     let (constant, parts) = term.linear();
-    let divisor = parts
-        .iter()
-        .fold(crate::smt::abs(&constant), |divisor, part| crate::smt::gcd(&divisor, &part.1));
+    let divisor = parts.iter().fold(abs(&constant), |divisor, part| gcd(&divisor, &part.1));
     term.div(&Term::int(divisor))
 }

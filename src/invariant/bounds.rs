@@ -1,5 +1,7 @@
 //! Upper bounds on linear terms, which rise along a ladder so that they rise only so often.
 
+use std::rc::Rc;
+
 use crate::smt::{Big, Term};
 
 /// `term ≤ limit`.
@@ -9,13 +11,13 @@ pub struct Bound {
     /// `None` until a first state is known.
     pub limit: Option<Big>,
     /// The values that the limit may rise to, sorted.
-    ladder: std::rc::Rc<[Big]>,
+    ladder: Rc<[Big]>,
     /// How often it may still do so.
     rungs: u32,
 }
 
 impl Bound {
-    pub fn new(term: Term, ladder: std::rc::Rc<[Big]>, rungs: u32) -> Self {
+    pub fn new(term: Term, ladder: Rc<[Big]>, rungs: u32) -> Self {
         Bound { term, limit: None, ladder, rungs }
     }
 

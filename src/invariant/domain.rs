@@ -1,13 +1,13 @@
 //! The strongest conjunction, among those it considers, that holds of all instances it has seen.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::affine::{Equalities, factor, primitive};
 use super::bounds::Bound;
+use super::harvest::harvest;
+use super::{Effort, Setting};
 use crate::smt::{
-    Answer, Big, Facts, Kind, Model, Oracle, Symbol, Term, abs, floor_mod, gcd, power_of_two,
+    Answer, Big, Facts, Model, Oracle, Symbol, Term, abs, floor_mod, gcd, power_of_two,
 };
 
 /// With more symbols than these, only some of the pairs get bounds on their sum or difference.
@@ -19,46 +19,6 @@ const MAX_ROUNDS: usize = 80;
 
 /// Without Z3, a bound this high is a by-product of comparing two unknowns, and not worth a round.
 const COARSE_LIMIT: u32 = 1 << 30;
-
-/// How hard to look for relations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effort {
-    /// Intervals and equalities, read off the terms with no help from Z3.
-    Syntactic,
-    /// Also octagons, congruences and the facts of the first instance.
-    Relational,
-}
-
-/// What all domains of one search have in common.
-pub struct Setting {
-    pub effort: Effort,
-    upward: Rc<[Big]>,
-    downward: Rc<[Big]>,
-    near_zero: Rc<[Big]>,
-}
-
-impl Setting {
-    /// Bounds rise to the program's `constants` and their neighbours.
-    pub fn new(effort: Effort, constants: &[Big]) -> Self {
-        let ladder = |sign: i8| {
-            let mut rungs: Vec<Big> = constants
-                .iter()
-                .flat_map(|constant| {
-                    [-1, 0, 1].map(|step| constant * Big::from(sign) + Big::from(step))
-                })
-                .collect();
-            rungs.sort();
-            rungs.dedup();
-            rungs.into()
-        };
-        Setting {
-            effort,
-            upward: ladder(1),
-            downward: ladder(-1),
-            near_zero: [-2, -1, 0, 1, 2].map(Big::from).into(),
-        }
-    }
-}
 
 /// Terms for the symbols of a domain, and what is known of them.
 pub struct Instance<'a> {
@@ -171,7 +131,7 @@ impl Domain {
             return true;
         }
         if is_first && !is_ground {
-            self.harvest(instance);
+            self.candidates.extend(harvest(instance, &self.own, &self.outer));
         }
         let observed: Vec<Term> = self
             .own
@@ -265,50 +225,6 @@ impl Domain {
             }
         });
         self.solve();
-    }
-
-    /// Takes as candidates the facts of `instance` that can be said of the domain's symbols.
-    fn harvest(&mut self, instance: &Instance) {
-        let symbols = || {
-            self.own
-                .iter()
-                .chain(&self.outer)
-                .map(|symbol| (Term::symbol(*symbol), &instance.terms[symbol]))
-        };
-        let mut inverse: FxHashMap<Symbol, Term> = FxHashMap::default();
-        for (own, term) in symbols() {
-            let (offset, factor, form) = term.factored();
-            if let Some(symbol) = form.as_symbol().filter(|_| abs(&factor) == Big::ONE) {
-                inverse.entry(symbol).or_insert_with(|| own.offset(-offset).scaled(factor));
-            }
-        }
-        let translate = |term: &Term| {
-            term.symbols()
-                .iter()
-                .all(|symbol| inverse.contains_key(symbol))
-                .then(|| term.substitute(&mut |symbol| inverse[&symbol].clone()))
-        };
-        let mut known: Vec<Symbol> = inverse.keys().copied().collect();
-        known.sort();
-        let facts = instance.facts.about(&known).into_iter().filter_map(|fact| translate(&fact));
-        let definitions = symbols().filter_map(|(own, term)| Some(own.equals(&translate(term)?)));
-        let mut found = Vec::new();
-        for fact in facts
-            .chain(definitions)
-            .filter(|fact| fact.symbols().iter().any(|symbol| self.own.contains(symbol)))
-        {
-            let is_plain =
-                |term: &Term| term.linear().1.iter().all(|part| part.0.as_symbol().is_some());
-            match fact.kind() {
-                Some(Kind::Zero(term)) if is_plain(term) => {}
-                Some(Kind::NotPositive(term)) if is_plain(term) && term.symbols().len() == 1 => {}
-                Some(Kind::NotPositive(term)) => found.extend([term.at_most(&Term::ONE), fact]),
-                _ => found.push(fact),
-            }
-        }
-        found.sort();
-        found.dedup();
-        self.candidates.extend(found);
     }
 
     /// Defines what symbols it can, later ones first, and drops the facts that bounds imply.

@@ -4,7 +4,10 @@
 mod affine;
 mod bounds;
 mod domain;
+mod harvest;
 mod predicates;
+mod setting;
 
-pub use domain::{Domain, Effort, Instance, Setting, Solved};
+pub use domain::{Domain, Instance, Solved};
 pub use predicates::Invariants;
+pub use setting::{Effort, Setting};

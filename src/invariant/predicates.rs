@@ -2,7 +2,6 @@
 //! parameters and its results in every run that returns. Memory is abstracted away.
 
 use std::collections::BTreeSet;
-use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
@@ -58,7 +57,7 @@ impl<'a> Invariants<'a> {
         let mut invariants = Invariants { logic, domains, complete: false };
         let mut pending: BTreeSet<PredicateId> = ids().collect();
         while let Some(id) = pending.pop_last() {
-            if oracle.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if oracle.is_late() {
                 return invariants;
             }
             if invariants.update(id, &setting, oracle) {

@@ -233,7 +233,7 @@ impl Content {
                     named.extend(from_rest.then(|| (offset.clone(), int.clone())));
                     int
                 }
-                other => {
+                other @ (Value::Pointer(..) | Value::Any) => {
                     for (inside, int) in alternatives {
                         if pure.decide(&inside)? {
                             return Ok(Value::Int(int));

@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{BlockId, Formula, Int, Logic, Parts, Refusal, Shape, Spatial, State, Value, require};
+use super::{
+    BlockId, Edge, Formula, Int, Logic, Parts, Refusal, Shape, Spatial, State, Value, require,
+};
 use crate::smt::{Facts, Symbol, Term};
 
 /// Terms of the bud for symbols of the companion.
@@ -126,8 +128,7 @@ fn includes(
     });
     cases_fit
         && special.edges.iter().all(|edge| {
-            let widths =
-                |edge: &super::Edge| edge.keys.iter().map(|key| key.bits).collect::<Vec<_>>();
+            let widths = |edge: &Edge| edge.keys.iter().map(|key| key.bits).collect::<Vec<_>>();
             let mut alike = general.edges.iter().filter(|other| widths(other) == widths(edge));
             alike.any(|other| covered(&split(other).1, &other.facts, &split(edge).1, &edge.facts))
         })

@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use super::{Attempt, Base, BlockId, Choice, Frame, Halt, Int, Spatial, State, Value};
+use super::constants::constant;
+use super::{
+    Attempt, Base, BlockId, Choice, Failure, Frame, Halt, Int, Logic, Progress, Spatial, State,
+    Value,
+};
 use crate::chc::{
     Atom, InputKind, Instance, Operand, Predicate, PredicateId, Role, Site, System, Tail, Type,
 };
 use crate::smt::Term;
-
-use super::unfold::constant;
-use super::{Failure, Logic, Progress};
 
 /// A state whose first pending predicate is being replayed.
 pub(super) struct Machine<'m, 's> {
@@ -139,7 +140,7 @@ impl Machine<'_, '_> {
                     Value::Pointer(Base::Function(id), offset) if offset == Term::ZERO => {
                         self.system.functions.get(id.index())
                     }
-                    _ => None,
+                    Value::Pointer(..) | Value::Int(_) | Value::Any => None,
                 };
                 let function = function.ok_or(Halt::Fail(Failure::Call))?;
                 let args = args.iter().map(|arg| self.read(arg)).collect();
@@ -177,7 +178,7 @@ impl Machine<'_, '_> {
                     Value::Int(int) => {
                         Value::Int(Int { signed: variable.signed.unwrap_or(int.signed), ..int })
                     }
-                    other => other,
+                    other @ (Value::Pointer(..) | Value::Any) => other,
                 }),
         );
         values

@@ -1,25 +1,23 @@
-//! The memory atoms: allocation, LD, ST, DEL, copy and fill.
+//! The memory atoms: allocation, LD, ST, DEL and fill.
 
 use std::rc::Rc;
 
 use super::bytes::Named;
 use super::machine::Machine;
 use super::{
-    Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Hints, Int, Piece, Value, Write,
+    Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Int, Piece, Value, Write,
 };
 use crate::chc::{Allocator, Operand, Site, Storage, Type};
 use crate::smt::{Big, Term};
 
 /// A pointer at one of so few offsets is taken to be at each in turn, and so stays a field.
 const MAX_ENUMERATED_BYTES: u32 = 512;
-/// A copy of at most this many bytes from an unknown offset keeps what it copies.
-const MAX_TRACKED_COPY: u64 = 128;
 
 /// A range of a block that an access has been found to stay within.
-struct Access {
-    id: BlockId,
-    offset: Term,
-    length: Term,
+pub(super) struct Access {
+    pub id: BlockId,
+    pub offset: Term,
+    pub length: Term,
 }
 
 impl Machine<'_, '_> {
@@ -32,12 +30,12 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn live(&self, id: BlockId) -> Attempt<&Rc<Block>> {
+    pub(super) fn live(&self, id: BlockId) -> Attempt<&Rc<Block>> {
         self.block(id)?.ok_or(Halt::Fail(Failure::Access))
     }
 
     /// The error branches of an access: null, dangling, out of bounds, read-only.
-    fn access(&self, pointer: &Operand, length: Term, write: bool) -> Attempt<Access> {
+    pub(super) fn access(&self, pointer: &Operand, length: Term, write: bool) -> Attempt<Access> {
         let Value::Pointer(Base::Block(id), offset) = self.inspect(pointer)? else {
             return Err(Halt::Fail(Failure::Access));
         };
@@ -58,7 +56,7 @@ impl Machine<'_, '_> {
     }
 
     /// The unsigned value of `length`, unless it is zero.
-    fn extent(&mut self, length: &Operand) -> Attempt<Option<Term>> {
+    pub(super) fn extent(&mut self, length: &Operand) -> Attempt<Option<Term>> {
         let length = self.integer_of(length).read(self.state.facts(), false);
         Ok((!self.state.pure.decide(&length.is_zero())?).then_some(length))
     }
@@ -115,7 +113,7 @@ impl Machine<'_, '_> {
     }
 
     /// Sealed pointers say what their blocks hold, so they do not outlive a change to one.
-    fn before_change(&mut self, id: BlockId) {
+    pub(super) fn before_change(&mut self, id: BlockId) {
         if self.state.form.heap.blocks.get(&id).is_some_and(|block| block.sealed) {
             self.logic.break_seal(&mut self.state.form);
         }
@@ -173,50 +171,14 @@ impl Machine<'_, '_> {
         Ok(value)
     }
 
-    /// If unknown pointers are to be traced, a symbol for one that a load has found.
-    fn name_pointer(&mut self, value: Value, access: &Access, named: &mut Named) -> Value {
-        if !self.logic.traces_pointers
-            || value != Value::Any
-            || access.length != Term::int(self.system.pointer_bits / 8)
-        {
-            return value;
-        }
-        let address = self.state.pure.fresh_int(self.system.pointer_bits, true);
-        named.push((access.offset.clone(), address.clone()));
-        Value::Int(address)
-    }
-
-    fn keep(&mut self, id: BlockId, named: Named) {
+    /// Records the indeterminate bytes of `id` that a load has named, so that they stay the same.
+    pub(super) fn keep(&mut self, id: BlockId, named: Named) {
         for (offset, int) in named {
             self.state.choices.push_front_mut(Choice::Bytes(id, offset.clone(), int.clone()));
             if let Some(block) = self.state.form.heap.blocks.get_mut(&id) {
                 Rc::make_mut(block).content.remember(offset, int);
             }
         }
-    }
-
-    /// If unknown pointers are to be traced, names the first words that a copy is about to read.
-    fn name_copied(&mut self, source: &Access) -> Attempt<()> {
-        let total =
-            source.length.small().map(i64::unsigned_abs).filter(|_| self.logic.traces_pointers);
-        let step = total.map_or(1, |total| self.word(total));
-        for skip in (0..total.unwrap_or(0).min(2 * MAX_TRACKED_COPY)).step_by(step as usize) {
-            let (block, mut named) = (self.live(source.id)?.clone(), Named::new());
-            block.content.load(
-                &mut self.state.pure,
-                &source.offset.offset(skip),
-                step,
-                false,
-                &mut named,
-            )?;
-            self.keep(source.id, named);
-        }
-        Ok(())
-    }
-
-    /// The size of the pieces in which `total` bytes are copied.
-    fn word(&self, total: u64) -> u64 {
-        u64::from(self.system.pointer_bits / 8).min(1 << total.trailing_zeros())
     }
 
     pub(super) fn store(&mut self, pointer: &Operand, value: &Operand, ty: Type) -> Attempt<()> {
@@ -272,85 +234,5 @@ impl Machine<'_, '_> {
         let Some(length) = self.extent(length)? else { return Ok(()) };
         let access = self.access(pointer, length, write)?;
         if write { self.write(access, Piece::ANY) } else { Ok(()) }
-    }
-
-    pub(super) fn copy(
-        &mut self,
-        to: &Operand,
-        from: &Operand,
-        length: &Operand,
-        may_overlap: bool,
-    ) -> Attempt<()> {
-        let Some(length) = self.extent(length)? else { return Ok(()) };
-        let (source, target) =
-            (self.access(from, length.clone(), false)?, self.access(to, length.clone(), true)?);
-        let (a, b) = (&source.offset, &target.offset);
-        self.before_change(target.id);
-        if source.id == target.id
-            && !may_overlap
-            && !self.state.pure.decide(&Term::any([
-                a.equals(b),
-                a.plus(&length).at_most(b),
-                b.plus(&length).at_most(a),
-            ]))?
-        {
-            return Err(Halt::Fail(Failure::Access));
-        }
-        self.name_copied(&source)?;
-        let (original, mut copy) =
-            (self.live(source.id)?.clone(), Block::clone(self.live(target.id)?));
-        let (step, mut writes) =
-            (self.word(length.small().map_or(1, i64::unsigned_abs)), Vec::new());
-        let pure = &mut self.state.pure;
-        let mut put = |skip: u64, length: u64, piece: Piece| {
-            writes.push(Write { offset: b.offset(skip), length: Term::int(length), piece })
-        };
-        let untouched = copy.content.fields.is_empty() && copy.content.writes.is_empty();
-        if untouched && *b == Term::ZERO && pure.facts.holds(&length.equals(&original.size)) {
-            let rest = std::mem::replace(&mut copy.content, original.content.clone()).rest;
-            if rest != copy.content.rest && length != copy.size {
-                let piece = std::mem::replace(&mut copy.content.rest, rest);
-                copy.content.writes.insert(0, Write { offset: Term::ZERO, length, piece });
-            }
-            copy.hints.array = copy.hints.array.or(original.hints.array);
-        } else if let Some(fields) = original.content.slice(a, &length, &pure.facts) {
-            fields.into_iter().for_each(|(skip, field)| put(skip, field.length, field.piece));
-        } else if let Some(total) =
-            length.small().map(i64::unsigned_abs).filter(|total| *total <= MAX_TRACKED_COPY)
-        {
-            for skip in (0..total).step_by(step as usize) {
-                put(
-                    skip,
-                    step,
-                    Piece::Value(original.content.load(
-                        pure,
-                        &a.offset(skip),
-                        step,
-                        false,
-                        &mut Named::new(),
-                    )?),
-                );
-            }
-        } else {
-            // The last byte is kept, since it may be a terminator.
-            let (last, mut named) = (length.offset(-1), Named::new());
-            let byte = original.content.load(pure, &a.plus(&last), 1, false, &mut named).ok();
-            writes.push(Write { offset: b.clone(), length, piece: Piece::ANY });
-            writes.extend(byte.map(|byte| Write {
-                offset: b.plus(&last),
-                length: Term::ONE,
-                piece: Piece::Value(byte),
-            }));
-        }
-        writes
-            .into_iter()
-            .try_for_each(|write| copy.content.store(pure, write, copy.hints.array))?;
-        if (a, b, &original.size) == (&Term::ZERO, &Term::ZERO, &copy.size)
-            && original.hints.record.is_some()
-        {
-            copy.hints = Hints { array: copy.hints.array, ..original.hints };
-        }
-        self.state.form.heap.blocks.insert(target.id, Rc::new(copy));
-        Ok(())
     }
 }

@@ -4,16 +4,21 @@
 //! Nothing here searches or calls Z3, and a rule gives the same result in every run. Each rule
 //! over-approximates: every concrete state of its premise is in one of its conclusions.
 
+mod addresses;
 mod bytes;
 mod call;
+mod constants;
+mod copy;
 mod entail;
+mod expressions;
+mod failure;
 mod fold;
 mod heap;
 mod hints;
 mod machine;
 mod memory;
+mod naming;
 mod open;
-mod pointers;
 mod print;
 mod reach;
 mod reduce;
@@ -29,6 +34,7 @@ mod weaken;
 pub use bytes::{Content, Field, Piece, Write};
 pub use call::{Caller, Footprint};
 pub use entail::{Entailment, Substitution};
+pub use failure::Failure;
 pub use fold::{Child, Fold};
 pub use heap::{Block, Case, Deferred, Edge, Heap, Key, Links, Segment, Shape};
 pub use hints::Hints;
@@ -37,7 +43,7 @@ pub use reduce::Exit;
 pub use seal::{Held, Seal};
 pub use state::{Choice, Form, Formula, Frame, Pure, State};
 pub use traverse::{Parts, Slot, Spatial};
-pub use unfold::{Failure, Logic, Progress};
+pub use unfold::{Logic, Progress};
 pub use value::{Base, BlockId, Int, Value};
 pub use weaken::{Mark, Place, Weakening};
 

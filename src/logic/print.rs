@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Base, Block, BlockId, Case, Form, Heap, Piece, Segment, Shape, Value};
+use super::{Base, Block, BlockId, Case, Form, Heap, Int, Piece, Segment, Shape, Value};
 use crate::chc::System;
 use crate::smt::{Symbol, Term};
 
@@ -205,7 +205,7 @@ impl<'s> Printer<'s> {
     }
 
     fn segment(&mut self, first: BlockId, segment: &Segment, children: u8) -> String {
-        let keys = |keys: &[super::Int]| joined(keys.iter().map(|key| self.term(&key.term)), ", ");
+        let keys = |keys: &[Int]| joined(keys.iter().map(|key| self.term(&key.term)), ", ");
         let mut args = vec![self.name(first, children)];
         args.extend(
             (segment.before != Value::Any)

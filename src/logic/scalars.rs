@@ -74,16 +74,14 @@ impl Pure {
                 let signed = no_signed_wrap || op == BinaryOp::SignedShr;
                 let (value, amount) = (a.read(&self.facts, signed), b.read(&self.facts, false));
                 if !self.decide(&amount.less(&Term::int(bits)))? {
-                    self.demand(
-                        &Term::truth(!(no_signed_wrap && checks.overflow)),
-                        true,
-                        Failure::Overflow,
-                    )?;
+                    if no_signed_wrap && checks.overflow {
+                        return Err(Halt::Fail(Failure::Overflow));
+                    }
                     return Ok(self.fresh_int(bits, signed));
                 }
-                let by = |count: u32| match op {
-                    BinaryOp::Shl => value.scaled(power_of_two(count)),
-                    _ => value.div(&Term::int(power_of_two(count))),
+                let by = |count: u32| match op == BinaryOp::Shl {
+                    true => value.scaled(power_of_two(count)),
+                    false => value.div(&Term::int(power_of_two(count))),
                 };
                 let range = self.facts.bounds(&amount);
                 let mut counts = (0..bits).filter(|count| range.contains(&Big::from(*count)));
@@ -155,110 +153,18 @@ fn ring(op: BinaryOp, a: &Term, b: &Term) -> Option<Term> {
         BinaryOp::Add => Some(a.plus(b)),
         BinaryOp::Sub => Some(a.minus(b)),
         BinaryOp::Mul => Some(a.times(b)),
-        _ => None,
+        BinaryOp::SignedDiv
+        | BinaryOp::UnsignedDiv
+        | BinaryOp::SignedRem
+        | BinaryOp::UnsignedRem
+        | BinaryOp::And
+        | BinaryOp::Or
+        | BinaryOp::Xor
+        | BinaryOp::Shl
+        | BinaryOp::SignedShr
+        | BinaryOp::UnsignedShr => None,
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::BinaryOp::*;
-    use super::*;
-    use crate::evidence::interpreter::arithmetic;
-    use crate::smt::tests::Random;
-
-    fn edge_value(random: &mut Random, bits: u32) -> u128 {
-        let near = [
-            0,
-            1 << (bits - 1),
-            u128::from(bits),
-            u128::from(random.below(1 << 31)).wrapping_pow(5),
-        ][random.below(4) as usize];
-        near.wrapping_add(random.below(5).into()).wrapping_sub(2) & (u128::MAX >> (128 - bits))
-    }
-
-    /// Follows the case splits of `attempt` the way that `values` go.
-    fn along<T>(
-        pure: &mut Pure,
-        values: &[Big],
-        attempt: impl Fn(&mut Pure) -> Attempt<T>,
-    ) -> Option<T> {
-        loop {
-            match attempt(pure) {
-                Ok(result) => return Some(result),
-                Err(Halt::Split(formula)) => {
-                    pure.facts.assume(&if value(&formula, values) == Big::ONE {
-                        formula
-                    } else {
-                        formula.not()
-                    })
-                }
-                Err(_) => return None,
-            }
-        }
-    }
-
-    fn value(term: &Term, values: &[Big]) -> Big {
-        term.evaluate(&|symbol| values[symbol.index as usize].clone())
-    }
-
-    #[test]
-    fn arithmetic_agrees_with_the_interpreter_at_every_width() {
-        let ops = [
-            Add,
-            Sub,
-            Mul,
-            SignedDiv,
-            UnsignedDiv,
-            SignedRem,
-            UnsignedRem,
-            And,
-            Or,
-            Xor,
-            Shl,
-            SignedShr,
-            UnsignedShr,
-        ];
-        let comparisons = [
-            Comparison::Equal,
-            Comparison::NotEqual,
-            Comparison::SignedLess,
-            Comparison::SignedLessEqual,
-            Comparison::UnsignedLess,
-            Comparison::UnsignedLessEqual,
-        ];
-        let (mut random, checks) = (Random(5), Checks { overflow: true, ..Checks::default() });
-        for _ in 0..20_000 {
-            let (bits, mut pure, mut values) = (
-                [1, 3, 8, 16, 32, 64, 65, 128][random.below(8) as usize],
-                Pure::default(),
-                Vec::new(),
-            );
-            let [(x, a), (y, b)] = [(); 2].map(|()| {
-                let (known, int) =
-                    (edge_value(&mut random, bits), pure.fresh_int(bits, random.below(2) == 0));
-                let constant = Term::int(known).wrap(int.sort());
-                values.push(constant.constant().unwrap().clone());
-                (known, if random.below(3) == 0 { Int { term: constant, ..int } } else { int })
-            });
-            let comparison = comparisons[random.below(6) as usize];
-            assert_eq!(
-                value(&pure.compare(comparison, &a, &b), &values),
-                arithmetic::compare(comparison, bits, x, y).into(),
-                "{x} {comparison:?} {y}"
-            );
-            let op = ops[random.below(13) as usize];
-            if matches!(op, Shl | SignedShr | UnsignedShr) && y >= bits.into() {
-                continue;
-            }
-            let no_signed_wrap = matches!(op, Add | Sub | Mul | Shl) && random.below(2) == 0;
-            let result =
-                along(&mut pure, &values, |pure| pure.binary(op, &a, &b, no_signed_wrap, checks));
-            let expected = arithmetic::binary(op, no_signed_wrap, bits, x, y).ok().map(Big::from);
-            assert_eq!(
-                result.map(|int| value(&int.read(&pure.facts, false), &values)),
-                expected,
-                "{x} {op:?} {y} at {bits} bits, {no_signed_wrap}"
-            );
-        }
-    }
-}
+mod tests;

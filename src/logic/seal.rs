@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Base, BlockId, Form, Heap, Logic, Place, Refusal, Spatial, State, Value, require};
+use super::{Base, BlockId, Form, Heap, Logic, Place, Refusal, State, Value, require};
 use crate::smt::Term;
 
 /// The pointer fields of a sealed block, by offset.
@@ -75,7 +75,7 @@ impl Logic<'_> {
     }
 
     pub(super) fn break_seal(&self, form: &mut Form) {
-        form.redirect(&mut |id| (id == self.sealed()).then_some(Value::Any));
+        form.forget_pointers_to(self.sealed());
     }
 }
 

@@ -3,40 +3,10 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use super::constants::initial;
 use super::machine::Machine;
-use super::{Base, Block, BlockId, Content, Field, Formula, Halt, Hints, Int, Piece, State, Value};
-use crate::chc::{Global, Operand, Site, Storage, System};
-use crate::smt::Term;
-
-/// The error status of a branch.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Failure {
-    Assertion,
-    Access,
-    Free,
-    Leak,
-    Cleanup,
-    Overflow,
-    DivisionByZero,
-    Call,
-    Unsupported(String),
-}
-
-impl std::fmt::Display for Failure {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(match self {
-            Failure::Assertion => "a failed assertion",
-            Failure::Access => "an invalid access",
-            Failure::Free => "an invalid free",
-            Failure::Leak => "a lost block",
-            Failure::Cleanup => "a block left allocated",
-            Failure::Overflow => "a signed overflow",
-            Failure::DivisionByZero => "a division by zero",
-            Failure::Call => "a call through an invalid pointer",
-            Failure::Unsupported(what) => what,
-        })
-    }
-}
+use super::{Block, BlockId, Failure, Formula, Halt, State, Value};
+use crate::chc::{Operand, Site, System};
 
 /// Where unfolding has got to.
 #[derive(Debug)]
@@ -185,36 +155,4 @@ impl<'s> Logic<'s> {
             }
         })
     }
-}
-
-pub(super) fn constant(operand: &Operand) -> Value {
-    match operand {
-        Operand::Int { bits, value } => {
-            let unused = if *bits > 1 { 128 - bits } else { 0 };
-            Value::Int(Int::new(Term::int(((value << unused) as i128) >> unused), *bits, true))
-        }
-        Operand::Address(address) => Value::Pointer(Base::Null, Term::int(*address as i64)),
-        Operand::Global(global, offset) => Value::at(BlockId::top(global.0), *offset),
-        Operand::Function(function) => Value::Pointer(Base::Function(*function), Term::ZERO),
-        Operand::Reg(_) | Operand::Undefined => Value::Any,
-    }
-}
-
-fn initial(global: &Global, system: &System) -> Rc<Block> {
-    let mut content = Content::filled(if global.defined { Piece::ZERO } else { Piece::ANY });
-    for (offset, operand) in &global.contents {
-        let (length, value) = match operand {
-            Operand::Int { bits, value } => (
-                bits.div_ceil(8),
-                constant(&Operand::Int { bits: bits.next_multiple_of(8), value: *value }),
-            ),
-            other => (system.pointer_bits / 8, constant(other)),
-        };
-        content.fields.insert(*offset, Field { length: length.into(), piece: Piece::Value(value) });
-    }
-    let hints = Hints { record: global.record, ..Hints::default() };
-    Rc::new(Block {
-        hints,
-        ..Block::new(Term::int(global.size), global.align, Storage::Static, content)
-    })
 }

@@ -1,7 +1,7 @@
 //! What the rules take for granted of a formula that they did not make themselves.
 
 use super::{Field, Formula, Heap, Logic, Piece, Spatial, Value};
-use crate::chc::Role;
+use crate::chc::{PredicateId, Role};
 use crate::smt::Term;
 
 /// Names stay below this, so that making new ones never wraps around.
@@ -26,7 +26,7 @@ impl Logic<'_> {
             let is_scalar = matches!(field.piece, Piece::Value(Value::Int(_) | Value::Pointer(..)));
             offset.checked_add(field.length).is_some() && (!is_scalar || field.length <= MAX_WIDTH)
         };
-        let is_function = |id: crate::chc::PredicateId| {
+        let is_function = |id: PredicateId| {
             self.system
                 .predicates
                 .get(id.index())

@@ -6,11 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::bytes::Named;
 use super::{
-    BlockId, Content, Field, Fold, Logic, Piece, Refusal, Seal, Spatial, State, Value, Write,
-    require,
+    Block, BlockId, Content, Field, Fold, Form, Logic, Piece, Refusal, Seal, Spatial, State, Value,
+    Write, require,
 };
-use crate::chc::Storage;
+use crate::chc::{Storage, Type};
 use crate::smt::Term;
+
+const STILL_NEEDED: Refusal = "a pointer to a stack block is still needed";
 
 /// Where a value is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,84 +63,90 @@ pub enum Weakening {
 }
 
 impl Logic<'_> {
+    /// A refused drop, fold or append may leave `state` half changed.
     pub fn weaken(&self, state: &mut State, weakening: &Weakening) -> Result<(), Refusal> {
-        let checks = self.system.checks;
-        let is_stack = |state: &State, id: BlockId| {
-            state.form.heap.blocks.get(&id).is_some_and(|block| block.storage == Storage::Stack)
-        };
         match weakening {
-            Weakening::Forget(place) => {
-                // The end of a scope finds its block through a variable that is still to be read.
-                if let Place::Variable(frame, variable) = place
-                    && let Some(frame) = state.form.stack.get(*frame)
-                    && frame
-                        .values
-                        .get(*variable)
-                        .and_then(Value::block)
-                        .is_some_and(|id| frame.locals.contains(&id))
-                {
-                    let variable = &self.system.predicate(frame.predicate).variables[*variable];
-                    require(variable.only_held, "a pointer to a stack block is still needed")?;
-                }
-                *state.value_at(place)? = Value::Any;
-            }
-            Weakening::Unname(id) => {
-                require(
-                    id.depth == 0 && !is_stack(state, *id),
-                    "a pointer to a stack block is still needed",
-                )?;
-                state.form.redirect(&mut |name| (name == *id).then_some(Value::Any));
-                state.form.heap.freed.remove(id);
-                state.form.heap.framed.remove(id);
-            }
-            Weakening::Drop(ids) => {
-                require(!checks.leaks && !checks.cleanup, "a dropped cell is a leak")?;
-                let dropped = state.form.heap.take(ids);
-                require(
-                    dropped.blocks.values().all(|block| block.is_heap()),
-                    "only heap blocks may be dropped",
-                )?;
-                for id in ids {
-                    if state.form.heap.deferred.remove(id).is_some() {
-                        state.form.redirect(&mut |name| (name == *id).then_some(Value::Any));
-                    }
-                }
-            }
-            Weakening::Blur { block, fields, marks } => state.blur(*block, fields, marks)?,
+            Weakening::Forget(place) => self.forget(state, place),
+            Weakening::Unname(id) => state.unname(*id),
+            Weakening::Drop(ids) => self.drop(state, ids),
+            Weakening::Blur { block, fields, marks } => state.blur(*block, fields, marks),
             Weakening::Spell { block, offset, bytes, pointer } => {
-                let ty = if *pointer {
-                    crate::chc::Type::Pointer
-                } else {
-                    crate::chc::Type::Int(8 * u32::from(*bytes))
-                };
-                require(
-                    ty.bytes(self.system.pointer_bits) == u64::from(*bytes),
-                    "a field has the wrong size",
-                )?;
-                let (value, size) =
-                    state.element(*block, &Term::int(*offset), (*bytes).into(), *pointer)?;
-                require(
-                    size.small()
-                        .is_some_and(|size| offset.saturating_add((*bytes).into()) <= size as u64),
-                    "a field is outside its block",
-                )?;
-                let field = Field {
-                    length: (*bytes).into(),
-                    piece: Piece::Value(self.machine(state).convert(value, ty)),
-                };
-                let block =
-                    state.form.heap.blocks.get_mut(block).ok_or("there is no such block")?;
-                Rc::make_mut(block).content.set(*offset, field, &state.pure.facts);
+                let ty = if *pointer { Type::Pointer } else { Type::Int(8 * u32::from(*bytes)) };
+                let fits = ty.bytes(self.system.pointer_bits) == u64::from(*bytes);
+                require(fits, "a field has the wrong size")?;
+                self.spell(state, *block, *offset, ty)
             }
-            Weakening::Seal(place, seal) => self.seal(state, place, seal)?,
-            Weakening::Fold(fold) => state.fold(fold)?,
-            Weakening::Append(first) => state.append(*first)?,
+            Weakening::Seal(place, seal) => self.seal(state, place, seal),
+            Weakening::Fold(fold) => state.fold(fold),
+            Weakening::Append(first) => state.append(*first),
         }
+    }
+
+    /// Rule (forget): a value is some value. The end of a scope finds its block through a
+    /// variable that is still to be read, so that one must stay.
+    fn forget(&self, state: &mut State, place: &Place) -> Result<(), Refusal> {
+        if let Place::Variable(frame, variable) = place
+            && let Some(frame) = state.form.stack.get(*frame)
+            && let Some(id) = frame.values.get(*variable).and_then(Value::block)
+            && frame.locals.contains(&id)
+        {
+            let variable = &self.system.predicate(frame.predicate).variables[*variable];
+            require(variable.only_held, STILL_NEEDED)?;
+        }
+        *state.value_at(place)? = Value::Any;
+        Ok(())
+    }
+
+    /// Rule (drop): a heap with fewer blocks allows fewer accesses. Only a leak could go unseen.
+    fn drop(&self, state: &mut State, ids: &[BlockId]) -> Result<(), Refusal> {
+        let checks = self.system.checks;
+        require(!checks.leaks && !checks.cleanup, "a dropped cell is a leak")?;
+        let dropped = state.form.heap.take(ids);
+        require(
+            dropped.blocks.values().all(|block| block.is_heap()),
+            "only heap blocks may be dropped",
+        )?;
+        for id in ids {
+            if state.form.heap.deferred.remove(id).is_some() {
+                state.form.forget_pointers_to(*id);
+            }
+        }
+        Ok(())
+    }
+
+    /// Rule (spell): a new field holds what a load from its place gives, so no load changes.
+    fn spell(&self, state: &mut State, id: BlockId, offset: u64, ty: Type) -> Result<(), Refusal> {
+        let length = ty.bytes(self.system.pointer_bits);
+        let (value, size) = state.element(id, &Term::int(offset), length, ty == Type::Pointer)?;
+        require(
+            size.small().is_some_and(|size| offset.saturating_add(length) <= size as u64),
+            "a field is outside its block",
+        )?;
+        let field = Field { length, piece: Piece::Value(self.machine(state).convert(value, ty)) };
+        let block = state.form.heap.blocks.get_mut(&id).ok_or("there is no such block")?;
+        Rc::make_mut(block).content.set(offset, field, &state.pure.facts);
         Ok(())
     }
 }
 
+impl Form {
+    pub(super) fn forget_pointers_to(&mut self, id: BlockId) {
+        self.redirect(&mut |name| (name == id).then_some(Value::Any));
+    }
+}
+
 impl State {
+    /// Rule (unname): rule (forget) for every pointer to one block, inside shapes too.
+    fn unname(&mut self, id: BlockId) -> Result<(), Refusal> {
+        let block = self.form.heap.blocks.get(&id);
+        let is_stack = block.is_some_and(|block| block.storage == Storage::Stack);
+        require(id.depth == 0 && !is_stack, STILL_NEEDED)?;
+        self.form.forget_pointers_to(id);
+        self.form.heap.freed.remove(&id);
+        self.form.heap.framed.remove(&id);
+        Ok(())
+    }
+
     pub(super) fn value_at(&mut self, place: &Place) -> Result<&mut Value, Refusal> {
         let heap = &mut self.form.heap;
         let value = match place {
@@ -175,7 +183,7 @@ impl State {
         Ok((value.map_err(|_| "an element's value needs a case split")?, block.size.clone()))
     }
 
-    /// Each kept element is read from the old contents, so the new ones claim nothing new.
+    /// Rule (blur): each kept element is read from the old contents, so nothing new is claimed.
     fn blur(&mut self, id: BlockId, fields: &[u64], marks: &[Mark]) -> Result<(), Refusal> {
         let old = self.form.heap.blocks.get(&id).ok_or("there is no such block")?.clone();
         let mut content = Content::filled(Piece::ANY);
@@ -205,7 +213,7 @@ impl State {
                 self.element(id, &offset, length.small().map_or(0, i64::unsigned_abs), false)?;
             content.writes.push(Write { offset, length, piece: Piece::Value(value) });
         }
-        self.form.heap.blocks.insert(id, Rc::new(super::Block { content, ..(*old).clone() }));
+        self.form.heap.blocks.insert(id, Rc::new(Block { content, ..(*old).clone() }));
         Ok(())
     }
 }

@@ -9,7 +9,7 @@ use super::precondition::param_name;
 use crate::evidence::interpreter::{Bug, Fuel, Run, replay};
 use crate::ir::{Allocator, FunctionId, Operand, Program, Storage, Type};
 use crate::logic::{Choice, Int, Logic};
-use crate::smt::{Answer, Interval, Model, Oracle, Sort, Symbol, Term};
+use crate::smt::{Answer, Interval, Oracle, Sort, Symbol, Term};
 
 /// The inputs' blocks are tried at up to these sizes, in turn.
 const SIZES: [u32; 2] = [1 << 12, 1 << 24];
@@ -66,7 +66,7 @@ impl Subject<'_> {
                 blocks.push(Operand::Global(crate::ir::GlobalId(given.id.index), 0));
                 continue;
             }
-            let size = code.word(bits(&model, &given.size, 64) as u64);
+            let size = code.word(model.bits(&given.size, 64) as u64);
             let (start, _) = code.allocate(size, Storage::Heap(given.allocator), ALIGNED);
             code.keep(start.clone(), Type::Pointer);
             blocks.push(code.offset(start.clone(), given.prefix as i64, None));
@@ -77,11 +77,11 @@ impl Subject<'_> {
                 {
                     let value = Operand::Int {
                         bits: int.bits.into(),
-                        value: bits(&model, &int.term, int.bits),
+                        value: model.bits(&int.term, int.bits),
                     };
                     code.store(
                         start.clone(),
-                        bits(&model, offset, 64) as u64,
+                        model.bits(offset, 64) as u64,
                         value,
                         Type::Int(int.bits.into()),
                     );
@@ -124,11 +124,12 @@ impl Subject<'_> {
                     let (value, site) = code.input(ty, &param_name(&subject, index), signed);
                     inputs.values.insert(
                         site,
-                        vec![bits(
-                            &model,
-                            &Term::symbol(*symbol),
-                            symbol.sort.bits().unwrap_or(64) as u8,
-                        )],
+                        vec![
+                            model.bits(
+                                &Term::symbol(*symbol),
+                                symbol.sort.bits().unwrap_or(64) as u8,
+                            ),
+                        ],
                     );
                     args[index] = value;
                 }
@@ -155,10 +156,6 @@ impl Subject<'_> {
             }
         }
     }
-}
-
-fn bits(model: &Model, term: &Term, width: u8) -> u128 {
-    u128::try_from(model.value(&term.wrap(Sort::Unsigned(width)))).unwrap_or(0)
 }
 
 /// Whether the path has found two inputs of one width to have the same bits.

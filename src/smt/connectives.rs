@@ -61,12 +61,10 @@ impl Term {
 
     /// Applies `test` to each value of a term that has just two known ones.
     fn by_cases(&self, test: impl Fn(&Term) -> Term) -> Option<Term> {
-        match self.kind()? {
-            Kind::Ite(condition, a @ Term::Constant(_), b @ Term::Constant(_)) => {
-                Some(Term::ite(condition, &test(a), &test(b)))
-            }
-            _ => self.is_formula().then(|| Term::ite(self, &test(&Term::ONE), &test(&Term::ZERO))),
+        if let Kind::Ite(condition, a @ Term::Constant(_), b @ Term::Constant(_)) = self.kind()? {
+            return Some(Term::ite(condition, &test(a), &test(b)));
         }
+        self.is_formula().then(|| Term::ite(self, &test(&Term::ONE), &test(&Term::ZERO)))
     }
 
     /// 1 where this term is 0, and 0 elsewhere.

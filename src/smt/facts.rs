@@ -36,15 +36,17 @@ impl Facts {
     fn lookup(&self, term: &Term, depth: u32) -> Interval {
         let Some(kind) = term.kind().filter(|_| depth > 0) else { return term.range() };
         let computed = kind.range(&mut |child| self.lookup(child, depth - 1));
-        let stored = match kind {
-            Kind::Sum(_, parts) if parts.len() == 1 => None,
-            Kind::Sum(..) => {
-                let (offset, factor, form) = term.factored();
-                self.bounds.get(&form).map(|range| range.scaled(&factor).shifted(&offset))
-            }
-            _ => self.bounds.get(term).cloned(),
-        };
-        stored.map_or(computed.clone(), |stored| stored.meet(&computed))
+        match self.stored(term, kind) {
+            Some(stored) => stored.meet(&computed),
+            None => computed,
+        }
+    }
+
+    /// What was assumed of `term` itself, whose top operator is `kind`.
+    fn stored(&self, term: &Term, kind: &Kind) -> Option<Interval> {
+        let Kind::Sum(_, parts) = kind else { return self.bounds.get(term).cloned() };
+        let (offset, factor, form) = (parts.len() > 1).then(|| term.factored())?;
+        self.bounds.get(&form).map(|range| range.scaled(&factor).shifted(&offset))
     }
 
     /// The truth of `formula`, if bounds settle it. They do once it or its negation is assumed.
@@ -200,7 +202,7 @@ impl Facts {
             .collect()
     }
 
-    pub fn lemmas(&self) -> impl Iterator<Item = &Term> {
+    fn lemmas(&self) -> impl Iterator<Item = &Term> {
         self.lemmas.iter()
     }
 

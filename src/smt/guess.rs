@@ -1,5 +1,7 @@
 //! Looks for a model by trying a few values, which is far cheaper than asking Z3.
 
+use fastrand::Rng;
+
 use super::{Big, Facts, Interval, Kind, Model, Symbol, Term};
 
 const ATTEMPTS: u64 = 4;
@@ -14,16 +16,12 @@ pub fn guess(formulas: &[Term], symbols: &[Symbol], facts: &Facts) -> Option<Mod
     }
     let ranges: Vec<Interval> =
         symbols.iter().map(|symbol| facts.bounds(&Term::symbol(*symbol))).collect();
-    let mut seed = 0x9e37_79b9_7f4a_7c15_u64;
-    let mut random = move || {
-        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        seed >> 33
-    };
+    let mut random = Rng::with_seed(0);
     for attempt in 0..ATTEMPTS {
         let mut model = Model::default();
         for (symbol, range) in symbols.iter().zip(&ranges) {
             let start = range.clamp(Big::ZERO);
-            model.set(*symbol, range.clamp(start + Big::from(random() % (1 + 3 * attempt))));
+            model.set(*symbol, range.clamp(start + Big::from(random.u64(..=3 * attempt))));
         }
         for _ in 0..REPAIRS {
             let Some(broken) = formulas.iter().find(|formula| !model.satisfies(formula)) else {
@@ -32,9 +30,9 @@ pub fn guess(formulas: &[Term], symbols: &[Symbol], facts: &Facts) -> Option<Mod
             let mut goal = broken;
             while let Some(Kind::Or(terms) | Kind::And(terms)) = goal.kind() {
                 let open: Vec<&Term> = terms.iter().filter(|term| !model.satisfies(term)).collect();
-                goal = open[random() as usize % open.len()];
+                goal = open[random.usize(..open.len())];
             }
-            let Some((symbol, value)) = repair(goal, &model, random()) else { break };
+            let Some((symbol, value)) = repair(goal, &model, &mut random) else { break };
             model.set(symbol, symbol.sort.range().clamp(value));
         }
     }
@@ -42,17 +40,18 @@ pub fn guess(formulas: &[Term], symbols: &[Symbol], facts: &Facts) -> Option<Mod
 }
 
 /// A change to one symbol that is likely to make the false comparison `goal` true.
-fn repair(goal: &Term, model: &Model, choice: u64) -> Option<(Symbol, Big)> {
-    let (term, excess) = match goal.kind()? {
-        Kind::NotPositive(term) | Kind::Zero(term) => (term, model.value(term)),
-        Kind::Not(inner) => match inner.kind()? {
-            Kind::Zero(term) => (term, Big::NEG_ONE),
-            _ => return None,
-        },
-        _ => return None,
+fn repair(goal: &Term, model: &Model, random: &mut Rng) -> Option<(Symbol, Big)> {
+    let (term, excess) = if let Kind::NotPositive(term) | Kind::Zero(term) = goal.kind()? {
+        (term, model.value(term))
+    } else if let Kind::Not(inner) = goal.kind()?
+        && let Kind::Zero(term) = inner.kind()?
+    {
+        (term, Big::NEG_ONE)
+    } else {
+        return None;
     };
     let (_, parts) = term.linear();
-    let (atom, factor) = &parts[choice as usize % parts.len()];
+    let (atom, factor) = &parts[random.usize(..parts.len())];
     let step = Interval { low: None, high: Some(-excess) }.unscaled(factor);
     Some((atom.as_symbol()?, model.value(atom) + step.high.or(step.low)?))
 }

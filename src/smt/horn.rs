@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use z3::ast::{Ast, Bool, Dynamic, forall_const};
-use z3::{DeclKind, Params, SatResult, Solver};
+use z3::{DeclKind, SatResult, Solver};
 
 use super::integers::{Integers, parse};
+use super::oracle::stopping_after;
 use super::{Big, Term};
 
 /// `body` implies `head`, for all values of their symbols.
@@ -28,9 +29,7 @@ pub enum Solution {
 /// Each `attempt` searches differently.
 pub fn solve(clauses: &[Clause], wanted: &[Term], patience: Duration, attempt: u32) -> Solution {
     let Some(solver) = Solver::new_for_logic("HORN") else { return Solution::Hopeless };
-    let mut params = Params::new();
-    params.set_u32("timeout", u32::try_from(patience.as_millis()).unwrap_or(u32::MAX).max(1));
-    params.set_bool("ctrl_c", false);
+    let mut params = stopping_after(patience);
     // Eliminated relations would come back defined with quantifiers.
     for transformation in ["xform.inline_linear", "xform.inline_eager", "xform.slice"] {
         params.set_bool(transformation, false);

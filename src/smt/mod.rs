@@ -11,18 +11,20 @@ mod guess;
 pub mod horn;
 mod integers;
 mod interval;
+mod model;
 mod oracle;
 mod print;
 mod rewrite;
 mod term;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 mod wire;
 
 pub use dashu_int::IBig as Big;
 pub use facts::Facts;
 pub use interval::Interval;
-pub use oracle::{Answer, Model, Oracle, version};
+pub use model::Model;
+pub use oracle::{Answer, Oracle, version};
 pub use term::{BitOp, Kind, Sort, Symbol, Term};
 
 /// `2^exponent`.

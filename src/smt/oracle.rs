@@ -9,7 +9,7 @@ use z3::{Params, SatResult, Solver};
 use super::bitvectors::{Bitvectors, unknown};
 use super::guess::guess;
 use super::integers::{Integers, parse};
-use super::{Big, Facts, Kind, Symbol, Term};
+use super::{Big, Facts, Kind, Model, Symbol, Term};
 
 /// Z3's effort on a linear query before the query counts as hard.
 const EASY_EFFORT: u32 = 400_000;
@@ -19,24 +19,6 @@ const MAX_CACHED: usize = 100_000;
 /// The version of the Z3 that answers.
 pub fn version() -> String {
     z3::full_version().to_string()
-}
-
-/// Values for symbols; any other symbol is 0.
-#[derive(Clone, Debug, Default)]
-pub struct Model(FxHashMap<Symbol, Big>);
-
-impl Model {
-    pub(super) fn set(&mut self, symbol: Symbol, value: Big) {
-        self.0.insert(symbol, value);
-    }
-
-    pub fn value(&self, term: &Term) -> Big {
-        term.evaluate(&|symbol| self.0.get(&symbol).cloned().unwrap_or_default())
-    }
-
-    pub fn satisfies(&self, formula: &Term) -> bool {
-        self.value(formula) != Big::ZERO
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -59,7 +41,7 @@ pub struct Oracle {
     answers: FxHashMap<Vec<Term>, Answer>,
     /// How long one attempt at a hard query may take.
     pub patience: Duration,
-    pub deadline: Option<Instant>,
+    deadline: Option<Instant>,
     /// How many queries have reached Z3.
     pub queries: u64,
 }
@@ -74,6 +56,16 @@ impl Oracle {
             deadline,
             queries: 0,
         }
+    }
+
+    /// The time up to the deadline, if there is one.
+    pub fn time_left(&self) -> Duration {
+        let left = |deadline: Instant| deadline.saturating_duration_since(Instant::now());
+        self.deadline.map_or(Duration::MAX, left)
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.time_left().is_zero()
     }
 
     /// Whether what was assumed last contradicts the rest.
@@ -184,15 +176,8 @@ impl Oracle {
 
     /// `solver`, stopping after the given share of [`Oracle::patience`], unless time is up.
     fn limited(&self, solver: Solver, share: u32) -> Option<Solver> {
-        let left = self.deadline.map_or(Some(Duration::MAX), |deadline| {
-            deadline.checked_duration_since(Instant::now())
-        })?;
-        let mut params = Params::new();
-        params.set_u32(
-            "timeout",
-            u32::try_from(left.min(self.patience / share).as_millis()).unwrap_or(u32::MAX).max(1),
-        );
-        params.set_bool("ctrl_c", false);
+        let time = Some(self.time_left().min(self.patience / share)).filter(|_| !self.is_late())?;
+        let params = stopping_after(time);
         solver.set_params(&params);
         Some(solver)
     }
@@ -228,6 +213,14 @@ impl Oracle {
             Term::int(value).wrap(symbol.sort).constant().cloned()
         }))
     }
+}
+
+/// Settings under which Z3 stops after `time`, and leaves Ctrl-C to us.
+pub(super) fn stopping_after(time: Duration) -> Params {
+    let mut params = Params::new();
+    params.set_u32("timeout", u32::try_from(time.as_millis()).unwrap_or(u32::MAX).max(1));
+    params.set_bool("ctrl_c", false);
+    params
 }
 
 /// Runs `solver`. A model counts only if it does satisfy `formulas`.

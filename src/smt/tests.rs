@@ -2,19 +2,11 @@
 
 use std::time::Duration;
 
+use fastrand::Rng;
+
 use super::*;
 
 const SORTS: [Sort; 3] = [Sort::Signed(3), Sort::Unsigned(3), Sort::Signed(2)];
-
-pub(crate) struct Random(pub u64);
-
-impl Random {
-    pub(crate) fn below(&mut self, limit: u64) -> u64 {
-        self.0 =
-            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.0 >> 33) % limit
-    }
-}
 
 fn symbols() -> Vec<Symbol> {
     SORTS.iter().zip(0..).map(|(sort, index)| Symbol { depth: 0, index, sort: *sort }).collect()
@@ -30,10 +22,10 @@ fn at(term: &Term, point: &[i128; 3]) -> Big {
 }
 
 /// A term, and its value at each point as machine integers compute it.
-fn sample(random: &mut Random, depth: u32) -> (Term, Vec<i128>) {
+fn sample(random: &mut Rng, depth: u32) -> (Term, Vec<i128>) {
     let points = points();
-    if depth == 0 || random.below(8) == 0 {
-        let (index, constant) = (random.below(5) as usize, random.below(25) as i128 - 8);
+    if depth == 0 || random.u8(..8) == 0 {
+        let (index, constant) = (random.usize(0..5), random.i128(0..25) - 8);
         return match symbols().get(index) {
             Some(symbol) => {
                 (Term::symbol(*symbol), points.iter().map(|point| point[index]).collect())
@@ -43,7 +35,7 @@ fn sample(random: &mut Random, depth: u32) -> (Term, Vec<i128>) {
     }
     let [(a, x), (b, y), (c, z)] =
         [depth - 1, depth - 1, depth / 2].map(|depth| sample(random, depth));
-    let (term, value): (Term, fn(i128, i128, i128) -> i128) = match random.below(17) {
+    let (term, value): (Term, fn(i128, i128, i128) -> i128) = match random.u8(..17) {
         0 => (a.plus(&b), |x, y, _| x + y),
         1 => (a.minus(&b), |x, y, _| x - y),
         2 => (a.times(&b), |x, y, _| x * y),
@@ -67,7 +59,7 @@ fn sample(random: &mut Random, depth: u32) -> (Term, Vec<i128>) {
 
 #[test]
 fn simplifying_keeps_values_and_ranges_hold() {
-    let (mut random, points) = (Random(1), points());
+    let (mut random, points) = (Rng::with_seed(1), points());
     for _ in 0..1500 {
         let (term, values) = sample(&mut random, 3);
         for (point, value) in points.iter().zip(values) {
@@ -79,7 +71,7 @@ fn simplifying_keeps_values_and_ranges_hold() {
 
 #[test]
 fn terms_survive_their_file_format() {
-    let mut random = Random(2);
+    let mut random = Rng::with_seed(2);
     for _ in 0..500 {
         let (term, values) = sample(&mut random, 3);
         let read: Term = serde_json::from_str(&serde_json::to_string(&term).unwrap()).unwrap();
@@ -92,12 +84,12 @@ fn terms_survive_their_file_format() {
 
 #[test]
 fn facts_have_exactly_the_models_of_what_was_assumed() {
-    let (mut random, points) = (Random(3), points());
+    let (mut random, points) = (Rng::with_seed(3), points());
     for _ in 0..500 {
         let (mut facts, mut models) = (Facts::default(), vec![true; points.len()]);
         for _ in 0..3 {
             let (term, values) = sample(&mut random, 2);
-            let (limit, is_bound) = (random.below(5) as i128, random.below(2) == 0);
+            let (limit, is_bound) = (random.i128(0..5), random.bool());
             let formula =
                 if is_bound { term.at_most(&Term::int(limit)) } else { term.is_nonzero() };
             facts.assume(&formula);
@@ -126,11 +118,11 @@ fn facts_have_exactly_the_models_of_what_was_assumed() {
 #[test]
 fn both_encodings_agree_with_evaluation() {
     let (mut random, mut oracle, solver) =
-        (Random(4), Oracle::new(Duration::from_secs(20), None), z3::Solver::new());
+        (Rng::with_seed(4), Oracle::new(Duration::from_secs(20), None), z3::Solver::new());
     let mut unsatisfiable = 0;
     for _ in 0..600 {
         let (term, values) = sample(&mut random, 3);
-        let wanted = values[random.below(values.len() as u64) as usize] + random.below(2) as i128;
+        let wanted = values[random.usize(..values.len())] + random.i128(0..2);
         let formulas = [term.equals(&Term::int(wanted))];
         let (symbols, expected) = (formulas[0].symbols(), !values.contains(&wanted));
         unsatisfiable += usize::from(expected && !symbols.is_empty());

@@ -1,15 +1,12 @@
 //! Unfolds with no generalisation. An error leaf with a model gives inputs to try, and a tree
 //! that closes is a proof with no back-link.
 
-use rustc_hash::FxHashMap;
-
 use super::frontier::Frontier;
-use super::{Budget, Obstacle, Worker};
-use crate::chc::Site;
+use super::{Budget, Obstacle, Worker, inputs};
 use crate::evidence::inputs::Inputs;
 use crate::evidence::proof::{Proof, Step};
-use crate::logic::{BlockId, Choice, Failure, Int, Logic, Progress, State};
-use crate::smt::{Answer, Model, Sort, Term};
+use crate::logic::{Failure, Logic, Progress, State};
+use crate::smt::Answer;
 
 /// Pauses that a path passes before the others get a turn.
 const TURN: u64 = 500;
@@ -17,6 +14,8 @@ const TURN: u64 = 500;
 const MAX_NODES: usize = 4_000_000;
 /// A run that never ends can leak too, so small heaps are checked on the way.
 const MAX_WATCHED_BLOCKS: usize = 64;
+/// That is done in two turns of every so many: one for each queue of the frontier.
+const WATCH_PERIOD: usize = 8;
 
 /// What the search has come to.
 pub enum Find {
@@ -116,7 +115,7 @@ impl<'a> Exact<'a> {
                     let form = &leaf.state.form;
                     if leaf.is_watched
                         && pauses == 0
-                        && self.turns % 8 < 2
+                        && self.turns % WATCH_PERIOD < 2
                         && form.heap.blocks.len() < MAX_WATCHED_BLOCKS
                         && form.lost().is_some()
                     {
@@ -231,46 +230,4 @@ impl<'a> Exact<'a> {
             companions: Vec::new(),
         }
     }
-}
-
-/// The choices of the path to `state`, as `model` makes them.
-pub fn inputs(logic: &Logic, state: &State, model: &Model) -> Inputs {
-    let bits = |int: &Int| {
-        u128::try_from(model.value(&int.term.wrap(Sort::Unsigned(int.bits)))).unwrap_or(0)
-    };
-    let globals = logic
-        .system
-        .globals
-        .iter()
-        .zip(0..)
-        .map(|(global, index)| (BlockId::top(index), (global.site, 0)));
-    let (mut inputs, mut origins): (Inputs, FxHashMap<BlockId, (Site, u32)>) =
-        (Inputs::default(), globals.collect());
-    let mut counts: FxHashMap<Site, u32> = FxHashMap::default();
-    for choice in state.choices.reverse().iter() {
-        match choice {
-            Choice::Input(site, int) => inputs.values.entry(*site).or_default().push(bits(int)),
-            Choice::Allocation(site, block) => {
-                let count = counts.entry(*site).or_default();
-                origins.insert(*block, (*site, *count));
-                *count += 1;
-            }
-            Choice::Bytes(block, offset, int) => {
-                let (Some((site, count)), Some(start)) =
-                    (origins.get(block), Term::int(model.value(offset)).small())
-                else {
-                    continue;
-                };
-                for (byte, offset) in bits(int)
-                    .to_le_bytes()
-                    .into_iter()
-                    .take(usize::from(int.bits / 8))
-                    .zip(start as u64..)
-                {
-                    inputs.bytes.entry((*site, *count, offset)).or_insert(byte);
-                }
-            }
-        }
-    }
-    inputs
 }

@@ -2,24 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::arrays::{blur, is_in_array};
+use super::bud::Bud;
 use super::graph::Graph;
 use super::layout::{CellType, Layouts};
 use super::overlay::Overlay;
 use super::policy::Policy;
 use super::shapes::Folder;
 use crate::chc::Storage;
-use crate::logic::{
-    Base, Block, BlockId, Logic, Mark, Piece, Place, Spatial, State, Value, Weakening,
-};
-use crate::smt::{Big, Kind, Term, abs};
+use crate::logic::{BlockId, Logic, Piece, Place, Spatial, State, Value, Weakening};
 
 /// A type's zero-filled fields are spelled out only while it has at most this many.
 const MAX_SPELLED: usize = 64;
-
-/// Where small arrays keep their contents, so does any in which only this many are known.
-const FEW_ELEMENTS: usize = 2;
-/// Pointers into a table of pointers of at most this size are kept apart by their offset.
-const SMALL_TABLE: i64 = 128;
 
 /// Whose fields are meant.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,55 +32,6 @@ pub struct Generalizer<'a> {
     fields: BTreeMap<Owner, BTreeMap<u64, (u8, bool)>>,
     /// Set when the layouts change, which outdates the companions made so far.
     pub has_learned: bool,
-}
-
-/// A state, and the weakenings that it has been through.
-pub struct Bud {
-    pub state: State,
-    pub weakenings: Vec<Weakening>,
-}
-
-impl Bud {
-    pub fn new(state: State) -> Self {
-        Bud { state, weakenings: Vec::new() }
-    }
-
-    /// For a weakening that changes nothing if it is refused.
-    fn weaken(&mut self, logic: &Logic, weakening: Weakening) {
-        if logic.weaken(&mut self.state, &weakening).is_ok() {
-            self.weakenings.push(weakening);
-        }
-    }
-
-    /// Applies `weakenings` if the rules allow all of them and the result is `wanted`.
-    fn attempt(
-        &mut self,
-        logic: &Logic,
-        weakenings: Vec<Weakening>,
-        wanted: impl Fn(&State) -> bool,
-    ) -> bool {
-        let mut state = self.state.clone();
-        let accepted =
-            weakenings.iter().all(|weakening| logic.weaken(&mut state, weakening).is_ok())
-                && wanted(&state);
-        if accepted {
-            self.state = state;
-            self.weakenings.extend(weakenings);
-        }
-        accepted
-    }
-
-    /// Renames the blocks in the order in which the variables reach them, and returns that order.
-    pub fn rename(&mut self, logic: &Logic) -> Option<Vec<BlockId>> {
-        let graph = Graph::of(&self.state.form);
-        let mut order = graph.visit(&graph.roots, |_| true);
-        let mut seen: BTreeSet<BlockId> = order.iter().copied().collect();
-        self.state
-            .form
-            .names(&mut |id| order.extend((id.depth == 0 && seen.insert(id)).then_some(id)));
-        order.retain(|id| !logic.is_global(*id));
-        logic.rename(&mut self.state, &order).ok().map(|()| order)
-    }
 }
 
 impl<'a> Generalizer<'a> {
@@ -108,7 +53,7 @@ impl<'a> Generalizer<'a> {
         let ids: Vec<BlockId> = bud.state.form.heap.blocks.keys().copied().collect();
         for id in ids {
             self.spell(bud, id);
-            self.blur(bud, id);
+            blur(self.logic, &self.policy, bud, id);
         }
         if self.policy.overlay {
             self.seal(bud);
@@ -239,54 +184,6 @@ impl<'a> Generalizer<'a> {
         });
     }
 
-    /// Forgets the integers of an array, except where a terminator is.
-    fn blur(&self, bud: &mut Bud, id: BlockId) {
-        let (block, facts) = (&bud.state.form.heap.blocks[&id], bud.state.facts());
-        let content = &block.content;
-        let is_small = self.policy.small_array == u64::MAX
-            || block
-                .size
-                .small()
-                .is_some_and(|size| size.unsigned_abs() <= self.policy.small_array);
-        let is_kept = |offset: u64, piece: &Piece| {
-            !is_in_array(block, offset) || matches!(piece, Piece::Value(Value::Pointer(..)))
-        };
-        let fields: Vec<u64> = content
-            .fields
-            .iter()
-            .filter(|(offset, field)| is_kept(**offset, &field.piece))
-            .map(|field| *field.0)
-            .collect();
-        let allowed = if self.policy.small_array > 0 { FEW_ELEMENTS } else { 0 };
-        if content.writes.is_empty() && (is_small || content.fields.len() - fields.len() <= allowed)
-        {
-            return;
-        }
-        let is_zero = |piece: &Piece| matches!(piece, Piece::Value(Value::Int(int)) if facts.settled(&int.term) == Term::ZERO);
-        let field = content
-            .fields
-            .iter()
-            .rev()
-            .find(|(offset, field)| is_zero(&field.piece) && !fields.contains(offset))
-            .map(|field| Mark::Field(*field.0));
-        let write = content.writes.iter().rposition(|write| is_zero(&write.piece)).map(Mark::Write);
-        let filled = content.pieces().any(|piece| *piece == Piece::ZERO).then_some(Mark::LastByte);
-        let is_computed = |piece: &Piece| matches!(piece, Piece::Value(Value::Int(int)) if int.bits == 8 && matches!(int.term.kind(), Some(Kind::Ite(..))));
-        let copied = content
-            .writes
-            .iter()
-            .rposition(|write| is_computed(&write.piece) && write.offset.offset(1) == block.size)
-            .map(Mark::Write);
-        let marks = [write.or(field).or(filled).or(copied).into_iter().collect(), Vec::new()];
-        let _ = marks.into_iter().any(|marks| {
-            bud.attempt(
-                self.logic,
-                vec![Weakening::Blur { block: id, fields: fields.clone(), marks }],
-                |_| true,
-            )
-        });
-    }
-
     fn seal(&mut self, bud: &mut Bud) {
         let (heap, graph) = (&bud.state.form.heap, Graph::of(&bud.state.form));
         match &self.overlay {
@@ -326,47 +223,4 @@ impl<'a> Generalizer<'a> {
             }
         }
     }
-}
-
-pub fn is_in_array(block: &Block, offset: u64) -> bool {
-    block.hints.array.is_some_and(|(low, high)| (low..high).contains(&offset))
-}
-
-/// Whether a pointer from `base` is likely to move in a loop.
-pub fn may_move(logic: &Logic, heap: &crate::logic::Heap, base: Base, offset: i64) -> bool {
-    match base {
-        Base::Block(id) => match heap.blocks.get(&id) {
-            Some(block) if is_table(block) => false,
-            Some(block) => block.hints.array.is_some_and(|(low, high)| {
-                low == 0 || u64::try_from(offset).is_ok_and(|offset| (low..=high).contains(&offset))
-            }),
-            None => logic.constant(id).is_some() || offset.abs() > 256,
-        },
-        Base::Null | Base::Function(_) => offset != 0,
-    }
-}
-
-/// Whether `block` has a short array that holds no integer so far.
-fn is_table(block: &Block) -> bool {
-    let mut elements =
-        block.content.fields.iter().filter(|(offset, _)| is_in_array(block, **offset));
-    block.size.small().is_some_and(|size| size <= SMALL_TABLE)
-        && block.content.writes.is_empty()
-        && (block.content.rest == Piece::ZERO
-            || block.content.pieces().any(|piece| piece.block().is_some()))
-        && !elements.any(|(_, field)| matches!(field.piece, Piece::Value(Value::Int(_))))
-}
-
-/// A formula that splits off the first place in a table that a variable may point to.
-pub fn table_index(state: &State) -> Option<Term> {
-    state.form.stack.last()?.values.iter().find_map(|value| {
-        let Value::Pointer(Base::Block(id), offset) = value else { return None };
-        let range = state.facts().bounds(offset);
-        let (low, _) = range
-            .ends()
-            .filter(|(low, high)| low < high && *high - *low < Big::from(SMALL_TABLE))?;
-        let is_wide = abs(&offset.factored().1) >= Big::from(4);
-        (is_wide && is_table(state.form.heap.blocks.get(id)?))
-            .then(|| offset.at_most(&Term::int(low.clone())))
-    })
 }

@@ -143,7 +143,7 @@ impl Layouts {
     /// Learns from a few random paths. With nested structures that is far quicker than from the
     /// trees, which get to an outer list only once all inner ones have settled.
     pub fn survey(&mut self, logic: &Logic, policy: &Policy) {
-        let mut seed = 1_u64;
+        let mut random = fastrand::Rng::with_seed(0);
         for _ in 0..WALKS {
             let mut state = logic.query();
             for step in 0..WALK_LENGTH {
@@ -155,8 +155,7 @@ impl Layouts {
                     Progress::Split(mut branches)
                         if !branches.is_empty() && state.form.heap.blocks.len() < WALK_BLOCKS =>
                     {
-                        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-                        state = branches.swap_remove((seed >> 40) as usize % branches.len());
+                        state = branches.swap_remove(random.usize(..branches.len()));
                     }
                     Progress::Split(_)
                     | Progress::Returned

@@ -4,17 +4,24 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use super::prover::Ending;
 use crate::evidence::checker::{Judge, Position, replay};
 use crate::evidence::proof::{CompanionId, Proof, Step};
 use crate::logic::{Entailment, Logic, Spatial, State};
 use crate::smt::horn::{Clause, Solution, solve};
-use crate::smt::{Kind, Symbol, Term};
+use crate::smt::{Kind, Oracle, Symbol, Term};
+
+/// Spacer starts afresh each time, so a shorter try would be wasted.
+const FIRST_TRY: Duration = Duration::from_millis(250);
 
 /// A proof whose companions each have an unknown relation as their lemma.
 pub struct Conjecture {
     proof: Proof,
     clauses: Vec<Clause>,
     attempts: u32,
+    /// The time that it has saved up, and the time that its next try needs.
+    saved: Duration,
+    needed: Duration,
 }
 
 /// Collects the obligations that the unknown relations have to meet.
@@ -69,11 +76,23 @@ impl Conjecture {
             clauses: Vec::new(),
         };
         replay(logic, &proof, &mut collector).ok()?;
-        Some(Conjecture { proof, clauses: collector.clauses, attempts: 0 })
+        Some(Conjecture {
+            proof,
+            clauses: collector.clauses,
+            attempts: 0,
+            saved: FIRST_TRY,
+            needed: FIRST_TRY,
+        })
     }
 
-    /// `None` if time ran out; otherwise the proof, if Spacer found lemmas for it.
-    pub fn run(&mut self, patience: Duration) -> Option<Option<Proof>> {
+    /// Saves `share` up, and asks Spacer once there is enough for a longer try than the last.
+    pub fn run(&mut self, share: Duration, oracle: &Oracle) -> Option<Ending> {
+        self.saved = self.saved.saturating_add(share);
+        if self.saved < self.needed {
+            return None;
+        }
+        let patience = oracle.time_left().min(self.needed);
+        (self.saved, self.needed) = (Duration::ZERO, 2 * self.needed);
         let wanted: Vec<Term> = self
             .proof
             .companions
@@ -83,13 +102,13 @@ impl Conjecture {
         self.attempts += 1;
         match solve(&self.clauses, &wanted, patience, self.attempts - 1) {
             Solution::TimedOut => None,
-            Solution::Hopeless => Some(None),
+            Solution::Hopeless => Some(Ending::Failed),
             Solution::Found(lemmas) => {
                 let mut proof = self.proof.clone();
                 proof.companions.iter_mut().zip(lemmas).for_each(|(companion, lemma)| {
                     companion.formula.lemmas = lemma.conjuncts().to_vec()
                 });
-                Some(Some(proof))
+                Some(Ending::Closed(proof, Vec::new()))
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Shares the prover's time between ever finer attempts.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::lemmas::Conjecture;
 use super::policy::{Policy, ladder};
@@ -9,13 +9,9 @@ use super::{Budget, Worker};
 use crate::evidence::proof::Proof;
 use crate::logic::Logic;
 
-/// Spacer starts afresh each time, so a shorter try would be wasted.
-const SPACER_FIRST_TRY: Duration = Duration::from_millis(250);
-
 enum Attempt<'a> {
     Closing(Box<Prover<'a>>),
-    /// The time that it has saved up, and the time that its next try needs.
-    Conjecturing(Conjecture, Duration, Duration),
+    Conjecturing(Conjecture),
 }
 
 pub struct Refinement<'a> {
@@ -40,55 +36,29 @@ impl<'a> Refinement<'a> {
         let is_alone = self.running.len() == 1 && self.waiting.len() == 0;
         let even = turn / (self.running.len() + 2) as u32;
         let (mut index, whole) = (0, Budget::new(worker, 2 * turn));
-        while index < self.running.len() && !worker.is_late() {
+        while index < self.running.len() && !worker.oracle.is_late() {
             // The coarsest attempt that has met no error is the likeliest to end.
             let share = if index == 0 { turn / 3 + even } else { even };
-            let ending = match &mut self.running[index] {
+            let (name, ending) = match &mut self.running[index] {
                 Attempt::Closing(prover) => {
-                    let ending = prover.run(worker, &Budget::new(worker, share));
-                    ending.inspect(|ending| {
-                        tracing::debug!(
-                            "{} ends; closed: {}",
-                            prover.policy.name,
-                            matches!(ending, Ending::Closed(..))
-                        )
-                    })
+                    (prover.policy.name, prover.run(worker, &Budget::new(worker, share)))
                 }
-                Attempt::Conjecturing(conjecture, saved, needed) => {
-                    *saved += 2 * share;
-                    let is_due = *saved >= *needed || is_alone;
-                    let left = worker.oracle.deadline.map_or(Duration::MAX, |deadline| {
-                        deadline.saturating_duration_since(Instant::now())
-                    });
-                    let patience = left.min(*needed);
-                    if is_due {
-                        (*saved, *needed) = (Duration::ZERO, 2 * *needed);
-                    }
-                    let found = is_due.then(|| conjecture.run(patience)).flatten();
-                    tracing::debug!(
-                        "Spacer is due: {is_due}; found: {:?}",
-                        found.as_ref().map(Option::is_some)
-                    );
-                    found.map(|proof| {
-                        proof.map_or(Ending::Failed, |proof| Ending::Closed(proof, Vec::new()))
-                    })
+                Attempt::Conjecturing(conjecture) => {
+                    let share = if is_alone { Duration::MAX } else { 2 * share };
+                    ("Spacer", conjecture.run(share, &worker.oracle))
                 }
             };
             let Some(ending) = ending else {
                 index += 1;
                 continue;
             };
+            tracing::debug!("{name} ends; closed: {}", matches!(ending, Ending::Closed(..)));
             self.running.remove(index);
             match ending {
                 Ending::Closed(proof, doubts) if doubts.is_empty() => return Some(proof),
                 Ending::Closed(proof, doubts) => {
                     let conjecture = Conjecture::new(self.logic, proof, &doubts);
-                    self.running.splice(
-                        index..index,
-                        conjecture.map(|conjecture| {
-                            Attempt::Conjecturing(conjecture, SPACER_FIRST_TRY, SPACER_FIRST_TRY)
-                        }),
-                    );
+                    self.running.splice(index..index, conjecture.map(Attempt::Conjecturing));
                 }
                 Ending::Failed if whole.is_spent(worker) => {}
                 Ending::Failed => self.start(),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::generalize::may_move;
+use super::arrays::may_move;
 use super::layout::CellType;
 use super::policy::{Partition, Policy};
 use crate::invariant::{Domain, Effort, Instance, Setting, Solved};

@@ -1,19 +1,16 @@
 //! Calls of recursive functions: summaries, and deferred calls.
 
 use super::{Abort, Growing, Prover};
-
 use crate::chc::Type;
 use crate::evidence::proof::{Call, Link, Step};
-use crate::logic::{Failure, Slot, Spatial, State, Value};
+use crate::logic::{Failure, Int, Slot, Spatial, State, Value};
 use crate::smt::{Big, Term};
 use crate::solver::Worker;
+use crate::solver::arrays::may_move;
+use crate::solver::bud::Bud;
 use crate::solver::companions::Scope;
 use crate::solver::footprint::footprint;
-use crate::solver::generalize::Bud;
 use crate::solver::policy::Partition;
-
-use crate::logic::Int;
-use crate::solver::generalize::may_move;
 
 /// An argument with at most this many values is tried with each, where constants are kept apart.
 const MAX_ENUMERATED: u8 = 64;

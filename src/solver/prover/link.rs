@@ -1,16 +1,15 @@
 //! Finds a bud its companion.
 
 use super::{Abort, Growing, Prover};
-
 use crate::chc::Role;
 use crate::evidence::proof::{CompanionId, Link, Step};
-use crate::logic::{Failure, Spatial, State};
+use crate::logic::{BlockId, Failure, Spatial, State};
 use crate::solver::Worker;
+use crate::solver::arrays::table_index;
+use crate::solver::bud::Bud;
 use crate::solver::companions::{Arrival, Scope};
-use crate::solver::generalize::{Bud, table_index};
+use crate::solver::outline::describe;
 use crate::solver::template::{Class, Sample};
-
-use crate::logic::BlockId;
 
 /// A formula beyond one of these sizes shows that generalising this way does not converge.
 const MAX_FOLDED_BLOCKS: usize = 40;
@@ -40,11 +39,7 @@ impl Prover<'_> {
         }
         let limit = if self.policy.fold && recurs { MAX_FOLDED_BLOCKS } else { MAX_BLOCKS };
         if form.heap.allocated().count() > limit || form.ghosts.len() > 4 * MAX_FOLDED_BLOCKS {
-            tracing::debug!(
-                "{}: too large: {}",
-                self.policy.name,
-                crate::solver::outline::describe(self.logic, form, &[])
-            );
+            tracing::debug!("{}: too large: {}", self.policy.name, describe(self.logic, form, &[]));
             return Err(Abort::Failed);
         }
         bud.rename(self.logic).map(Some).ok_or(Abort::Failed)

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::companions::{Arrival, Companions, Tree};
 use super::generalize::Generalizer;
+use super::outline::describe;
 use super::policy::{Partition, Policy};
 use super::template::Context;
 use super::{Budget, Obstacle, Worker};
@@ -148,19 +149,8 @@ impl<'a> Prover<'a> {
             widen: entry.widen,
         };
         let changed = entry.absorb(arrivals, &mut context);
-        if changed {
-            tracing::trace!(
-                "{id:?} {}",
-                entry
-                    .formula
-                    .as_ref()
-                    .map(|formula| crate::solver::outline::describe(
-                        self.logic,
-                        &formula.form,
-                        &formula.facts
-                    ))
-                    .unwrap_or_default()
-            );
+        if let Some(formula) = entry.formula.as_ref().filter(|_| changed) {
+            tracing::trace!("{id:?} {}", describe(self.logic, &formula.form, &formula.facts));
         }
         changed
     }
@@ -179,7 +169,7 @@ impl<'a> Prover<'a> {
             passes: FxHashMap::default(),
         };
         while let Some(mut state) = growing.open.pop() {
-            if growing.tree.steps.len() > MAX_TREE || worker.is_late() {
+            if growing.tree.steps.len() > MAX_TREE || worker.oracle.is_late() {
                 return Err(Abort::Failed);
             }
             let (oracle, facts) = (&mut worker.oracle, state.facts());
@@ -250,7 +240,13 @@ impl<'a> Prover<'a> {
                     .root
                     .is_none_or(|root| self.companions[root].summary.is_none())
                     && callers.iter().all(|frame| !system.function_of(frame.predicate).recursive);
-                is_first && self.narrowest_argument(state).is_none() && top.values.iter().any(|value| matches!(value, Value::Int(int) if state.facts().settled(&int.term).constant().is_none()))
+                let is_open = |value: &Value| {
+                    matches!(value, Value::Int(int)
+                        if state.facts().settled(&int.term).constant().is_none())
+                };
+                is_first
+                    && self.narrowest_argument(state).is_none()
+                    && top.values.iter().any(is_open)
             }
             Role::Function | Role::Loop | Role::Branch | Role::Continuation => false,
         })
@@ -271,11 +267,7 @@ impl<'a> Prover<'a> {
                 "{}: {failure} at {}: {}",
                 self.policy.name,
                 self.logic.system.source.describe(site),
-                crate::solver::outline::describe(
-                    self.logic,
-                    &state.form,
-                    &state.facts().formulas()
-                )
+                describe(self.logic, &state.form, &state.facts().formulas())
             );
             worker.obstacle = Some(Obstacle { failure, site });
             if !self.policy.lemmas {

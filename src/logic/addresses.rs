@@ -1,47 +1,14 @@
-//! Expressions: conversions, comparisons and arithmetic on values that may be pointers.
+//! Arithmetic on addresses and their comparison, where the layout of memory does not matter.
 
 use super::machine::Machine;
 use super::{Attempt, Base, Halt, Int, Value};
-use crate::chc::{BinaryOp, Comparison, Expression, Operand, Type};
-use crate::smt::{Big, BitOp, Interval, Sort, Term};
+use crate::chc::{BinaryOp, Comparison, Type};
+use crate::smt::{Big, BitOp, Interval, Term};
 
 /// No block lies this close to either end of the address space.
 const MARGIN: i64 = 4096;
 
 impl Machine<'_, '_> {
-    /// `value` as a variable of type `ty` holds it.
-    pub(super) fn convert(&self, value: Value, ty: Type) -> Value {
-        let (facts, pointer_bits) = (self.state.facts(), self.system.pointer_bits);
-        match (value, ty) {
-            (Value::Int(int), Type::Pointer) => {
-                let whole = u32::from(int.bits) >= pointer_bits;
-                let address = if whole { int.term } else { int.read(facts, false) };
-                let sort = Sort::machine(pointer_bits, true);
-                Value::Pointer(
-                    Base::Null,
-                    if address.constant().is_some() { facts.wrap(&address, sort) } else { address },
-                )
-            }
-            (Value::Int(int), Type::Int(bits)) if bits > u32::from(int.bits) => {
-                Value::Int(Int::new(int.read(facts, false), bits, false))
-            }
-            (Value::Int(int), Type::Int(bits)) => Value::Int(Int { bits: bits as u8, ..int }),
-            (Value::Pointer(Base::Null, address), Type::Int(_)) => {
-                self.convert(Value::Int(Int::new(address, pointer_bits, false)), ty)
-            }
-            (Value::Pointer(..), Type::Int(bits)) if bits != pointer_bits => Value::Any,
-            (value, _) => value,
-        }
-    }
-
-    /// Some integer that `value` may be.
-    pub(super) fn integer(&mut self, value: Value, bits: u32) -> Int {
-        match self.convert(value, Type::Int(bits)) {
-            Value::Int(int) => int,
-            Value::Pointer(..) | Value::Any => self.state.pure.fresh_int(bits, true),
-        }
-    }
-
     /// Some low bits that `value` may have: up to its block's alignment, those of its offset.
     pub(super) fn low_bits(&mut self, value: &Value, bits: u32) -> Int {
         let unknown = self.state.pure.fresh_int(bits, false);
@@ -53,112 +20,13 @@ impl Machine<'_, '_> {
         }
     }
 
-    pub(super) fn integer_of(&mut self, operand: &Operand) -> Int {
-        self.integer(self.read(operand), self.width(operand).unwrap_or(self.system.pointer_bits))
-    }
-
-    pub(super) fn truth_of(&mut self, operand: &Operand) -> Term {
-        self.integer(self.read(operand), 1).read(self.state.facts(), false).is_nonzero()
-    }
-
-    /// The value of `operand`, once it is no longer the result of a deferred call.
-    pub(super) fn inspect(&self, operand: &Operand) -> Attempt<Value> {
-        let value = self.read(operand);
-        match value.block() {
-            Some(id) if self.state.form.heap.deferred.contains_key(&id) => Err(Halt::Force(id)),
-            _ => Ok(value),
-        }
-    }
-
-    pub(super) fn evaluate(&mut self, expression: &Expression, ty: Type) -> Attempt<Value> {
-        let bits = ty.bits(self.system.pointer_bits);
-        let common_width = |a: &Operand, b: &Operand| {
-            self.width(a).or(self.width(b)).unwrap_or(self.system.pointer_bits)
-        };
-        let bit = |formula: Term| Value::Int(Int::new(formula, 1, false));
-        Ok(match expression {
-            Expression::Copy(operand) => self.read(operand),
-            Expression::Binary { op, left, right, no_signed_wrap } => {
-                let (a, b) = (self.inspect(left)?, self.inspect(right)?);
-                if !(*no_signed_wrap && self.system.checks.overflow)
-                    && let Some(result) = self.on_address(*op, &a, &b)?
-                {
-                    return Ok(result);
-                }
-                let (a, b) = (self.integer(a, bits), self.integer(b, bits));
-                Value::Int(self.state.pure.binary(
-                    *op,
-                    &a,
-                    &b,
-                    *no_signed_wrap,
-                    self.system.checks,
-                )?)
-            }
-            Expression::Compare { op, left, right } => {
-                let bits = common_width(left, right);
-                let (a, b) = (self.inspect(left)?, self.inspect(right)?);
-                if let Some(formula) = self.compare_addresses(*op, &a, &b)? {
-                    return Ok(bit(formula));
-                }
-                let (a, b) = (self.integer(a, bits), self.integer(b, bits));
-                bit(self.state.pure.compare(*op, &a, &b))
-            }
-            Expression::Overflows { op, signed, left, right } => {
-                let bits = common_width(left, right);
-                let (a, b) =
-                    (self.integer(self.read(left), bits), self.integer(self.read(right), bits));
-                self.state.pure.overflows(*op, *signed, &a, &b).map_or(Value::Any, bit)
-            }
-            Expression::Resize { value, signed } => match self.read(value) {
-                Value::Int(int) if bits > u32::from(int.bits) => {
-                    Value::Int(Int::new(int.read(self.state.facts(), *signed), bits, *signed))
-                }
-                int @ Value::Int(_) => int,
-                other => Value::Int(self.low_bits(&other, bits)),
-            },
-            Expression::Select { condition, then, otherwise } => {
-                let (condition, facts) = (self.truth_of(condition), self.state.facts());
-                match (self.read(then), self.read(otherwise)) {
-                    (Value::Int(a), Value::Int(b)) if facts.truth(&condition).is_none() => {
-                        let signed = a.signed && b.signed;
-                        Value::Int(Int::new(
-                            Term::ite(&condition, &a.read(facts, signed), &b.read(facts, signed)),
-                            bits,
-                            signed,
-                        ))
-                    }
-                    (a, b) => {
-                        if self.state.pure.decide(&condition)? {
-                            a
-                        } else {
-                            b
-                        }
-                    }
-                }
-            }
-            Expression::Offset { base, bytes, indices, hint } => {
-                let mut distance = Term::int(*bytes);
-                for (index, scale) in indices {
-                    let index = self.integer_of(index);
-                    distance = distance.plus(&self.distance(&index).scaled(*scale));
-                }
-                let base = self.read(base);
-                self.note(&base, *hint, if indices.is_empty() { *bytes } else { 0 });
-                base.moved(&distance)
-            }
-            // Any result will do: nothing is proved about floating point.
-            Expression::Float { .. } => Value::Int(self.state.pure.fresh_int(bits, false)),
-        })
-    }
-
-    /// A pointer-wide integer as a number of bytes. Any term with the same low bits would do.
-    fn distance(&self, int: &Int) -> Term {
-        let term = self.state.facts().settled(&int.term);
-        if term.constant().is_some() { int.read(self.state.facts(), true) } else { term }
-    }
-
     /// Integer arithmetic on an address, where that has a meaning whatever the address is.
-    fn on_address(&mut self, op: BinaryOp, a: &Value, b: &Value) -> Attempt<Option<Value>> {
+    pub(super) fn on_address(
+        &mut self,
+        op: BinaryOp,
+        a: &Value,
+        b: &Value,
+    ) -> Attempt<Option<Value>> {
         let bits = self.system.pointer_bits;
         let commutes = matches!(op, BinaryOp::Add | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);
         let (id, offset, int) = match (a, b) {
@@ -183,7 +51,14 @@ impl Machine<'_, '_> {
             BinaryOp::And => Some(BitOp::And),
             BinaryOp::Or => Some(BitOp::Or),
             BinaryOp::Xor => Some(BitOp::Xor),
-            _ => None,
+            BinaryOp::Mul
+            | BinaryOp::SignedDiv
+            | BinaryOp::UnsignedDiv
+            | BinaryOp::SignedRem
+            | BinaryOp::UnsignedRem
+            | BinaryOp::Shl
+            | BinaryOp::SignedShr
+            | BinaryOp::UnsignedShr => None,
         };
         // The low bits of an address are those of its offset, up to the block's alignment.
         let Some(align) = self.block(id)?.map(|block| Big::from(block.align)) else {
@@ -214,7 +89,12 @@ impl Machine<'_, '_> {
 
     /// The comparison of two values of which one points into a block or to a function, where it
     /// does not depend on the layout of memory.
-    fn compare_addresses(&mut self, op: Comparison, a: &Value, b: &Value) -> Attempt<Option<Term>> {
+    pub(super) fn compare_addresses(
+        &mut self,
+        op: Comparison,
+        a: &Value,
+        b: &Value,
+    ) -> Attempt<Option<Term>> {
         if matches!((a, b), (Value::Int(_), Value::Int(_))) {
             return Ok(None);
         }

@@ -1,0 +1,105 @@
+//! What is kept of an array and of the pointers into it, where a run recurs.
+
+use super::bud::Bud;
+use super::policy::Policy;
+use crate::logic::{Base, Block, BlockId, Heap, Logic, Mark, Piece, State, Value, Weakening};
+use crate::smt::{Big, Kind, Term, abs};
+
+/// Where small arrays keep their contents, so does any in which only this many are known.
+const FEW_ELEMENTS: usize = 2;
+/// Pointers into a table of pointers of at most this size are kept apart by their offset.
+const SMALL_TABLE: i64 = 128;
+/// In a block that is not open, a larger offset is more likely an index than a field's.
+const LARGEST_FIELD_OFFSET: i64 = 256;
+/// The least size of a pointer, in bytes.
+const POINTER_BYTES: u8 = 4;
+
+/// Forgets the integers of an array, except where a terminator is.
+pub fn blur(logic: &Logic, policy: &Policy, bud: &mut Bud, id: BlockId) {
+    let (block, facts) = (&bud.state.form.heap.blocks[&id], bud.state.facts());
+    let content = &block.content;
+    let is_small = policy.small_array == u64::MAX
+        || block.size.small().is_some_and(|size| size.unsigned_abs() <= policy.small_array);
+    let is_kept = |offset: u64, piece: &Piece| {
+        !is_in_array(block, offset) || matches!(piece, Piece::Value(Value::Pointer(..)))
+    };
+    let fields: Vec<u64> = content
+        .fields
+        .iter()
+        .filter(|(offset, field)| is_kept(**offset, &field.piece))
+        .map(|field| *field.0)
+        .collect();
+    let allowed = if policy.small_array > 0 { FEW_ELEMENTS } else { 0 };
+    if content.writes.is_empty() && (is_small || content.fields.len() - fields.len() <= allowed) {
+        return;
+    }
+    let is_zero = |piece: &Piece| matches!(piece, Piece::Value(Value::Int(int)) if facts.settled(&int.term) == Term::ZERO);
+    let field = content
+        .fields
+        .iter()
+        .rev()
+        .find(|(offset, field)| is_zero(&field.piece) && !fields.contains(offset))
+        .map(|field| Mark::Field(*field.0));
+    let write = content.writes.iter().rposition(|write| is_zero(&write.piece)).map(Mark::Write);
+    let filled = content.pieces().any(|piece| *piece == Piece::ZERO).then_some(Mark::LastByte);
+    let is_computed = |piece: &Piece| {
+        matches!(piece, Piece::Value(Value::Int(int))
+                if int.bits == 8 && matches!(int.term.kind(), Some(Kind::Ite(..))))
+    };
+    let copied = content
+        .writes
+        .iter()
+        .rposition(|write| is_computed(&write.piece) && write.offset.offset(1) == block.size)
+        .map(Mark::Write);
+    let marks = [write.or(field).or(filled).or(copied).into_iter().collect(), Vec::new()];
+    let _ = marks.into_iter().any(|marks| {
+        bud.attempt(
+            logic,
+            vec![Weakening::Blur { block: id, fields: fields.clone(), marks }],
+            |_| true,
+        )
+    });
+}
+
+pub fn is_in_array(block: &Block, offset: u64) -> bool {
+    block.hints.array.is_some_and(|(low, high)| (low..high).contains(&offset))
+}
+
+/// Whether a pointer from `base` is likely to move in a loop.
+pub fn may_move(logic: &Logic, heap: &Heap, base: Base, offset: i64) -> bool {
+    match base {
+        Base::Block(id) => match heap.blocks.get(&id) {
+            Some(block) if is_table(block) => false,
+            Some(block) => block.hints.array.is_some_and(|(low, high)| {
+                low == 0 || u64::try_from(offset).is_ok_and(|offset| (low..=high).contains(&offset))
+            }),
+            None => logic.constant(id).is_some() || offset.abs() > LARGEST_FIELD_OFFSET,
+        },
+        Base::Null | Base::Function(_) => offset != 0,
+    }
+}
+
+/// Whether `block` has a short array that holds no integer so far.
+fn is_table(block: &Block) -> bool {
+    let mut elements =
+        block.content.fields.iter().filter(|(offset, _)| is_in_array(block, **offset));
+    block.size.small().is_some_and(|size| size <= SMALL_TABLE)
+        && block.content.writes.is_empty()
+        && (block.content.rest == Piece::ZERO
+            || block.content.pieces().any(|piece| piece.block().is_some()))
+        && !elements.any(|(_, field)| matches!(field.piece, Piece::Value(Value::Int(_))))
+}
+
+/// A formula that splits off the first place in a table that a variable may point to.
+pub fn table_index(state: &State) -> Option<Term> {
+    state.form.stack.last()?.values.iter().find_map(|value| {
+        let Value::Pointer(Base::Block(id), offset) = value else { return None };
+        let range = state.facts().bounds(offset);
+        let (low, _) = range
+            .ends()
+            .filter(|(low, high)| low < high && *high - *low < Big::from(SMALL_TABLE))?;
+        let is_wide = abs(&offset.factored().1) >= Big::from(POINTER_BYTES);
+        (is_wide && is_table(state.form.heap.blocks.get(id)?))
+            .then(|| offset.at_most(&Term::int(low.clone())))
+    })
+}

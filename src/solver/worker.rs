@@ -1,0 +1,64 @@
+//! What the searches of one thread share, and how their work is counted.
+
+use std::time::{Duration, Instant};
+
+use crate::chc::Site;
+use crate::logic::Failure;
+use crate::smt::Oracle;
+
+/// How long Z3 gets for one attempt at one hard query, to begin with.
+const PATIENCE: Duration = Duration::from_millis(300);
+/// Under a short time limit it gets less, so that there is time for this many such queries.
+const HARD_QUERIES: u32 = 30;
+/// What an unfolding and a query of Z3 count as, in units of about a microsecond.
+const UNFOLDING_WORK: u64 = 5;
+const QUERY_WORK: u64 = 300;
+
+/// An error that could not be excluded.
+#[derive(Clone, Debug)]
+pub struct Obstacle {
+    pub failure: Failure,
+    pub site: Site,
+}
+
+/// What the searches of one thread share.
+pub struct Worker {
+    pub oracle: Oracle,
+    pub unfoldings: u64,
+    /// Work other than unfolding and queries.
+    pub(super) work: u64,
+    /// The latest.
+    pub obstacle: Option<Obstacle>,
+}
+
+impl Worker {
+    pub fn new(deadline: Option<Instant>) -> Self {
+        let mut oracle = Oracle::new(PATIENCE, deadline);
+        oracle.patience = PATIENCE.min(oracle.time_left() / HARD_QUERIES);
+        Worker { oracle, unfoldings: 0, work: 0, obstacle: None }
+    }
+
+    fn work(&self) -> u64 {
+        self.work + UNFOLDING_WORK * self.unfoldings + QUERY_WORK * self.oracle.queries
+    }
+}
+
+/// One turn of a search. It is counted in work, so that short searches go the same way in every
+/// run; the clock only ends a turn that takes far longer than its work suggests.
+pub struct Budget {
+    work: u64,
+    end: Instant,
+}
+
+impl Budget {
+    pub fn new(worker: &Worker, turn: Duration) -> Self {
+        Budget {
+            work: worker.work() + turn.as_micros() as u64,
+            end: Instant::now() + turn * 3 / 2 + Duration::from_millis(30),
+        }
+    }
+
+    pub(super) fn is_spent(&self, worker: &Worker) -> bool {
+        worker.work() >= self.work || Instant::now() >= self.end || worker.oracle.is_late()
+    }
+}
