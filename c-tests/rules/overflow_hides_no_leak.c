@@ -1,0 +1,20 @@
+// A block that is lost counts, even if an overflow that is not checked then cuts the run off.
+// expect: safe
+// twin: never safe
+#include <s2td.h>
+#include <stdlib.h>
+
+int main(void) {
+  char *block = malloc(1);
+  int total = 2147483647;
+  for (unsigned round = 0; s2td_any_bool(); round++) {
+    if (round == 4000000007) {
+#ifdef TWIN
+      block = NULL;
+#endif
+      total++;
+    }
+  }
+  free(block);
+  return total;
+}

@@ -1,0 +1,44 @@
+// A leaf that gets a child from `memcpy` no longer looks like a leaf.
+// expect: safe
+// twin: never safe
+#include <s2td.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct tree { struct tree *left, *right, *next_leaf; };
+
+static struct tree *leaves;
+
+static struct tree *new_tree(struct tree *left, struct tree *right, struct tree *next_leaf) {
+  struct tree *t = malloc(sizeof *t);
+  t->left = left;
+  t->right = right;
+  t->next_leaf = next_leaf;
+  return t;
+}
+
+static void destroy(struct tree *t) {
+  if (!t)
+    return;
+  destroy(t->left);
+  destroy(t->right);
+  free(t);
+}
+
+int main(void) {
+  struct tree *root = NULL;
+  for (unsigned count = 1; s2td_any_bool(); count++) {
+    leaves = new_tree(NULL, NULL, leaves);
+    root = new_tree(leaves, root, NULL);
+#ifdef TWIN
+    if (count == 4000000007) {
+      struct tree *child = new_tree(NULL, NULL, NULL);
+      memcpy(root->right->left, &(struct tree){child, NULL, NULL}, sizeof *child);
+      break;
+    }
+#endif
+  }
+  for (; leaves; leaves = leaves->next_leaf)
+    s2td_assert(!leaves->left && !leaves->right);
+  destroy(root);
+}
