@@ -1,5 +1,5 @@
-//! Compiles the library models in `runtime/libc` to embed them, and records where LLVM's tools and
-//! the pinned Z3 live, so that the binaries find them with no variable set.
+//! Compiles the library models in `runtime/libc` to embed them, links LLVM, and records where LLVM's
+//! tools and the pinned Z3 live, so that the binaries find them with no variable set.
 
 use std::error::Error;
 use std::fmt::Write;
@@ -16,6 +16,9 @@ const MODEL_FLAGS: &str = "-std=c17 -ffreestanding -nostdlibinc -fwrapv -fno-str
     -Wall -Wextra -Werror -O1 -Xclang -disable-llvm-passes -g -fdebug-compilation-dir=. \
     -c -emit-llvm";
 
+/// The parts of LLVM that the front end calls.
+const COMPONENTS: [&str; 6] = ["core", "irreader", "bitreader", "bitwriter", "analysis", "target"];
+
 fn main() -> Result<()> {
     println!("cargo:rerun-if-changed=build.rs");
     println!("cargo:rerun-if-changed={MODELS}");
@@ -24,6 +27,7 @@ fn main() -> Result<()> {
     }
     let tools = llvm_tools()?;
     println!("cargo:rustc-env=S2TD_LLVM_BINDIR={}", tools.display());
+    link_llvm(&tools.join("llvm-config"))?;
     embed_models(&tools, Path::new(&env::var("OUT_DIR")?))
 }
 
@@ -35,7 +39,7 @@ fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-/// The directory of the LLVM that llvm-sys links.
+/// The directory of the LLVM that llvm-sys finds.
 fn llvm_tools() -> Result<PathBuf> {
     println!("cargo:rerun-if-env-changed=LLVM_SYS_221_PREFIX");
     if let Some(prefix) = env::var_os("LLVM_SYS_221_PREFIX") {
@@ -46,6 +50,30 @@ fn llvm_tools() -> Result<PathBuf> {
         .find_map(|name| output(Command::new(name).arg("--bindir")).ok())
         .map(|directory| directory.trim().into())
         .ok_or_else(|| "LLVM 22 was not found: run `make setup`, or set LLVM_SYS_221_PREFIX".into())
+}
+
+/// Links only [`COMPONENTS`], and statically where LLVM comes with archives: loading the shared
+/// library, with every back end and a second Z3, takes a fifth of the time of an easy task.
+fn link_llvm(config: &Path) -> Result<()> {
+    let ask = |args: [&str; 2]| output(Command::new(config).args(args).args(COMPONENTS));
+    let directory = output(Command::new(config).arg("--libdir"))?;
+    println!("cargo:rustc-link-search=native={}", directory.trim());
+    let libraries = match ask(["--link-static", "--libs"]) {
+        Ok(archives) => {
+            let is_apple = env::var("CARGO_CFG_TARGET_VENDOR")? == "apple";
+            let cxx = if is_apple { "-lc++" } else { "-lstdc++" };
+            let system = format!("{} {cxx}", ask(["--link-static", "--system-libs"])?);
+            vec![("static:-bundle", archives), ("dylib", system)]
+        }
+        Err(_) => vec![("dylib", ask(["--link-shared", "--libs"])?)],
+    };
+    for (kind, flags) in libraries {
+        // LLVM's own Z3 is named by its path, and no component needs it.
+        for name in flags.split_whitespace().filter_map(|flag| flag.strip_prefix("-l")) {
+            println!("cargo:rustc-link-lib={kind}={name}");
+        }
+    }
+    Ok(())
 }
 
 /// Writes the table that `src/frontend/runtime.rs` includes.
