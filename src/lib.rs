@@ -23,14 +23,17 @@
 
 mod chc;
 mod cli;
+mod digest;
 mod engine;
 mod evidence;
+mod files;
 mod frontend;
 mod invariant;
 mod ir;
 mod logic;
 mod outline;
 mod probe;
+mod process;
 mod project;
 mod property;
 mod report;

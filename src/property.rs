@@ -19,6 +19,18 @@ pub struct Checks {
     pub division: bool,
 }
 
+impl Checks {
+    /// No property at all: a start for choosing some.
+    pub const NONE: Checks = Checks {
+        assertions: false,
+        memory: false,
+        leaks: false,
+        cleanup: false,
+        overflow: false,
+        division: false,
+    };
+}
+
 impl Default for Checks {
     fn default() -> Self {
         Checks {
@@ -92,16 +104,4 @@ impl Kind {
             Kind::DivisionByZero => ("division-by-zero", checks.division),
         }
     }
-}
-
-impl Checks {
-    /// No property at all: a start for choosing some.
-    pub const NONE: Checks = Checks {
-        assertions: false,
-        memory: false,
-        leaks: false,
-        cleanup: false,
-        overflow: false,
-        division: false,
-    };
 }

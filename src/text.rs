@@ -1,4 +1,4 @@
-//! Reads text files however they were saved.
+//! Text from outside: read however it was saved, and made safe to show.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -17,7 +17,7 @@ pub fn read(path: &Path, limit: u64) -> io::Result<String> {
 }
 
 /// UTF-16 if a byte-order mark says so, else UTF-8, else Latin-1. Lines end in `\n`.
-pub fn decode(bytes: &[u8]) -> String {
+fn decode(bytes: &[u8]) -> String {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {
         let units: Vec<u16> = rest.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
         String::from_utf16_lossy(&units)
@@ -42,4 +42,27 @@ pub fn printable(text: &str) -> String {
         c => c,
     };
     text.chars().map(visible).collect()
+}
+
+/// Like [`printable`], but the lines stay apart.
+pub fn printable_lines(text: &str) -> String {
+    text.lines().map(printable).collect::<Vec<_>>().join("\n")
+}
+
+/// `text` as one word of a shell command, quoted only if it has to be.
+pub fn shell_word(text: &str) -> String {
+    let plain = |c: char| c.is_ascii_alphanumeric() || "-_=+,./:".contains(c);
+    if !text.is_empty() && text.chars().all(plain) {
+        text.into()
+    } else {
+        format!("'{}'", text.replace('\'', "'\\''"))
+    }
+}
+
+/// Up to `most` of `items`, and how many more there are.
+pub fn some_of(items: &[String], most: usize) -> String {
+    match items.split_at(most.min(items.len())) {
+        (named, []) => named.join(", "),
+        (named, rest) => format!("{} and {} more", named.join(", "), rest.len()),
+    }
 }

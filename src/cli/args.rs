@@ -46,17 +46,7 @@ pub enum Command {
         limits: LimitArgs,
     },
     /// Check a proof against its program, with no search
-    CheckProof {
-        /// What `verify --proof` wrote
-        proof: PathBuf,
-        #[command(flatten)]
-        program: ProgramArgs,
-        #[command(flatten)]
-        limits: LimitArgs,
-        /// The form of the answer
-        #[arg(long, default_value = "human", value_parser = ["human", "json"])]
-        format: String,
-    },
+    CheckProof(CheckProof),
     /// Prove or refute every function of a project, with no harness
     #[command(after_help = scan_args::EXAMPLES)]
     Scan(Scan),
@@ -90,6 +80,20 @@ pub struct Verify {
     /// Show where the time went, on standard error
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
+}
+
+#[derive(Args)]
+pub struct CheckProof {
+    /// What `verify --proof` wrote
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub proof: PathBuf,
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+    /// The form of the answer
+    #[arg(long, default_value = "human")]
+    pub format: AnswerFormat,
 }
 
 /// What says which program is meant, and what is asked of it.
@@ -188,7 +192,14 @@ pub enum Format {
     Sarif,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum AnswerFormat {
+    Human,
+    Json,
+}
+
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    // Much more would overflow the clock.
     let number = text.parse().ok().filter(|number| (0.0..=1e9).contains(number));
     number.map(Duration::from_secs_f64).ok_or("expected a number of seconds, such as 10 or 0.5")
 }

@@ -115,9 +115,10 @@ struct CargoArgs {
 
 impl Cli {
     /// Cargo passes the name of the subcommand as the first argument.
-    pub fn of_process() -> Cli {
+    pub fn of_process() -> Result<Cli, clap::Error> {
         let words = std::env::args_os().enumerate();
-        Cli::parse_from(words.filter(|(at, word)| *at != 1 || word != "s2td").map(|(_, word)| word))
+        let own = words.filter(|(at, word)| *at != 1 || word != "s2td");
+        Cli::try_parse_from(own.map(|(_, word)| word))
     }
 
     pub fn run(self) -> Result<Output, Error> {

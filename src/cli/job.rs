@@ -1,12 +1,14 @@
-//! Works out what is asked from the options and from the task and property files that they name.
+//! Loads the program that the options, and the task and property files that they name, ask about.
 
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::Error;
 use super::args::{Check, LimitArgs, Model, ProgramArgs};
-use crate::engine::Limits;
-use crate::frontend::{DataModel, Request, SvComp};
+use super::output::Output;
+use super::{Error, supervisor};
+use crate::engine::{Limits, Reason};
+use crate::frontend::{self, DataModel, Loaded, Request, SvComp};
 use crate::project;
 use crate::property::Checks;
 use crate::task::{Property, Task};
@@ -17,12 +19,36 @@ pub struct Job {
     pub specification: Option<String>,
     /// The files that were read, which no output may replace.
     pub files: Vec<PathBuf>,
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
+}
+
+/// Loads the program and does `work` on it, all within the limits.
+pub fn with_program(
+    program: &ProgramArgs,
+    limit_args: &LimitArgs,
+    cut_short: &(dyn Fn(&Reason) -> Output + Sync),
+    work: impl FnOnce(&Job, &Loaded, &Limits) -> Result<Output, Error> + Send,
+) -> Result<Output, Error> {
+    let limits = limit_args.start();
+    let supervised = |worker: &supervisor::Worker| {
+        let job = Job::new(program, &limits)?;
+        // The process ends with the work, so nothing large is worth dropping.
+        let mut loaded = ManuallyDrop::new(match frontend::load(&job.request) {
+            Err(frontend::Error::Timeout) => return Ok(cut_short(&Reason::Timeout)),
+            loaded => loaded?,
+        });
+        worker.inputs_read();
+        loaded.warnings.extend(job.warnings.iter().cloned());
+        let mut output = work(&job, &loaded, &limits)?;
+        loaded.warnings.iter().for_each(|warning| output.tell("warning", warning));
+        Ok(output)
+    };
+    supervisor::supervise(limits.deadline, limit_args.memory_limit, supervised, cut_short)
 }
 
 impl Job {
     /// An option wins over a property file, and both over a task file.
-    pub fn new(args: &ProgramArgs, limits: &Limits) -> Result<Job, Error> {
+    fn new(args: &ProgramArgs, limits: &Limits) -> Result<Job, Error> {
         let task =
             match (args.inputs.iter().find(|path| Task::is_task_file(path)), args.inputs.len()) {
                 (Some(path), 1) => Some(Task::read(path)?),
@@ -43,7 +69,7 @@ impl Job {
         let inputs = task.as_ref().map_or(&args.inputs, |task| &task.inputs);
         let data_model = args.data_model.map(data_model);
         let entry = args.entry.as_ref().or(property.as_ref().map(|property| &property.entry));
-        let named = project::program_units(inputs, &args.exclude, &mut warnings)?;
+        let (named, databases) = project::program_units(inputs, &args.exclude, &mut warnings)?;
         let request = Request {
             units: [&args.built[..], &named].concat(),
             compiler_args: args.compiler_args.clone(),
@@ -58,8 +84,8 @@ impl Job {
             deadline: limits.deadline,
         };
         let files = args.inputs.iter().chain(inputs).chain(&args.property);
-        let files =
-            files.chain(task.iter().flat_map(|task| &task.property_files)).cloned().collect();
+        let files = files.chain(task.iter().flat_map(|task| &task.property_files)).cloned();
+        let files = files.chain(databases).collect();
         Ok(Job { request, specification: property.map(|property| property.text), files, warnings })
     }
 }

@@ -1,7 +1,8 @@
-//! The `s2td` command: the only code that prints or writes files.
+//! The `s2td` command: the only code that prints, or writes the files that the user asks for.
 
 mod args;
 mod cargo;
+mod check_proof;
 mod doctor;
 mod job;
 mod output;
@@ -12,23 +13,18 @@ mod supervisor;
 mod verify;
 
 use std::io::IsTerminal;
-use std::mem::ManuallyDrop;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use args::{Cli, Command, LimitArgs, ProgramArgs};
+use args::{Cli, Command};
 use clap::{ColorChoice, CommandFactory, Parser, ValueEnum};
-use job::Job;
+use job::with_program;
 use output::{Output, Status};
-use serde_json::json;
 
-use crate::engine::{self, Limits, ProofError, Reason};
-use crate::frontend::{self, Loaded};
+use crate::engine::{self, Reason};
+use crate::frontend;
 use crate::property::Kind;
 use crate::report::explain;
-use crate::text::printable;
-
-const LARGEST_PROOF: u64 = 1 << 30;
 
 /// Bad usage or input.
 #[derive(Debug, thiserror::Error)]
@@ -51,15 +47,15 @@ enum Error {
 
 /// Runs the command of this process's arguments. Call it before any thread is started.
 pub fn main() -> ExitCode {
-    conclude(|| run(Cli::parse()))
+    conclude(Cli::try_parse(), run)
 }
 
 /// The same for `cargo s2td`.
 pub fn cargo_main() -> ExitCode {
-    conclude(|| cargo::Cli::of_process().run())
+    conclude(cargo::Cli::of_process(), cargo::Cli::run)
 }
 
-fn conclude(command: impl FnOnce() -> Result<Output, Error>) -> ExitCode {
+fn conclude<T>(parsed: Result<T, clap::Error>, run: fn(T) -> Result<Output, Error>) -> ExitCode {
     if let Some(level) =
         std::env::var("S2TD_LOG").ok().and_then(|level| level.parse::<tracing::Level>().ok())
     {
@@ -70,7 +66,15 @@ fn conclude(command: impl FnOnce() -> Result<Output, Error>) -> ExitCode {
             .with_writer(std::io::stderr)
             .init();
     }
-    let output = command().unwrap_or_else(Output::from);
+    let output = match parsed {
+        Ok(command) => run(command).unwrap_or_else(Output::from),
+        Err(misuse) if misuse.use_stderr() => misuse.exit(),
+        // Printed by clap, it would be lost on a full disk without a word.
+        Err(help) if use_color(ColorChoice::Auto) => {
+            Output::new(Status::Success, help.render().ansi().to_string())
+        }
+        Err(help) => Output::new(Status::Success, help.to_string()),
+    };
     ExitCode::from(output.deliver() as u8)
 }
 
@@ -85,9 +89,7 @@ fn run(cli: Cli) -> Result<Output, Error> {
                 success(engine::clauses(&loaded.program, job.request.checks, limits))
             })
         }
-        Command::CheckProof { proof, program, limits, format } => {
-            check_proof(&proof, &program, &limits, format == "json")
-        }
+        Command::CheckProof(args) => check_proof::run(&args),
         Command::Scan(args) => scan::run(&args, use_color(cli.color)),
         Command::Merge(args) => scan::merge(&args, use_color(cli.color)),
         Command::Explain { kind: Some(kind) } => success(explain::page(kind)),
@@ -109,69 +111,16 @@ fn use_color(choice: ColorChoice) -> bool {
         ColorChoice::Always => true,
         ColorChoice::Never => false,
         ColorChoice::Auto => {
-            std::io::stdout().is_terminal()
+            takes_escapes(&std::io::stdout())
                 && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-                && std::env::var_os("TERM").is_none_or(|value| value != "dumb")
         }
     }
 }
 
+fn takes_escapes(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("TERM").is_none_or(|value| value != "dumb")
+}
+
 fn pretty(value: &impl serde::Serialize) -> String {
     serde_json::to_string_pretty(value).expect("reports are maps with strings for keys") + "\n"
-}
-
-/// Loads the program and does `work` on it, all within the limits.
-fn with_program(
-    program: &ProgramArgs,
-    limit_args: &LimitArgs,
-    cut_short: &(dyn Fn(&Reason) -> Output + Sync),
-    work: impl FnOnce(&Job, &Loaded, &Limits) -> Result<Output, Error> + Send,
-) -> Result<Output, Error> {
-    let limits = limit_args.start();
-    let supervised = |worker: &supervisor::Worker| {
-        let job = Job::new(program, &limits)?;
-        // The process ends with the work, so nothing large is worth dropping.
-        let mut loaded = ManuallyDrop::new(match frontend::load(&job.request) {
-            Err(frontend::Error::Timeout) => return Ok(cut_short(&Reason::Timeout)),
-            loaded => loaded?,
-        });
-        worker.inputs_read();
-        loaded.warnings.extend(job.warnings.iter().cloned());
-        let mut output = work(&job, &loaded, &limits)?;
-        loaded.warnings.iter().for_each(|warning| output.tell("warning", warning));
-        Ok(output)
-    };
-    supervisor::supervise(limits.deadline, limit_args.memory_limit, supervised, cut_short)
-}
-
-fn check_proof(
-    path: &Path,
-    program: &ProgramArgs,
-    limits: &LimitArgs,
-    as_json: bool,
-) -> Result<Output, Error> {
-    let answer = |status, verdict: &str, reason: &str| {
-        let text = if as_json {
-            pretty(&json!({"version": 1, "verdict": verdict, "reason": reason}))
-        } else {
-            format!("{verdict}: {}\n", printable(reason))
-        };
-        Output::new(status, text)
-    };
-    let cut_short = |reason: &Reason| answer(Status::Unknown, "unknown", &reason.to_string());
-    let damaged = |why| Error::Proof { path: path.into(), why };
-    with_program(program, limits, &cut_short, |job, loaded, limits| {
-        let text =
-            crate::text::read(path, LARGEST_PROOF).map_err(|error| damaged(error.to_string()))?;
-        match engine::check_proof(&loaded.program, job.request.checks, &text, limits) {
-            Ok(()) => Ok(answer(
-                Status::Success,
-                "valid",
-                "every step of the proof holds for this program",
-            )),
-            Err(ProofError::Invalid(step)) => Ok(answer(Status::Refuted, "invalid", &step)),
-            Err(ProofError::Damaged(why)) => Err(damaged(why)),
-            Err(ProofError::TimedOut) => Ok(cut_short(&Reason::Timeout)),
-        }
-    })
 }

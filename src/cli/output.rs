@@ -1,14 +1,15 @@
 //! All that a command leaves behind, and how it gets there.
 
-use std::fs::{self, Permissions};
+use std::fs;
 use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::Error;
-use crate::text::printable;
+use crate::files::{self, folder};
+use crate::text::printable_lines;
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,8 +45,7 @@ impl Output {
 
     /// Adds a message to standard error.
     pub fn tell(&mut self, level: &str, message: &str) {
-        let lines: Vec<_> = message.trim_end().lines().map(printable).collect();
-        self.stderr += &format!("{level}: {}\n", lines.join("\n"));
+        self.stderr += &format!("{level}: {}\n", printable_lines(message.trim_end()));
     }
 
     pub fn add_file(&mut self, path: &Path, text: String) {
@@ -57,8 +57,8 @@ impl Output {
         let mut failures = Vec::new();
         for (path, text) in &self.files {
             let path = Path::new(path);
-            failures
-                .extend(write(path, text).err().map(|error| (path.display().to_string(), error)));
+            let written = files::replace(path, text.as_bytes());
+            failures.extend(written.err().map(|error| (path.display().to_string(), error)));
         }
         let mut stdout = io::stdout().lock();
         let printed = stdout.write_all(self.stdout.as_bytes()).and_then(|()| stdout.flush());
@@ -73,27 +73,6 @@ impl Output {
         _ = io::stderr().write_all(self.stderr.as_bytes());
         self.status
     }
-}
-
-fn folder(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Replaces a regular file in one step, following links. A device or a pipe is just written to.
-fn write(path: &Path, text: &str) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, text);
-    }
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let permissions = existing.map_or(Permissions::from_mode(0o666), |old| old.permissions());
-    let mut file = tempfile::Builder::new()
-        .prefix(".s2td")
-        .permissions(permissions)
-        .tempfile_in(folder(&path))?;
-    file.as_file_mut().write_all(text.as_bytes())?;
-    file.as_file().sync_data()?;
-    file.persist(&path).map(drop).map_err(|failure| failure.error)
 }
 
 /// Refuses outputs that cannot be written, that are the same, or that are among `inputs`.

@@ -1,6 +1,6 @@
 //! Shows how far a scan has come, on standard error.
 
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -17,9 +17,8 @@ pub struct Meter {
 
 impl Meter {
     pub fn new() -> Meter {
-        let is_dumb = std::env::var_os("TERM").is_some_and(|value| value == "dumb");
         Meter {
-            is_terminal: std::io::stderr().is_terminal() && !is_dumb,
+            is_terminal: super::takes_escapes(&std::io::stderr()),
             last_shown: Mutex::new(None),
         }
     }

@@ -10,8 +10,10 @@ use super::progress::Meter;
 use super::scan_args::{Merge, OutputArgs, Scan, ScanOptions};
 use super::{Error, job, pretty, supervisor};
 use crate::engine::{Limits, Reason};
+use crate::files;
 use crate::frontend::Request;
-use crate::project::report::{self, Baseline, Report, html, human};
+use crate::process::MEGABYTE;
+use crate::project::report::{self, Baseline, NO_SOURCES, Report, html, human, sarif};
 use crate::project::{self, Budget, Cache, Config, Filter, Project, Settings};
 use crate::report::human::Style;
 
@@ -116,16 +118,16 @@ impl<'a> Prepared<'a> {
         // Half of the whole limit is left for the libraries, which every worker holds.
         let share = options.memory_limit.map_or(u64::MAX, |it| it.get() / 2 / limits.jobs as u64);
         let megabytes = asked.map_or(FUNCTION_MEGABYTES, NonZeroU64::get).min(share);
-        let folder = options.cache_dir.clone().or_else(Cache::default_folder);
+        let folder = options.cache_dir.clone().or_else(files::cache_folder);
         Settings {
             request,
             filter: self.filter.clone(),
             shard: options.shard,
             budget: Budget {
                 time: time.unwrap_or(FUNCTION_TIME),
-                bytes: megabytes.saturating_mul(1_000_000),
+                bytes: megabytes.saturating_mul(MEGABYTE),
             },
-            total_bytes: options.memory_limit.map(|limit| limit.get().saturating_mul(1_000_000)),
+            total_bytes: options.memory_limit.map(|limit| limit.get().saturating_mul(MEGABYTE)),
             jobs: limits.jobs,
             cache: folder
                 .filter(|_| !options.no_cache)
@@ -166,14 +168,13 @@ impl<'a> Printer<'a> {
         let text = match self.args.format {
             Format::Human => human::report(&report, self.style),
             Format::Json => pretty(&report),
-            Format::Sarif => pretty(&report.sarif()),
+            Format::Sarif => pretty(&sarif::log(&report)),
         };
         let mut output = Output::new(status, text);
         report.failures.iter().for_each(|failure| output.tell("warning", &failure.to_string()));
-        for warning in &report.warnings {
-            if output.stdout.lines().next_back() != Some(warning) {
-                output.tell("warning", warning);
-            }
+        let is_summary = |text: &str| self.args.format == Format::Human && text == NO_SOURCES;
+        for warning in report.warnings.iter().filter(|warning| !is_summary(warning)) {
+            output.tell("warning", warning);
         }
         if let Some(path) = &self.args.html {
             output.add_file(path, html::page(&report));

@@ -11,18 +11,23 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use rustix::process::{self, Pid, Signal, WaitOptions, WaitStatus};
+use rustix::process::{
+    Pid, Signal, WaitOptions, getpid, kill_process_group, set_child_subreaper, setpgid, waitpgid,
+};
 use serde::{Deserialize, Serialize};
-use signal_hook::consts::{SIGINT, SIGTERM, SIGTSTP};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGKILL, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::low_level::{emulate_default_handler, signal_name};
 
 use super::Error;
 use super::output::Output;
 use crate::engine::Reason;
+use crate::process::{self, MEGABYTE};
 
 /// How long after its deadline the work may take to give its own, more detailed answer.
 const GRACE: Duration = Duration::from_millis(400);
 const TICK: Duration = Duration::from_millis(10);
+/// These reach only this process, which passes their effect on to the group.
+const SIGNALS: [i32; 5] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP];
 
 #[derive(Serialize, Deserialize)]
 enum Message {
@@ -40,7 +45,7 @@ impl Worker {
     }
 
     fn send(&self, message: &Message) {
-        let line = serde_json::to_string(message).unwrap_or_default() + "\n";
+        let line = serde_json::to_string(message).expect("a message is plain data") + "\n";
         // Without a supervisor nobody waits for the answer.
         _ = (&self.0).write_all(line.as_bytes());
     }
@@ -54,41 +59,35 @@ pub fn supervise(
     cut_short: impl FnOnce(&Reason) -> Output,
 ) -> Result<Output, Error> {
     let signal = Arc::new(AtomicUsize::new(0));
-    for number in [SIGINT, SIGTERM, SIGTSTP] {
+    let signals: Vec<_> = SIGNALS.into_iter().filter(|&number| !process::ignores(number)).collect();
+    for &number in &signals {
         signal_hook::flag::register_usize(number, signal.clone(), number as usize)?;
     }
     let scratch = tempfile::Builder::new().prefix("s2td").tempdir()?;
     let (reader, writer) = io::pipe()?;
     // A compiler whose parent is killed becomes our child, so that we can wait for its end.
-    _ = process::set_child_subreaper(Some(process::getpid()));
-    let child = match fork::fork()? {
-        fork::Fork::Parent(child) => Pid::from_raw(child).ok_or_else(io::Error::last_os_error)?,
-        fork::Fork::Child => {
-            drop(reader);
-            _ = process::setpgid(None, None);
-            _ = process::set_parent_process_death_signal(Some(Signal::KILL));
-            _ = tempfile::env::override_temp_dir(scratch.path());
-            let worker = Worker(writer);
-            let output = crate::on_large_stack(|| work(&worker));
-            worker.send(&Message::Done(output.unwrap_or_else(Output::from)));
-            signal_hook::low_level::exit(0);
-        }
-    };
-    drop(writer);
+    _ = set_child_subreaper(Some(getpid()));
+    let child = process::fork(|| {
+        _ = setpgid(None, None);
+        _ = tempfile::env::override_temp_dir(scratch.path());
+        let worker = Worker(writer);
+        let output = crate::on_large_stack(|| work(&worker));
+        worker.send(&Message::Done(output.unwrap_or_else(Output::from)));
+    })?;
     // Both processes do this, so that the group exists whichever runs first.
-    _ = process::setpgid(Some(child), Some(child));
+    _ = setpgid(Some(child), Some(child));
     let (sender, messages) = mpsc::channel();
     std::thread::spawn(move || {
         let lines = BufReader::new(reader).lines().map_while(Result::ok);
         lines.map_while(|line| serde_json::from_str(&line).ok()).try_for_each(|m| sender.send(m))
     });
     let end = watch(child, &messages, &signal, deadline, megabytes);
-    _ = process::kill_process_group(child, Signal::KILL);
-    let status = process::waitpid(Some(child), WaitOptions::empty()).ok().flatten();
-    while process::waitpgid(child, WaitOptions::empty()).is_ok() {}
+    _ = kill_process_group(child, Signal::KILL);
+    let cause = process::wait(child);
+    while waitpgid(child, WaitOptions::empty()).is_ok() {}
     drop(scratch);
     // Nothing is left to clean up, so signals may act at once again.
-    for number in [SIGINT, SIGTERM, SIGTSTP] {
+    for number in signals {
         signal_hook::flag::register_conditional_default(number, Arc::new(true.into()))?;
     }
     match end {
@@ -98,14 +97,10 @@ pub fn supervise(
             emulate_default_handler(number)?;
             Err(Error::Usage("interrupted".into()))
         }
-        End::Died { inputs_read } => match status.map(|(_, status)| status) {
-            // The kernel's answer to a machine or a control group that is out of memory.
-            Some(status) if status.terminating_signal() == Some(Signal::KILL.as_raw()) => {
-                Ok(cut_short(&Reason::MemoryLimit))
-            }
-            status if inputs_read => Ok(cut_short(&Reason::Crashed(describe(status)))),
-            status => Err(Error::Unreadable(describe(status))),
-        },
+        // The kernel's answer to a machine or a control group that is out of memory.
+        End::Died { .. } if cause == Some(SIGKILL) => Ok(cut_short(&Reason::MemoryLimit)),
+        End::Died { inputs_read: true } => Ok(cut_short(&Reason::Crashed(describe(cause)))),
+        End::Died { inputs_read: false } => Err(Error::Unreadable(describe(cause))),
     }
 }
 
@@ -129,9 +124,9 @@ fn watch(
         match signal.swap(0, Ordering::Relaxed) as i32 {
             0 => {}
             SIGTSTP => {
-                _ = process::kill_process_group(group, Signal::STOP);
+                _ = kill_process_group(group, Signal::STOP);
                 _ = emulate_default_handler(SIGTSTP);
-                _ = process::kill_process_group(group, Signal::CONT);
+                _ = kill_process_group(group, Signal::CONT);
             }
             number => return End::Interrupted(number),
         }
@@ -144,28 +139,15 @@ fn watch(
         if deadline.is_some_and(|deadline| Instant::now() > deadline + GRACE) {
             return End::Limit(Reason::Timeout);
         }
-        if megabytes.is_some_and(|limit| resident_bytes(group) / 1_000_000 >= limit.get()) {
+        let resident = || process::group(group).map(|it| process::memory(it).resident).sum::<u64>();
+        if megabytes.is_some_and(|limit| resident() / MEGABYTE >= limit.get()) {
             return End::Limit(Reason::MemoryLimit);
         }
     }
 }
 
-/// The resident memory of the processes of a group.
-fn resident_bytes(group: Pid) -> u64 {
-    let pages = |entry: std::fs::DirEntry| {
-        // The group is the third field after the name. A kernel thread's is 0, which no `Pid` is.
-        let status = std::fs::read_to_string(entry.path().join("stat")).ok()?;
-        Pid::from_raw(status.rsplit_once(") ")?.1.split(' ').nth(2)?.parse().ok()?)
-            .filter(|&its| its == group)?;
-        let sizes = std::fs::read_to_string(entry.path().join("statm")).ok()?;
-        sizes.split(' ').nth(1)?.parse::<u64>().ok()
-    };
-    let processes = std::fs::read_dir("/proc").into_iter().flatten().flatten();
-    processes.filter_map(pages).sum::<u64>() * rustix::param::page_size() as u64
-}
-
-fn describe(status: Option<WaitStatus>) -> String {
-    match status.and_then(WaitStatus::terminating_signal).and_then(signal_name) {
+fn describe(signal: Option<i32>) -> String {
+    match signal.and_then(signal_name) {
         Some(name) => format!("its worker process was ended by {name}"),
         None => "its worker process ended with an internal error".into(),
     }

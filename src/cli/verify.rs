@@ -5,9 +5,9 @@ use std::path::Path;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::args::{EvidenceArgs, Format, Verify};
-use super::job::Job;
+use super::job::{Job, with_program};
 use super::output::{Output, Status, check_destinations};
-use super::{Error, pretty, with_program};
+use super::{Error, pretty};
 use crate::engine::{self, Outcome, Reason};
 use crate::frontend::Loaded;
 use crate::property::Checks;
@@ -60,19 +60,17 @@ pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
 }
 
 fn render(report: &Report, checks: Checks, format: Format, style: Style) -> Output {
-    let (status, findings, undecided) = match &report.verdict {
-        Verdict::Safe => (Status::Success, &[][..], None),
-        Verdict::Unsafe { violation } => {
-            (Status::Refuted, std::slice::from_ref(&**violation), None)
-        }
+    let (status, finding, undecided) = match &report.verdict {
+        Verdict::Safe => (Status::Success, None, None),
+        Verdict::Unsafe { violation } => (Status::Refuted, Some(&**violation), None),
         Verdict::Unknown { reason, location } => {
-            (Status::Unknown, &[][..], Some((reason.as_str(), location.as_ref())))
+            (Status::Unknown, None, Some((reason.clone(), location.as_ref())))
         }
     };
     let text = match format {
         Format::Human => human::report(report, checks, style),
         Format::Json => pretty(report),
-        Format::Sarif => pretty(&sarif::log(findings, undecided.as_slice())),
+        Format::Sarif => pretty(&sarif::log(finding.as_slice(), undecided.as_slice())),
     };
     Output::new(status, text)
 }

@@ -4,10 +4,11 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::digest::{self, Digest, Hasher};
 use super::pool::Loss;
 use super::slice::Slicer;
 use super::{Cache, Settings};
+use crate::digest::{self, Digest, Hasher};
+use crate::engine::Reason;
 use crate::evidence::interpreter::Bug;
 use crate::ir::{FunctionId, InputKind, Site};
 use crate::report::{Finding, Sources};
@@ -36,11 +37,11 @@ impl Outcome {
 
 impl From<Loss> for Outcome {
     fn from(loss: Loss) -> Outcome {
-        Outcome::undecided(match loss {
-            Loss::Time => "the time limit was reached",
-            Loss::Memory => "the memory limit was reached",
-            Loss::Crash => "the analysis crashed",
-            Loss::Killed => "the analysis was killed, perhaps for lack of memory",
+        Outcome::undecided(&match loss {
+            Loss::Time => Reason::Timeout.to_string(),
+            Loss::Memory => Reason::MemoryLimit.to_string(),
+            Loss::Crash => "the analysis crashed".into(),
+            Loss::Killed => "the analysis was killed, perhaps for lack of memory".into(),
         })
     }
 }

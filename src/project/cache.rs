@@ -4,12 +4,13 @@
 //! at any time, and a damaged entry is only a miss.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::{Duration, SystemTime};
 
-use super::digest::{self, Digest, Hasher};
+use crate::digest::{self, Digest, Hasher};
+use crate::files;
 
 /// Names the format of the entries.
 const FOLDER: &str = "scan-v1";
@@ -25,14 +26,6 @@ pub struct Cache {
 }
 
 impl Cache {
-    /// The user's own folder for s2td.
-    pub fn default_folder() -> Option<PathBuf> {
-        let absolute =
-            |name| Some(PathBuf::from(std::env::var_os(name)?)).filter(|path| path.is_absolute());
-        let base = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?;
-        Some(base.join("s2td"))
-    }
-
     pub fn open(folder: &Path) -> Cache {
         let (mut cache, entries) = (Cache::default(), folder.join(FOLDER));
         match fs::create_dir_all(&entries).and_then(|()| this_build()) {
@@ -58,6 +51,7 @@ impl Cache {
         let path = self.path(key)?;
         let mut value = fs::read(&path).ok()?;
         let stored = value.split_off(value.len().checked_sub(size_of::<Digest>())?);
+        // An entry that is in use must not look old enough to prune.
         if is_older(&path, DAY) {
             _ = File::open(&path).and_then(|file| file.set_modified(SystemTime::now()));
         }
@@ -66,16 +60,8 @@ impl Cache {
 
     pub(super) fn put(&self, key: &Digest, value: &[u8]) {
         let Some(path) = self.path(key) else { return };
-        let folder = path.with_file_name("");
-        let write = || {
-            fs::create_dir_all(&folder)?;
-            let mut file = tempfile::NamedTempFile::new_in(&folder)?;
-            file.write_all(value)?;
-            file.write_all(&checksum(key, value))?;
-            file.persist(&path).map(drop).map_err(|failure| failure.error)
-        };
-        if let Err(cause) = write() {
-            self.complain(&folder, &cause);
+        if let Err(cause) = files::provide(&path, &[value, &checksum(key, value)].concat(), 0o600) {
+            self.complain(files::folder(&path), &cause);
         }
     }
 
@@ -117,7 +103,8 @@ fn prune(folder: &Path) -> io::Result<()> {
     File::create(&stamp)?.set_modified(SystemTime::now())?;
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        let is_partial = entry.file_name().as_encoded_bytes().starts_with(b".tmp");
+        let is_partial =
+            entry.file_name().as_encoded_bytes().starts_with(files::PARTIAL.as_bytes());
         if is_older(&entry.path(), if is_partial { DAY } else { DAYS_UNUSED * DAY }) {
             _ = fs::remove_file(entry.path());
         }

@@ -10,12 +10,14 @@ use std::time::{Duration, Instant, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use super::digest::{self, Digest};
 use super::{Cache, database, flags};
+use crate::digest::{self, Digest};
 use crate::frontend::{self, Compiled, Request, Unit};
 
 /// One file on which the compiler hangs must not hold up a scan for ever.
 const LONGEST_COMPILATION: Duration = Duration::from_secs(300);
+/// How many folders deep an `#include` is taken to name its file, at most.
+const DEEPEST_INCLUDE: usize = 3;
 const INCLUDE_VARIABLES: [&str; 3] = ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH"];
 const HEADER_EXTENSIONS: [&str; 9] = ["h", "hh", "hpp", "hxx", "def", "inc", "inl", "ipp", "tcc"];
 
@@ -91,7 +93,8 @@ impl<'a> Compiler<'a> {
             // `#include <a/b/c.h>` was also tried in `a/b` below each searched folder.
             for holder in &holders {
                 let parts: Vec<_> = holder.iter().skip(1).collect();
-                let tails = (parts.len().saturating_sub(3)..=parts.len()).map(|at| &parts[at..]);
+                let starts = parts.len().saturating_sub(DEEPEST_INCLUDE)..=parts.len();
+                let tails = starts.map(|at| &parts[at..]);
                 let tried = tails.map(|tail| folder.join(tail.iter().collect::<PathBuf>()));
                 paths.extend(tried.filter(|path| path.parent().is_some_and(Path::is_dir)));
             }

@@ -43,8 +43,7 @@ impl Config {
     /// Checks the values, and makes paths start from the folder of `path`.
     pub(super) fn checked(mut self, path: &Path) -> Result<Config, Error> {
         if let Some(version) = self.version.filter(|&version| version != VERSION) {
-            let why = format!("it has version {version}, and this s2td reads version {VERSION}");
-            return Err(Error::file(path, why));
+            return Err(Error::version(path, version.into(), VERSION));
         }
         if self.function_timeout.is_some_and(|seconds| !(1e-3..=1e9).contains(&seconds)) {
             return Err(Error::file(
@@ -53,11 +52,12 @@ impl Config {
             ));
         }
         // The file comes with the code under scan, and is trusted no more than that.
-        let kept = flags::keep(&self.compiler_args);
-        if let Some(flag) = self.compiler_args.iter().find(|flag| !kept.contains(flag)) {
+        let flags::Sorted { kept, dropped } = flags::sort(&self.compiler_args);
+        if let Some(flag) = dropped.first() {
             let why = format!("`compiler-args` cannot hold `{flag}`; pass it after `--`");
             return Err(Error::file(path, why));
         }
+        self.compiler_args = kept;
         self.baseline = self.baseline.map(|baseline| path.with_file_name("").join(baseline));
         self.path = Some(path.into());
         Ok(self)

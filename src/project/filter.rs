@@ -1,12 +1,8 @@
 //! Chooses the functions of a scan.
 
-use std::fmt;
-use std::str::FromStr;
-
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
-use serde::{Deserialize, Serialize};
 
-use super::{Error, digest};
+use super::Error;
 
 /// Globs for files and for the names of functions. An empty list of wanted ones takes all.
 #[derive(Clone)]
@@ -56,36 +52,4 @@ fn paths(patterns: &[String]) -> Result<GlobSet, Error> {
         set.add(build(&whole)?).add(build(&format!("{whole}/**"))?);
     }
     Ok(set.build()?)
-}
-
-/// One of `count` parts of a scan, counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Shard {
-    pub index: u32,
-    pub count: u32,
-}
-
-impl Shard {
-    /// Depends on the name alone, so that a function stays with its shard's cache as a project
-    /// changes, and every machine agrees.
-    pub fn holds(self, function: &str) -> bool {
-        let [a, b, c, d, ..] = digest::of_bytes(function.as_bytes());
-        u32::from_le_bytes([a, b, c, d]) % self.count + 1 == self.index
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
-        let valid = numbers.filter(|&(index, count)| (1..=count).contains(&index));
-        valid.map(|(index, count)| Shard { index, count }).ok_or("expected I/N with I from 1 to N")
-    }
-}
-
-impl fmt::Display for Shard {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}/{}", self.index, self.count)
-    }
 }

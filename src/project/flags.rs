@@ -163,14 +163,15 @@ const ARCHITECTURES: &[&str] = &[
     "x86_64",
 ];
 
-const DEEPEST_RESPONSE_FILE: usize = 16;
-const MOST_WORDS: usize = 1_000_000;
+/// For one command, with a file counted each time that it is named.
+const MOST_RESPONSE_FILES: usize = 1000;
+const MOST_RESPONSE_BYTES: usize = 16 << 20;
 
 /// Replaces each `@file` by the words in that file.
 pub fn expand(words: Vec<String>, directory: &Path) -> Result<Vec<String>, String> {
-    let mut expanded = Vec::new();
-    let mut pending: Vec<_> = words.into_iter().rev().map(|word| (word, 0)).collect();
-    while let Some((word, depth)) = pending.pop() {
+    let (mut expanded, mut files, mut bytes) = (Vec::new(), 0, 0);
+    let mut pending: Vec<_> = words.into_iter().rev().collect();
+    while let Some(word) = pending.pop() {
         let Some(name) = word.strip_prefix('@') else {
             expanded.push(word);
             continue;
@@ -179,14 +180,15 @@ pub fn expand(words: Vec<String>, directory: &Path) -> Result<Vec<String>, Strin
         if name.ends_with(".modmap") {
             continue;
         }
-        if depth == DEEPEST_RESPONSE_FILE || expanded.len() + pending.len() > MOST_WORDS {
+        let text = crate::text::read(&directory.join(name), MOST_RESPONSE_BYTES as u64)
+            .map_err(|cause| format!("cannot read the response file {name}: {cause}"))?;
+        (files, bytes) = (files + 1, bytes + text.len());
+        if files > MOST_RESPONSE_FILES || bytes > MOST_RESPONSE_BYTES {
             return Err(format!("the response file {name} includes itself, or is too large"));
         }
-        let text = crate::text::read(&directory.join(name), 16 << 20)
-            .map_err(|cause| format!("cannot read the response file {name}: {cause}"))?;
         let inner = shlex::split(&text)
             .ok_or_else(|| format!("a quote in the response file {name} is not closed"))?;
-        pending.extend(inner.into_iter().rev().map(|word| (word, depth + 1)));
+        pending.extend(inner.into_iter().rev());
     }
     Ok(expanded)
 }
@@ -204,7 +206,7 @@ pub fn of_command(words: &[String]) -> Vec<String> {
             flags.push("--driver-mode=g++".into());
         }
     }
-    flags.extend(keep(words));
+    flags.extend(sort(words).kept);
     flags
 }
 
@@ -217,30 +219,41 @@ pub fn compiler_name(program: &str) -> Option<(&str, &str)> {
     ["cc", "gcc", "clang", "c++", "g++", "clang++"].contains(&driver).then_some((prefix, driver))
 }
 
-/// Those of `words` that change the meaning of a source file.
-pub fn keep(words: &[String]) -> Vec<String> {
+/// The words of a command, by whether they change the meaning of a source file.
+#[derive(Default)]
+pub struct Sorted<'a> {
+    /// As clang is to get them.
+    pub kept: Vec<String>,
+    /// Without their values.
+    pub dropped: Vec<&'a str>,
+}
+
+pub fn sort(words: &[String]) -> Sorted<'_> {
     let mut words = words.iter().flat_map(|word| unwrapped(word));
-    let mut kept = Vec::new();
+    let mut sorted = Sorted::default();
     while let Some(word) = words.next() {
-        if DROPPED_WITH_VALUE.contains(&word) {
+        let kept = if DROPPED_WITH_VALUE.contains(&word) {
             words.next();
+            None
         } else if WITH_VALUE.contains(&word) {
             // clang would read a value that starts with `@` as a response file.
-            let value = words.next().filter(|value| !value.starts_with('@'));
-            match (word, value) {
-                ("--target", Some(value)) => kept.push(format!("--target={value}")),
-                (_, Some(value)) => kept.extend([word.into(), value.into()]),
-                (_, None) => {}
-            }
+            words.next().filter(|value| !value.starts_with('@')).map(|value| match word {
+                "--target" => vec![format!("--target={value}")],
+                _ => vec![word.into(), value.into()],
+            })
         } else if let Some(language) = word.strip_prefix("-x") {
             let language = if language.is_empty() { words.next() } else { Some(language) };
             let known = language.filter(|language| ["c", "c++"].contains(language));
-            kept.extend(known.map(|language| format!("-x{language}")));
-        } else if is_kept(word) {
-            kept.push(word.into());
+            known.map(|language| vec![format!("-x{language}")])
+        } else {
+            is_kept(word).then(|| vec![word.into()])
+        };
+        match kept {
+            Some(kept) => sorted.kept.extend(kept),
+            None => sorted.dropped.push(word),
         }
     }
-    kept
+    sorted
 }
 
 /// What a flag passes on to the preprocessor or to clang's front end.
@@ -261,6 +274,7 @@ fn is_kept(word: &str) -> bool {
         word.strip_prefix(flag).is_some_and(|rest| !flag.starts_with("--") || rest.starts_with('='))
     };
     PLAIN.contains(&word)
+        // Only `-target` itself takes a value; `-target-feature` and the like are other flags.
         || WITH_VALUE.iter().filter(|&&flag| flag != "-target").any(has_value)
         || PREFIXES.iter().any(|prefix| word.starts_with(prefix))
         || switches("-f", DIALECTS)

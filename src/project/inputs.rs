@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Error, Filter, Library, Project, database, normalize, shown};
 use crate::frontend::Unit;
+use crate::text::some_of;
 
 impl Project {
     /// Each input is a file to compile, a compilation database or a folder that holds one.
@@ -36,15 +37,15 @@ impl Project {
     }
 }
 
-/// The units of one whole program. Of a file that a database lists twice, the first command
-/// counts; `exclude` holds globs for a database's files.
+/// The units of one whole program, and the databases that list them. Of a file that is listed
+/// twice, the first command counts; `exclude` holds globs for a database's files.
 pub fn program_units(
     inputs: &[PathBuf],
     exclude: &[String],
     warnings: &mut Vec<String>,
-) -> Result<Vec<Unit>, Error> {
+) -> Result<(Vec<Unit>, Vec<PathBuf>), Error> {
     let filter = Filter::new(&[], exclude, &[])?;
-    let (mut units, mut seen) = (Vec::new(), BTreeSet::new());
+    let (mut units, mut databases, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
     for input in inputs {
         let Some(path) = database_of(input)? else {
             units.push(Unit::new(input));
@@ -56,8 +57,9 @@ pub fn program_units(
         }
         let taken = database.units.into_iter().filter(|unit| filter.takes_file(&shown(&unit.path)));
         units.extend(taken.filter(|unit| seen.insert(unit.path.clone())));
+        databases.push(path);
     }
-    Ok(units)
+    Ok((units, databases))
 }
 
 fn read(path: &Path, warnings: &mut Vec<String>) -> Result<database::Database, Error> {
@@ -65,10 +67,8 @@ fn read(path: &Path, warnings: &mut Vec<String>) -> Result<database::Database, E
     if database.units.is_empty() && database.failures.is_empty() {
         return Err(Error::file(path, "it lists no C or C++ file"));
     }
-    if let [first, rest @ ..] = &database.foreign[..] {
-        let more =
-            if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
-        warnings.push(format!("left out, as neither C nor C++: {first}{more}"));
+    if !database.foreign.is_empty() {
+        warnings.push(format!("left out, as neither C nor C++: {}", some_of(&database.foreign, 1)));
     }
     Ok(database)
 }

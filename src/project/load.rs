@@ -45,11 +45,10 @@ fn lower(
     let package = library.package.as_ref();
     let mut failures = Vec::new();
     let mut fail = |path: &Path, error: &frontend::Error| {
-        let message = match error {
-            frontend::Error::Compile { diagnostics, .. } => {
-                format!("it does not compile:\n{diagnostics}")
-            }
-            other => other.to_string(),
+        let message = if let frontend::Error::Compile { diagnostics, .. } = error {
+            format!("it does not compile:\n{diagnostics}")
+        } else {
+            error.to_string()
         };
         let file = library.file_name(path);
         failures.push(Failure { file, package: package.map(|it| it.name.clone()), message });
@@ -76,18 +75,34 @@ fn lower(
             }
             Err(error) => error,
         };
-        let named = match &error {
-            frontend::Error::Damaged { path, .. }
-            | frontend::Error::Target { path, .. }
-            | frontend::Error::DataModel { path, .. } => {
-                units.iter().rposition(|unit| unit.path == *path)
-            }
-            _ => None,
-        };
+        let named = culprit(&error).and_then(|path| units.iter().rposition(|it| it.path == *path));
         let lost = named.map_or(0..units.len(), |index| index..index + 1);
         units.drain(lost).for_each(|unit| fail(&unit.path, &error));
     }
     Lowered { slicer: None, failures, warnings: Vec::new() }
+}
+
+/// The unit without which the others may load.
+fn culprit(error: &frontend::Error) -> Option<&PathBuf> {
+    use frontend::Error;
+    match error {
+        Error::UnknownKind(path)
+        | Error::Read { path, .. }
+        | Error::Encoding { path, .. }
+        | Error::TooLarge { path, .. }
+        | Error::Compile { path, .. }
+        | Error::Damaged { path, .. }
+        | Error::NewerLlvm { path, .. }
+        | Error::Target { path, .. }
+        | Error::DataModel { path, .. }
+        | Error::Duplicate { second: path, .. } => Some(path),
+        Error::Timeout
+        | Error::NoInput
+        | Error::Tool { .. }
+        | Error::Scratch(_)
+        | Error::NoEntry(_)
+        | Error::AmbiguousEntry { .. } => None,
+    }
 }
 
 impl Library {

@@ -9,7 +9,6 @@ pub mod cargo;
 mod compile;
 mod config;
 mod database;
-mod digest;
 mod filter;
 mod flags;
 mod inputs;
@@ -17,18 +16,24 @@ mod load;
 mod pool;
 pub mod report;
 mod run;
+mod shard;
 mod slice;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 
 pub use cache::Cache;
 pub use config::Config;
-pub use filter::{Filter, Shard};
+pub use filter::Filter;
 pub use inputs::program_units;
 pub use pool::Budget;
 pub use run::{Progress, Settings, Stage, scan};
+pub use shard::Shard;
 
 use crate::frontend::Unit;
+
+const LARGEST_FILE: u64 = 1 << 30;
 
 /// What there is to scan.
 #[derive(Default)]
@@ -67,11 +72,15 @@ impl Error {
     fn file(path: &Path, why: impl ToString) -> Error {
         Error::File { path: path.into(), why: why.to_string() }
     }
+
+    fn version(path: &Path, found: u64, known: u32) -> Error {
+        Error::file(path, format!("it has version {found}, and this s2td reads version {known}"))
+    }
 }
 
 /// The text of a database, a report or a configuration file.
 fn read_text(path: &Path) -> Result<String, Error> {
-    crate::text::read(path, 1 << 30).map_err(|cause| Error::file(path, cause))
+    crate::text::read(path, LARGEST_FILE).map_err(|cause| Error::file(path, cause))
 }
 
 /// An absolute path with no `..` and no link among its folders. The file itself may be a link:

@@ -6,13 +6,14 @@
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 use std::os::unix::net::UnixStream;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{self, Pid, Signal, WaitOptions};
+use rustix::process::{Pid, Signal, getpid, kill_process};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+
+use crate::process::{self, memory};
 
 const TICK: Timespec = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
 /// How long a task may overrun, beside a quarter of its time, to give its own answer.
@@ -47,7 +48,7 @@ pub struct Pool {
 /// How many workers fit beside this process in `bytes`, if each is as large as this process and
 /// then uses up its budget.
 pub fn workers_within(bytes: u64, budget: Budget) -> usize {
-    let (resident, _) = memory(process::getpid());
+    let resident = memory(getpid()).resident;
     (bytes.saturating_sub(resident) / (resident + budget.bytes).max(1)).max(1) as usize
 }
 
@@ -87,6 +88,7 @@ impl Pool {
                     busy.push(running);
                     continue;
                 };
+                // What a worker still holds would count against its next task.
                 if result.is_ok() && running.worker.growth() < self.budget.bytes / 4 {
                     idle.push(running.worker);
                 }
@@ -133,27 +135,18 @@ impl Worker {
     fn fork<T: Serialize + Send>(work: &(dyn Fn(usize) -> T + Sync)) -> io::Result<Worker> {
         let (line, other_end) = UnixStream::pair()?;
         line.set_nonblocking(true)?;
-        let inherited_bytes = own_bytes(process::getpid());
-        match fork::fork()? {
-            fork::Fork::Parent(pid) => {
-                Ok(Worker { pid: Pid::from_raw(pid), line, inherited_bytes })
-            }
-            fork::Fork::Child => {
-                drop(line);
-                _ = process::set_parent_process_death_signal(Some(Signal::KILL));
-                // A panic must not unwind into the frames that belong to the parent.
-                _ = catch_unwind(AssertUnwindSafe(|| serve(other_end, work)));
-                signal_hook::low_level::exit(1)
-            }
-        }
+        let inherited_bytes = memory(getpid()).own;
+        // It serves until this process goes away.
+        let pid = process::fork(|| _ = serve(other_end, work))?;
+        Ok(Worker { pid: Some(pid), line, inherited_bytes })
     }
 
     fn growth(&self) -> u64 {
-        self.pid.map_or(0, own_bytes).saturating_sub(self.inherited_bytes)
+        self.pid.map_or(0, |pid| memory(pid).own).saturating_sub(self.inherited_bytes)
     }
 
     fn cause_of_death(&mut self) -> Loss {
-        let ended = self.pid.take().and_then(|pid| wait(pid)?.terminating_signal());
+        let ended = self.pid.take().and_then(process::wait);
         if ended == Some(Signal::KILL.as_raw()) { Loss::Killed } else { Loss::Crash }
     }
 }
@@ -161,14 +154,10 @@ impl Worker {
 impl Drop for Worker {
     fn drop(&mut self) {
         if let Some(pid) = self.pid {
-            _ = process::kill_process(pid, Signal::KILL);
-            wait(pid);
+            _ = kill_process(pid, Signal::KILL);
+            process::wait(pid);
         }
     }
-}
-
-fn wait(pid: Pid) -> Option<process::WaitStatus> {
-    Some(process::waitpid(Some(pid), WaitOptions::empty()).ok()??.1)
 }
 
 fn serve<T: Serialize + Send>(
@@ -182,19 +171,6 @@ fn serve<T: Serialize + Send>(
         let result = crate::on_large_stack(|| work(usize::from_le_bytes(task)));
         line.write_all((serde_json::to_string(&result)? + "\n").as_bytes())?;
     }
-}
-
-/// The resident bytes of a process, and how many of them files back.
-fn memory(pid: Pid) -> (u64, u64) {
-    let sizes = std::fs::read_to_string(format!("/proc/{}/statm", pid.as_raw_nonzero()));
-    let pages = |field| sizes.as_ref().ok()?.split(' ').nth(field)?.parse::<u64>().ok();
-    let bytes = |field| pages(field).unwrap_or(0) * rustix::param::page_size() as u64;
-    (bytes(1), bytes(2))
-}
-
-fn own_bytes(pid: Pid) -> u64 {
-    let (resident, of_files) = memory(pid);
-    resident.saturating_sub(of_files)
 }
 
 #[cfg(test)]
@@ -229,7 +205,7 @@ mod tests {
                 let _ballast = std::hint::black_box(vec![1_u8; 100 << 20]);
                 hang()
             }
-            2 => process::kill_process(process::getpid(), Signal::KILL).map_or(0, |()| hang()),
+            2 => kill_process(getpid(), Signal::KILL).map_or(0, |()| hang()),
             _ => 7,
         });
         assert_eq!(results, [Err(Loss::Crash), Err(Loss::Memory), Err(Loss::Killed), Ok(7)]);

@@ -7,7 +7,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::digest::{Digest, Hasher};
+use crate::digest::{Digest, Hasher};
 use crate::ir::{
     Block, Expression, Function, FunctionId, Global, GlobalId, Instruction, Location, Operand,
     Origin, Program, RecordId, Site, Source, Terminator,

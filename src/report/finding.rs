@@ -1,9 +1,9 @@
 //! A bug in the terms of its source: plain data that every output format reads.
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use super::{Place, Sources};
+use crate::digest;
 use crate::evidence::interpreter::{Bug, Drawn};
 use crate::ir::InputKind;
 use crate::property::Kind;
@@ -103,7 +103,7 @@ impl Finding {
         let code =
             source.as_ref().map_or(line.to_string(), |text| text.split_whitespace().collect());
         let parts = [&self.kind.name(), file, function.as_deref().unwrap_or(""), &code];
-        sha256(parts.join("\0").as_bytes())[..32].into()
+        digest::hex(&digest::of_bytes(parts.join("\0").as_bytes())[..16])
     }
 }
 
@@ -116,9 +116,4 @@ fn input(sources: &Sources, drawn: &Drawn) -> Input {
         InputKind::Environment => "the environment".into(),
     };
     Input { name, value: drawn.text(), location: sources.place(drawn.at, Some(drawn.function)) }
-}
-
-/// In lower-case hexadecimal.
-pub fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -14,6 +14,20 @@ use crate::text::printable;
 const SHORT_PATH: usize = 12;
 const INPUT_SITES: usize = 8;
 const VALUES_OF_A_SITE: usize = 12;
+/// The characters of a line's code and of its effects in the table of a run.
+const CODE_WIDTH: usize = 48;
+const EFFECTS_WIDTH: usize = 80;
+/// A longer cell does not widen its column.
+const WIDEST_COLUMN: usize = 200;
+
+/// By its ANSI code.
+#[derive(Clone, Copy)]
+enum Color {
+    Red = 31,
+    Green = 32,
+    Yellow = 33,
+    Cyan = 36,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Style {
@@ -26,9 +40,9 @@ impl Style {
         if self.color { Renderer::styled() } else { Renderer::plain() }.render(groups) + "\n"
     }
 
-    /// `word` in bold and in the ANSI colour `color`.
-    fn paint(self, color: u8, word: &str) -> String {
-        if self.color { format!("\x1b[1;{color}m{word}\x1b[0m") } else { word.into() }
+    /// `word` in bold and in `color`.
+    fn paint(self, color: Color, word: &str) -> String {
+        if self.color { format!("\x1b[1;{}m{word}\x1b[0m", color as u8) } else { word.into() }
     }
 
     fn limit(self, short: usize) -> usize {
@@ -42,20 +56,20 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
         Verdict::Safe => {
             let assumed =
                 report.assumptions.iter().map(|text| format!("  - {}\n", printable(text)));
-            let (assumed, safe) = (assumed.collect::<String>(), style.paint(32, "safe"));
+            let (assumed, safe) = (assumed.collect::<String>(), style.paint(Color::Green, "safe"));
             format!("assuming that\n{assumed}{safe}: no run has {}\n", excluded(checks))
         }
         Verdict::Unsafe { violation } => {
             let (name, at) = (violation.kind.name(), printable(&violation.location.to_string()));
-            let verdict = style.paint(31, "unsafe");
+            let verdict = style.paint(Color::Red, "unsafe");
             let help = format!(
                 "{}: `--reproducer FILE.c` makes it happen natively; `s2td explain {name}` says more",
-                style.paint(36, "help")
+                style.paint(Color::Cyan, "help")
             );
             format!("{}{help}\n\n{verdict}: {name} at {at}\n", finding(violation, style))
         }
         Verdict::Unknown { reason, location } => {
-            let (reason, verdict) = (printable(reason), style.paint(33, "unknown"));
+            let (reason, verdict) = (printable(reason), style.paint(Color::Yellow, "unknown"));
             let diagnostic = location.as_ref().map(|at| {
                 let title =
                     Group::with_title(Level::WARNING.primary_title("the analysis ends here"));
@@ -91,27 +105,23 @@ pub fn finding(finding: &Finding, style: Style) -> String {
         groups.push(located(Group::with_title(title), &related.location));
     }
     let mut text = style.render(&groups);
-    let mut section = |color, label, heading: String, rows: Vec<[String; 3]>| {
-        text += &format!("{}: {heading}\n{}", style.paint(color, label), table(&rows));
+    let mut note = |heading: &str, rows: Vec<[String; 3]>| {
+        text += &format!("{}: {heading}\n{}", style.paint(Color::Green, "note"), table(&rows));
     };
     if !finding.inputs.is_empty() {
-        section(32, "note", "with these inputs".into(), inputs(finding, style));
+        note("with these inputs", inputs(finding, style));
     }
     if finding.reads_uninitialized_memory {
-        section(32, "note", "the run depends on memory that was never written".into(), Vec::new());
+        note("the run depends on memory that was never written", Vec::new());
     }
     let skipped = finding.trace.len().saturating_sub(style.limit(SHORT_PATH));
     let path = finding.trace[skipped..].iter().map(|step| {
         let code = step.location.source.as_deref().unwrap_or("").trim();
-        [step.location.to_string(), shorten(code, 48), shorten(&step.effects.join(", "), 80)]
+        let effects = shorten(&step.effects.join(", "), EFFECTS_WIDTH);
+        [step.location.to_string(), shorten(code, CODE_WIDTH), effects]
     });
     let whole = skipped == 0 && !finding.trace_truncated;
-    section(
-        32,
-        "note",
-        if whole { "the run" } else { "the end of the run" }.into(),
-        path.collect(),
-    );
+    note(if whole { "the run" } else { "the end of the run" }, path.collect());
     text
 }
 
@@ -184,8 +194,10 @@ fn shorten(text: &str, most: usize) -> String {
 }
 
 fn table(rows: &[[String; 3]]) -> String {
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let width = |column: usize| {
+        let widths = rows.iter().map(|row| row[column].chars().count());
+        widths.filter(|&width| width <= WIDEST_COLUMN).max().unwrap_or(0)
+    };
     let (first, second) = (width(0), width(1));
     let line =
         |[a, b, c]: &[String; 3]| printable(format!("  {a:first$}  {b:second$}  {c}").trim_end());

@@ -8,9 +8,10 @@ use super::{Finding, Place, explain};
 
 /// How many steps of a trace a code flow keeps.
 const FLOW_STEPS: usize = 100;
+const FINGERPRINT: &str = "s2td/v1";
 
 /// A log of one run. `undecided` tells what was not analysed to the end, and where.
-pub fn log(findings: &[Finding], undecided: &[(&str, Option<&Place>)]) -> Value {
+pub fn log(findings: &[&Finding], undecided: &[(String, Option<&Place>)]) -> Value {
     let kinds: BTreeMap<_, _> = findings.iter().map(|f| (f.kind.name(), f.kind)).collect();
     let rules = kinds.iter().map(|(name, &kind)| {
         json!({
@@ -51,6 +52,13 @@ pub fn log(findings: &[Finding], undecided: &[(&str, Option<&Place>)]) -> Value 
     })
 }
 
+/// The [`Finding::fingerprint`] of each result, if `log` is SARIF.
+pub fn fingerprints(log: &Value) -> Option<Vec<String>> {
+    let results = log["runs"].as_array()?.iter().filter_map(|run| run["results"].as_array());
+    let prints = results.flatten().filter_map(|it| it["partialFingerprints"][FINGERPRINT].as_str());
+    Some(prints.filter_map(|print| print.split(':').next()).map(String::from).collect())
+}
+
 fn result(finding: &Finding, fingerprint: String) -> Value {
     let related = finding.related.iter().map(|r| location(&r.location, Some(&r.message)));
     let steps =
@@ -67,7 +75,7 @@ fn result(finding: &Finding, fingerprint: String) -> Value {
         "locations": [location(&finding.location, None)],
         "relatedLocations": related.collect::<Vec<_>>(),
         "codeFlows": [{"threadFlows": [{"locations": steps.chain([end]).collect::<Vec<_>>()}]}],
-        "partialFingerprints": {"s2td/v1": fingerprint},
+        "partialFingerprints": {FINGERPRINT: fingerprint},
     })
 }
 

@@ -37,6 +37,21 @@ fn a_reproducer_lets_the_repaired_program_pass() {
 }
 
 #[test]
+fn a_reproducer_builds_c_and_cxx_with_the_flags_of_a_database() {
+    let scratch = Scratch::with("drop.c", "#include <drop.h>\nvoid drop(void *new) { free(new); }");
+    scratch.write("drop.h", "#include <stdlib.h>");
+    let main = "extern \"C\" { void drop(void *), *malloc(__SIZE_TYPE__); }
+        int main() { void *p = malloc(1); drop(p); drop(p); }";
+    scratch.write("main.cpp", main);
+    std::fs::create_dir(scratch.path("build")).unwrap();
+    let database = r#"[{"directory": ".", "file": "../drop.c", "command": "cc -I.."},
+                       {"directory": ".", "file": "../main.cpp", "command": "c++"}]"#;
+    scratch.write("build/compile_commands.json", database);
+    scratch.run("verify build --reproducer crash.c").exits(1);
+    assert!(scratch.reproduce("crash.c").contains("double-free"));
+}
+
+#[test]
 fn both_witnesses_give_the_input_and_the_target() {
     let scratch = verify_awkward(&["--witness", "w.graphml", "--witness", "w.yml"]);
     let hash: String =
@@ -150,4 +165,7 @@ fn pages_follow_the_keyboard_in_a_browser() {
     let state =
         "[document.querySelectorAll('#links .edge').length > 0, byId('detail-title').textContent]";
     assert!(browse(&scratch, "proof.html", &["End", "Home"], state).contains("true,Node 0"));
+    let state = "[byId('list').scrollWidth <= byId('list').clientWidth,
+                  data.tree.nodes.every((node) => byId('list').textContent.includes(node.formula))]";
+    assert!(browse(&scratch, "proof.html", &[], state).contains("true,true"));
 }

@@ -96,10 +96,7 @@ fn the_sarif_of_a_scan_fits_the_schema() {
     scratch.write("bad.c", "oops");
     scratch.write("known", scan(&scratch, "--function twice --format json").stdout);
     let log = scan(&scratch, "bad.c --baseline known --format sarif").exits(1).json();
-    let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
-    compiler.add_resource("urn:sarif", crate::reports::sarif_schema()).unwrap();
-    let schema = compiler.compile("urn:sarif", &mut schemas).unwrap();
-    schemas.validate(&log, schema).unwrap_or_else(|error| panic!("{error:#}"));
+    assert_eq!(crate::reports::sarif_validator()(&log), Ok(()));
     let run = &log["runs"][0];
     assert_eq!([0, 1].map(|at| &run["results"][at]["baselineState"]), ["unchanged", "new"]);
     assert_eq!(run["invocations"][0]["toolExecutionNotifications"].as_array().unwrap().len(), 2);

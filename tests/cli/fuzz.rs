@@ -53,3 +53,17 @@ fn damaged_proofs() {
     scratch.run("verify safe.c --proof proof").exits(0);
     survives(&scratch, "proof", "check-proof proof safe.c --timeout 5 --memory-limit 2000");
 }
+
+#[test]
+fn damaged_reports_and_baselines() {
+    let scratch = Scratch::with("bug.c", BUGGY);
+    for format in ["json", "sarif"] {
+        let options = format!("--function-timeout 30 --shard 1/1 --format {format}");
+        scratch.write(format, scratch.scan(&format!("bug.c {options}")).exits(1).stdout);
+    }
+    scratch.write("whole", scratch.read("json"));
+    survives(&scratch, "json", "merge json --verbose --html page");
+    scratch.write("json", scratch.read("whole"));
+    survives(&scratch, "json", "merge json --baseline json --format sarif");
+    survives(&scratch, "sarif", "merge whole --baseline sarif");
+}

@@ -19,8 +19,10 @@ fn hanging() -> Scratch {
 
 /// Starts `s2td`, and returns once it is reading the pipe.
 fn start(scratch: &Scratch, args: &[&str]) -> (Child, File) {
-    let mut command = scratch.s2td();
+    // The tests themselves may run with signals ignored, as a background job does.
+    let mut command = scratch.command("env");
     command
+        .args(["--default-signal", env!("CARGO_BIN_EXE_s2td")])
         .args(args)
         .env("TMPDIR", scratch.path("tmp"))
         .stdout(Stdio::piped())
@@ -59,12 +61,26 @@ fn the_time_limit_holds_while_our_own_code_hangs() {
 #[test]
 fn an_interrupt_leaves_no_process_and_no_file() {
     let scratch = hanging();
-    let (mut child, _pipe) = start(&scratch, &["verify", "hang.c"]);
-    assert!(processes(&scratch).len() >= 3);
-    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-    assert_eq!(child.wait().unwrap().signal(), Some(Signal::INT.as_raw()));
-    assert_eq!(processes(&scratch), []);
-    assert_eq!(scratch.path("tmp").read_dir().unwrap().count(), 0);
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        let (mut child, _pipe) = start(&scratch, &["verify", "hang.c"]);
+        assert!(processes(&scratch).len() >= 3);
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
+        assert_eq!(processes(&scratch), []);
+        assert_eq!(scratch.path("tmp").read_dir().unwrap().count(), 0);
+    }
+}
+
+#[test]
+fn a_signal_that_the_caller_ignores_stays_ignored() {
+    let scratch = hanging();
+    let mut nohup = scratch.command("nohup");
+    nohup.args([env!("CARGO_BIN_EXE_s2td"), "verify", "hang.c"]);
+    let mut child = nohup.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let pipe = File::options().write(true).open(scratch.path("pipe")).unwrap();
+    kill_process(Pid::from_child(&child), Signal::HUP).unwrap();
+    drop(pipe);
+    assert_eq!(child.wait().unwrap().code(), Some(0));
 }
 
 #[test]
@@ -100,8 +116,10 @@ fn a_closed_pipe_is_quiet() {
 #[test]
 fn a_full_disk_is_an_error() {
     let scratch = Scratch::with("bug.c", BUGGY);
-    let full = File::options().write(true).open("/dev/full").unwrap();
-    Finished::of(scratch.s2td().args(["verify", "bug.c"]).stdout(full)).is_refused("No space left");
+    for args in [&["verify", "bug.c"][..], &["--help"]] {
+        let full = File::options().write(true).open("/dev/full").unwrap();
+        Finished::of(scratch.s2td().args(args).stdout(full)).is_refused("No space left");
+    }
     assert!(
         scratch
             .run("verify bug.c --html /dev/full")

@@ -45,7 +45,7 @@ fn a_long_run_is_shrunk() {
 }
 
 /// OASIS's schema, from the copy in the package serde-sarif.
-pub fn sarif_schema() -> Value {
+fn sarif_schema() -> Value {
     let mut cargo = std::process::Command::new(env!("CARGO"));
     let metadata =
         Finished::of(cargo.args(["metadata", "--format-version=1", "--locked"])).exits(0).json();
@@ -56,18 +56,24 @@ pub fn sarif_schema() -> Value {
         .unwrap()
 }
 
-#[test]
-fn sarif_fits_its_schema() {
+/// A test of whether a log fits the schema.
+pub fn sarif_validator() -> impl Fn(&Value) -> Result<(), String> {
     let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
     compiler.enable_format_assertions();
     compiler.add_resource("urn:sarif", sarif_schema()).unwrap();
     let schema = compiler.compile("urn:sarif", &mut schemas).unwrap();
+    move |log| schemas.validate(log, schema).map_err(|error| format!("{error:#}"))
+}
+
+#[test]
+fn sarif_fits_its_schema() {
+    let validate = sarif_validator();
     let scratch = Scratch::with("a bug é.c", BUGGY);
     scratch.write("asm.c", "int main(void) { __asm__(\"cpuid\"); }");
     let mut found = scratch.run("verify 'a bug é.c' --format sarif").exits(1).json();
     let undecided = scratch.run("verify asm.c --format sarif").exits(3).json();
     for log in [&found, &undecided] {
-        schemas.validate(log, schema).unwrap_or_else(|error| panic!("{error:#}"));
+        assert_eq!(validate(log), Ok(()));
     }
     let result = &mut found["runs"][0]["results"][0];
     assert_eq!(
@@ -76,7 +82,7 @@ fn sarif_fits_its_schema() {
     );
     assert!(result["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap().len() > 4);
     result["level"] = json!("grave");
-    assert!(schemas.validate(&found, schema).is_err());
+    assert!(validate(&found).is_err());
 }
 
 #[test]

@@ -94,6 +94,8 @@ fn every_dialect_of_a_database_is_read() {
     assert_eq!(scratch.path("build").read_dir().unwrap().count(), 3);
     scratch.run("verify build").is_refused("`main` is defined in both");
     scratch.run("verify build --exclude meson.c").exits(0);
+    let over_it = "verify build --exclude meson.c --html build/compile_commands.json";
+    scratch.run(over_it).is_refused("it is an input");
 }
 
 #[test]
@@ -119,6 +121,12 @@ fn bad_input_is_refused_with_its_cause() {
     scratch.write("typo.toml", "exlude = []");
     scratch.write("later.toml", "version = 2");
     scratch.write("plugin.toml", "compiler-args = ['-fplugin=x.so']");
+    scratch.write("hidden.toml", "compiler-args = ['-I', '-fplugin=x.so', '-fplugin=x.so']");
+    scratch.write("wide.json", r#"[{"directory": ".", "file": "a.c", "command": "cc @0"}]"#);
+    for level in 0..9 {
+        scratch.write(&level.to_string(), format!("@{} ", level + 1).repeat(100));
+    }
+    scratch.write("9", "");
     scratch.write("later.json", r#"{"version": 2}"#);
     for (args, cause) in [
         ("missing.c", "missing.c"),
@@ -126,9 +134,11 @@ fn bad_input_is_refused_with_its_cause() {
         ("cut.json", "not a compilation database"),
         ("empty.json", "no C or C++"),
         ("loop.json", "includes itself"),
+        ("wide.json", "too large"),
         ("a.c --config typo.toml", "exlude"),
         ("a.c --config later.toml", "version 2"),
         ("a.c --config plugin.toml", "-fplugin"),
+        ("a.c --config hidden.toml", "-fplugin"),
         ("a.c --baseline later.json", "version 2"),
         ("a.c --baseline empty.json", "not a report"),
         ("a.c --shard 3/2", "from 1 to N"),
@@ -151,7 +161,10 @@ fn globs_and_the_configuration_choose_the_functions() {
     };
     assert_eq!(names("--include 'src/*.c'"), ["src/a.c a_one", "src/a.c a_two"]);
     assert_eq!(names("--exclude vendor --function '*_two'"), ["src/a.c a_two"]);
-    scratch.write("s2td.toml", "exclude = ['a.c', 'tests/']\ncompiler-args = ['-DNAME=b']");
+    scratch.write(
+        "s2td.toml",
+        "exclude = ['a.c', 'tests/']\ncompiler-args = ['-x', 'c', '-Wp,-DNAME=b']",
+    );
     assert_eq!(names(""), ["src/vendor/b.c b"]);
     assert!(!scratch.scan("src/vendor/b.c tests/c.c").exits(0).stderr.contains("c.c"));
 }
@@ -228,6 +241,8 @@ fn merged_shards_equal_one_run() {
     }
     scratch.run("merge 1.json 3.json").is_refused("shard 2/3 is missing");
     scratch.run("merge 1.json 1.json").is_refused("also in");
+    scratch.write("4.json", scratch.read("3.json").replace("\"index\": 3", "\"index\": 4"));
+    scratch.run("merge 1.json 2.json 3.json 4.json").is_refused("no shard 4/3");
     scratch.write("2.json", scan("--shard 2/3 --format json --function top").stdout);
     scratch.run("merge 1.json 2.json 3.json").is_refused("not of the same scan");
 }

@@ -8,10 +8,11 @@ use object::read::archive::ArchiveFile;
 
 use super::build::{Built, Script};
 use super::record::{Recipe, recipes};
+use crate::digest::{self, Digest};
 use crate::frontend::Unit;
 use crate::project::Library;
-use crate::project::digest::{self, Digest};
 use crate::project::report::Package;
+use crate::text::some_of;
 
 /// The C and C++ runtimes, which every program has and s2td models.
 const RUNTIMES: [&str; 12] =
@@ -107,19 +108,12 @@ impl Tracer {
             return;
         };
         let foreign = members.iter().filter(|(member, bytes)| !self.follow(member, bytes));
-        let foreign: Vec<_> = foreign.map(|(member, _)| member.display()).collect();
-        match &foreign[..] {
-            [] => {}
-            _ if foreign.len() == members.len() => {
-                self.unchecked.push(format!("the prebuilt `{name}`"))
-            }
-            [first, rest @ ..] => {
-                let more =
-                    if rest.is_empty() { "".into() } else { format!(" and {} more", rest.len()) };
-                self.unchecked
-                    .push(format!("assembly or prebuilt code in `{name}` ({first}{more})"))
-            }
-        }
+        let foreign: Vec<_> = foreign.map(|(member, _)| member.display().to_string()).collect();
+        self.unchecked.extend(match foreign.len() {
+            0 => None,
+            all if all == members.len() => Some(format!("the prebuilt `{name}`")),
+            _ => Some(format!("assembly or prebuilt code in `{name}` ({})", some_of(&foreign, 1))),
+        });
     }
 
     /// Takes the sources of a file with these bytes. False if no recipe made it.

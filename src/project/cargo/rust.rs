@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::build::{self, Built};
 use super::{Workspace, shims};
+use crate::digest;
 use crate::frontend::{RUSTC_FLAGS, Unit};
-use crate::project::{Error, digest};
+use crate::project::Error;
 
 /// The crate that holds the entry.
 #[derive(Debug)]
@@ -18,7 +19,7 @@ pub enum Root {
 /// The bitcode of `root` and of its dependencies.
 pub fn build(workspace: &Workspace, root: &Root) -> Result<(Vec<Unit>, Built), Error> {
     // Cargo does not see the flags that a wrapper adds, so each set of them has its own folder.
-    let folder = workspace.folder.join(format!("verify-{}", short_name(&RUSTC_FLAGS)));
+    let folder = workspace.folder.join(format!("verify-{}", digest::short_name(&RUSTC_FLAGS)));
     let wrapper = folder.join("rustc-wrapper");
     shims::write_script(&wrapper, &wrapper_text()).map_err(|it| Error::file(&wrapper, it))?;
     let mut command = workspace.build_command("rustc", &folder)?;
@@ -35,7 +36,7 @@ pub fn build(workspace: &Workspace, root: &Root) -> Result<(Vec<Unit>, Built), E
     // builds the binary every time, so a file that is named here is never stale.
     let own = (!matches!(root, Root::Library)).then(|| {
         let choice = (command.get_args().collect::<Vec<_>>(), std::env::current_dir().ok());
-        folder.join(format!("root-{}.bc", short_name(&choice)))
+        folder.join(format!("root-{}.bc", digest::short_name(&choice)))
     });
     command.args(own.iter().map(|path| format!("--emit=llvm-bc={}", path.display())));
     let built = build::run(command, &folder.join(workspace.triple()))?;
@@ -43,10 +44,6 @@ pub fn build(workspace: &Workspace, root: &Root) -> Result<(Vec<Unit>, Built), E
     let mut paths: Vec<_> = files.filter_map(|file| bitcode_beside(file)).collect();
     paths.dedup();
     Ok((own.into_iter().chain(paths).map(Unit::new).collect(), built))
-}
-
-fn short_name(value: &impl std::fmt::Debug) -> String {
-    digest::hex(&digest::of(value)[..4])
 }
 
 /// Adds the flags where cargo itself compiles a crate for the target, and so not in the probes of

@@ -1,13 +1,13 @@
 //! Puts a recording script in front of every C and C++ compiler that a build script may run.
 
 use std::collections::BTreeSet;
-use std::fs::{self, Permissions};
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
+use std::{fs, io};
 
-use crate::project::{digest, flags};
+use crate::project::flags;
+use crate::text::shell_word;
+use crate::{digest, files};
 
 /// These may answer from a cache or from another machine, and never run the compiler.
 const LAUNCHERS: [&str; 6] = ["buildcache", "cachepot", "ccache", "distcc", "icecc", "sccache"];
@@ -40,7 +40,7 @@ pub fn install(cargo: &mut Command, root: &Path) -> io::Result<()> {
         else {
             continue;
         };
-        let folder = root.join(format!("compiler-{}", &digest::hex(&digest::of(&compiler))[..8]));
+        let folder = root.join(format!("compiler-{}", digest::short_name(&compiler)));
         let shim = folder.join(Path::new(compiler).file_name().unwrap_or_default());
         write(&shim, compiler)?;
         let words = [shim.to_string_lossy().into_owned()].into_iter().chain(rest);
@@ -79,20 +79,10 @@ fn file_names(folder: &Path) -> Vec<String> {
 
 /// As one word of a shell script.
 fn quoted(path: &Path) -> io::Result<String> {
-    let word = path.to_str().and_then(|text| shlex::try_quote(text).ok());
-    word.map(String::from).ok_or_else(|| io::Error::other("cargo needs a path in UTF-8"))
+    path.to_str().map(shell_word).ok_or_else(|| io::Error::other("cargo needs a path in UTF-8"))
 }
 
 /// Writes a shell script in one step, since another build may be running it.
 pub fn write_script(path: &Path, body: &str) -> io::Result<()> {
-    let text = format!("#!/bin/sh\n{body}");
-    if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
-        return Ok(());
-    }
-    let folder: PathBuf = path.with_file_name("");
-    fs::create_dir_all(&folder)?;
-    let mut file =
-        tempfile::Builder::new().permissions(Permissions::from_mode(0o755)).tempfile_in(folder)?;
-    file.write_all(text.as_bytes())?;
-    file.into_temp_path().persist(path).map_err(|failure| failure.error)
+    files::provide(path, format!("#!/bin/sh\n{body}").as_bytes(), 0o755)
 }

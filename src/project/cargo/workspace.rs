@@ -8,7 +8,8 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::{Root, shims};
-use crate::project::{Cache, Config, Error, digest, read_text};
+use crate::project::{Config, Error, read_text};
+use crate::{digest, files};
 
 /// What the user asks of cargo.
 pub struct Invocation {
@@ -22,7 +23,7 @@ pub struct Invocation {
 }
 
 pub struct Workspace {
-    pub(super) invocation: Invocation,
+    invocation: Invocation,
     metadata: Metadata,
     target: String,
     pub(super) root: PathBuf,
@@ -64,14 +65,8 @@ impl Workspace {
         let root =
             metadata.workspace_root.canonicalize().unwrap_or(metadata.workspace_root.clone());
         let own_folder = || {
-            let name = digest::hex(&digest::of_bytes(root.as_os_str().as_encoded_bytes())[..8]);
-            Some(
-                cache
-                    .map(PathBuf::from)
-                    .or_else(Cache::default_folder)?
-                    .join("cargo-v1")
-                    .join(name),
-            )
+            let cache = cache.map(PathBuf::from).or_else(files::cache_folder)?;
+            Some(cache.join("cargo-v1").join(digest::short_name(&root)))
         };
         let folder =
             invocation.target_dir.as_ref().map(|it| it.join("s2td-v1")).or_else(own_folder);

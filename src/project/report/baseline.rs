@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::{Error, Report, read_json};
+use crate::report::sarif;
 
 /// How many findings of each fingerprint are known.
 pub struct Baseline(BTreeMap<String, usize>);
@@ -12,12 +13,8 @@ impl Baseline {
     /// Reads a scan's JSON or SARIF.
     pub fn read(path: &Path) -> Result<Baseline, Error> {
         let json = read_json(path)?;
-        let fingerprints: Vec<String> = match json["runs"].as_array() {
-            Some(runs) => {
-                let results = runs.iter().filter_map(|run| run["results"].as_array()).flatten();
-                let prints = results.filter_map(|it| it["partialFingerprints"]["s2td/v1"].as_str());
-                prints.filter_map(|print| print.split(':').next()).map(String::from).collect()
-            }
+        let fingerprints = match sarif::fingerprints(&json) {
+            Some(fingerprints) => fingerprints,
             None => {
                 let findings = Report::from_json(json, path)?.findings;
                 findings.into_iter().map(|found| found.fingerprint).collect()

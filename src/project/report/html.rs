@@ -2,7 +2,8 @@
 
 use super::{Found, Function, Report, human};
 use crate::report::Place;
-use crate::text::printable;
+use crate::report::html::document;
+use crate::text::printable_lines;
 
 pub fn page(report: &Report) -> String {
     let reasons = report.reasons().into_iter().map(|(reason, count)| format!("{count}: {reason}"));
@@ -11,21 +12,19 @@ pub fn page(report: &Report) -> String {
         list("Reasons for undecided", reasons),
         list("Assumptions", report.assumptions.iter().cloned()),
     ];
-    format!(
+    let body = format!(
         include_str!("page.html"),
-        style = include_str!("page.css"),
-        script = include_str!("page.js"),
         summary = text(&human::summary(report)),
         findings = report.findings.iter().map(finding).collect::<String>(),
         lists = lists.concat(),
         functions = report.functions.iter().map(function).collect::<String>(),
-    )
+    );
+    document("s2td scan", include_str!("page.css"), &body, include_str!("page.js"))
 }
 
 /// Everything that comes from the program passes through here.
 fn text(raw: &str) -> String {
-    let lines: Vec<_> = raw.lines().map(printable).collect();
-    quick_xml::escape::escape(lines.join("\n")).into_owned()
+    quick_xml::escape::escape(printable_lines(raw)).into_owned()
 }
 
 fn list(title: &str, items: impl IntoIterator<Item = String>) -> String {

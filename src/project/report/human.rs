@@ -2,7 +2,7 @@
 
 use super::{Found, Function, NO_SOURCES, Report, Status};
 use crate::report::human::{self, Style};
-use crate::text::printable;
+use crate::text::{printable, some_of};
 
 /// How many are named without `--verbose`.
 const REASONS: usize = 5;
@@ -84,13 +84,10 @@ pub fn provenance(found: &Found) -> String {
     if let (Some(name), Some(version)) = (&found.package, &found.package_version) {
         text += &format!(" of {name} {version}");
     }
-    let others: Vec<_> = found.reached_from.iter().filter(|name| **name != found.entry).collect();
-    let named: Vec<_> = others.iter().take(CALLERS).map(|name| format!("`{name}`")).collect();
-    if !named.is_empty() {
-        text += &format!("; it is also reached from {}", named.join(", "));
-    }
-    if others.len() > named.len() {
-        text += &format!(" and {} more", others.len() - named.len());
+    let others = found.reached_from.iter().filter(|name| **name != found.entry);
+    let others: Vec<_> = others.map(|name| format!("`{name}`")).collect();
+    if !others.is_empty() {
+        text += &format!("; it is also reached from {}", some_of(&others, CALLERS));
     }
     if !found.is_new() {
         text += "; it is in the baseline";

@@ -12,6 +12,9 @@ pub fn merge(paths: &[PathBuf]) -> Result<Report, Error> {
     for path in paths {
         let report = Report::read(path)?;
         let shard = report.shard.unwrap_or(Shard { index: 1, count: 1 });
+        if !shard.exists() {
+            return Err(Error::file(path, format!("there is no shard {shard}")));
+        }
         let (count, model) = *first.get_or_insert((shard.count, path));
         // A shard that ran out of time while it compiled does not know the whole scope.
         let is_comparable = report.complete && !merged.scope.is_empty();

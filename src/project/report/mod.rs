@@ -4,6 +4,7 @@ mod baseline;
 pub mod html;
 pub mod human;
 mod merge;
+pub mod sarif;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -16,7 +17,7 @@ use serde_json::Value;
 
 use super::{Error, Shard, read_text};
 use crate::property::Kind;
-use crate::report::{Finding, Place, sarif};
+use crate::report::{Finding, Place};
 
 const VERSION: u32 = 1;
 
@@ -211,8 +212,7 @@ impl Report {
 
     fn from_json(json: Value, path: &Path) -> Result<Report, Error> {
         if let Some(version) = json["version"].as_u64().filter(|&it| it != u64::from(VERSION)) {
-            let why = format!("it has version {version}, and this s2td reads version {VERSION}");
-            return Err(Error::file(path, why));
+            return Err(Error::version(path, version, VERSION));
         }
         serde_json::from_value(json).map_err(|cause| not_a_report(path, &cause))
     }
@@ -261,29 +261,6 @@ impl Report {
         let unchecked = self.packages.iter().flat_map(Package::gaps);
         let unfinished = (!self.complete).then(|| "the scan ended before it was done".to_owned());
         self.failures.iter().map(ToString::to_string).chain(unchecked).chain(unfinished).collect()
-    }
-
-    pub fn sarif(&self) -> Value {
-        let findings: Vec<_> = self.findings.iter().map(|found| found.finding.clone()).collect();
-        let undecided = self.functions.iter().filter_map(|function| match &function.status {
-            Status::Undecided { reason, location } => {
-                Some((format!("`{}` is undecided: {reason}", function.name), Some(location)))
-            }
-            Status::Proved { .. } | Status::Bug => None,
-        });
-        let notes: Vec<_> = self.gaps().into_iter().map(|it| (it, None)).chain(undecided).collect();
-        let notes: Vec<_> = notes.iter().map(|(text, at)| (text.as_str(), *at)).collect();
-        let mut log = sarif::log(&findings, &notes);
-        for (index, found) in self.findings.iter().enumerate() {
-            let result = &mut log["runs"][0]["results"][index];
-            if let Some(known) = found.in_baseline {
-                result["baselineState"] = if known { "unchanged" } else { "new" }.into();
-            }
-            if let (Some(name), Some(version)) = (&found.package, &found.package_version) {
-                result["properties"]["package"] = format!("{name} {version}").into();
-            }
-        }
-        log
     }
 }
 

@@ -1,4 +1,3 @@
-"use strict";
 document.getElementById("filter").oninput = (event) => {
   const words = event.target.value.toLowerCase().split(/\s+/);
   for (const row of document.getElementById("functions").rows) {

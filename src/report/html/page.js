@@ -1,5 +1,4 @@
 // What both views share: a list to move through, and the source beside it.
-"use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 

@@ -1,6 +1,8 @@
 
 // A proof: its tree in depth-first order, with the back-links as arcs in the margin.
-const ROW = 20, MARGIN = 64, MOST_ARCS = 400;
+const ROW = 20, MARGIN = 64, MOST_GUIDES = 12;
+// Of more arcs than this, only those that start near the current row are drawn.
+const MOST_ARCS = 400, NEAR_ROWS = 50;
 
 /** A node is indented only where its parent branches, so long chains stay narrow. */
 function depthFirst(nodes) {
@@ -22,21 +24,22 @@ function showTree({ nodes, predicates, truncated }) {
   const position = new Map(order.map(({ id }, index) => [id, index]));
   const rows = order.map(({ id, depth, opens }) => {
     const { rule, link, invariant, formula } = nodes[id];
-    const row = element(
-      "div", "row",
-      element("span", "number", id),
-      element("span", "soft", "│ ".repeat(Math.min(depth, 16)).slice(2) + (depth ? (opens ? "├ " : "│ ") : "")),
+    const guides = element("span", "guides");
+    guides.style.width = `${1.5 * Math.min(depth, MOST_GUIDES)}ch`;
+    const step = element(
+      "span", "step",
       element(invariant ? "b" : "span", "", rule),
       element("span", "link", link === null ? "" : ` → ${link}`),
-      element("span", "soft", "  " + formula.slice(0, 100).replaceAll("\n", " ")),
+      element("span", "soft", "  " + formula),
     );
+    const row = element("div", depth && opens ? "row node opens" : "row node", element("span", "number", id), guides, step);
     row.style.paddingLeft = `${MARGIN - 16}px`;
     return row;
   });
-  const arcs = shape("svg", { id: "links", width: MARGIN, height: ROW * rows.length }, arrowHead());
+  const arcs = shape("svg", { id: "links", width: MARGIN, height: ROW }, arrowHead());
   const buds = order.map(({ id }) => id).filter((id) => position.has(nodes[id].link));
   const arc = (id) => {
-    const [from, to] = [id, nodes[id].link].map((end) => ROW * (position.get(end) + 0.5));
+    const [from, to] = [id, nodes[id].link].map((end) => rows[position.get(end)].offsetTop + ROW / 2);
     const x = MARGIN - 8, bend = x - 12 - 8 * Math.min(5, Math.log2(1 + Math.abs(from - to) / ROW));
     return shape("path", { class: "edge", d: `M${x} ${from}H${bend}V${to}H${x}` });
   };
@@ -47,8 +50,10 @@ function showTree({ nodes, predicates, truncated }) {
   navigate(rows, 0, (index) => {
     const { id } = order[index], node = nodes[id];
     const part = (heading, text) => [element("h3", "", heading), element("p", "text", text)];
-    const near = buds.filter((bud) => buds.length <= MOST_ARCS || Math.abs(position.get(bud) - index) < 50);
-    arcs.replaceChildren(arrowHead(), ...near.map(arc));
+    const near = buds.filter((bud) => buds.length <= MOST_ARCS || Math.abs(position.get(bud) - index) < NEAR_ROWS);
+    // Formulas wrap, so the rows move when the width changes.
+    window.onresize = () => arcs.replaceChildren(arrowHead(), ...near.map(arc));
+    window.onresize();
     byId("list").querySelector(".linked")?.classList.remove("linked");
     rows[position.get(node.link)]?.classList.add("linked");
     byId("detail-title").textContent = `Node ${id}: ${node.rule}` + (node.invariant ? " (an invariant)" : "");

@@ -6,10 +6,10 @@ use std::path::Path;
 
 use super::Sources;
 use crate::evidence::interpreter::{Bug, Holder};
-use crate::frontend::{HeaderDirectory, Loaded, Request, llvm_tool};
+use crate::frontend::{HeaderDirectory, Loaded, Request, Unit, llvm_tool};
 use crate::ir::InputKind;
 use crate::property::Kind;
-use crate::text::printable;
+use crate::text::{printable, shell_word};
 
 const SUPPORT: &str = include_str!("../../../runtime/reproducer/support.c");
 const ALLOCATOR: &str = include_str!("../../../runtime/reproducer/allocator.c");
@@ -60,11 +60,17 @@ fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String
         let name = path.display().to_string();
         if name.starts_with(['-', '@']) { format!("./{name}") } else { name }
     };
-    let paths = || {
-        request.units.iter().map(|unit| unit.directory.clone().unwrap_or_default().join(&unit.path))
+    let paths = || request.units.iter().map(Unit::full_path);
+    let is_c = |path: &Path| path.extension().is_some_and(|e| e == "c" || e == "i");
+    let is_all_c = paths().all(|path| is_c(&path));
+    let mut words = vec![file(&llvm_tool(if is_all_c { "clang" } else { "clang++" }))];
+    // A compilation database's flags start from the folder of its build, so our own paths cannot.
+    let directory = request.units.iter().find_map(|unit| unit.directory.as_deref());
+    words.extend(directory.into_iter().flat_map(|it| ["-working-directory".into(), file(it)]));
+    let file = |path: &Path| match directory.and_then(|_| std::path::absolute(path).ok()) {
+        Some(absolute) => file(&absolute),
+        None => file(path),
     };
-    let is_c = |path: std::path::PathBuf| path.extension().is_some_and(|e| e == "c" || e == "i");
-    let mut words = vec![file(&llvm_tool(if paths().all(is_c) { "clang" } else { "clang++" }))];
     words.extend(
         request.units.iter().flat_map(|unit| &unit.args).chain(&request.compiler_args).cloned(),
     );
@@ -86,21 +92,17 @@ fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String
     {
         words.extend(["-idirafter".into(), file(&folder)]);
     }
-    words.extend(paths().map(|path| file(&path)));
+    for path in paths() {
+        // clang++ would take a C file for C++.
+        let language = if is_c(&path) { "c" } else { "none" };
+        words.extend((!is_all_c).then(|| format!("-x{language}")));
+        words.push(file(&path));
+    }
     // A name that no source file has, so that the build replaces none.
     let binary = file(&Path::new(".").join(path).with_added_extension("out"));
     words.extend(["-x".into(), "c".into(), file(path), "-o".into(), binary.clone()]);
     let quoted: Vec<_> = words.iter().map(|word| shell_word(word)).collect();
     format!("{} && {}", quoted.join(" "), shell_word(&binary))
-}
-
-fn shell_word(word: &str) -> String {
-    let plain = |c: char| c.is_ascii_alphanumeric() || "-_=+,./:".contains(c);
-    if !word.is_empty() && word.chars().all(plain) {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', "'\\''"))
-    }
 }
 
 fn caveats(bug: &Bug) -> Vec<&'static str> {

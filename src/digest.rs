@@ -18,6 +18,12 @@ pub fn of(value: &impl Debug) -> Digest {
     hasher.finish()
 }
 
+/// A few digits that tell the folders or files of different values apart.
+pub fn short_name(value: &impl Debug) -> String {
+    hex(&of(value)[..8])
+}
+
+/// In lower case.
 pub fn hex(digest: &[u8]) -> String {
     digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
