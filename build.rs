@@ -76,7 +76,7 @@ fn link_llvm(config: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Writes the table that `src/frontend/runtime.rs` includes.
+/// Writes the table that `src/frontend/models.rs` includes.
 fn embed_models(tools: &Path, out: &Path) -> Result<()> {
     let mut sources = Vec::new();
     for entry in fs::read_dir(MODELS)? {

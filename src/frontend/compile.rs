@@ -7,7 +7,7 @@ use std::process::{Command, Output};
 use serde::{Deserialize, Serialize};
 
 use super::producer::{self, LLVM_VERSION};
-use super::{DataModel, Error, Request, Unit, process, runtime, rust_library};
+use super::{DataModel, Error, HeaderDirectory, Request, Unit, process, rust_library};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
@@ -116,7 +116,7 @@ pub fn llvm_tool(name: &str) -> PathBuf {
     if built_with.exists() { built_with } else { format!("{name}-{LLVM_VERSION}").into() }
 }
 
-/// The first bytes of the file.
+/// The first bytes of the file: enough to tell its encoding, or which LLVM wrote it.
 fn read_head(unit: &Unit) -> Result<Vec<u8>, Error> {
     let unreadable = |cause| Error::Read { path: unit.path.clone(), cause };
     let file = std::fs::File::open(unit.full_path()).map_err(unreadable)?;
@@ -186,7 +186,7 @@ fn clang(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, 
         DataModel::Ilp32 => "-m32",
         DataModel::Lp64 => "-m64",
     }));
-    let header = runtime::HeaderDirectory::new().map_err(Error::Scratch)?;
+    let header = HeaderDirectory::new().map_err(Error::Scratch)?;
     clang.arg("-idirafter").arg(header.path()).arg(path_argument(unit));
     let output = process::run(&mut clang, request.deadline)?;
     if output.status.success() && producer::is_bitcode(&output.stdout) {

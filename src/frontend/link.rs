@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::compile::{Compiled, Language};
 use super::llvm::{Context, Linkage, Module, Value};
-use super::runtime::Model;
+use super::models::Model;
 use super::rust_library::{RustLibrary, demangle};
 use super::{DataModel, Error, Request};
 

@@ -2,13 +2,14 @@
 
 mod compile;
 mod error;
+mod header;
 mod link;
 mod llvm;
 mod lower;
+mod models;
 mod process;
 mod producer;
 mod request;
-mod runtime;
 mod rust_library;
 mod simplify;
 #[cfg(test)]
@@ -16,8 +17,8 @@ mod tests;
 
 pub use compile::{Compiled, RUSTC_FLAGS, compile, llvm_tool};
 pub use error::Error;
+pub use header::HeaderDirectory;
 pub use request::{DataModel, Request, SvComp, Unit};
-pub use runtime::HeaderDirectory;
 
 use crate::ir::{Program, Type};
 

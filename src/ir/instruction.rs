@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{FunctionId, GlobalId, Label, RecordId, Reg, Type};
+use super::{FunctionId, GlobalId, Label, RecordId, Reg, Register, Type};
 
 /// What an instruction reads.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +20,18 @@ pub enum Operand {
     /// An indeterminate value. It may be copied; as a pointer it may not be read through or freed.
     /// An integer variable that may be read before it is set gets [`InputKind::Uninitialized`].
     Undefined,
+}
+
+impl Operand {
+    /// Its type in a function with these registers. An undefined operand has none of its own.
+    pub fn ty(&self, registers: &[Register]) -> Option<Type> {
+        match self {
+            Operand::Reg(reg) => Some(registers[reg.index()].ty),
+            Operand::Int { bits, .. } => Some(Type::Int(*bits)),
+            Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => Some(Type::Pointer),
+            Operand::Undefined => None,
+        }
+    }
 }
 
 /// One step of a block. The width of an operation is that of its operands or of `dst`.
@@ -226,7 +238,8 @@ pub enum FloatOp {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum InputKind {
     /// The result of `__VERIFIER_nondet_*`, of an input of `s2td.h`, or of a bodiless function.
-    Call { function: String, signed: bool },
+    /// With `float`, its bits are those of a floating-point number.
+    Call { function: String, signed: bool, float: bool },
     /// A parameter of the entry function.
     Parameter { name: String, signed: bool },
     /// A variable with no initialiser.
@@ -283,32 +296,54 @@ pub enum Terminator {
     },
 }
 
-impl Terminator {
-    pub fn successors(&self) -> Vec<Label> {
-        match self {
-            Terminator::Jump(label) => vec![*label],
-            Terminator::Branch { then, otherwise, .. } => vec![*then, *otherwise],
+/// Lists where a terminator may go, through either kind of reference.
+macro_rules! successors {
+    ($terminator:expr, $iter:ident) => {
+        match $terminator {
+            Terminator::Jump(label) => vec![label],
+            Terminator::Branch { then, otherwise, .. } => vec![then, otherwise],
             Terminator::Switch { cases, otherwise, .. } => {
-                cases.iter().map(|case| case.1).chain([*otherwise]).collect()
+                cases.$iter().map(|(_, label)| label).chain([otherwise]).collect()
             }
             Terminator::Return(_)
             | Terminator::Stop
             | Terminator::Fail { .. }
             | Terminator::Unsupported { .. } => Vec::new(),
         }
-    }
+    };
+}
 
-    pub fn operands(&self) -> Vec<&Operand> {
-        match self {
+/// Lists what a terminator reads, through either kind of reference.
+macro_rules! tested_or_returned {
+    ($terminator:expr, $iter:ident) => {
+        match $terminator {
             Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => {
                 vec![value]
             }
-            Terminator::Return(values) => values.iter().collect(),
+            Terminator::Return(values) => values.$iter().collect(),
             Terminator::Jump(_)
             | Terminator::Stop
             | Terminator::Fail { .. }
             | Terminator::Unsupported { .. } => Vec::new(),
         }
+    };
+}
+
+impl Terminator {
+    pub fn successors(&self) -> Vec<Label> {
+        successors!(self, iter).into_iter().copied().collect()
+    }
+
+    pub fn successors_mut(&mut self) -> Vec<&mut Label> {
+        successors!(self, iter_mut)
+    }
+
+    pub fn operands(&self) -> Vec<&Operand> {
+        tested_or_returned!(self, iter)
+    }
+
+    pub fn operands_mut(&mut self) -> Vec<&mut Operand> {
+        tested_or_returned!(self, iter_mut)
     }
 }
 

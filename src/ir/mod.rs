@@ -5,9 +5,11 @@
 //! Memory is little-endian. A pointer is a block and a byte offset, and keeps its block when it
 //! is stored, copied or cast to an integer of the same width.
 
+pub mod arithmetic;
 pub mod graph;
 mod instruction;
 pub mod liveness;
+#[cfg(test)]
 mod print;
 mod source;
 
@@ -74,10 +76,9 @@ pub struct Function {
 pub enum Origin {
     /// The user's own code.
     User,
-    /// A library model, a language's standard library or start-up code: reports name its caller.
+    /// A library model, a language's standard library, start-up code, or the stand-in for a
+    /// function with no body: reports name its caller.
     Library,
-    /// Declared with no body and no model.
-    Bodiless,
 }
 
 /// A register: a compiler temporary, or a source variable whose address is never taken.

@@ -1,4 +1,4 @@
-//! The core program as text, for people and for tests.
+//! The core program as text, which tests compare.
 
 use std::fmt::{self, Display, Formatter};
 

@@ -13,6 +13,12 @@ use crate::property::Checks;
 const ROOM: usize = 64 << 20;
 /// The steps after which a run is first looked at. The next look comes after twice as many.
 const FIRST_LOOK: u64 = 4_000;
+/// More doublings than any run lives to see.
+const LEVELS: usize = 48;
+/// The runs that are cut short at one level may take one part in so many of all instructions.
+const SHARES: u64 = 12;
+/// What they may take besides, so that the first runs can already grow.
+const HEAD_START: u64 = 8 * FIRST_LOOK;
 
 /// A deterministic series of runs. It does not depend on how its budget is handed out.
 pub struct Probe<'p> {
@@ -22,12 +28,13 @@ pub struct Probe<'p> {
     runs: u64,
     current: Option<Current>,
     /// Instructions spent on runs that were cut short, by how long they were allowed to get.
-    wasted: [u64; 48],
+    wasted: [u64; LEVELS],
     /// Instructions spent in all.
     spent: u64,
     stuck: Option<(Site, String)>,
 }
 
+/// The run in progress.
 struct Current {
     execution: Execution,
     /// It is next looked at after `FIRST_LOOK << level` steps.
@@ -42,7 +49,7 @@ impl<'p> Probe<'p> {
             constants: strategy::constants(program),
             runs: 0,
             current: None,
-            wasted: [0; 48],
+            wasted: [0; LEVELS],
             spent: 0,
             stuck: None,
         }
@@ -91,7 +98,7 @@ impl<'p> Probe<'p> {
             }
             // Runs of each length get a like share of the time, so that longer ones are tried as
             // time goes by and endless ones never take over.
-            let affordable = self.wasted[*level + 1] + 2 * look <= self.spent / 12 + 8 * FIRST_LOOK;
+            let affordable = self.wasted[*level + 1] + 2 * look <= self.spent / SHARES + HEAD_START;
             if !execution.has_halted() && (affordable || !*asked) {
                 *level += 1;
                 continue;

@@ -2,8 +2,9 @@
 
 use super::ROOM;
 use crate::evidence::inputs::Inputs;
-use crate::evidence::interpreter::{Bug, Interpreter, Run, Sighting, signed, truncate};
+use crate::evidence::interpreter::{Bug, Interpreter, Run, Sighting};
 use crate::ir::Site;
+use crate::ir::arithmetic::{signed, truncate};
 
 /// The instructions that shrinking may take.
 const BUDGET: u64 = 300_000;
@@ -18,6 +19,7 @@ pub fn shrink(interpreter: &Interpreter, bug: Bug) -> Bug {
     if !search.inputs.bytes.is_empty() {
         search.attempt(|inputs| inputs.bytes.clear());
     }
+    // Lower values may make more rounds needless, so both are tried twice.
     for _ in 0..2 {
         for &(site, _) in &sites {
             search.drop_values(site);
@@ -87,6 +89,7 @@ impl Search<'_> {
             };
             let (mut low, mut high) = (0, signed(self.inputs.values[&site][index], width));
             let held = truncate(high as u128, width);
+            // Bisection needs a bug that persists as the value grows; the smallest need not wait for that.
             if (0..held.min(3)).any(|small| works(self, small as i128)) || held <= 3 {
                 continue;
             }

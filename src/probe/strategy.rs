@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::evidence::interpreter::{Choices, Request, float_width, signed};
+use crate::evidence::interpreter::{Choices, Request};
+use crate::ir::arithmetic::signed;
 use crate::ir::{InputKind, Operand, Origin, Program, Site, Terminator};
 
 /// How many rounds a loop on an input runs.
@@ -108,8 +109,12 @@ impl Choices for Strategy<'_> {
         let integer = self.integer(request);
         let quarters = || integer as f64 / pick(&[1.0, 1.0, 4.0], self.run);
         match request.kind {
-            kind if float_width(kind) == Some(32) => (quarters() as f32).to_bits().into(),
-            kind if float_width(kind) == Some(64) => quarters().to_bits().into(),
+            InputKind::Call { float: true, .. } if request.width == 32 => {
+                (quarters() as f32).to_bits().into()
+            }
+            InputKind::Call { float: true, .. } if request.width == 64 => {
+                quarters().to_bits().into()
+            }
             // A run gets far only if most allocations succeed.
             InputKind::AllocationFails => {
                 let seed = mix(self.run, 3);

@@ -2,7 +2,8 @@
 
 use super::halt::{Halt, Step, fault, halt};
 use super::memory::{Class, Memory, NULL_PAGES, Place};
-use super::value::{BlockId, Tag, Value, signed};
+use super::value::{BlockId, Tag, Value};
+use crate::ir::arithmetic::signed;
 use crate::ir::{Allocator, FunctionId, Storage};
 use crate::property::Kind;
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::value::signed;
 use crate::evidence::inputs::Inputs;
+use crate::ir::arithmetic::signed;
 use crate::ir::{FunctionId, InputKind, RecordId, Site, Type};
 use crate::property::Kind;
 
@@ -94,22 +94,14 @@ pub enum Holder {
     Other,
 }
 
-/// The width of the result, if `kind` is a call of one of the input functions that give a float.
-pub fn float_width(kind: &InputKind) -> Option<u32> {
-    let InputKind::Call { function, .. } = kind else { return None };
-    match function.strip_prefix("__VERIFIER_nondet_").or(function.strip_prefix("s2td_any_"))? {
-        "float" => Some(32),
-        "double" => Some(64),
-        _ => None,
-    }
-}
-
 impl Drawn {
     /// The value, if it is known to be a float.
     pub fn float(&self) -> Option<f64> {
-        match float_width(&self.kind).filter(|&width| width == self.width)? {
+        let InputKind::Call { float: true, .. } = self.kind else { return None };
+        match self.width {
             32 => Some(f32::from_bits(self.bits as u32).into()),
-            _ => Some(f64::from_bits(self.bits as u64)),
+            64 => Some(f64::from_bits(self.bits as u64)),
+            _ => None,
         }
     }
 

@@ -4,7 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::value::Tag;
 
+/// In cells, which take four bytes each: one page of our own memory.
 const PAGE: u64 = 1024;
+/// Up to this size a block is kept whole, which makes an access faster.
+const LARGEST_DENSE: u64 = 4 * PAGE;
 
 /// One byte and its tag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +46,7 @@ pub struct Pages {
 
 impl Cells {
     pub fn new(size: u64, background: Cell) -> Cells {
-        if size <= 4 * PAGE {
+        if size <= LARGEST_DENSE {
             Cells::Dense(vec![background; size as usize].into())
         } else {
             Cells::Paged(Box::new(Pages { pages: FxHashMap::default(), background }))

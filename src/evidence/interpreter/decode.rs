@@ -8,7 +8,8 @@ use super::cells::Cell;
 use super::code::{Code, Op, Pc, Position, Slot};
 use super::halt::Step;
 use super::memory::{Class, Memory, Place};
-use super::value::{BlockId, POISON, Tag, Value, truncate};
+use super::value::{BlockId, POISON, Tag, Value};
+use crate::ir::arithmetic::truncate;
 use crate::ir::{
     Expression, Function, FunctionId, GlobalId, Instruction, Label, Operand, Program, Reg, Site,
     Terminator, Type,
@@ -140,13 +141,7 @@ impl<'p> Decoder<'p> {
 
     /// An undefined operand has no width of its own, and is taken to be the narrowest.
     fn width(&self, operand: &Operand) -> u32 {
-        let pointer_bits = self.code.program.pointer_bits;
-        match *operand {
-            Operand::Reg(reg) => self.ty(reg).bits(pointer_bits),
-            Operand::Int { bits, .. } => bits,
-            Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => pointer_bits,
-            Operand::Undefined => 1,
-        }
+        operand.ty(&self.function.registers).map_or(1, |ty| ty.bits(self.code.program.pointer_bits))
     }
 
     fn instruction(&mut self, instruction: &'p Instruction, site: Site) -> Op<'p> {

@@ -1,16 +1,20 @@
 //! The state of a run, and the meaning of each operation.
 
 use super::access::Access;
-use super::arithmetic::{self, Undefined};
 use super::cells::Cell;
 use super::code::{Code, Op, Pc, Slot};
 use super::halt::{Halt, Step, fault, halt};
 use super::memory::{Class, Memory};
-use super::value::{BlockId, Tag, Value, signed, truncate};
+use super::value::{BlockId, Tag, Value};
 use super::{Choices, Drawn, Request, provenance};
+use crate::ir::arithmetic::{self, Undefined, signed, truncate};
 use crate::ir::{BinaryOp, FunctionId, Origin, Reg, Site, Storage, Type};
 use crate::property::Kind;
 
+/// A copy or a fill of so many bytes takes about as long as one instruction.
+const BYTES_A_STEP: u64 = 16;
+
+/// One open call.
 #[derive(Clone, Debug)]
 pub struct Frame {
     pub function: FunctionId,
@@ -267,7 +271,7 @@ impl Machine {
             return fault(Kind::OverlappingCopy, message, Some(to.block));
         }
         self.memory.copy(to, from, length, choices)?;
-        self.steps += length / 16;
+        self.steps += length / BYTES_A_STEP;
         Ok(())
     }
 
@@ -277,7 +281,7 @@ impl Machine {
             let to = self.memory.access(to, length, Access::Write)?;
             self.memory.fill(to, cell, length)?;
             if length != self.memory.block(to.block).size {
-                self.steps += length / 16;
+                self.steps += length / BYTES_A_STEP;
             }
         }
         Ok(())

@@ -3,14 +3,19 @@
 use super::Choices;
 use super::cells::{Cell, Cells};
 use super::halt::{Halt, Step, halt};
-use super::value::{BlockId, POISON, Tag, Value, truncate};
+use super::value::{BlockId, POISON, Tag, Value};
+use crate::ir::arithmetic::truncate;
 use crate::ir::{FunctionId, GlobalId, Site, Storage};
 
 /// No block starts lower, and smaller numbers are never taken for addresses.
 pub const NULL_PAGES: u128 = 1 << 20;
+/// The least alignment of a block, and the gap after it, which keeps a pointer just past one block
+/// from equalling a pointer into the next.
+const SPACING: u64 = 16;
 /// The longest copy or partial fill that is carried out.
 const LONGEST_RANGE: u64 = 1 << 24;
 
+/// What made a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
     Function(FunctionId),
@@ -59,6 +64,7 @@ pub struct Memory {
 
 impl Memory {
     pub fn new(pointer_bits: u32) -> Memory {
+        // Near where Linux puts a program's heap, so that addresses look like native ones.
         let next_address = if pointer_bits == 32 { 0x0810_0000 } else { 0x5510_0000_0000 };
         Memory { blocks: Vec::new(), pointer_bits, live_heap_blocks: 0, footprint: 0, next_address }
     }
@@ -84,9 +90,8 @@ impl Memory {
         key: (Site, u32),
         made: Site,
     ) -> Step<BlockId> {
-        let address = u128::from(self.next_address).next_multiple_of(align.max(16).into());
-        // The gap keeps a pointer just past one block from equalling a pointer into the next.
-        let end = address + u128::from(size) + 16;
+        let address = u128::from(self.next_address).next_multiple_of(align.max(SPACING).into());
+        let end = address + u128::from(size) + u128::from(SPACING);
         if end >> self.pointer_bits != 0 || self.blocks.len() == Tag::BLOCKS {
             return halt(Halt::Exhausted);
         }

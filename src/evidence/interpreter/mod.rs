@@ -4,7 +4,6 @@
 //! first lost a block and to write the trace.
 
 mod access;
-pub(crate) mod arithmetic;
 mod bug;
 mod cells;
 mod code;
@@ -21,12 +20,11 @@ mod value;
 
 use std::time::Instant;
 
-pub use bug::{Bug, Drawn, Holder, float_width};
+pub use bug::{Bug, Drawn, Holder};
 use code::Code;
 use halt::Halt;
 use machine::Machine;
 use trace::Violation;
-pub use value::{signed, truncate};
 
 use super::inputs::Inputs;
 use crate::ir::{InputKind, Program, Site};
@@ -134,7 +132,10 @@ impl Execution {
 
     /// What setting the run up and looking for lost blocks costs, in instructions.
     pub fn overhead(&self) -> u64 {
-        50 + self.machine.memory.footprint as u64 / 32
+        // Rough ratios of time: they only share the probe's turn out between short and long runs.
+        const SET_UP: u64 = 50;
+        const BYTES_SCANNED_A_STEP: u64 = 32;
+        SET_UP + self.machine.memory.footprint as u64 / BYTES_SCANNED_A_STEP
     }
 }
 

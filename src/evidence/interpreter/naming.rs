@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::code::Code;
 use super::memory::{Class, Memory};
-use super::value::{BlockId, Tag, Value, signed};
+use super::value::{BlockId, Tag, Value};
+use crate::ir::arithmetic::signed;
 use crate::ir::{Field, RecordId, Site, Storage, Type};
 
 /// Names the things of one run as it grows.

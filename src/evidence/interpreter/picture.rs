@@ -17,6 +17,8 @@ use crate::ir::{Origin, Program, Storage, Type};
 const BLOCKS: usize = 40;
 const FIELDS: usize = 12;
 const FRAMES: usize = 4;
+/// How many of the newest blocks are considered for a picture, which bounds its cost in a long run.
+const CANDIDATES: usize = 10_000;
 
 /// The part of memory that is nearest to the variables.
 #[derive(Debug, Serialize)]
@@ -92,7 +94,8 @@ fn draw(code: &Code, machine: &Machine, naming: &mut Naming) -> Picture {
         |shape: &Shape| shape.rows.iter().filter_map(|row| row.2.map(BlockId)).collect::<Vec<_>>();
     let mut pending: VecDeque<BlockId> = shapes.iter().flat_map(links).collect();
     // What no variable leads to comes last, newest first, so that lost blocks are seen too.
-    let mut others = memory.ids().rev().take(10_000).filter(|&id| worth_showing(code, memory, id));
+    let mut others =
+        memory.ids().rev().take(CANDIDATES).filter(|&id| worth_showing(code, memory, id));
     let (mut blocks, mut hidden) = (0, memory.live_heap_blocks);
     while blocks < BLOCKS
         && let Some(id) = pending.pop_front().or_else(|| others.next())

@@ -4,8 +4,9 @@
 //! could bring the block's address back.
 
 use super::memory::{Memory, NULL_PAGES};
-use super::value::{Tag, Value, signed};
+use super::value::{Tag, Value};
 use crate::ir::BinaryOp;
+use crate::ir::arithmetic::signed;
 
 /// The tag of `left op right`, whose bits are `result`.
 pub fn of_binary(

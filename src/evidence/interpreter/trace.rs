@@ -10,6 +10,7 @@ use super::naming::Naming;
 use super::value::{BlockId, Value};
 use super::{Choices, REPLAY_ROOM, Request};
 use crate::evidence::inputs::Inputs;
+use crate::ir::arithmetic::truncate;
 use crate::ir::{Allocator, Expression, Instruction, OffsetHint, Origin, Reg, Site, Storage};
 use crate::property::Kind;
 
@@ -37,7 +38,7 @@ struct Noting<'a> {
 
 impl Choices for Noting<'_> {
     fn value(&mut self, request: &Request) -> u128 {
-        let value = super::truncate(self.choices.value(request), request.width);
+        let value = truncate(self.choices.value(request), request.width);
         self.inputs.values.entry(request.site).or_default().push(value);
         value
     }
@@ -214,6 +215,7 @@ impl Watcher<'_> {
                 }
                 self.assignment(machine, pc)
             }
+            // All that a trace shows of any other instruction is the variable that it sets.
             _ => self.assignment(machine, pc),
         }
     }

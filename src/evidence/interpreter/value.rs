@@ -55,13 +55,3 @@ impl Value {
         Value { bits, tag: Tag::PLAIN }
     }
 }
-
-/// The low `width` bits of `bits`.
-pub fn truncate(bits: u128, width: u32) -> u128 {
-    bits & (u128::MAX >> (128 - width))
-}
-
-/// `bits` as a two's complement number of `width` bits.
-pub fn signed(bits: u128, width: u32) -> i128 {
-    ((bits << (128 - width)) as i128) >> (128 - width)
-}

@@ -13,7 +13,7 @@ use super::{Kind, Value, bytes, text};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Node<'c>(Value<'c>);
 
-/// The kinds of node that the front end reads.
+/// The kinds of node that the front end reads. Any other has no bearing on what a program does.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum NodeKind {
     Location,
@@ -31,7 +31,6 @@ pub enum NodeKind {
     Struct,
     Enum,
     Array,
-    Signature,
     Other,
 }
 
@@ -124,7 +123,6 @@ impl<'c> Node<'c> {
                 NodeKind::Variable
             }
             LLVMDIBasicTypeMetadataKind => NodeKind::BasicType,
-            LLVMDISubroutineTypeMetadataKind => NodeKind::Signature,
             LLVMDIDerivedTypeMetadataKind | LLVMDICompositeTypeMetadataKind => match tag() {
                 0x01 => NodeKind::Array,
                 0x02 | 0x13 | 0x17 => NodeKind::Struct,
@@ -188,14 +186,10 @@ impl<'c> Node<'c> {
         }
     }
 
-    /// The type of a variable or a function, or the one that a type is made from.
+    /// The type of a variable, or the one that a type is made from.
     pub fn base(self) -> Option<Self> {
         let kind = self.kind();
-        self.child(match kind {
-            NodeKind::Variable => 3,
-            NodeKind::Function => 4,
-            _ => 5,
-        })
+        self.child(if kind == NodeKind::Variable { 3 } else { 5 })
     }
 
     /// The members of a struct.

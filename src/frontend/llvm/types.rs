@@ -24,11 +24,7 @@ pub enum Shape<'c> {
     Struct,
     Array(Ty<'c>, u64),
     Vector(Ty<'c>, u64),
-    Function {
-        result: Ty<'c>,
-        fixed: usize,
-        variadic: bool,
-    },
+    Function,
     /// Labels, tokens, metadata and the types of particular processors.
     Exotic,
 }
@@ -52,11 +48,7 @@ impl<'c> Ty<'c> {
             LLVMVectorTypeKind => {
                 Shape::Vector(element(), unsafe { LLVMGetVectorSize(self.0) }.into())
             }
-            LLVMFunctionTypeKind => Shape::Function {
-                result: Ty(unsafe { LLVMGetReturnType(self.0) }, PhantomData),
-                fixed: unsafe { LLVMCountParamTypes(self.0) } as usize,
-                variadic: unsafe { LLVMIsFunctionVarArg(self.0) } != 0,
-            },
+            LLVMFunctionTypeKind => Shape::Function,
             LLVMPointerTypeKind
             | LLVMLabelTypeKind
             | LLVMMetadataTypeKind
@@ -86,6 +78,17 @@ impl<'c> Ty<'c> {
         (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) }.to_string_lossy().into_owned())
     }
 
+    pub fn is_float(self) -> bool {
+        matches!(self.shape(), Shape::Float(_))
+    }
+
+    /// If it is the type of a variadic function, how many parameters come before the `...`.
+    pub fn variadic_after(self) -> Option<usize> {
+        let is_variadic =
+            self.shape() == Shape::Function && unsafe { LLVMIsFunctionVarArg(self.0) } != 0;
+        is_variadic.then(|| unsafe { LLVMCountParamTypes(self.0) } as usize)
+    }
+
     /// The element type of a vector, or else the type itself.
     pub fn lane(self) -> Ty<'c> {
         if let Shape::Vector(element, _) = self.shape() { element } else { self }
@@ -96,7 +99,7 @@ impl<'c> Ty<'c> {
             Shape::Pointer | Shape::Exotic => true,
             Shape::Struct => self.fields().into_iter().any(Ty::contains_pointer),
             Shape::Array(element, _) | Shape::Vector(element, _) => element.contains_pointer(),
-            Shape::Void | Shape::Int(_) | Shape::Float(_) | Shape::Function { .. } => false,
+            Shape::Void | Shape::Int(_) | Shape::Float(_) | Shape::Function => false,
         }
     }
 
@@ -107,7 +110,7 @@ impl<'c> Ty<'c> {
                 Shape::Int(_) | Shape::Float(_) | Shape::Pointer => true,
                 Shape::Struct => ty.fields().into_iter().all(is_fixed),
                 Shape::Array(element, _) | Shape::Vector(element, _) => is_fixed(element),
-                Shape::Void | Shape::Function { .. } | Shape::Exotic => false,
+                Shape::Void | Shape::Function | Shape::Exotic => false,
             }
         }
         (unsafe { LLVMTypeIsSized(self.0) }) != 0 && is_fixed(self)

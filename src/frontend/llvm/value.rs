@@ -8,6 +8,7 @@ use inkwell::llvm_sys::prelude::{LLVMAttributeRef, LLVMBasicBlockRef, LLVMUseRef
 use inkwell::llvm_sys::{LLVMLinkage, LLVMUnnamedAddr, LLVMValueKind};
 
 use super::{AtomicOp, Context, IntPredicate, Module, Opcode, Shape, Ty, bytes, text};
+use crate::ir::arithmetic::truncate;
 
 /// A value.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -188,7 +189,7 @@ impl<'c> Value<'c> {
         let printed = unsafe { CStr::from_ptr(message) }.to_string_lossy().into_owned();
         unsafe { LLVMDisposeMessage(message) };
         let signed: i128 = printed.split_once(' ')?.1.parse().ok()?;
-        Some(signed as u128 & (u128::MAX >> (128 - bits)))
+        Some(truncate(signed as u128, bits))
     }
 
     /// The members of a constant struct, array or vector.
@@ -254,6 +255,12 @@ impl<'c> Value<'c> {
     /// The type of what a symbol names.
     pub fn content_type(self) -> Ty<'c> {
         Ty(unsafe { LLVMGlobalGetValueType(self.symbol()) }, PhantomData)
+    }
+
+    /// The result type of a function.
+    pub fn result_type(self) -> Ty<'c> {
+        let ty = unsafe { LLVMGlobalGetValueType(self.of_kind(&[Kind::Function])) };
+        Ty(unsafe { LLVMGetReturnType(ty) }, PhantomData)
     }
 
     pub fn initializer(self) -> Option<Self> {

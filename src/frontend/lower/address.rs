@@ -1,10 +1,10 @@
 //! Pointer arithmetic, and what its types say about structs and arrays.
 
 use super::body::Body;
-use super::constant::size_of;
+use super::types::size_of;
 use super::{Lower, unsupported};
 use crate::frontend::llvm::{Layout, Opcode, Shape, Value};
-use crate::frontend::simplify::sign_extend;
+use crate::ir::arithmetic::signed;
 use crate::ir::{Expression, OffsetHint, Operand, Type};
 
 /// What a `getelementptr` adds to its base.
@@ -45,13 +45,13 @@ impl<'c> Steps<'c> {
                 ty = field;
             }
         }
-        steps.bytes = sign_extend(steps.bytes as u128, layout.pointer_bits()) as i64;
+        steps.bytes = signed(steps.bytes as u128, layout.pointer_bits()) as i64;
         Ok(steps)
     }
 
     fn add(&mut self, index: Value<'c>, stride: u64) {
         if let (Some(number), Shape::Int(bits)) = (index.number(), index.ty().shape()) {
-            let step = (sign_extend(number, bits) as i64).wrapping_mul(stride as i64);
+            let step = (signed(number, bits) as i64).wrapping_mul(stride as i64);
             self.bytes = self.bytes.wrapping_add(step);
         } else {
             self.indices.push((index, stride as i64));
@@ -79,8 +79,8 @@ impl<'c> Body<'_, '_, 'c> {
             let index = self.scalar(index)?;
             match self.builder.resize(&index, self.builder.word(), true) {
                 Operand::Int { bits, value } => {
-                    let step = (sign_extend(value, bits) as i64).wrapping_mul(scale);
-                    bytes = sign_extend(bytes.wrapping_add(step) as u128, bits) as i64;
+                    let step = (signed(value, bits) as i64).wrapping_mul(scale);
+                    bytes = signed(bytes.wrapping_add(step) as u128, bits) as i64;
                 }
                 index => indices.push((index, scale)),
             }

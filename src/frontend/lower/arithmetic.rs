@@ -1,7 +1,6 @@
 //! Integer operations that the core program spells out in simpler ones.
 
 use super::builder::{Builder, int};
-use crate::frontend::simplify::mask;
 use crate::ir::{BinaryOp, Comparison, Operand, Type};
 
 impl Builder {
@@ -50,8 +49,8 @@ impl Builder {
     ) -> Operand {
         let bits = self.bits(left);
         let limit = if signed {
-            let negative = self.less(true, left, &int(bits, 0));
-            self.select(&negative, &int(bits, 1 << (bits - 1)), &int(bits, mask(bits) >> 1))
+            let (negative, sign) = (self.less(true, left, &int(bits, 0)), 1 << (bits - 1));
+            self.select(&negative, &int(bits, sign), &int(bits, sign - 1))
         } else {
             int(bits, if op == BinaryOp::Add { u128::MAX } else { 0 })
         };

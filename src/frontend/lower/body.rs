@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::builder::Builder;
-use super::constant::{block_number, flatten, size_of, zero};
+use super::builder::{Builder, zero};
+use super::constant::block_number;
 use super::flow::Flow;
 use super::guards::Guards;
 use super::scopes::{Crossing, Crossings};
 use super::slots::{Declarations, Home, Life, Slot};
+use super::types::{flatten, size_of};
 use super::{Lower, Lowering, Unsupported, unsupported};
-use crate::frontend::llvm::{Kind, Layout, Module, Opcode, Shape, Value};
+use crate::frontend::llvm::{Kind, Layout, Module, Opcode, Value};
 use crate::ir::{BinaryOp, InputKind, Label, Operand, Reg, Storage, Terminator, Type};
 
 /// The state of lowering one function.
@@ -101,14 +102,11 @@ impl<'c> Body<'_, '_, 'c> {
     }
 
     fn signature(&mut self, function: Value<'c>) -> Lower<()> {
-        let Shape::Function { result, variadic, .. } = function.content_type().shape() else {
-            return unsupported("a function of a processor-specific type");
-        };
-        self.builder.results = flatten(self.layout, result)?;
+        self.builder.results = flatten(self.layout, function.result_type())?;
         let spilled: FxHashMap<Value, Reg> = (self.slots.values())
-            .filter_map(|slot| match (slot.life, slot.home) {
-                (Life::Parameter(argument), Home::Register { reg, .. }) => Some((argument, reg)),
-                _ => None,
+            .filter_map(|slot| {
+                let Life::Parameter(argument) = slot.life else { return None };
+                Some((argument, slot.home.register()?))
             })
             .collect();
         for (index, param) in function.params().into_iter().enumerate() {
@@ -131,7 +129,8 @@ impl<'c> Body<'_, '_, 'c> {
             }
             self.values.insert(param, scalars);
         }
-        self.varargs = variadic.then(|| self.builder.parameter(Type::Pointer));
+        self.varargs =
+            function.content_type().variadic_after().map(|_| self.builder.parameter(Type::Pointer));
         Ok(())
     }
 
@@ -204,8 +203,9 @@ impl<'c> Body<'_, '_, 'c> {
                 .iter()
                 .map(|&to| (block_number(to).into(), edge(self.builder, to)))
                 .collect();
-            // A new block is unsupported until it is written.
-            Terminator::Switch { value, cases, otherwise: self.builder.label() }
+            let otherwise =
+                self.builder.unsupported("a computed `goto` to an address that is no label");
+            Terminator::Switch { value, cases, otherwise }
         } else if end.is(Opcode::LLVMBr) && targets.len() == 2 {
             match self.scalar(end.operand(0))? {
                 Operand::Int { value, .. } => {
@@ -217,9 +217,11 @@ impl<'c> Body<'_, '_, 'c> {
                     otherwise: edge(self.builder, targets[1]),
                 },
             }
-        } else {
-            // A plain branch, or an invoke. Nothing unwinds, because a throw is unsupported.
+        } else if end.is(Opcode::LLVMBr) || end.is(Opcode::LLVMInvoke) {
+            // Nothing unwinds, because a throw is unsupported.
             Terminator::Jump(edge(self.builder, targets[0]))
+        } else {
+            return unsupported("this transfer of control");
         };
         self.builder.end(terminator);
         for (target, label) in edges {

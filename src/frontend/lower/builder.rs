@@ -1,7 +1,8 @@
 //! Writes the blocks of one function.
 
 use super::{Lower, Unsupported};
-use crate::frontend::simplify::{fold, mask};
+use crate::frontend::simplify::fold;
+use crate::ir::arithmetic::truncate;
 use crate::ir::{
     BinaryOp, Block, Comparison, Expression, Function, InputKind, Instruction, Label, OffsetHint,
     Operand, Origin, Reg, Register, Site, Storage, Terminator, Type, Variable,
@@ -10,7 +11,14 @@ use crate::ir::{
 pub const NULL: Operand = Operand::Address(0);
 
 pub fn int(bits: u32, value: u128) -> Operand {
-    Operand::Int { bits, value: value & mask(bits) }
+    Operand::Int { bits, value: truncate(value, bits) }
+}
+
+pub fn zero(ty: Type) -> Operand {
+    match ty {
+        Type::Int(bits) => int(bits, 0),
+        Type::Pointer => NULL,
+    }
 }
 
 /// A function under construction.
@@ -48,9 +56,15 @@ impl Builder {
 
     // Blocks.
 
+    /// A new block, which is unsupported until it is ended.
     pub fn label(&mut self) -> Label {
-        let unfinished = Terminator::Unsupported { what: "code that was not lowered".into() };
-        self.blocks.push(Block { instructions: Vec::new(), terminator: (unfinished, self.site) });
+        self.unsupported("code that was not lowered")
+    }
+
+    /// A new block that makes the verdict unknown.
+    pub fn unsupported(&mut self, what: &str) -> Label {
+        let terminator = (Terminator::Unsupported { what: what.into() }, self.site);
+        self.blocks.push(Block { instructions: Vec::new(), terminator });
         Label(self.blocks.len() as u32 - 1)
     }
 
@@ -129,14 +143,7 @@ impl Builder {
     }
 
     pub fn type_of(&self, operand: &Operand) -> Type {
-        match operand {
-            Operand::Reg(reg) => self.registers[reg.index()].ty,
-            Operand::Int { bits, .. } => Type::Int(*bits),
-            Operand::Address(_)
-            | Operand::Global(..)
-            | Operand::Function(_)
-            | Operand::Undefined => Type::Pointer,
-        }
+        operand.ty(&self.registers).unwrap_or(Type::Pointer)
     }
 
     pub fn bits(&self, operand: &Operand) -> u32 {

@@ -1,11 +1,11 @@
 //! Library functions that are lowered where they are called, so that they need no frame.
 
-use super::builder::Builder;
-use super::constant::{flatten, zero};
+use super::builder::{Builder, zero};
 use super::heap::{HEAP_ALIGN, HeapBlock};
 use super::symbols::display_name;
+use super::types::flatten;
 use super::{Lower, Lowering, unsupported};
-use crate::frontend::llvm::{Shape, Value};
+use crate::frontend::llvm::Value;
 use crate::ir::{Allocator, InputKind, Instruction, Operand, Storage, Terminator, Type};
 
 /// The meaning of a library function.
@@ -104,9 +104,7 @@ impl<'c> Lowering<'_, 'c> {
         function: Value<'c>,
         builtin: Builtin,
     ) -> Lower<()> {
-        if let Shape::Function { result, .. } = function.content_type().shape() {
-            builder.results = flatten(function.module().layout(), result)?;
-        }
+        builder.results = flatten(function.module().layout(), function.result_type())?;
         let types = builtin.params(builder.word()).into_iter();
         let own = if builtin == Builtin::Absolute { builder.results.clone() } else { Vec::new() };
         let types = types.map(|ty| ty.unwrap_or(Type::Int(32))).chain(own);
@@ -138,7 +136,10 @@ impl<'c> Lowering<'_, 'c> {
             };
         }
         if let Builtin::Any { bits, signed } = builtin {
-            return Ok(results.iter().map(|&ty| any(builder, name, ty, bits, signed)).collect());
+            return Ok(results
+                .iter()
+                .map(|&ty| any(builder, function, ty, bits, signed))
+                .collect());
         }
         if builtin == Builtin::Choose {
             return Ok(results
@@ -280,7 +281,10 @@ impl<'c> Lowering<'_, 'c> {
             let length = match pair[1] {
                 Operand::Int { value, .. } => value as usize,
                 Operand::Address(address) => address as usize / 2,
-                _ => return None,
+                Operand::Reg(_)
+                | Operand::Global(..)
+                | Operand::Function(_)
+                | Operand::Undefined => return None,
             };
             Some(String::from_utf8_lossy(value.string()?.get(..length)?).into_owned())
         });
@@ -294,13 +298,14 @@ fn too_few<T>(name: &str) -> Lower<T> {
 
 fn any(
     builder: &mut Builder,
-    function: &str,
+    function: Value,
     declared: Type,
     bits: Option<u32>,
     signed: bool,
 ) -> Operand {
     let narrower = bits.filter(|&bits| bits < declared.bits(builder.pointer_bits));
-    let kind = InputKind::Call { function: function.into(), signed };
+    let float = function.result_type().is_float();
+    let kind = InputKind::Call { function: function.name(), signed, float };
     let value = builder.input(narrower.map_or(declared, Type::Int), kind);
     builder.resize(&value, declared, signed)
 }

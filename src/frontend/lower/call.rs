@@ -33,7 +33,7 @@ impl<'c> Lowering<'_, 'c> {
 
 impl<'c> Body<'_, '_, 'c> {
     pub(super) fn call(&mut self, call: Value<'c>) -> Lower<Vec<Operand>> {
-        let Some(mut target) = call.callee() else { return Ok(Vec::new()) };
+        let mut target = call.callee().expect("a call or an invoke");
         if target.kind() == Kind::Assembly {
             if let ([_, default], true) =
                 (&call.arguments()[..], library::zig::is_valgrind_request(&target.assembly()))
@@ -79,10 +79,7 @@ impl<'c> Body<'_, '_, 'c> {
             }
         }
         let arguments = call.arguments();
-        let fixed = match signature.shape() {
-            Shape::Function { fixed, variadic: true, .. } => fixed.min(arguments.len()),
-            _ => arguments.len(),
-        };
+        let fixed = signature.variadic_after().unwrap_or(usize::MAX).min(arguments.len());
         let (callee, mut args) = (self.scalar(target)?, self.concatenate(&arguments[..fixed])?);
         let packed =
             (fixed < arguments.len()).then(|| self.pack_varargs(call, fixed)).transpose()?;

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::builder::Builder;
-use super::constant::{flatten, size_of};
 use super::symbols::display_name;
+use super::types::{flatten, size_of};
 use super::{Lower, Lowering, Roots, library, unsupported};
 use crate::frontend::Undefined;
-use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
-use crate::frontend::runtime::Model;
+use crate::frontend::llvm::{Kind, Linkage, Value};
+use crate::frontend::models::Model;
 use crate::ir::{InputKind, Instruction, Operand, Terminator, Type};
 
 impl<'c> Lowering<'_, 'c> {
@@ -59,8 +59,9 @@ impl<'c> Lowering<'_, 'c> {
                 }
             }
         }
-        let kind =
-            InputKind::Call { function: function.name(), signed: !shape.result_is_unsigned() };
+        let result = if shape.kind() == Kind::Function { shape.result_type() } else { shape.ty() };
+        let (signed, float) = (!shape.result_is_unsigned(), result.is_float());
+        let kind = InputKind::Call { function: function.name(), signed, float };
         Ok(results.iter().map(|&ty| builder.input(ty, kind.clone())).collect())
     }
 
@@ -82,11 +83,8 @@ impl<'c> Lowering<'_, 'c> {
         function: Value<'c>,
     ) -> Lower<()> {
         let layout = function.module().layout();
-        let Shape::Function { result, variadic, .. } = function.content_type().shape() else {
-            return unsupported("a function of a processor-specific type");
-        };
-        builder.results = flatten(layout, result)?;
-        if variadic && !self.trusts_externs() {
+        builder.results = flatten(layout, function.result_type())?;
+        if function.content_type().variadic_after().is_some() && !self.trusts_externs() {
             builder.end(handed_memory(&display_name(function)));
             return Ok(());
         }
@@ -112,18 +110,22 @@ impl<'c> Lowering<'_, 'c> {
             {
                 continue;
             }
-            let (layout, ty) = (symbol.module().layout(), symbol.content_type());
-            found.entry(name.clone()).or_insert_with(|| match ty.shape() {
-                Shape::Function { result, .. } => Undefined::Function {
-                    name,
-                    results: flatten(layout, result).unwrap_or_default(),
-                    float: matches!(result.shape(), Shape::Float(_)),
-                    never_returns: symbol.never_returns(),
-                },
-                _ => Undefined::Variable { name, size: layout.size(ty).unwrap_or(0) },
-            });
+            found.entry(name).or_insert_with(|| describe(symbol));
         }
         found.into_values().collect()
+    }
+}
+
+fn describe(symbol: Value) -> Undefined {
+    let (name, layout) = (symbol.name(), symbol.module().layout());
+    if symbol.kind() != Kind::Function {
+        return Undefined::Variable { name, size: layout.size(symbol.content_type()).unwrap_or(0) };
+    }
+    Undefined::Function {
+        name,
+        results: flatten(layout, symbol.result_type()).unwrap_or_default(),
+        float: symbol.result_type().is_float(),
+        never_returns: symbol.never_returns(),
     }
 }
 

@@ -7,7 +7,6 @@ use super::operation::float_bits;
 use super::slots::Life;
 use super::{Lower, unsupported};
 use crate::frontend::llvm::Value;
-use crate::frontend::simplify::mask;
 use crate::ir::{BinaryOp, Expression, FloatOp, Instruction, Operand, Storage, Terminator, Type};
 
 impl<'c> Body<'_, '_, 'c> {
@@ -19,13 +18,14 @@ impl<'c> Body<'_, '_, 'c> {
         name: &str,
     ) -> Lower<Vec<Operand>> {
         let args = call.arguments();
-
         let parts: Vec<&str> = name.split('.').collect();
         let builtin = |body: &mut Self, builtin, count: usize| {
             let args = body.concatenate(&args[..count])?;
             body.program.builtin(body.builder, builtin, function, &args, &[])
         };
         let float = |body: &mut Self, op| body.float_on(call, &args, op);
+        let with_overflow =
+            |body: &mut Self, op| body.with_overflow(call, op, name.starts_with('s'));
         match parts[..] {
             ["lifetime", event, ..] => {
                 self.lifetime(args[0], event == "start").map(|()| Vec::new())
@@ -67,7 +67,9 @@ impl<'c> Body<'_, '_, 'c> {
                 let unknown = if args[1].number() == Some(0) { u128::MAX } else { 0 };
                 Ok(int(ty.bits(body.builder.pointer_bits), unknown))
             }),
-            [op, "with", "overflow", ..] => self.with_overflow(call, op),
+            ["sadd" | "uadd", "with", "overflow", ..] => with_overflow(self, BinaryOp::Add),
+            ["ssub" | "usub", "with", "overflow", ..] => with_overflow(self, BinaryOp::Sub),
+            ["smul" | "umul", "with", "overflow", ..] => with_overflow(self, BinaryOp::Mul),
             ["sqrt", ..] => float(self, FloatOp::Sqrt),
             ["floor", ..] => float(self, FloatOp::Floor),
             ["ceil", ..] => float(self, FloatOp::Ceil),
@@ -111,17 +113,17 @@ impl<'c> Body<'_, '_, 'c> {
         Ok(())
     }
 
-    fn with_overflow(&mut self, call: Value<'c>, name: &str) -> Lower<Vec<Operand>> {
-        let op = match &name[1..] {
-            "add" => BinaryOp::Add,
-            "sub" => BinaryOp::Sub,
-            _ => BinaryOp::Mul,
-        };
+    fn with_overflow(
+        &mut self,
+        call: Value<'c>,
+        op: BinaryOp,
+        signed: bool,
+    ) -> Lower<Vec<Operand>> {
         let (left, right) = (self.scalar(call.operand(0))?, self.scalar(call.operand(1))?);
         if self.guards.signed.contains(&call) {
             return Ok(vec![self.builder.arithmetic(op, &left, &right, true), int(1, 0)]);
         }
-        let wraps = self.builder.overflows(op, name.starts_with('s'), &left, &right);
+        let wraps = self.builder.overflows(op, signed, &left, &right);
         Ok(vec![self.builder.binary(op, &left, &right), wraps])
     }
 }
@@ -140,7 +142,7 @@ fn lanewise(
     poison_fails: bool,
 ) -> Option<Operand> {
     let signed = name[0].starts_with('s');
-    let magnitude = mask(builder.bits(&args[0])) >> 1;
+    let magnitude = (1 << (builder.bits(&args[0]) - 1)) - 1;
     if let (["ctlz" | "cttz", ..], [value, Operand::Int { value: 1, .. }], true) =
         (name, args, poison_fails)
     {

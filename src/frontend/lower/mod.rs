@@ -7,6 +7,7 @@ mod builder;
 mod builtin;
 mod call;
 mod constant;
+mod entry;
 mod external;
 mod flow;
 mod guards;
@@ -22,6 +23,7 @@ mod sites;
 mod slots;
 mod start;
 mod symbols;
+mod types;
 mod varargs;
 
 use std::collections::BTreeSet;
@@ -34,7 +36,7 @@ use self::sites::Sites;
 use self::symbols::Table;
 use super::link::Linker;
 use super::llvm::Value;
-use super::simplify::{operands_mut, simplify};
+use super::simplify::simplify;
 use super::{Error, Loaded, Request};
 use crate::ir::{Function, FunctionId, Instruction, Origin, Program, Terminator};
 
@@ -126,7 +128,7 @@ impl<'c> Lowering<'_, 'c> {
             Callee::Builtin(builtin) => {
                 (Origin::Library, self.builtin_body(&mut builder, symbol, builtin))
             }
-            Callee::Bodiless(_) => (Origin::Bodiless, self.bodiless_body(&mut builder, symbol)),
+            Callee::Bodiless(_) => (Origin::Library, self.bodiless_body(&mut builder, symbol)),
             Callee::Body(_) => {
                 let origin = if is_library { Origin::Library } else { Origin::User };
                 (origin, body::lower(self, &mut builder, symbol))
@@ -146,9 +148,7 @@ impl<'c> Lowering<'_, 'c> {
                     *site = self.sites.duplicate(*site);
                 }
             }
-            operands_mut(&mut block.terminator.0)
-                .iter_mut()
-                .for_each(|operand| self.place(operand));
+            block.terminator.0.operands_mut().into_iter().for_each(|operand| self.place(operand));
         }
         function
     }

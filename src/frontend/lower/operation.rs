@@ -2,8 +2,8 @@
 
 use super::body::Body;
 use super::builder::int;
-use super::constant::{flatten, leaves, members, require_whole_lanes, scalar};
 use super::slots::{Home, Life};
+use super::types::{flatten, leaves, members, require_whole_lanes, scalar};
 use super::{Lower, unsupported};
 use crate::frontend::llvm::{AtomicOp, IntPredicate, Opcode, Shape, Ty, Value};
 use crate::ir::{BinaryOp, Comparison, Expression, FloatOp, Operand, Reg, Type};
@@ -191,10 +191,7 @@ impl<'c> Body<'_, '_, 'c> {
     }
 
     fn promoted(&self, address: Value<'c>) -> Option<Reg> {
-        match self.slots.get(&address)?.home {
-            Home::Register { reg, .. } => Some(reg),
-            Home::Unused | Home::Memory(_) => None,
-        }
+        self.slots.get(&address)?.home.register()
     }
 
     fn load(&mut self, load: Value<'c>) -> Lower<Vec<Operand>> {

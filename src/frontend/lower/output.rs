@@ -83,7 +83,12 @@ impl<'c> Body<'_, '_, 'c> {
         let fits = |(wanted, given): (&Wanted, &Value)| match given.ty().shape() {
             Shape::Pointer => true,
             Shape::Int(_) | Shape::Float(_) => *wanted == Wanted::Number,
-            _ => false,
+            Shape::Void
+            | Shape::Struct
+            | Shape::Array(..)
+            | Shape::Vector(..)
+            | Shape::Function
+            | Shape::Exotic => false,
         };
         let wanted = self.program.constant_string(&format).and_then(|format| parse(&format));
         let Some(wanted) =

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Lower;
 use super::body::Body;
-use super::constant::{scalar, size_of};
 use super::flow::Flow;
 use super::scopes;
+use super::types::{scalar, size_of};
 use crate::frontend::llvm::{Kind, Layout, Node, NodeKind, Opcode, Value};
 use crate::ir::{BinaryOp, InputKind, Instruction, Operand, Reg, Storage, Type, Variable};
 
@@ -33,6 +33,16 @@ pub enum Home {
     },
     /// In the stack block that this register points to.
     Memory(Reg),
+}
+
+impl Home {
+    /// The register that holds the value itself.
+    pub fn register(self) -> Option<Reg> {
+        match self {
+            Home::Register { reg, .. } => Some(reg),
+            Home::Unused | Home::Memory(_) => None,
+        }
+    }
 }
 
 /// What starts and ends a slot.
@@ -74,7 +84,7 @@ impl<'c> Body<'_, '_, 'c> {
                     may_skip_start: !markers.iter().all(|&end| flow.dominates(start, end)),
                 }
             } else if let Some(argument) = spilled_argument(flow, &uses)
-                && matches!(home, Home::Register { .. })
+                && home.register().is_some()
             {
                 Life::Parameter(argument)
             } else {

@@ -1,13 +1,11 @@
 //! What happens before the entry function is called, and after it returns.
 
-use super::builder::{Builder, int};
-use super::constant::{flatten, scalar, size_of, zero};
-use super::library::{rust, zig};
-use super::symbols::display_name;
+use super::builder::{Builder, int, zero};
+use super::library::zig;
+use super::types::{flatten, scalar, size_of};
 use super::{Lower, Lowering, Roots, Unsupported, unsupported};
 use crate::frontend::Error;
-use crate::frontend::llvm::{Kind, Linkage, Node, Opcode, Shape, Value};
-use crate::frontend::rust_library::demangle;
+use crate::frontend::llvm::{Kind, Node, Opcode, Value};
 use crate::ir::{
     Comparison, Function, InputKind, Instruction, Operand, Origin, Storage, Terminator, Type,
     Variable,
@@ -44,44 +42,6 @@ impl<'c> Lowering<'_, 'c> {
         Ok(self.finish(builder.into_function("<start>".into(), site, Origin::Library)))
     }
 
-    fn definitions(&self) -> Vec<Value<'c>> {
-        let functions = self.linker.inputs().flat_map(|object| object.module.functions());
-        functions.filter(|function| function.linkage() >= Linkage::Weak).collect()
-    }
-
-    fn entry(&mut self) -> Result<Value<'c>, Error> {
-        if let Some(clash) = self.linker.clash.take() {
-            return Err(clash);
-        }
-        let name = &self.request.entry;
-        if name == "main"
-            && let Some(main) = self.linker.inputs().find_map(|object| zig::own_main(object.module))
-        {
-            return Ok(main);
-        }
-        let mut found = self.definitions();
-        found.retain(|&function| self.linker.resolve(function) == function);
-        let exact = |function: &Value| function.name() == *name;
-        if found.iter().any(|function| exact(function) && function.linkage() != Linkage::Local) {
-            found.retain(|function| exact(function) && function.linkage() != Linkage::Local);
-        } else {
-            found.retain(|function| exact(function) || is_called(*function, name));
-        }
-        match found[..] {
-            [] => Err(Error::NoEntry(name.clone())),
-            [entry] => Ok(rust::own_main(entry).map_or(entry, |main| self.linker.resolve(main))),
-            _ => {
-                let describe = |&f: &Value<'c>| {
-                    format!("`{}` in {}", f.name(), self.linker.object(f).path.display())
-                };
-                Err(Error::AmbiguousEntry {
-                    name: name.clone(),
-                    candidates: found.iter().map(describe).collect(),
-                })
-            }
-        }
-    }
-
     fn run(&mut self, builder: &mut Builder, entry: Value<'c>) -> Lower<()> {
         for constructor in self.listed("llvm.global_ctors", ".init_array")? {
             builder.call(constructor, Vec::new(), &[]);
@@ -94,11 +54,9 @@ impl<'c> Lowering<'_, 'c> {
             self.arguments(builder, entry)?
         };
         let mut results = Vec::new();
-        if let Shape::Function { result, .. } = entry.content_type().shape()
-            && result.contains_pointer()
-        {
+        if entry.result_type().contains_pointer() {
             // A block that the entry returns is its caller's, and not lost.
-            for ty in flatten(entry.module().layout(), result)? {
+            for ty in flatten(entry.module().layout(), entry.result_type())? {
                 results.push(
                     builder.register(ty, Some(Variable { name: "result".into(), signed: None })),
                 );
@@ -216,18 +174,12 @@ impl<'c> Lowering<'_, 'c> {
     }
 }
 
-/// Whether `name` is a function's path, with or without the crate.
-fn is_called(function: Value, name: &str) -> bool {
-    let path = display_name(function);
-    let within_crate = demangle(&function.name()).and(path.split_once("::"));
-    path == name || within_crate.is_some_and(|(_, rest)| rest == name)
-}
-
 /// The hidden argument of a Zig function: a trace of errors, here with room for none.
 fn error_trace(builder: &mut Builder, main: Value) -> Lower<Vec<Operand>> {
     if main.params().len() > 1 {
         return unsupported("a Zig `main` that takes arguments");
     }
+    // An index, and a slice of addresses.
     let size = builder.size(u64::from(3 * builder.pointer_bits / 8));
     let (align, storage, name) = (8, Storage::Static, None);
     Ok(vec![builder.define(Type::Pointer, |dst| Instruction::Allocate {

@@ -3,7 +3,7 @@
 
 use super::body::Body;
 use super::builder::int;
-use super::constant::{leaves, size_of};
+use super::types::{leaves, size_of};
 use super::{Lower, unsupported};
 use crate::frontend::llvm::Value;
 use crate::ir::{Operand, Storage};
@@ -67,6 +67,7 @@ impl<'c> Body<'_, '_, 'c> {
         };
         let fields = match self.list()? {
             List::Pointer => vec![(0, block)],
+            // Past the six general registers of 8 bytes, and the eight vector registers of 16.
             List::X86_64 => vec![(0, int(32, 6 * 8)), (4, int(32, 6 * 8 + 8 * 16)), (8, block)],
             List::Aarch64 => vec![(0, block), (24, int(32, 0)), (28, int(32, 0))],
         };

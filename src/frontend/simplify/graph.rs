@@ -34,20 +34,6 @@ fn take(block: &mut Block) -> Block {
     std::mem::replace(block, Block { instructions: Vec::new(), terminator })
 }
 
-fn labels_mut(terminator: &mut Terminator) -> Vec<&mut Label> {
-    match terminator {
-        Terminator::Jump(label) => vec![label],
-        Terminator::Branch { then, otherwise, .. } => vec![then, otherwise],
-        Terminator::Switch { cases, otherwise, .. } => {
-            cases.iter_mut().map(|case| &mut case.1).chain([otherwise]).collect()
-        }
-        Terminator::Return(_)
-        | Terminator::Stop
-        | Terminator::Fail { .. }
-        | Terminator::Unsupported { .. } => Vec::new(),
-    }
-}
-
 /// Where a branch or a switch goes, if `known` gives the value that it tests.
 fn decide(terminator: &Terminator, known: &FxHashMap<Reg, u128>) -> Option<Label> {
     if let Terminator::Branch { condition, then, otherwise } = terminator {
@@ -89,7 +75,7 @@ fn skip_empty_blocks(blocks: &mut [Block]) {
         }
     }
     for Block { terminator: (terminator, _), .. } in blocks {
-        for label in labels_mut(terminator) {
+        for label in terminator.successors_mut() {
             *label = Label(root(&mut forward, label.index()) as u32);
         }
         if let Terminator::Switch { cases, otherwise, .. } = terminator {
@@ -126,7 +112,7 @@ fn reorder(blocks: &mut Vec<Block>) {
         renamed[old] = Label(new);
     }
     *blocks = order.into_iter().map(|old| take(&mut blocks[old])).collect();
-    for label in blocks.iter_mut().flat_map(|block| labels_mut(&mut block.terminator.0)) {
+    for label in blocks.iter_mut().flat_map(|block| block.terminator.0.successors_mut()) {
         *label = renamed[label.index()];
     }
 }

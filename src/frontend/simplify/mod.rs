@@ -7,9 +7,9 @@ mod fold;
 mod graph;
 mod temporaries;
 
-pub use fold::{fold, mask, sign_extend};
+pub use fold::fold;
 
-use crate::ir::{Expression, Function, InputKind, Instruction, Operand, Terminator, Type};
+use crate::ir::{Expression, Function, InputKind, Instruction, Operand, Type};
 
 /// Each round exposes work for the next; compiler output settles in fewer than these.
 const ROUNDS: usize = 6;
@@ -19,6 +19,7 @@ pub fn simplify(function: &mut Function, pointer_bits: u32) {
         (function.blocks.len(), function.blocks.iter().map(|b| b.instructions.len()).sum())
     };
     graph::tidy(function);
+    // Threading jumps may make a function three times as long, and a short one longer still.
     let mut budget = 1000 + 2 * size(function).1;
     for _ in 0..ROUNDS {
         let before = size(function);
@@ -44,19 +45,5 @@ fn leave_pointers_undefined(function: &mut Function) {
         {
             *instruction = Instruction::Assign { dst, value: Expression::Copy(Operand::Undefined) };
         }
-    }
-}
-
-/// What a terminator reads.
-pub fn operands_mut(terminator: &mut Terminator) -> &mut [Operand] {
-    match terminator {
-        Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => {
-            std::slice::from_mut(value)
-        }
-        Terminator::Return(values) => values,
-        Terminator::Jump(_)
-        | Terminator::Stop
-        | Terminator::Fail { .. }
-        | Terminator::Unsupported { .. } => &mut [],
     }
 }

@@ -4,11 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::{fold, operands_mut};
+use super::fold;
 use crate::ir::liveness::{Liveness, step_back};
-use crate::ir::{
-    BinaryOp, Expression, Function, InputKind, Instruction, Operand, Reg, Register, Type,
-};
+use crate::ir::{BinaryOp, Expression, Function, InputKind, Instruction, Operand, Reg, Register};
 
 /// Within each block, reads what a temporary copies instead of the temporary, and folds constants.
 pub fn propagate(function: &mut Function, pointer_bits: u32) {
@@ -39,7 +37,7 @@ pub fn propagate(function: &mut Function, pointer_bits: u32) {
                     *value = Expression::Copy(folded);
                 }
                 if let (Expression::Copy(source), None) = (&*value, variable)
-                    && has_type(source, *ty, registers)
+                    && source.ty(registers) == Some(*ty)
                 {
                     copy = Some((*dst, (source.clone(), version(&versions, source))));
                 }
@@ -50,18 +48,9 @@ pub fn propagate(function: &mut Function, pointer_bits: u32) {
             }
             copies.extend(copy);
         }
-        for operand in operands_mut(&mut block.terminator.0) {
+        for operand in block.terminator.0.operands_mut() {
             forward(&copies, &versions, operand);
         }
-    }
-}
-
-fn has_type(operand: &Operand, ty: Type, registers: &[Register]) -> bool {
-    match operand {
-        Operand::Reg(reg) => registers[reg.index()].ty == ty,
-        Operand::Int { bits, .. } => ty == Type::Int(*bits),
-        Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => ty == Type::Pointer,
-        Operand::Undefined => false,
     }
 }
 
@@ -134,6 +123,6 @@ pub fn renumber(function: &mut Function) {
             instruction.operands_mut().into_iter().filter_map(register).for_each(&mut rename);
             instruction.results_mut().iter_mut().for_each(&mut rename);
         }
-        operands_mut(&mut block.terminator.0).iter_mut().filter_map(register).for_each(&mut rename);
+        block.terminator.0.operands_mut().into_iter().filter_map(register).for_each(&mut rename);
     }
 }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::BinaryOp::*;
 use super::*;
-use crate::evidence::interpreter::arithmetic;
+use crate::ir::arithmetic;
 
 fn edge_value(random: &mut Rng, bits: u32) -> u128 {
     let near = [0, 1 << (bits - 1), u128::from(bits), random.u128(..)][random.usize(..4)];

@@ -4,8 +4,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::evidence::interpreter::{Bug, Drawn, Holder, signed};
+use crate::evidence::interpreter::{Bug, Drawn, Holder};
 use crate::frontend::{Loaded, Request, Undefined};
+use crate::ir::arithmetic::signed;
 use crate::ir::{InputKind, Type};
 use crate::property::Kind;
 

@@ -1,39 +1,12 @@
-//! What is embedded from `runtime/`: the library models as bitcode, and `s2td.h`.
+//! Puts `s2td.h` where a compiler can read it.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-/// One C file of models.
-pub struct Model {
-    pub file: &'static str,
-    /// What it defines, sorted.
-    symbols: &'static [&'static str],
-    ilp32: &'static [u8],
-    lp64: &'static [u8],
-}
-
-const MODELS: &[Model] = include!(concat!(env!("OUT_DIR"), "/models.rs"));
-
 /// The text of `s2td.h`.
 const HEADER: &str = include_str!("../../runtime/s2td.h");
-
-impl Model {
-    /// Undoes the renaming by which glibc's headers choose a version of the C standard.
-    pub fn plain_name(symbol: &str) -> &str {
-        symbol.strip_prefix("__isoc99_").or(symbol.strip_prefix("__isoc23_")).unwrap_or(symbol)
-    }
-
-    pub fn defining(symbol: &str) -> Option<&'static Model> {
-        let symbol = Model::plain_name(symbol);
-        MODELS.iter().find(|model| model.symbols.binary_search(&symbol).is_ok())
-    }
-
-    pub fn bitcode(&self, pointer_bits: u32) -> &'static [u8] {
-        if pointer_bits == 32 { self.ilp32 } else { self.lp64 }
-    }
-}
 
 /// A directory that holds `s2td.h`.
 pub enum HeaderDirectory {

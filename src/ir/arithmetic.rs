@@ -2,8 +2,17 @@
 
 use std::cmp::Ordering;
 
-use super::value::{signed, truncate};
-use crate::ir::{BinaryOp, Comparison, FloatOp};
+use super::{BinaryOp, Comparison, FloatOp};
+
+/// The low `width` bits of `bits`.
+pub fn truncate(bits: u128, width: u32) -> u128 {
+    bits & (u128::MAX >> (128 - width))
+}
+
+/// `bits` as a two's complement number of `width` bits.
+pub fn signed(bits: u128, width: u32) -> i128 {
+    ((bits << (128 - width)) as i128) >> (128 - width)
+}
 
 /// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

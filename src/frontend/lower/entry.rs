@@ -1,0 +1,56 @@
+//! Finds the function that the user names as the entry.
+
+use super::Lowering;
+use super::library::{rust, zig};
+use super::symbols::display_name;
+use crate::frontend::Error;
+use crate::frontend::llvm::{Linkage, Value};
+use crate::frontend::rust_library::demangle;
+
+impl<'c> Lowering<'_, 'c> {
+    /// The functions that the inputs define.
+    pub(super) fn definitions(&self) -> Vec<Value<'c>> {
+        let functions = self.linker.inputs().flat_map(|object| object.module.functions());
+        functions.filter(|function| function.linkage() >= Linkage::Weak).collect()
+    }
+
+    pub(super) fn entry(&mut self) -> Result<Value<'c>, Error> {
+        if let Some(clash) = self.linker.clash.take() {
+            return Err(clash);
+        }
+        let name = &self.request.entry;
+        if name == "main"
+            && let Some(main) = self.linker.inputs().find_map(|object| zig::own_main(object.module))
+        {
+            return Ok(main);
+        }
+        let mut found = self.definitions();
+        found.retain(|&function| self.linker.resolve(function) == function);
+        let exact = |function: &Value| function.name() == *name;
+        if found.iter().any(|function| exact(function) && function.linkage() != Linkage::Local) {
+            found.retain(|function| exact(function) && function.linkage() != Linkage::Local);
+        } else {
+            found.retain(|function| exact(function) || is_called(*function, name));
+        }
+        match found[..] {
+            [] => Err(Error::NoEntry(name.clone())),
+            [entry] => Ok(rust::own_main(entry).map_or(entry, |main| self.linker.resolve(main))),
+            _ => {
+                let describe = |&f: &Value<'c>| {
+                    format!("`{}` in {}", f.name(), self.linker.object(f).path.display())
+                };
+                Err(Error::AmbiguousEntry {
+                    name: name.clone(),
+                    candidates: found.iter().map(describe).collect(),
+                })
+            }
+        }
+    }
+}
+
+/// Whether `name` is a function's path, with or without the crate.
+fn is_called(function: Value, name: &str) -> bool {
+    let path = display_name(function);
+    let within_crate = demangle(&function.name()).and(path.split_once("::"));
+    path == name || within_crate.is_some_and(|(_, rest)| rest == name)
+}
