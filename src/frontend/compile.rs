@@ -252,6 +252,9 @@ fn complaint(output: &Output) -> String {
     match (text.trim().is_empty(), output.status.success()) {
         (false, _) => text,
         (true, true) => "the compiler wrote no bitcode; check the flags that it was given".into(),
-        (true, false) => format!("LLVM crashed on it ({})", output.status),
+        (true, false) => format!(
+            "LLVM crashed on it ({}), as it does on damaged input and on nesting a thousand or more levels deep",
+            output.status
+        ),
     }
 }

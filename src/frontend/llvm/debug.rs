@@ -153,9 +153,20 @@ impl<'c> Node<'c> {
         self.child(if leads { 0 } else { 1 })
     }
 
-    /// The call that a location was inlined at.
-    pub fn inlined_at(self) -> Option<Self> {
-        (self.kind() == NodeKind::Location).then(|| self.child(1))?
+    /// The scopes around a location or a variable, from the innermost to the function.
+    pub fn scopes(self) -> impl Iterator<Item = Self> {
+        self.chain(|node| (node.kind() != NodeKind::Function).then(|| node.scope())?).skip(1)
+    }
+
+    /// A location, and then each call that it was inlined at.
+    pub fn inlining(self) -> impl Iterator<Item = Self> {
+        self.chain(|node| (node.kind() == NodeKind::Location).then(|| node.child(1))?)
+    }
+
+    fn chain(self, next: fn(Self) -> Option<Self>) -> impl Iterator<Item = Self> {
+        /// Ends a cycle, which only damaged input has. No compiler has the stack to nest so deep.
+        const LONGEST: usize = 100_000;
+        std::iter::successors(Some(self), move |&node| next(node)).take(LONGEST)
     }
 
     /// The directory and the name of the file of a location, a variable or a function.
@@ -209,9 +220,7 @@ impl<'c> Node<'c> {
 
     /// The type behind typedefs, qualifiers and enumerations.
     pub fn underlying(self) -> Option<Self> {
-        /// Ends a cycle, which only damaged input has.
-        const LONGEST_CHAIN: usize = 256;
-        std::iter::successors(Some(self), |ty| ty.base()).take(LONGEST_CHAIN).find(|ty| {
+        self.chain(Node::base).find(|ty| {
             !matches!(ty.kind(), NodeKind::Typedef | NodeKind::Qualified | NodeKind::Enum)
         })
     }

@@ -23,7 +23,7 @@ pub use inkwell::llvm_sys::{
     LLVMAtomicRMWBinOp as AtomicOp, LLVMIntPredicate as IntPredicate, LLVMOpcode as Opcode,
 };
 use inkwell::memory_buffer::MemoryBuffer;
-pub use types::{Layout, Shape, Ty};
+pub use types::{Layout, MAX_NESTING, Shape, Ty};
 pub use value::{Kind, Linkage, Value};
 
 /// One compiled file.

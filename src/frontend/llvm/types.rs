@@ -7,8 +7,12 @@ use inkwell::llvm_sys::LLVMTypeKind::*;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMTypeRef;
 use inkwell::llvm_sys::target::*;
+use rustc_hash::FxHashSet;
 
 use super::Context;
+
+/// How deep structs and arrays may nest in one type. C promises 63 levels, and C++ suggests 256.
+pub const MAX_NESTING: usize = 256;
 
 /// A type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -94,26 +98,44 @@ impl<'c> Ty<'c> {
         if let Shape::Vector(element, _) = self.shape() { element } else { self }
     }
 
-    pub fn contains_pointer(self) -> bool {
-        match self.shape() {
-            Shape::Pointer | Shape::Exotic => true,
-            Shape::Struct => self.fields().into_iter().any(Ty::contains_pointer),
-            Shape::Array(element, _) | Shape::Vector(element, _) => element.contains_pointer(),
-            Shape::Void | Shape::Int(_) | Shape::Float(_) | Shape::Function => false,
-        }
+    /// The distinct types at each depth of this one, from itself down. A type that is used many
+    /// times is visited once a level, so the walk does not grow with the type's size in memory.
+    fn levels(self) -> impl Iterator<Item = FxHashSet<Ty<'c>>> {
+        let parts = |ty: &Ty<'c>| match ty.shape() {
+            Shape::Struct => ty.fields(),
+            Shape::Array(element, _) | Shape::Vector(element, _) => vec![element],
+            Shape::Void
+            | Shape::Int(_)
+            | Shape::Float(_)
+            | Shape::Pointer
+            | Shape::Function
+            | Shape::Exotic => Vec::new(),
+        };
+        std::iter::successors(Some(FxHashSet::from_iter([self])), move |level| {
+            Some(level.iter().flat_map(parts).collect::<FxHashSet<_>>())
+                .filter(|next| !next.is_empty())
+        })
     }
 
-    /// Whether it has a size that is known at compile time.
+    /// Whether it has a part of this shape, or is too deep to tell.
+    fn may_contain(self, wanted: impl Fn(Shape) -> bool) -> bool {
+        let mut levels = self.levels().enumerate();
+        levels
+            .any(|(depth, level)| depth > MAX_NESTING || level.iter().any(|ty| wanted(ty.shape())))
+    }
+
+    pub fn is_too_deep(self) -> bool {
+        self.may_contain(|_| false)
+    }
+
+    pub fn contains_pointer(self) -> bool {
+        self.may_contain(|shape| matches!(shape, Shape::Pointer | Shape::Exotic))
+    }
+
+    /// Whether it has a size that is known at compile time. Such a type is not too deep.
     pub fn is_sized(self) -> bool {
-        fn is_fixed(ty: Ty) -> bool {
-            match ty.shape() {
-                Shape::Int(_) | Shape::Float(_) | Shape::Pointer => true,
-                Shape::Struct => ty.fields().into_iter().all(is_fixed),
-                Shape::Array(element, _) | Shape::Vector(element, _) => is_fixed(element),
-                Shape::Void | Shape::Function | Shape::Exotic => false,
-            }
-        }
-        (unsafe { LLVMTypeIsSized(self.0) }) != 0 && is_fixed(self)
+        !self.may_contain(|shape| matches!(shape, Shape::Exotic))
+            && unsafe { LLVMTypeIsSized(self.0) } != 0
     }
 }
 

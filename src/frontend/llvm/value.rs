@@ -338,6 +338,11 @@ impl<'c> Value<'c> {
         (!attribute.is_null()).then_some(attribute)
     }
 
+    /// Whether LLVM knows this function, and so has verified its signature.
+    pub fn is_intrinsic(self) -> bool {
+        unsafe { LLVMGetIntrinsicID(self.of_kind(&[Kind::Function])) != 0 }
+    }
+
     /// Of a function or a call.
     pub fn never_returns(self) -> bool {
         self.attribute(u32::MAX, "noreturn").is_some()

@@ -3,7 +3,7 @@
 use super::body::Body;
 use super::types::size_of;
 use super::{Lower, unsupported};
-use crate::frontend::llvm::{Layout, Opcode, Shape, Value};
+use crate::frontend::llvm::{Layout, MAX_NESTING, Opcode, Shape, Value};
 use crate::ir::arithmetic::signed;
 use crate::ir::{Expression, OffsetHint, Operand, Type};
 
@@ -64,7 +64,10 @@ impl<'c> Body<'_, '_, 'c> {
         let mut steps = Steps::of(self.layout, gep)?;
         let steps_over_bytes = gep.element_type().shape() == Shape::Int(8);
         // clang takes `p->a.b[i]` one member at a time. As one step, it is seen from `p`'s struct.
-        while steps.descends && gep.operand(0).is(Opcode::LLVMGetElementPtr) {
+        for _ in 0..MAX_NESTING {
+            if !steps.descends || !gep.operand(0).is(Opcode::LLVMGetElementPtr) {
+                break;
+            }
             let outer = Steps::of(self.layout, gep.operand(0))?;
             if outer.array.is_some() {
                 break;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, zero};
-use super::constant::block_number;
+use super::constant::{block_number, require_small};
 use super::flow::Flow;
 use super::guards::Guards;
 use super::scopes::{Crossing, Crossings};
@@ -277,7 +277,7 @@ impl<'c> Body<'_, '_, 'c> {
                     Unsupported("a value from a sanitizer check of an unknown form".into())
                 })
             }
-            Kind::Expression => self.operation(value),
+            Kind::Expression => require_small(value).and_then(|()| self.operation(value)),
             Kind::Zero => Ok(self.flatten(value)?.into_iter().map(zero).collect()),
             Kind::Undefined => {
                 Ok(self.flatten(value)?.into_iter().map(|ty| self.indeterminate(ty)).collect())

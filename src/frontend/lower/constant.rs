@@ -2,12 +2,31 @@
 
 use super::address::Steps;
 use super::builder::{int, zero};
+use super::library::cxx;
 use super::symbols::display_name;
 use super::types::{members, require_whole_lanes, scalar};
-use super::{Lower, Lowering, Unsupported};
+use super::{Lower, Lowering, Unsupported, unsupported};
 use crate::frontend::llvm::{Kind, Layout, Linkage, Opcode, Value};
 use crate::frontend::simplify::fold;
 use crate::ir::{Expression, Global, Operand, Type};
+
+/// The most operations and aliases that one constant may be made of. Compilers emit a handful.
+const MAX_OPERATIONS: usize = 256;
+
+/// Fails for a constant expression or an alias that would take long, or much stack, to follow.
+pub fn require_small(constant: Value) -> Lower<()> {
+    let (mut pending, mut count) = (vec![constant], 0);
+    while let Some(part) = pending.pop() {
+        if matches!(part.kind(), Kind::Expression | Kind::Alias) {
+            pending.extend(part.operands());
+            count += 1;
+        }
+        if count > MAX_OPERATIONS {
+            return unsupported(format!("a constant of more than {MAX_OPERATIONS} operations"));
+        }
+    }
+    Ok(())
+}
 
 /// The number that stands for the address of a label.
 pub fn block_number(block: Value) -> u64 {
@@ -27,7 +46,7 @@ impl<'c> Lowering<'_, 'c> {
         let mut contents = Vec::new();
         let failure = match variable.initializer() {
             Some(value) => self.initialize(layout, value, 0, &mut contents).err(),
-            None if variable.name().starts_with("_ZT") => None,
+            None if cxx::is_type_information(&variable.name()) => None,
             None => {
                 self.assumptions
                     .insert(format!("`{name}` is defined in no input and holds any value"));
@@ -110,6 +129,7 @@ impl<'c> Lowering<'_, 'c> {
         value: Value<'c>,
         ty: Type,
     ) -> Lower<Option<Operand>> {
+        require_small(value)?;
         let bits = layout.pointer_bits();
         let first = self.scalar_constant(layout, value.operand(0))?;
         let is_symbol = matches!(first, Operand::Global(..) | Operand::Function(_));

@@ -17,6 +17,9 @@ impl<'c> Body<'_, '_, 'c> {
         function: Value<'c>,
         name: &str,
     ) -> Lower<Vec<Operand>> {
+        if !function.is_intrinsic() {
+            return unknown(name);
+        }
         let args = call.arguments();
         let parts: Vec<&str> = name.split('.').collect();
         let builtin = |body: &mut Self, builtin, count: usize| {

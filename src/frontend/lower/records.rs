@@ -5,8 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::frontend::llvm::{Layout, Module, Node, NodeKind, Shape, Ty, Value};
 use crate::ir::{Field, Record, RecordId};
 
-/// Structs nested deeper than this are one field.
-const MAX_NESTING: usize = 8;
+/// How many inner structs of one record are flattened. Each further one is a single field, since a
+/// short declaration can hold millions.
+const MAX_FLATTENED: usize = 1000;
 
 /// The program's table of records, as it grows.
 #[derive(Default)]
@@ -33,16 +34,14 @@ impl<'c> Records<'c> {
         }
         let (type_name, layout) = (ty.name()?, module.layout());
         let (name, size) = (source_name(&type_name), layout.size(ty)?);
-        let mut fields = Vec::new();
-        unnamed_fields(layout, ty, 0, &mut fields);
+        let mut fields = Flattening::of(|flattening| flattening.unnamed(layout, ty, 0));
         let extents = fields.iter().map(|field| (field.offset, field.size)).collect();
         let identity = if name == "anon" { type_name.clone() } else { name.to_owned() };
         let id = *self.by_identity.entry((identity, extents)).or_insert_with(|| {
             let described = self.described.entry(module).or_insert_with(|| describe(module));
             let unqualified = name.rsplit("::").next().unwrap_or(name);
             if let Some([node]) = described.get(&(unqualified.into(), size)).map(Vec::as_slice) {
-                fields.clear();
-                named_fields(*node, "", 0, MAX_NESTING, &mut fields);
+                fields = Flattening::of(|flattening| flattening.named(*node, "", 0));
                 fields.sort_by_key(|field| field.offset);
             }
             self.table.push(Record { name: name.into(), size, fields });
@@ -78,34 +77,53 @@ fn source_name(type_name: &str) -> &str {
     name
 }
 
-fn unnamed_fields<'c>(layout: Layout<'c>, ty: Ty<'c>, base: u64, fields: &mut Vec<Field>) {
-    for (offset, field) in layout.fields(ty) {
-        let offset = base.wrapping_add(offset);
-        if field.shape() == Shape::Struct {
-            unnamed_fields(layout, field, offset, fields);
-        } else {
-            let size = layout.size(field).unwrap_or(0);
-            fields.push(Field { name: format!("+{offset}"), offset, size, owns: false });
-        }
-    }
+/// The fields of one record, as they are collected.
+#[derive(Default)]
+struct Flattening {
+    fields: Vec<Field>,
+    /// Inner structs met so far.
+    inner: usize,
 }
 
-fn named_fields(record: Node, prefix: &str, base: u64, depth: usize, fields: &mut Vec<Field>) {
-    for member in record.members() {
-        let (start, bits) = member.extent();
-        let offset = base.wrapping_add(start / 8);
-        let name = member.name().map(|name| format!("{prefix}{name}"));
-        let ty = member.base().and_then(Node::underlying);
-        if let Some(inner) = ty.filter(|ty| ty.kind() == NodeKind::Struct && depth > 0) {
-            let prefix = name.map_or_else(|| prefix.into(), |name| name + ".");
-            named_fields(inner, &prefix, offset, depth - 1, fields);
-        } else if let Some(name) = name {
-            fields.push(Field {
-                name,
-                offset,
-                size: (start % 8).saturating_add(bits).div_ceil(8),
-                owns: false,
-            });
+impl Flattening {
+    fn of(collect: impl FnOnce(&mut Self)) -> Vec<Field> {
+        let mut flattening = Flattening::default();
+        collect(&mut flattening);
+        flattening.fields
+    }
+
+    fn may_open_another(&mut self) -> bool {
+        self.inner += 1;
+        self.inner <= MAX_FLATTENED
+    }
+
+    fn unnamed<'c>(&mut self, layout: Layout<'c>, ty: Ty<'c>, base: u64) {
+        for (offset, field) in layout.fields(ty) {
+            let offset = base.wrapping_add(offset);
+            if field.shape() == Shape::Struct && self.may_open_another() {
+                self.unnamed(layout, field, offset);
+            } else {
+                let size = layout.size(field).unwrap_or(0);
+                self.fields.push(Field { name: format!("+{offset}"), offset, size, owns: false });
+            }
+        }
+    }
+
+    fn named(&mut self, record: Node, prefix: &str, base: u64) {
+        for member in record.members() {
+            let (start, bits) = member.extent();
+            let offset = base.wrapping_add(start / 8);
+            let name = member.name().map(|name| format!("{prefix}{name}"));
+            let ty = member.base().and_then(Node::underlying);
+            if let Some(inner) =
+                ty.filter(|ty| ty.kind() == NodeKind::Struct && self.may_open_another())
+            {
+                let prefix = name.map_or_else(|| prefix.into(), |name| name + ".");
+                self.named(inner, &prefix, offset);
+            } else if let Some(name) = name {
+                let size = (start % 8).saturating_add(bits).div_ceil(8);
+                self.fields.push(Field { name, offset, size, owns: false });
+            }
         }
     }
 }

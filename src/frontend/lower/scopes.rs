@@ -3,10 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::flow::Flow;
-use crate::frontend::llvm::{Node, NodeKind, Opcode, Value};
-
-/// Ends a cycle, which only damaged input has.
-const DEEPEST_SCOPE: usize = 1000;
+use crate::frontend::llvm::{Node, Opcode, Value};
 
 /// Control enters (`true`) or leaves the scope of a slot.
 pub type Crossing<'c> = (Value<'c>, bool);
@@ -18,18 +15,10 @@ pub struct Crossings<'c> {
     pub on_edge: FxHashMap<(usize, usize), Vec<Crossing<'c>>>,
 }
 
-/// The scopes around a location or a variable, from the innermost to the function.
-pub fn around(node: Node) -> impl Iterator<Item = Node> {
-    let outer = |scope: &Node<'_>| (scope.kind() != NodeKind::Function).then_some(());
-    std::iter::successors(node.scope(), move |scope| outer(scope).and(scope.scope()))
-        .take(DEEPEST_SCOPE)
-}
-
 /// Whether an instruction lies in `scope`, if it has a location.
 pub fn contains<'c>(scope: Node<'c>, instruction: Value<'c>) -> Option<bool> {
-    let locations = std::iter::successors(instruction.debug(), |location| location.inlined_at());
-    let location = locations.take(DEEPEST_SCOPE).last().filter(|at| at.position().0 != 0)?;
-    Some(around(location).any(|other| other == scope))
+    let location = instruction.debug()?.inlining().last().filter(|at| at.position().0 != 0)?;
+    Some(location.scopes().any(|other| other == scope))
 }
 
 impl<'c> Crossings<'c> {

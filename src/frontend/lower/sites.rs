@@ -58,11 +58,8 @@ impl<'c> Sites<'c> {
 
     /// Where an instruction comes from. Inlined library code counts as its caller's.
     pub fn of_instruction(&mut self, instruction: Value<'c>) -> Option<Site> {
-        /// Ends a cycle, which only damaged input has.
-        const DEEPEST_INLINING: usize = 1000;
-        let locations = std::iter::successors(instruction.debug(), |node| node.inlined_at());
         let mut found = None;
-        for location in locations.take(DEEPEST_INLINING) {
+        for location in instruction.debug()?.inlining() {
             let scope = location.scope()?;
             let file = match self.scope_files.get(&scope) {
                 Some(&file) => file,

@@ -143,7 +143,7 @@ impl<'c> Body<'_, '_, 'c> {
     ) -> Option<Node<'c>> {
         let is_literal = || alloca.name().starts_with(".compoundliteral");
         let anchor = declaration.or_else(|| uses.first().filter(|_| is_literal())?.debug())?;
-        let scope = scopes::around(anchor).find(|scope| scope.kind() != NodeKind::BlockPart)?;
+        let scope = anchor.scopes().find(|scope| scope.kind() != NodeKind::BlockPart)?;
         let holds_uses = uses.iter().all(|&user| scopes::contains(scope, user) == Some(true));
         (self.faithful && scope.kind() == NodeKind::Block && holds_uses).then_some(scope)
     }

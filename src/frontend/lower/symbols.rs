@@ -2,6 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::constant::require_small;
+use super::library::cxx;
+use super::types::size_of;
 use super::{Lower, Lowering, unsupported};
 use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
 use crate::frontend::rust_library::demangle;
@@ -49,14 +52,14 @@ impl<'c> Lowering<'_, 'c> {
             return Ok(self.function_address(symbol));
         }
         if symbol.kind() == Kind::Alias {
+            require_small(symbol)?;
             return self.scalar_constant(symbol.module().layout(), symbol.operand(0));
         }
         let ty = symbol.content_type();
-        let is_incomplete = !ty.is_sized() || matches!(ty.shape(), Shape::Array(_, 0));
-        // Only the C++ library reads its tables of type information.
-        if symbol.linkage() == Linkage::Declared
-            && is_incomplete
-            && !symbol.name().starts_with("_ZT")
+        if symbol.linkage() != Linkage::Declared {
+            size_of(symbol.module().layout(), ty)?;
+        } else if (!ty.is_sized() || matches!(ty.shape(), Shape::Array(_, 0)))
+            && !cxx::is_type_information(&symbol.name())
         {
             return unsupported(format!(
                 "a use of `{}`, which is declared with no size and defined in no input",

@@ -1,11 +1,12 @@
 //! Flattens LLVM's types to the scalars that registers hold.
 
-use super::{Lower, Unsupported, unsupported};
-use crate::frontend::llvm::{Layout, Shape, Ty};
+use super::{Lower, unsupported};
+use crate::frontend::llvm::{Layout, MAX_NESTING, Shape, Ty};
 use crate::ir::Type;
 
-/// The most scalars that one value in registers may have.
-const MAX_SCALARS: usize = 4096;
+/// The most members, at all depths, that one value in registers may have. Compilers keep anything
+/// near that size in memory.
+const MAX_MEMBERS: u64 = 4096;
 
 /// The register type of an integer, a float or a pointer.
 pub fn scalar(ty: Ty) -> Lower<Type> {
@@ -24,33 +25,26 @@ pub fn scalar(ty: Ty) -> Lower<Type> {
 
 /// The scalars of a type in order, each with its offset in memory.
 pub fn leaves<'c>(layout: Layout<'c>, ty: Ty<'c>) -> Lower<Vec<(u64, Type)>> {
-    fn collect<'c>(
-        layout: Layout<'c>,
-        ty: Ty<'c>,
-        at: u64,
-        all: &mut Vec<(u64, Type)>,
-    ) -> Lower<()> {
-        match ty.shape() {
-            Shape::Void => {}
-            Shape::Array(_, count) | Shape::Vector(_, count) if count > MAX_SCALARS as u64 => {
-                return too_many();
-            }
-            Shape::Struct | Shape::Array(..) | Shape::Vector(..) => {
-                for (offset, member) in members(layout, ty)? {
-                    collect(layout, member, at.wrapping_add(offset), all)?;
-                }
-            }
+    let (mut all, mut pending, mut count) = (Vec::new(), vec![(0u64, ty)], 0u64);
+    while let Some((at, ty)) = pending.pop() {
+        let length = match ty.shape() {
+            Shape::Void => continue,
+            Shape::Struct => ty.fields().len() as u64,
+            Shape::Array(_, length) | Shape::Vector(_, length) => length,
             Shape::Int(_) | Shape::Float(_) | Shape::Pointer | Shape::Function | Shape::Exotic => {
                 all.push((at, scalar(ty)?));
+                continue;
             }
+        };
+        count = count.saturating_add(length);
+        if count > MAX_MEMBERS {
+            return unsupported(format!(
+                "a value of more than {MAX_MEMBERS} members outside memory"
+            ));
         }
-        if all.len() > MAX_SCALARS { too_many() } else { Ok(()) }
+        let members = members(layout, ty)?.into_iter().rev();
+        pending.extend(members.map(|(offset, member)| (at.wrapping_add(offset), member)));
     }
-    fn too_many() -> Lower<()> {
-        unsupported(format!("a value of more than {MAX_SCALARS} members outside memory"))
-    }
-    let mut all = Vec::new();
-    collect(layout, ty, 0, &mut all)?;
     Ok(all)
 }
 
@@ -80,5 +74,11 @@ pub fn require_whole_lanes<'c>(layout: Layout<'c>, ty: Ty<'c>) -> Lower<()> {
 }
 
 pub fn size_of<'c>(layout: Layout<'c>, ty: Ty<'c>) -> Lower<u64> {
-    layout.size(ty).ok_or_else(|| Unsupported("a type of unknown size".into()))
+    match layout.size(ty) {
+        Some(size) => Ok(size),
+        None if ty.is_too_deep() => {
+            unsupported(format!("a type nested more than {MAX_NESTING} deep"))
+        }
+        None => unsupported("a type of unknown size"),
+    }
 }

@@ -3,6 +3,7 @@
 mod bitcode;
 mod files;
 mod libc;
+mod nesting;
 
 use crate::Scratch;
 

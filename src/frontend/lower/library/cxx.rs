@@ -45,6 +45,12 @@ fn throws(name: &str) -> bool {
         || is_standard_library(name) && (name.contains("__throw_") || name.contains("rethrow_"))
 }
 
+/// Whether this names a table of virtual functions or of type information. If the C++ library
+/// defines one, only that library reads it.
+pub fn is_type_information(name: &str) -> bool {
+    name.starts_with("_ZT")
+}
+
 /// Whether the C++ library or its ABI owns this name.
 pub fn is_standard_library(name: &str) -> bool {
     let starts = ["_ZSt", "_ZNS", "_ZNKS", "_ZTVN10__cxxabiv1", "__cxa_", "__gxx_"];

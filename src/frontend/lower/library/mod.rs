@@ -1,6 +1,6 @@
 //! The functions that the front end knows by name.
 
-mod cxx;
+pub mod cxx;
 pub mod rust;
 pub mod zig;
 
