@@ -5,13 +5,6 @@ size_t strlen(const char *string) { return length_of(string); }
 
 size_t strnlen(const char *string, size_t limit) { return length_within(string, limit); }
 
-size_t wcslen(const wchar_t *string) {
-  size_t length = 0;
-  while (string[length])
-    length++;
-  return length;
-}
-
 /* Copies `length` characters and a terminator, and returns where the terminator is. */
 static char *put(char *to, const char *from, size_t length) {
   __builtin_memcpy(to, from, length);

@@ -50,10 +50,15 @@ const CLANG_FLAGS: &[&str] = &[
     "-fno-fast-math",
     "-ffp-contract=off",
     "-ftrivial-auto-var-init=uninitialized",
-    // A program's own definitions of these must be called.
+    // A constant local array would become a global, and outlive its scope.
+    "-fno-merge-all-constants",
+    // A program's own definitions of these must be called, and no call may be folded away.
     "-fno-builtin-memcpy",
     "-fno-builtin-memmove",
     "-fno-builtin-memset",
+    "-fno-builtin-memcmp",
+    "-fno-builtin-bcmp",
+    "-fno-builtin-bzero",
     "-fno-builtin-abs",
     // Also lets old C through: implicit declarations, and conversions without a cast.
     "-Wno-everything",
@@ -69,6 +74,18 @@ const CLANG_FLAGS: &[&str] = &[
     "-emit-llvm",
     "-o",
     "-",
+];
+
+/// Reads a preprocessed file as source, with only these macros. For GCC, glibc's headers take the
+/// types to be built in; for other compilers they define them, so this is a second attempt.
+const GCC_FLOATS: &[&str] = &[
+    "-xc",
+    "-undef",
+    "-D_Float32=float",
+    "-D_Float32x=double",
+    "-D_Float64=double",
+    "-D_Float64x=long double",
+    "-D_Float128=__float128",
 ];
 
 /// What makes rustc emit bitcode in which no bug is hidden. As with clang, level 1 is for the
@@ -93,11 +110,21 @@ pub fn compile(unit: &Unit, request: &Request) -> Result<Compiled, Error> {
         return Err(Error::Encoding { path, encoding });
     }
     let bitcode = match language {
-        Language::C | Language::Cxx => clang(unit, language, request)?,
+        Language::C | Language::Cxx => match clang(unit, language, request, &[]) {
+            Err(error) if needs_gcc_floats(unit, &error) => {
+                clang(unit, language, request, GCC_FLOATS)?
+            }
+            compiled => compiled?,
+        },
         Language::Rust => rustc(unit, request)?,
         Language::Llvm => refuse_newer(unit, &head).and_then(|()| verify(unit, request))?,
     };
     Ok(Compiled { path, bitcode, language })
+}
+
+fn needs_gcc_floats(unit: &Unit, error: &Error) -> bool {
+    unit.path.extension() == Some("i".as_ref())
+        && matches!(error, Error::Compile { diagnostics, .. } if diagnostics.contains("'_Float"))
 }
 
 fn language(unit: &Unit) -> Result<Language, Error> {
@@ -156,13 +183,20 @@ fn path_argument(unit: &Unit) -> PathBuf {
     if misleading { Path::new(".").join(&unit.path) } else { unit.path.clone() }
 }
 
-fn clang(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, Error> {
+fn clang(
+    unit: &Unit,
+    language: Language,
+    request: &Request,
+    extra: &[&str],
+) -> Result<Vec<u8>, Error> {
     let is_c = language == Language::C;
     let mut clang = command(llvm_tool(if is_c { "clang" } else { "clang++" }), unit);
     let user_args = || unit.args.iter().chain(&request.compiler_args);
     if is_c {
         // Comparisons are easier to reason about than the tables behind glibc's <ctype.h> macros.
         clang.args(["-fcommon", "-D__NO_CTYPE"]);
+        // A struct that is returned would be built in its caller, and outlive its scope.
+        clang.arg("-fno-elide-constructors");
     } else {
         // From C++20 on, libstdc++'s headers hold all of `std::string`.
         clang.arg("-std=gnu++20");
@@ -187,7 +221,7 @@ fn clang(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, 
         DataModel::Lp64 => "-m64",
     }));
     let header = HeaderDirectory::new().map_err(Error::Scratch)?;
-    clang.arg("-idirafter").arg(header.path()).arg(path_argument(unit));
+    clang.arg("-idirafter").arg(header.path()).args(extra).arg(path_argument(unit));
     let output = process::run(&mut clang, request.deadline)?;
     if output.status.success() && producer::is_bitcode(&output.stdout) {
         return Ok(output.stdout);

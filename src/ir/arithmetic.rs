@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{BinaryOp, Comparison, FloatOp};
+use super::{BinaryOp, Comparison, FloatOp, Math};
 
 /// The low `width` bits of `bits`.
 pub fn truncate(bits: u128, width: u32) -> u128 {
@@ -112,11 +112,36 @@ macro_rules! float_at {
                 FloatOp::Mul => bits(a * b),
                 FloatOp::Div => bits(a / b),
                 FloatOp::Rem => bits(a % b),
-                FloatOp::Sqrt => bits(a.sqrt()),
-                FloatOp::Floor => bits(a.floor()),
-                FloatOp::Ceil => bits(a.ceil()),
-                FloatOp::Trunc => bits(a.trunc()),
-                FloatOp::Round => bits(a.round()),
+                FloatOp::Math(function) => bits(match function {
+                    Math::Sqrt => a.sqrt(),
+                    Math::Floor => a.floor(),
+                    Math::Ceil => a.ceil(),
+                    Math::Trunc => a.trunc(),
+                    Math::Round => a.round(),
+                    Math::Rint => a.round_ties_even(),
+                    Math::Min => a.min(b),
+                    Math::Max => a.max(b),
+                    Math::Pow => a.powf(b),
+                    Math::Exp => a.exp(),
+                    Math::Exp2 => a.exp2(),
+                    Math::Expm1 => a.exp_m1(),
+                    Math::Log => a.ln(),
+                    Math::Log2 => a.log2(),
+                    Math::Log10 => a.log10(),
+                    Math::Log1p => a.ln_1p(),
+                    Math::Cbrt => a.cbrt(),
+                    Math::Hypot => a.hypot(b),
+                    Math::Sin => a.sin(),
+                    Math::Cos => a.cos(),
+                    Math::Tan => a.tan(),
+                    Math::Asin => a.asin(),
+                    Math::Acos => a.acos(),
+                    Math::Atan => a.atan(),
+                    Math::Atan2 => a.atan2(b),
+                    Math::Sinh => a.sinh(),
+                    Math::Cosh => a.cosh(),
+                    Math::Tanh => a.tanh(),
+                }),
                 FloatOp::Compare { less, equal, greater, unordered } => {
                     u128::from(match a.partial_cmp(&b) {
                         Some(Ordering::Less) => less,

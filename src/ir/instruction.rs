@@ -213,11 +213,7 @@ pub enum FloatOp {
     Mul,
     Div,
     Rem,
-    Sqrt,
-    Floor,
-    Ceil,
-    Trunc,
-    Round,
+    Math(Math),
     /// True in the named cases; gives 1 bit.
     Compare {
         less: bool,
@@ -232,6 +228,46 @@ pub enum FloatOp {
     ToUnsigned,
     FromSigned,
     FromUnsigned,
+}
+
+/// A function of `<math.h>`. Where IEEE 754 does not fix its result, the host's library gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Math {
+    Sqrt,
+    Floor,
+    Ceil,
+    Trunc,
+    Round,
+    Rint,
+    Min,
+    Max,
+    Pow,
+    Exp,
+    Exp2,
+    Expm1,
+    Log,
+    Log2,
+    Log10,
+    Log1p,
+    Cbrt,
+    Hypot,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Atan2,
+    Sinh,
+    Cosh,
+    Tanh,
+}
+
+impl Math {
+    pub fn arity(self) -> usize {
+        let takes_two = [Math::Min, Math::Max, Math::Pow, Math::Hypot, Math::Atan2].contains(&self);
+        1 + usize::from(takes_two)
+    }
 }
 
 /// Where an arbitrary value comes from.

@@ -252,6 +252,11 @@ impl<'c> Value<'c> {
         }
     }
 
+    /// Whether it is a declaration whose address is null if nothing defines it.
+    pub fn is_weak_reference(self) -> bool {
+        unsafe { LLVMGetLinkage(self.symbol()) == LLVMLinkage::LLVMExternalWeakLinkage }
+    }
+
     /// The type of what a symbol names.
     pub fn content_type(self) -> Ty<'c> {
         Ty(unsafe { LLVMGlobalGetValueType(self.symbol()) }, PhantomData)

@@ -267,6 +267,10 @@ impl Builder {
         self.push(Instruction::Copy { to, from, length, may_overlap: false });
     }
 
+    pub fn touch(&mut self, pointer: &Operand, length: Operand, write: bool) {
+        self.push(Instruction::Touch { pointer: pointer.clone(), length, write });
+    }
+
     pub fn allocate(
         &mut self,
         storage: Storage,

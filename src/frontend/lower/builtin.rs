@@ -1,12 +1,16 @@
 //! Library functions that are lowered where they are called, so that they need no frame.
 
-use super::builder::{Builder, zero};
+use super::builder::{Builder, int, zero};
 use super::heap::{HEAP_ALIGN, HeapBlock};
+use super::library::cxx;
 use super::symbols::display_name;
 use super::types::flatten;
 use super::{Lower, Lowering, unsupported};
 use crate::frontend::llvm::Value;
-use crate::ir::{Allocator, InputKind, Instruction, Operand, Storage, Terminator, Type};
+use crate::ir::{
+    Allocator, Expression, FloatOp, InputKind, Instruction, Math, Operand, Storage, Terminator,
+    Type,
+};
 
 /// The meaning of a library function.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,6 +48,11 @@ pub enum Builtin {
     },
     Fill,
     Absolute,
+    /// On floats of this width.
+    Math {
+        function: Math,
+        bits: u32,
+    },
     /// Ends in the logarithm of an alignment and an address.
     IsAligned,
     Touch {
@@ -79,6 +88,7 @@ impl Builtin {
             Builtin::Copy { .. } => vec![pointer, pointer, size],
             Builtin::Fill => vec![pointer, Some(Type::Int(8)), size],
             Builtin::Touch { .. } => vec![pointer, size],
+            Builtin::Math { function, bits } => vec![Some(Type::Int(bits)); function.arity()],
             Builtin::Any { .. }
             | Builtin::Absolute
             | Builtin::IsAligned
@@ -170,6 +180,7 @@ impl<'c> Lowering<'_, 'c> {
         let fail = |counts: bool, message| {
             if counts { Terminator::Fail { message } } else { Terminator::Stop }
         };
+        let nothrow = cxx::is_nothrow(&function.name());
         let own_rules = self.request.sv_comp.is_none();
         match builtin {
             Builtin::Any { .. } | Builtin::Choose | Builtin::Zero => {}
@@ -194,6 +205,9 @@ impl<'c> Lowering<'_, 'c> {
                 let value = builder.resize(value, ty, true);
                 return Ok(Some(builder.absolute(&value, true)));
             }
+            Builtin::Math { function, bits } => {
+                return self.math(builder, function, bits, &args[..function.arity()]).map(Some);
+            }
             Builtin::IsAligned => {
                 let [.., logarithm, address] = args else { return too_few(name) };
                 return Ok(Some(builder.is_aligned(address, logarithm)));
@@ -201,25 +215,18 @@ impl<'c> Lowering<'_, 'c> {
             Builtin::Stop => builder.end(Terminator::Stop),
             Builtin::Exit => self.exit(builder)?,
             Builtin::Allocate(allocator) => {
-                let block = HeapBlock {
-                    allocator,
-                    size: arg(0),
-                    align: builder.size(HEAP_ALIGN),
-                    zeroed: false,
-                };
-                return Ok(Some(self.allocate(builder, block)));
+                let block = HeapBlock::new(allocator, arg(0), builder.size(HEAP_ALIGN));
+                return Ok(Some(self.allocate(builder, HeapBlock { nothrow, ..block })));
             }
             Builtin::AllocateAligned { allocator, zeroed } => {
-                return Ok(Some(self.allocate(
-                    builder,
-                    HeapBlock { allocator, size: arg(0), align: arg(1), zeroed },
-                )));
+                let block = HeapBlock::new(allocator, arg(0), arg(1));
+                return Ok(Some(self.allocate(builder, HeapBlock { zeroed, nothrow, ..block })));
             }
             Builtin::AllocateArray => {
                 return Ok(Some(self.allocate_array(builder, &args[0], &args[1])));
             }
             Builtin::Reallocate(allocator) => {
-                let block = HeapBlock { allocator, size: arg(3), align: arg(2), zeroed: false };
+                let block = HeapBlock::new(allocator, arg(3), arg(2));
                 return Ok(Some(self.reallocate(builder, &args[0], &args[1], block)));
             }
             Builtin::Panic => {
@@ -258,9 +265,7 @@ impl<'c> Lowering<'_, 'c> {
                 builder.push(Instruction::Fill { to: arg(0), byte: arg(1), length: arg(2) });
                 return Ok(Some(arg(0)));
             }
-            Builtin::Touch { write } => {
-                builder.push(Instruction::Touch { pointer: arg(0), length: arg(1), write })
-            }
+            Builtin::Touch { write } => builder.touch(&args[0], arg(1), write),
             Builtin::Assumption => {
                 let assumption = text(0);
                 self.assumptions.extend(assumption);
@@ -271,6 +276,24 @@ impl<'c> Lowering<'_, 'c> {
             Builtin::Unsupported(what) => return unsupported(format!("{what} (`{name}`)")),
         }
         Ok(None)
+    }
+
+    fn math(
+        &mut self,
+        builder: &mut Builder,
+        function: Math,
+        bits: u32,
+        args: &[Operand],
+    ) -> Lower<Operand> {
+        let call = Expression::Float { op: FloatOp::Math(function), bits, args: args.to_vec() };
+        let result = builder.compute(Type::Int(bits), call);
+        if self.uses_errno() {
+            let model = if bits == 32 { "__s2td_math_errorf" } else { "__s2td_math_error" };
+            let may_underflow = [Math::Exp, Math::Exp2, Math::Pow, Math::Atan2].contains(&function);
+            let facts = [&result, &args[0], &args[args.len() - 1], &int(1, may_underflow.into())];
+            builder.call(self.model(model)?, facts.map(Operand::clone).into(), &[]);
+        }
+        Ok(result)
     }
 
     /// What a panic says: the text that it is given, or else the name of the function.

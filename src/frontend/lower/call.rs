@@ -16,7 +16,8 @@ pub enum Callee<'c> {
 impl<'c> Lowering<'_, 'c> {
     pub(super) fn classify(&mut self, function: Value<'c>) -> Callee<'c> {
         let name = function.name();
-        let unless_defined = || library::builtin(&name).filter(|_| !self.linker.defines(function));
+        let unless_defined =
+            || library::builtin(function, &name).filter(|_| !self.linker.defines(function));
         if let Some(builtin) =
             library::overriding(function, &name, self.request).or_else(unless_defined)
         {

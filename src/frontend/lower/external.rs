@@ -9,7 +9,7 @@ use super::{Lower, Lowering, Roots, library, unsupported};
 use crate::frontend::Undefined;
 use crate::frontend::llvm::{Kind, Linkage, Value};
 use crate::frontend::models::Model;
-use crate::ir::{InputKind, Instruction, Operand, Terminator, Type};
+use crate::ir::{InputKind, Operand, Terminator, Type};
 
 impl<'c> Lowering<'_, 'c> {
     /// What a call does: it returns any value. `shape` is the call, or else the function, and
@@ -23,10 +23,19 @@ impl<'c> Lowering<'_, 'c> {
         results: &[Type],
     ) -> Lower<Vec<Operand>> {
         let name = display_name(function);
-        if self.roots == Roots::Entry && library::is_foreign_library(&function.name()) {
+        let is_out_of_reach = library::is_foreign_library(&function.name())
+            || !self.request.assume_externs_pure && library::lacks_model(&function.name());
+        if self.roots == Roots::Entry && is_out_of_reach {
             return unsupported(format!(
                 "a call of `{name}`, which is in a library that s2td has no code for"
             ));
+        }
+        // Passing a struct by value reads it, whatever the callee does.
+        for (index, scalars) in arguments.iter().enumerate() {
+            if let Some(ty) = shape.pointee(index, "byval") {
+                let length = builder.size(size_of(function.module().layout(), ty)?);
+                builder.touch(&scalars[0], length, false);
+            }
         }
         if shape.never_returns() || function.kind() == Kind::Function && function.never_returns() {
             self.assumptions.insert(format!("`{name}` has no body and ends the program"));
@@ -42,11 +51,7 @@ impl<'c> Lowering<'_, 'c> {
         for (index, scalars) in arguments.iter().enumerate() {
             if let Some(ty) = shape.pointee(index, "sret") {
                 let length = builder.size(size_of(function.module().layout(), ty)?);
-                builder.push(Instruction::Touch {
-                    pointer: scalars[0].clone(),
-                    length,
-                    write: true,
-                });
+                builder.touch(&scalars[0], length, true);
                 continue;
             }
             let is_plain_copy =
@@ -105,7 +110,7 @@ impl<'c> Lowering<'_, 'c> {
             let name = symbol.name();
             if symbol.linkage() != Linkage::Declared
                 || self.linker.defines(symbol)
-                || library::comes_with_toolchain(&name)
+                || library::comes_with_toolchain(symbol, &name)
                 || Model::defining(&name).is_some()
             {
                 continue;

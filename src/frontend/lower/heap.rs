@@ -15,12 +15,32 @@ pub struct HeapBlock {
     pub size: Operand,
     pub align: Operand,
     pub zeroed: bool,
+    /// Whether this is a `new` that returns null when it fails.
+    pub nothrow: bool,
+}
+
+impl HeapBlock {
+    pub fn new(allocator: Allocator, size: Operand, align: Operand) -> Self {
+        HeapBlock { allocator, size, align, zeroed: false, nothrow: false }
+    }
 }
 
 impl Lowering<'_, '_> {
     pub(super) fn allocate(&mut self, builder: &mut Builder, block: HeapBlock) -> Operand {
-        // The other allocators throw or abort instead of returning null.
-        if !self.request.malloc_may_fail || block.allocator != Allocator::Malloc {
+        if !self.request.malloc_may_fail {
+            return aligned(builder, &block);
+        }
+        let exempt = match block.allocator {
+            Allocator::Malloc => None,
+            Allocator::New | Allocator::NewArray => {
+                (!block.nothrow).then_some("`new` never throws")
+            }
+            Allocator::Rust => Some("Rust's allocator never fails"),
+            // The model of `fopen` has already had its chance to fail.
+            Allocator::Stream => return aligned(builder, &block),
+        };
+        if let Some(assumption) = exempt {
+            self.assumptions.insert(assumption.into());
             return aligned(builder, &block);
         }
         let fails = builder.input(Type::Int(1), InputKind::AllocationFails);
@@ -36,7 +56,7 @@ impl Lowering<'_, '_> {
     ) -> Operand {
         let wraps = builder.overflows(BinaryOp::Mul, false, count, each);
         let (size, align) = (builder.binary(BinaryOp::Mul, count, each), builder.size(HEAP_ALIGN));
-        let block = HeapBlock { allocator: Allocator::Malloc, size, align, zeroed: true };
+        let block = HeapBlock { zeroed: true, ..HeapBlock::new(Allocator::Malloc, size, align) };
         null_if(builder, wraps, self.errno(), |builder| self.allocate(builder, block))
     }
 

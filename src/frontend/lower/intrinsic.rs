@@ -3,6 +3,7 @@
 use super::body::Body;
 use super::builder::{Builder, int};
 use super::builtin::Builtin;
+use super::library::math;
 use super::operation::float_bits;
 use super::slots::Life;
 use super::{Lower, unsupported};
@@ -26,7 +27,6 @@ impl<'c> Body<'_, '_, 'c> {
             let args = body.concatenate(&args[..count])?;
             body.program.builtin(body.builder, builtin, function, &args, &[])
         };
-        let float = |body: &mut Self, op| body.float_on(call, &args, op);
         let with_overflow =
             |body: &mut Self, op| body.with_overflow(call, op, name.starts_with('s'));
         match parts[..] {
@@ -73,11 +73,9 @@ impl<'c> Body<'_, '_, 'c> {
             ["sadd" | "uadd", "with", "overflow", ..] => with_overflow(self, BinaryOp::Add),
             ["ssub" | "usub", "with", "overflow", ..] => with_overflow(self, BinaryOp::Sub),
             ["smul" | "umul", "with", "overflow", ..] => with_overflow(self, BinaryOp::Mul),
-            ["sqrt", ..] => float(self, FloatOp::Sqrt),
-            ["floor", ..] => float(self, FloatOp::Floor),
-            ["ceil", ..] => float(self, FloatOp::Ceil),
-            ["trunc", ..] => float(self, FloatOp::Trunc),
-            ["round", ..] => float(self, FloatOp::Round),
+            [op, ..] if let Some(function) = math::function(op) => {
+                self.float_on(call, &args, FloatOp::Math(function))
+            }
             ["fmuladd", ..] => {
                 let bits = float_bits(call.ty())?;
                 self.lanes(call, &args, |body, args, ty| {

@@ -38,7 +38,7 @@ use super::link::Linker;
 use super::llvm::Value;
 use super::simplify::simplify;
 use super::{Error, Loaded, Request};
-use crate::ir::{Function, FunctionId, Instruction, Origin, Program, Terminator};
+use crate::ir::{Block, Function, FunctionId, Instruction, Origin, Program, Terminator};
 
 /// Which functions are wanted, besides those that they mention.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,8 +90,9 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
         } else if let Some(symbol) = lowering.variables.placed(globals.len()) {
             let (global, failure) = lowering.global(symbol);
             if let (Some(Unsupported(what)), Roots::Entry) = (failure, roots) {
-                start.blocks.truncate(1);
-                start.blocks[0].terminator = (Terminator::Unsupported { what }, global.site);
+                // No run may start: it would find arbitrary bytes in the variable.
+                let terminator = (Terminator::Unsupported { what }, global.site);
+                start.blocks = vec![Block { instructions: Vec::new(), terminator }];
             }
             globals.push(global);
         } else {

@@ -62,8 +62,8 @@ impl<'c> Body<'_, '_, 'c> {
                 .insert("output whose result is ignored leaves `errno` alone".into());
         }
         if let Some(stream) = stream {
-            let (pointer, length) = (self.scalar(arguments[stream])?, self.builder.size(1));
-            self.builder.push(Instruction::Touch { pointer, length, write: false });
+            let stream = self.scalar(arguments[stream])?;
+            self.builder.touch(&stream, self.builder.size(1), false);
         }
         match text {
             Text::Nothing => {}

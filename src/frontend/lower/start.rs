@@ -14,6 +14,9 @@ use crate::ir::{
 /// Whichever of these a program mentions, it may have exit handlers to run.
 const REGISTERS_HANDLERS: [&str; 3] = ["atexit", "__cxa_atexit", "__cxa_thread_atexit"];
 
+/// These too hold functions that run with no call.
+const OTHER_START_UP_SECTIONS: [&str; 3] = [".preinit_array", ".ctors", ".dtors"];
+
 impl<'c> Lowering<'_, 'c> {
     /// Builds the start function, and so asks for the roots.
     pub(super) fn start(&mut self) -> Result<Function, Error> {
@@ -43,6 +46,12 @@ impl<'c> Lowering<'_, 'c> {
     }
 
     fn run(&mut self, builder: &mut Builder, entry: Value<'c>) -> Lower<()> {
+        for variable in self.linker.inputs().flat_map(|object| object.module.variables()) {
+            let section = variable.section();
+            if OTHER_START_UP_SECTIONS.iter().any(|other| section.starts_with(other)) {
+                return unsupported(format!("functions listed in the section `{section}`"));
+            }
+        }
         for constructor in self.listed("llvm.global_ctors", ".init_array")? {
             builder.call(constructor, Vec::new(), &[]);
         }

@@ -47,7 +47,12 @@ impl<'c> Table<'c> {
 impl<'c> Lowering<'_, 'c> {
     /// The address of a function, a variable or an alias.
     pub(super) fn symbol(&mut self, symbol: Value<'c>) -> Lower<Operand> {
+        let is_weak = symbol.is_weak_reference();
         let symbol = self.linker.resolve(symbol);
+        if is_weak && symbol.linkage() == Linkage::Declared {
+            let name = display_name(symbol);
+            self.assumptions.insert(format!("the weak symbol `{name}` is defined somewhere"));
+        }
         if symbol.kind() == Kind::Function {
             return Ok(self.function_address(symbol));
         }

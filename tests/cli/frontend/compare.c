@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <wchar.h>
 
 enum { ROUNDS = 20000, SIZE = 96 };
 
@@ -28,7 +29,7 @@ const unsigned short **__ctype_b_loc(void);
 const int **__ctype_tolower_loc(void), **__ctype_toupper_loc(void);
 
 /* All that a call may change. */
-static struct { char a[SIZE], b[SIZE], *end; } m, before, after;
+static struct { char a[SIZE], b[SIZE], *end; wchar_t x[SIZE], y[SIZE]; } m, before, after;
 
 #define SIGN(x) ((x) > 0 ? 1 : (x) < 0 ? -1 : 0)
 #define COMPARE(view, name, ...)                                                                  \
@@ -79,6 +80,20 @@ static void strings(void) {
   SAME(strtok_r, m.a, m.b, &m.end);
   m.end = m.a;
   SAME(strsep, &m.end, m.b);
+}
+
+/* Widens what `strings` has drawn. */
+static void wide_strings(void) {
+  for (int i = 0; i < SIZE; i++)
+    m.x[i] = (unsigned char)m.a[i], m.y[i] = (unsigned char)m.b[i];
+  size_t n = rand() % 10;
+  wchar_t c = rand() % 4 ? pick("abA") : 0;
+  SAME(wcslen, m.x); SAME(wcsnlen, m.x, n);
+  SAME(wmemcpy, m.x, m.y, n); SAME(wmemmove, m.x + 1, m.x, n); SAME(wmemset, m.x, c, n);
+  SAME(wcscpy, m.x, m.y); SAME(wcsncpy, m.x, m.y, n);
+  SAME(wcscat, m.x, m.y); SAME(wcsncat, m.x, m.y, n);
+  ORDER(wcscmp, m.x, m.y); ORDER(wcsncmp, m.x, m.y, n); ORDER(wmemcmp, m.x, m.y, n);
+  SAME(wcschr, m.x, c); SAME(wcsrchr, m.x, c); SAME(wmemchr, m.x, c, n);
 }
 
 static int by_high_bits(const void *a, const void *b) { return *(char *)a / 2 - *(char *)b / 2; }
@@ -147,6 +162,7 @@ int main(int argc, char **argv) {
   srand(atoi(argv[argc - 1]));
   for (int round = 0; round < ROUNDS; round++) {
     strings();
+    wide_strings();
     sorting();
     parsing();
     printing();

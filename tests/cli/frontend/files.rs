@@ -73,3 +73,10 @@ fn the_header_is_found_with_no_home_directory() {
     )
     .exits(1);
 }
+
+#[test]
+fn a_safe_verdict_says_that_a_weak_symbol_is_defined() {
+    let text = "__attribute__((weak)) extern int *hook; int main(void) { return !hook; }";
+    let run = Scratch::with("a.c", text).run("verify a.c").exits(0);
+    assert!(run.stdout.contains("the weak symbol `hook` is defined"), "{run:#?}");
+}

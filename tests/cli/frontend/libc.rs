@@ -1,4 +1,4 @@
-//! Runs the library models natively, beside glibc.
+//! The C library: its models run natively beside glibc, and what has no model is not skipped.
 
 use std::path::Path;
 
@@ -7,8 +7,8 @@ use crate::llvm_tool;
 use crate::{Finished, Scratch, setting};
 
 /// The models whose results do not depend on the environment.
-const MODELS: [&str; 8] =
-    ["ctype", "errno", "memory", "printf", "search", "sort", "string", "strtol"];
+const MODELS: [&str; 9] =
+    ["ctype", "errno", "memory", "printf", "search", "sort", "string", "strtol", "wide"];
 
 #[test]
 fn models_agree_with_glibc() {
@@ -31,4 +31,15 @@ fn models_agree_with_glibc() {
         let compared = Finished::of(scratch.command(scratch.path("compare")).arg(seed)).exits(0);
         assert_eq!(compared.stdout, "20000 rounds agree\n");
     }
+}
+
+#[test]
+fn a_property_file_skips_no_function_of_the_library() {
+    let text = "#include <stdio.h>
+        void reach_error(void);
+        int main(void) { int n = 0; sscanf(\"5\", \"%d\", &n); if (n) reach_error(); }";
+    let scratch = Scratch::with("a.c", text);
+    scratch.write("a.prp", "CHECK( init(main()), LTL(G ! call(reach_error())) )");
+    assert!(scratch.run("verify a.c --property a.prp").exits(3).stdout.contains("sscanf"));
+    scratch.run("verify a.c --assume-externs-pure").exits(0);
 }

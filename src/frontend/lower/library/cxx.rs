@@ -3,6 +3,9 @@
 use super::Builtin;
 use crate::ir::Allocator;
 
+/// The parameter `const std::nothrow_t &`.
+const NOTHROW: &str = "RKSt9nothrow_t";
+
 pub fn builtin(name: &str) -> Option<Builtin> {
     // The letters after an operator's name are its parameters.
     let params = |code| name.strip_prefix(code).filter(|params| is_standard(params));
@@ -36,7 +39,12 @@ pub fn builtin(name: &str) -> Option<Builtin> {
 fn is_standard(params: &str) -> bool {
     let rest = params.strip_prefix(['m', 'j']).unwrap_or(params);
     let rest = rest.strip_prefix("St11align_val_t").unwrap_or(rest);
-    rest.is_empty() || rest == "RKSt9nothrow_t"
+    rest.is_empty() || rest == NOTHROW
+}
+
+/// Whether this form of `new` returns null instead of throwing.
+pub fn is_nothrow(name: &str) -> bool {
+    name.ends_with(NOTHROW)
 }
 
 fn throws(name: &str) -> bool {

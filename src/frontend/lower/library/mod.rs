@@ -1,12 +1,16 @@
 //! The functions that the front end knows by name.
 
 pub mod cxx;
+pub mod math;
 pub mod rust;
+mod unmodelled;
 pub mod zig;
+
+pub use unmodelled::lacks_model;
 
 use super::builtin::Builtin;
 use crate::frontend::Request;
-use crate::frontend::llvm::Value;
+use crate::frontend::llvm::{Kind, Value};
 use crate::frontend::rust_library::demangle;
 use crate::ir::Allocator;
 
@@ -26,15 +30,20 @@ pub fn overriding(function: Value, name: &str, request: &Request) -> Option<Buil
 }
 
 /// What a function means unless the program defines it.
-pub fn builtin(name: &str) -> Option<Builtin> {
-    [verification, c_library, primitive, cxx::builtin, rust::builtin]
-        .iter()
-        .find_map(|table| table(name))
+pub fn builtin(function: Value, name: &str) -> Option<Builtin> {
+    let tables = [verification, c_library, primitive, cxx::builtin, rust::builtin];
+    let builtin = tables.iter().find_map(|table| table(name));
+    // An input that comes back through memory is an ordinary function with no body.
+    let takes_pointer = || function.params().iter().any(|param| param.ty().contains_pointer());
+    builtin
+        .filter(|builtin| !(matches!(builtin, Builtin::Any { .. }) && takes_pointer()))
+        .or_else(|| math::builtin(function, name))
 }
 
 /// Whether a native build finds this symbol without help.
-pub fn comes_with_toolchain(name: &str) -> bool {
+pub fn comes_with_toolchain(symbol: Value, name: &str) -> bool {
     name.starts_with("llvm.")
+        || symbol.kind() == Kind::Function && math::builtin(symbol, name).is_some()
         || c_library(name).is_some()
         || cxx::builtin(name).is_some()
         || is_foreign_library(name)
@@ -49,6 +58,9 @@ pub fn is_foreign_library(name: &str) -> bool {
 
 /// SV-COMP's conventions, `s2td.h`, and random numbers.
 fn verification(name: &str) -> Option<Builtin> {
+    if name == "__VERIFIER_nondet_memory" {
+        return Some(Builtin::Touch { write: true });
+    }
     if let Some(ty) = name.strip_prefix("__VERIFIER_nondet_").or(name.strip_prefix("s2td_any_")) {
         let bits = match ty {
             "bool" | "_Bool" => Some(1),
