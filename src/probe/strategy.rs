@@ -1,13 +1,17 @@
 //! How one run of the probe chooses its inputs: a pure function of the run's number.
 
 use std::collections::BTreeSet;
+use std::hash::{BuildHasher, Hash};
+
+use fastrand::Rng;
+use rustc_hash::FxBuildHasher;
 
 use crate::evidence::interpreter::{Choices, Request};
 use crate::ir::arithmetic::signed;
 use crate::ir::{InputKind, Operand, Origin, Program, Site, Terminator};
 
 /// How many rounds a loop on an input runs.
-const ROUNDS: [u64; 12] = [1, 2, 2, 3, 3, 4, 5, 8, 12, 20, 50, 500];
+const ROUNDS: [u32; 12] = [1, 2, 2, 3, 3, 4, 5, 8, 12, 20, 50, 500];
 
 /// The integers that the user's code mentions.
 pub fn constants(program: &Program) -> Vec<i128> {
@@ -28,17 +32,79 @@ pub fn constants(program: &Program) -> Vec<i128> {
     found.into_iter().collect()
 }
 
-/// SplitMix64's output function, applied to a seed and one more word.
-fn mix(seed: u64, word: u64) -> u64 {
-    let mut z = seed.wrapping_add(word.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    z ^ (z >> 31)
+/// A generator that depends on `key` alone, so that a question always gets the same answer.
+fn seeded(key: impl Hash) -> Rng {
+    Rng::with_seed(FxBuildHasher.hash_one(key))
 }
 
-fn pick<T: Copy>(options: &[T], random: u64) -> T {
-    options[(random % options.len() as u64) as usize]
+fn pick<T: Copy>(rng: &mut Rng, options: &[T]) -> T {
+    options[rng.u32(..options.len() as u32) as usize]
 }
+
+fn one_in(rng: &mut Rng, count: u32) -> bool {
+    rng.u32(..count) == 0
+}
+
+/// A kind of number.
+#[derive(Clone, Copy)]
+enum Family {
+    Below(u32),
+    AroundZero,
+    /// Small enough for a loop to count to.
+    Count,
+    /// At or next to one of the program's constants.
+    Constant,
+    /// At or next to a limit of the type.
+    Limit,
+    /// At or next to a power of two.
+    Power,
+    /// Each length in bits is as likely.
+    Any,
+}
+
+/// How the successive values of one input go.
+#[derive(Clone, Copy)]
+enum Habit {
+    Zero,
+    MostlyTrue,
+    /// True for some rounds, false once, and again.
+    Periodic,
+    MostlyFalse,
+    /// True about as many times as one of the program's constants says.
+    Counted,
+    Coin,
+    Same,
+    /// Each is one more, or each one less, than the last.
+    Stepping,
+    Independent,
+}
+
+/// What is listed more often is drawn more often.
+const FAMILIES: [Family; 10] = {
+    use Family::*;
+    [Below(4), Below(4), Below(12), AroundZero, Count, Constant, Constant, Limit, Power, Any]
+};
+const HABITS: [Habit; 16] = {
+    use Habit::*;
+    [
+        Zero,
+        MostlyTrue,
+        MostlyTrue,
+        MostlyTrue,
+        Periodic,
+        Periodic,
+        MostlyFalse,
+        Counted,
+        Coin,
+        Same,
+        Stepping,
+        Independent,
+        Independent,
+        Independent,
+        Independent,
+        Independent,
+    ]
+};
 
 /// The choices of one run. The first run is all zeros and the second all ones. In the others each
 /// input site has a habit of its own, so that one loop can be long while another is short.
@@ -50,95 +116,104 @@ pub struct Strategy<'a> {
 }
 
 impl Strategy<'_> {
-    fn number(&self, family: u64, width: u32, random: u64) -> i128 {
-        let (low, high) = (random & 0xffff_ffff, random >> 32);
-        let nudge = pick(&[0, 0, 1, -1], high);
-        match family % 10 {
-            0 | 1 => (low % 4).into(),
-            2 => (low % 12).into(),
-            3 => i128::from(low % 21) - 10,
-            4 => (low % pick(&[40, 130, 300, 1100], high)).into(),
-            5 | 6 => pick(self.constants, low).wrapping_add(nudge),
-            7 => {
-                let limit = 1i128 << (width - 1);
-                pick(&[limit, limit.wrapping_sub(1), -1, 0], low).wrapping_add(nudge)
+    fn number(&self, family: Family, width: u32, rng: &mut Rng) -> i128 {
+        let nudge = pick(rng, &[0, 0, 1, -1]);
+        match family {
+            Family::Below(end) => rng.u32(..end).into(),
+            Family::AroundZero => rng.i32(-10..=10).into(),
+            Family::Count => {
+                // Each lies just above a usual bound: 32, 128, 256 and 1024.
+                let end = pick(rng, &[40, 130, 300, 1100]);
+                rng.u32(..end).into()
             }
-            8 => (1i128 << (low % u64::from(width))).wrapping_add(nudge),
-            _ => i128::from(random as i64) >> (mix(random, 0) % 64),
+            Family::Constant => pick(rng, self.constants).wrapping_add(nudge),
+            Family::Limit => {
+                let limit = 1i128 << (width - 1);
+                pick(rng, &[limit, limit.wrapping_sub(1), -1, 0]).wrapping_add(nudge)
+            }
+            Family::Power => (1i128 << rng.u32(..width)).wrapping_add(nudge),
+            Family::Any => (rng.i64(..) >> rng.u32(..64)).into(),
         }
     }
 
     fn integer(&self, request: &Request) -> i128 {
+        /// Keeps a loop that is counted by a large constant affordable.
+        const MOST_COUNTED: u128 = 4096;
         if self.run < 2 {
             return self.run.into();
         }
-        let seed = mix(0, self.run);
-        let site = mix(seed, request.site.0.into());
-        let random = mix(site, request.index.into());
-        // In one run of four, all sites share their habit.
-        let habit = mix(if seed.is_multiple_of(4) { seed } else { site }, u64::MAX);
-        let rounds = pick(&ROUNDS, habit >> 8);
-        let family = if (habit >> 16).is_multiple_of(3) { mix(random, 1) } else { habit >> 24 };
-        let any = self.number(family, request.width, random);
-        let truthy = if request.width == 1 || any == 0 { 1 } else { any };
-        let index = u64::from(request.index);
+        let &Request { site, index, width, .. } = request;
+        let all_alike = one_in(&mut seeded(self.run), 4);
+        // The first draws the same at every execution of the input, and the second anew.
+        let lasting = &mut seeded((self.run, (!all_alike).then_some(site)));
+        let fresh = &mut seeded((self.run, site, index));
+        let (habit, rounds) = (pick(lasting, &HABITS), pick(lasting, &ROUNDS));
+        let (usual, varies) = (pick(lasting, &FAMILIES), one_in(lasting, 3));
+        let family = if varies { pick(fresh, &FAMILIES) } else { usual };
+        let any = self.number(family, width, fresh);
+        let truthy = if width == 1 || any == 0 { 1 } else { any };
         let when = |condition: bool| if condition { truthy } else { 0 };
-        match habit % 16 {
-            0 => 0,
-            1..=3 => when(!mix(random, 2).is_multiple_of(rounds + 1)),
-            4 | 5 => when(index % (rounds + 1) != rounds),
-            6 => when(mix(random, 2).is_multiple_of(rounds + 1)),
-            7 => {
-                let count = pick(self.constants, habit >> 32).unsigned_abs() % 4096;
-                when(u128::from(index) < count + u128::from((habit >> 8) % 3))
+        match habit {
+            Habit::Zero => 0,
+            Habit::MostlyTrue => when(!one_in(fresh, rounds + 1)),
+            Habit::Periodic => when(index % (rounds + 1) != rounds),
+            Habit::MostlyFalse => when(one_in(fresh, rounds + 1)),
+            Habit::Counted => {
+                let count = pick(lasting, self.constants).unsigned_abs() % MOST_COUNTED;
+                when(u128::from(index) < count + pick(lasting, &[0, 1, 2]))
             }
-            8 => (random & 1).into(),
-            9 => self.number(habit >> 24, request.width, habit.rotate_left(17)),
-            10 => {
-                let first = self.number(habit >> 24, request.width, site);
-                first.wrapping_add(pick(&[1, -1], habit >> 8) * i128::from(index))
+            Habit::Coin => fresh.bool().into(),
+            Habit::Same => self.number(usual, width, lasting),
+            Habit::Stepping => {
+                let first = self.number(usual, width, &mut seeded((self.run, site)));
+                first.wrapping_add(pick(lasting, &[1, -1]) * i128::from(index))
             }
-            _ => any,
+            Habit::Independent => any,
         }
+    }
+
+    /// A run gets far only if most allocations succeed.
+    fn allocation_fails(&self, request: &Request) -> bool {
+        let rarity = pick(&mut seeded(("allocations", self.run)), &[2, 4, 16, 64]);
+        self.run != 0 && one_in(&mut seeded((self.run, request.site, request.index)), rarity)
+    }
+
+    /// In one run of three, floats come in quarters.
+    fn float(&self, request: &Request) -> f64 {
+        self.integer(request) as f64 / if self.run % 3 == 2 { 4.0 } else { 1.0 }
     }
 }
 
 impl Choices for Strategy<'_> {
     fn value(&mut self, request: &Request) -> u128 {
         self.asked = true;
-        let integer = self.integer(request);
-        let quarters = || integer as f64 / pick(&[1.0, 1.0, 4.0], self.run);
         match request.kind {
             InputKind::Call { float: true, .. } if request.width == 32 => {
-                (quarters() as f32).to_bits().into()
+                (self.float(request) as f32).to_bits().into()
             }
             InputKind::Call { float: true, .. } if request.width == 64 => {
-                quarters().to_bits().into()
+                self.float(request).to_bits().into()
             }
-            // A run gets far only if most allocations succeed.
-            InputKind::AllocationFails => {
-                let seed = mix(self.run, 3);
-                let random = mix(mix(seed, request.site.0.into()), request.index.into());
-                (self.run != 0 && random.is_multiple_of(pick(&[2, 4, 16, 64], seed))).into()
-            }
+            InputKind::AllocationFails => self.allocation_fails(request).into(),
             InputKind::Call { .. }
             | InputKind::Parameter { .. }
             | InputKind::Uninitialized { .. }
-            | InputKind::Environment => integer as u128,
+            | InputKind::Environment => self.integer(request) as u128,
         }
     }
 
-    fn byte(&mut self, (site, instance, offset): (Site, u32, u64)) -> Option<u8> {
+    /// Each run fills new memory in one way: alike, at random, as short strings, as small `int`s,
+    /// with the program's constants or, in three runs of eight, not at all.
+    fn byte(&mut self, key @ (_, _, offset): (Site, u32, u64)) -> Option<u8> {
         self.asked = true;
-        let seed = mix(self.run, 4);
-        let random = mix(mix(mix(seed, site.0.into()), instance.into()), offset);
-        match seed % 8 {
+        let (lasting, fresh) = (&mut seeded(("bytes", self.run)), &mut seeded((self.run, key)));
+        match lasting.u32(..8) {
             _ if self.run == 0 => None,
-            0 => Some(pick(&[0, 1, 0xff], seed >> 8)),
-            1 => Some(random as u8),
-            2 => Some(pick(&[0, 0, 0, 1, 2, b'a'], random)),
-            3 => Some(if offset.is_multiple_of(4) { random as u8 % 8 } else { 0 }),
-            4 => Some(pick(self.constants, random) as u8),
+            0 => Some(pick(lasting, &[0, 1, 0xff])),
+            1 => Some(fresh.u8(..)),
+            2 => Some(pick(fresh, &[0, 0, 0, 1, 2, b'a'])),
+            3 => Some(if offset.is_multiple_of(4) { fresh.u8(..8) } else { 0 }),
+            4 => Some(pick(fresh, self.constants) as u8),
             _ => None,
         }
     }
