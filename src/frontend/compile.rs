@@ -60,6 +60,9 @@ const CLANG_FLAGS: &[&str] = &[
     "-fno-builtin-bcmp",
     "-fno-builtin-bzero",
     "-fno-builtin-abs",
+    // These would become an intrinsic that has no lowering.
+    "-fno-builtin-modf",
+    "-fno-builtin-modff",
     // Also lets old C through: implicit declarations, and conversions without a cast.
     "-Wno-everything",
     "-fno-crash-diagnostics",

@@ -39,7 +39,7 @@ fn types_nest_256_deep() {
 #[test]
 fn a_type_that_doubles_at_each_level_is_not_walked_in_full() {
     let outer = levels(40, |i, j| format!("struct s{j} {{ struct s{i} a, b; }};"));
-    let main = format!("int main(void) {{ struct s40 s; s{}.a = 1; }}", ".b".repeat(40));
+    let main = format!("struct s40 s; int main(void) {{ s{}.a = 1; }}", ".b".repeat(40));
     is_safe("a.c", format!("struct s0 {{ char a; }};\n{outer}{main}"));
     let outer = levels(60, |i, j| format!("%t{j} = type {{ %t{i}, %t{i} }}"));
     let main = "define i32 @main() { %v = load %t60, ptr null ret i32 0 }";
@@ -49,7 +49,7 @@ fn a_type_that_doubles_at_each_level_is_not_walked_in_full() {
 #[test]
 fn a_constant_has_256_operations() {
     let expression = |count: usize| {
-        let [open, close] = ["xor (i64 ", ", i64 5)"].map(|part| part.repeat(count - 1));
+        let [open, close] = ["sub (i64 ", ", i64 5)"].map(|part| part.repeat(count - 1));
         let main =
             format!("define i64 @main() {{ ret i64 {open}ptrtoint (ptr @g to i64){close} }}");
         format!("@g = global i8 0\n{main}")
