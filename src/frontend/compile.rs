@@ -1,6 +1,7 @@
 //! Turns one input file into bitcode that is safe to read, with every bug still in it.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -10,6 +11,7 @@ use super::producer::{self, LLVM_VERSION};
 use super::{DataModel, Error, HeaderDirectory, Request, Unit, process, rust_library};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// One unit as verified bitcode.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -120,7 +122,7 @@ pub fn compile(unit: &Unit, request: &Request) -> Result<Compiled, Error> {
             compiled => compiled?,
         },
         Language::Rust => rustc(unit, request)?,
-        Language::Llvm => refuse_newer(unit, &head).and_then(|()| verify(unit, request))?,
+        Language::Llvm => refuse_newer(unit, &head).and_then(|()| verify(unit, &head, request))?,
     };
     Ok(Compiled { path, bitcode, language })
 }
@@ -146,16 +148,19 @@ pub fn llvm_tool(name: &str) -> PathBuf {
     if built_with.exists() { built_with } else { format!("{name}-{LLVM_VERSION}").into() }
 }
 
+fn unreadable(unit: &Unit) -> impl Fn(io::Error) -> Error {
+    |cause| Error::Read { path: unit.path.clone(), cause }
+}
+
 /// The first bytes of the file: enough to tell its encoding, or which LLVM wrote it.
 fn read_head(unit: &Unit) -> Result<Vec<u8>, Error> {
-    let unreadable = |cause| Error::Read { path: unit.path.clone(), cause };
-    let file = std::fs::File::open(unit.full_path()).map_err(unreadable)?;
-    if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
+    let file = File::open(unit.full_path()).map_err(unreadable(unit))?;
+    if file.metadata().map_err(unreadable(unit))?.len() > MAX_FILE_BYTES {
         let limit = format!("an input may have up to {} MB", MAX_FILE_BYTES >> 20);
         return Err(Error::TooLarge { path: unit.path.clone(), limit });
     }
     let mut head = Vec::new();
-    file.take(256).read_to_end(&mut head).map_err(unreadable)?;
+    file.take(256).read_to_end(&mut head).map_err(unreadable(unit))?;
     Ok(head)
 }
 
@@ -173,7 +178,7 @@ fn wide_encoding(head: &[u8]) -> Option<&'static str> {
 
 /// A command that runs in the unit's directory.
 fn command(tool: PathBuf, unit: &Unit) -> Command {
-    let mut command = Command::new(tool);
+    let mut command = process::tool(tool);
     if let Some(directory) = &unit.directory {
         command.current_dir(directory);
     }
@@ -269,10 +274,18 @@ fn refuse_newer(unit: &Unit, bitcode: &[u8]) -> Result<(), Error> {
 
 /// Has another process read, verify and rewrite the file, because LLVM's readers can crash, hang
 /// or exit on damaged input.
-fn verify(unit: &Unit, request: &Request) -> Result<Vec<u8>, Error> {
+fn verify(unit: &Unit, head: &[u8], request: &Request) -> Result<Vec<u8>, Error> {
     let mut opt = command(llvm_tool("opt"), unit);
     opt.env("LLVM_DISABLE_SYMBOLIZATION", "1");
-    opt.args(["-passes=verify", "-o", "-"]).arg(path_argument(unit));
+    opt.args(["-passes=verify", "-o", "-"]);
+    // Unlike the compilers, LLVM's parser does not skip a byte-order mark.
+    if head.starts_with(BYTE_ORDER_MARK) {
+        let mut file = File::open(unit.full_path()).map_err(unreadable(unit))?;
+        file.seek_relative(BYTE_ORDER_MARK.len() as i64).map_err(unreadable(unit))?;
+        opt.stdin(file);
+    } else {
+        opt.arg(path_argument(unit));
+    }
     let output = process::run(&mut opt, request.deadline)?;
     if output.status.success() {
         return Ok(output.stdout);

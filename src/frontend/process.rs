@@ -1,17 +1,25 @@
 //! Runs a tool to its end or to the deadline.
 
 use std::io::{self, Read};
+use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 use std::sync::mpsc;
 use std::time::Instant;
 
 use super::Error;
 
+/// A command for a tool that is given no input.
+pub fn tool(path: PathBuf) -> Command {
+    let mut command = Command::new(path);
+    command.stdin(Stdio::null());
+    command
+}
+
 /// Collects a tool's output. At the deadline the tool is killed.
 pub fn run(command: &mut Command, deadline: Option<Instant>) -> Result<Output, Error> {
-    let tool = std::path::PathBuf::from(command.get_program());
+    let tool = PathBuf::from(command.get_program());
     let failed = |cause| Error::Tool { tool: tool.clone(), cause };
-    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().map_err(failed)?;
     let pipes = [drain(child.stdout.take()), drain(child.stderr.take())];
     let [Some(stdout), Some(stderr)] = pipes.map(|pipe| match deadline {

@@ -1,7 +1,6 @@
 //! Finds the bitcode of Rust's standard library, which the toolchain keeps inside its archives.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::time::Instant;
 
 use object::read::archive::{ArchiveFile, ArchiveOffset};
@@ -33,7 +32,7 @@ pub struct RustLibrary {
 impl RustLibrary {
     pub fn find(triple: &str, deadline: Option<Instant>) -> Self {
         let mut library = RustLibrary::default();
-        let mut command = Command::new(rustc());
+        let mut command = process::tool(rustc());
         let output =
             process::run(command.args(["--print=target-libdir", "--target", triple]), deadline);
         let directory =

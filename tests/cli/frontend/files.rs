@@ -22,6 +22,12 @@ fn encodings_and_odd_paths_give_the_same_bug() {
 }
 
 #[test]
+fn ir_may_have_a_byte_order_mark() {
+    let text = "\u{feff}define i8 @main() {\r\n  %v = load i8, ptr null\r\n  ret i8 %v\r\n}";
+    assert_eq!(Scratch::with("a.ll", text).bug("a.ll").0, "null-dereference");
+}
+
+#[test]
 fn utf16_is_named() {
     let text: Vec<u8> = BUGGY.encode_utf16().flat_map(u16::to_le_bytes).collect();
     Scratch::with("bare.c", &text).run("verify bare.c").is_refused("UTF-16");
