@@ -125,6 +125,7 @@ fn outset(project: &Project, libraries: &[Lowered], settings: &Settings) -> Repo
         report.warnings.push(NO_SOURCES.into());
     }
     report.failures.retain(|failure| settings.filter.takes_file(&failure.file));
+    report.assumptions.extend(crate::scan::ASSUMPTIONS.map(String::from));
     if !settings.request.malloc_may_fail {
         report.assumptions.push("allocation never fails".into());
     }

@@ -31,10 +31,21 @@ impl<'p> Code<'p> {
         code
     }
 
-    /// Ends the current block with `last`, and gives the function.
-    pub fn finish(mut self, last: Terminator) -> Function {
+    /// Ends the current block with `last`, and adds the function to the program.
+    pub fn finish(mut self, last: Terminator) -> FunctionId {
         self.function.blocks[self.current].terminator.0 = last;
-        self.function
+        self.program.functions.push(self.function);
+        FunctionId(self.program.functions.len() as u32 - 1)
+    }
+
+    /// Calls `function`, keeps its results and stops. This becomes the program's start.
+    pub fn start_with(mut self, function: FunctionId, args: Vec<Operand>) {
+        let types = self.program.functions[function.index()].results.clone();
+        for (result, ty) in self.call(function, args, &types).into_iter().zip(types) {
+            self.keep(result, ty);
+        }
+        self.program.start = FunctionId(self.program.functions.len() as u32);
+        self.finish(Terminator::Stop);
     }
 
     fn block(&mut self) -> Label {
@@ -45,7 +56,7 @@ impl<'p> Code<'p> {
         Label(self.function.blocks.len() as u32 - 1)
     }
 
-    pub fn register(&mut self, ty: Type) -> Reg {
+    fn register(&mut self, ty: Type) -> Reg {
         self.function.registers.push(Register { ty, variable: None });
         Reg(self.function.registers.len() as u32 - 1)
     }
@@ -56,7 +67,7 @@ impl<'p> Code<'p> {
         Operand::Reg(reg)
     }
 
-    pub fn push(&mut self, instruction: Instruction) -> Site {
+    fn push(&mut self, instruction: Instruction) -> Site {
         let sites = &mut self.program.source.sites;
         sites.push(sites[self.function.site.index()]);
         let site = Site(sites.len() as u32 - 1);
@@ -78,47 +89,36 @@ impl<'p> Code<'p> {
         self.value(Type::Int(bits), Expression::Binary { op, left, right, no_signed_wrap: false })
     }
 
+    pub fn compare(&mut self, op: Comparison, left: Operand, right: Operand) -> Operand {
+        self.value(Type::Int(1), Expression::Compare { op, left, right })
+    }
+
     pub fn assume(&mut self, op: Comparison, left: Operand, right: Operand) {
-        let holds = self.value(Type::Int(1), Expression::Compare { op, left, right });
+        let holds = self.compare(op, left, right);
         self.push(Instruction::Assume(holds));
     }
 
     pub fn input(&mut self, ty: Type, name: &str, signed: bool) -> (Operand, Site) {
-        let dst = self.register(ty);
-        (
-            Operand::Reg(dst),
-            self.push(Instruction::Input {
-                dst,
-                kind: InputKind::Parameter { name: name.into(), signed },
-            }),
-        )
+        let (dst, kind) = (self.register(ty), InputKind::Parameter { name: name.into(), signed });
+        (Operand::Reg(dst), self.push(Instruction::Input { dst, kind }))
     }
 
     pub fn allocate(&mut self, size: Operand, storage: Storage, align: u64) -> (Operand, Site) {
         let dst = self.register(Type::Pointer);
-        (
-            Operand::Reg(dst),
-            self.push(Instruction::Allocate {
-                dst,
-                size,
-                align,
-                storage,
-                zeroed: false,
-                name: None,
-            }),
-        )
+        let block = Instruction::Allocate { dst, size, align, storage, zeroed: false, name: None };
+        (Operand::Reg(dst), self.push(block))
     }
 
     pub fn offset(&mut self, base: Operand, bytes: i64, record: Option<RecordId>) -> Operand {
-        self.value(
-            Type::Pointer,
-            Expression::Offset {
-                base,
-                bytes,
-                indices: Vec::new(),
-                hint: OffsetHint { record, array: None },
-            },
-        )
+        let hint = OffsetHint { record, array: None };
+        self.value(Type::Pointer, Expression::Offset { base, bytes, indices: Vec::new(), hint })
+    }
+
+    /// `base + index * stride + bytes`, for a pointer-wide `index`.
+    pub fn element(&mut self, base: Operand, index: Operand, stride: i64, bytes: i64) -> Operand {
+        let hint = OffsetHint { record: None, array: Some((0, None)) };
+        let indices = vec![(index, stride)];
+        self.value(Type::Pointer, Expression::Offset { base, bytes, indices, hint })
     }
 
     pub fn store(&mut self, base: Operand, offset: u64, value: Operand, ty: Type) {
@@ -148,7 +148,7 @@ impl<'p> Code<'p> {
         results.into_iter().map(Operand::Reg).collect()
     }
 
-    /// The pointer that `one` or `other` gives, by an arbitrary choice.
+    /// The pointer that `one` or `other` gives, by an arbitrary choice. A choice of 0 takes `one`.
     pub fn either(
         &mut self,
         one: impl FnOnce(&mut Self) -> Operand,
@@ -156,22 +156,24 @@ impl<'p> Code<'p> {
     ) -> Operand {
         let (choice, dst) = (self.register(Type::Int(1)), self.register(Type::Pointer));
         self.push(Instruction::Input { dst: choice, kind: InputKind::Environment });
-        let [then, otherwise, after] = [(); 3].map(|()| self.block());
-        self.go(
-            Terminator::Branch {
-                condition: Operand::Reg(choice),
-                then: otherwise,
-                otherwise: then,
-            },
-            then,
-        );
+        let [first, second, after] = [(); 3].map(|()| self.block());
+        let condition = Operand::Reg(choice);
+        self.go(Terminator::Branch { condition, then: second, otherwise: first }, first);
         let value = Expression::Copy(one(self));
         self.push(Instruction::Assign { dst, value });
-        self.go(Terminator::Jump(after), otherwise);
+        self.go(Terminator::Jump(after), second);
         let value = Expression::Copy(other(self));
         self.push(Instruction::Assign { dst, value });
         self.go(Terminator::Jump(after), after);
         Operand::Reg(dst)
+    }
+
+    /// Does `body` only if `condition` holds.
+    pub fn when(&mut self, condition: Operand, body: impl FnOnce(&mut Self)) {
+        let [then, after] = [(); 2].map(|()| self.block());
+        self.go(Terminator::Branch { condition, then, otherwise: after }, then);
+        body(self);
+        self.go(Terminator::Jump(after), after);
     }
 
     fn go(&mut self, terminator: Terminator, next: Label) {

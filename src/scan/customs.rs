@@ -11,12 +11,15 @@ use crate::ir::{
 /// A field, whichever unit its struct was declared in: the struct's name and size, and an offset.
 type Member = (String, u64, u64);
 
-/// How many copies a value is followed through.
+/// How many copies a value is followed through, and how many assignments of each register.
 const MAX_COPIES: usize = 8;
+/// How many functions deep an allocator is followed.
+const MAX_WRAPPERS: usize = 8;
 
 /// The instructions that set each register of a function.
 struct Definitions<'a> {
     program: &'a Program,
+    function: &'a Function,
     of: BTreeMap<Reg, Vec<&'a Instruction>>,
 }
 
@@ -27,13 +30,13 @@ fn instructions(function: &Function) -> impl Iterator<Item = &Instruction> {
 impl<'a> Definitions<'a> {
     fn new(program: &'a Program, function: &'a Function) -> Self {
         let mut of: BTreeMap<Reg, Vec<&Instruction>> = BTreeMap::new();
-        instructions(function).for_each(|instruction| {
+        for instruction in instructions(function) {
             instruction
                 .results()
                 .iter()
-                .for_each(|reg| of.entry(*reg).or_default().push(instruction))
-        });
-        Definitions { program, of }
+                .for_each(|reg| of.entry(*reg).or_default().push(instruction));
+        }
+        Definitions { program, function, of }
     }
 
     /// The instructions that `operand` may be a copy of the result of.
@@ -41,16 +44,14 @@ impl<'a> Definitions<'a> {
         let (Operand::Reg(reg), Some(copies)) = (operand, copies.checked_sub(1)) else {
             return Vec::new();
         };
-        let sources =
-            self.of.get(reg).into_iter().flatten().take(MAX_COPIES).flat_map(|instruction| {
-                match instruction {
-                    Instruction::Assign { value: Expression::Copy(from), .. } => {
-                        self.sources(from, copies)
-                    }
-                    other => vec![*other],
-                }
-            });
-        sources.collect()
+        let sources = |instruction: &&'a Instruction| {
+            if let Instruction::Assign { value: Expression::Copy(from), .. } = instruction {
+                self.sources(from, copies)
+            } else {
+                vec![*instruction]
+            }
+        };
+        self.of.get(reg).into_iter().flatten().take(MAX_COPIES).flat_map(sources).collect()
     }
 
     /// The field that `pointer` is the address of.
@@ -78,14 +79,71 @@ impl<'a> Definitions<'a> {
     fn is_new(&self, value: &Operand, allocators: &BTreeSet<FunctionId>) -> bool {
         let allocates =
             |callee: &Operand| matches!(callee, Operand::Function(id) if allocators.contains(id));
-        let holds_allocator = |source: &&Instruction| matches!(source, Instruction::Load { pointer: Operand::Global(id, _), .. } if self.program.globals[id.index()].contents.iter().any(|held| allocates(&held.1)));
-        self.sources(value, MAX_COPIES).iter().any(|source| match source {
-            Instruction::Allocate { storage, .. } => matches!(storage, Storage::Heap(_)),
-            Instruction::Call { callee, .. } => {
+        let holds_allocator = |source: &&Instruction| {
+            let Instruction::Load { pointer: Operand::Global(id, _), .. } = source else {
+                return false;
+            };
+            self.program.globals[id.index()].contents.iter().any(|held| allocates(&held.1))
+        };
+        self.sources(value, MAX_COPIES).iter().any(|source| {
+            if let Instruction::Call { callee, .. } = source {
                 allocates(callee) || self.sources(callee, MAX_COPIES).iter().any(holds_allocator)
+            } else {
+                matches!(source, Instruction::Allocate { storage: Storage::Heap(_), .. })
             }
-            _ => false,
         })
+    }
+
+    fn returns_new(&self, allocators: &BTreeSet<FunctionId>) -> bool {
+        self.function.blocks.iter().any(|block| {
+            let Terminator::Return(values) = &block.terminator.0 else { return false };
+            values.iter().any(|value| self.is_new(value, allocators))
+        })
+    }
+}
+
+/// What the library stores in its fields.
+#[derive(Default)]
+struct Customs {
+    /// Whether each field gets nothing but null and new blocks.
+    owning: BTreeMap<Member, bool>,
+    installed: BTreeMap<Member, BTreeSet<FunctionId>>,
+    /// The functions that may return a new block.
+    allocators: BTreeSet<FunctionId>,
+}
+
+impl Customs {
+    fn of(functions: &[Definitions]) -> Customs {
+        let mut customs = Customs::default();
+        for _ in 0..MAX_WRAPPERS {
+            let all = (0..).map(FunctionId).zip(functions);
+            let allocators = all.filter(|(_, function)| function.returns_new(&customs.allocators));
+            customs.allocators = allocators.map(|(id, _)| id).collect();
+        }
+        for definitions in functions {
+            for instruction in instructions(definitions.function) {
+                let Instruction::Store { pointer, value, ty: Type::Pointer } = instruction else {
+                    continue;
+                };
+                let Some(member) = definitions.member(pointer) else { continue };
+                if let Operand::Function(id) = value {
+                    customs.installed.entry(member).or_default().insert(*id);
+                } else if *value != Operand::Address(0) {
+                    let is_new = definitions.is_new(value, &customs.allocators);
+                    *customs.owning.entry(member).or_insert(true) &= is_new;
+                }
+            }
+        }
+        customs
+    }
+
+    /// The allocator or deallocator that is all that the library installs where `callee` is from.
+    fn target(&self, definitions: &Definitions, callee: &Operand) -> Option<FunctionId> {
+        let installed = self.installed.get(&definitions.loaded(callee)?)?;
+        let id = *installed.first().filter(|_| installed.len() == 1)?;
+        let mut body = instructions(&definitions.program.functions[id.index()]);
+        let frees = body.any(|instruction| matches!(instruction, Instruction::Free { .. }));
+        (frees || self.allocators.contains(&id)).then_some(id)
     }
 }
 
@@ -93,59 +151,19 @@ impl<'a> Definitions<'a> {
 /// through a field in which it installs one allocator or deallocator, adds a comparison with that
 /// function, whose result is not used.
 pub fn annotate(program: &mut Program) {
-    let definitions: Vec<Definitions> =
+    let functions: Vec<_> =
         program.functions.iter().map(|function| Definitions::new(program, function)).collect();
-    let functions = || program.functions.iter().zip(&definitions).zip((0..).map(FunctionId));
-    let mut allocators = BTreeSet::new();
-    for _ in 0..MAX_COPIES {
-        let returns_new = |function: &Function, definitions: &Definitions| {
-            function.blocks.iter().any(|block| matches!(&block.terminator.0, Terminator::Return(values) if values.iter().any(|value| definitions.is_new(value, &allocators))))
-        };
-        allocators = functions()
-            .filter(|((function, definitions), _)| returns_new(function, definitions))
-            .map(|(_, id)| id)
-            .collect();
-    }
-    let (mut owning, mut installed) =
-        (BTreeMap::<Member, bool>::new(), BTreeMap::<Member, BTreeSet<FunctionId>>::new());
-    for ((function, definitions), _) in functions() {
-        for instruction in instructions(function) {
-            let Instruction::Store { pointer, value, ty: Type::Pointer } = instruction else {
-                continue;
-            };
-            match (definitions.member(pointer), value) {
-                (None, _) | (_, Operand::Address(0)) => {}
-                (Some(member), Operand::Function(id)) => {
-                    _ = installed.entry(member).or_default().insert(*id)
-                }
-                (Some(member), _) => {
-                    *owning.entry(member).or_insert(true) &= definitions.is_new(value, &allocators)
-                }
-            }
-        }
-    }
-    let manages_memory = |id: &FunctionId| {
-        allocators.contains(id)
-            || instructions(&program.functions[id.index()])
-                .any(|it| matches!(it, Instruction::Free { .. }))
-    };
+    let customs = Customs::of(&functions);
     let mut comparisons = Vec::new();
-    for ((function, definitions), id) in functions() {
-        for (block, instructions) in
-            function.blocks.iter().map(|block| &block.instructions).enumerate()
-        {
-            for (position, (instruction, _)) in instructions.iter().enumerate().rev() {
-                let Instruction::Call { callee, .. } = instruction else { continue };
-                let targets = definitions
-                    .loaded(callee)
-                    .and_then(|member| installed.get(&member))
-                    .filter(|targets| targets.len() == 1);
-                comparisons.extend(
-                    targets
-                        .and_then(BTreeSet::first)
-                        .filter(|target| manages_memory(target))
-                        .map(|target| (id, block, position, callee.clone(), *target)),
-                );
+    for (id, definitions) in (0..).map(FunctionId).zip(&functions) {
+        for (index, block) in definitions.function.blocks.iter().enumerate() {
+            // From the end, so that an insertion moves none of those that are still to come.
+            for (position, (instruction, _)) in block.instructions.iter().enumerate().rev() {
+                if let Instruction::Call { callee, .. } = instruction
+                    && let Some(target) = customs.target(definitions, callee)
+                {
+                    comparisons.push((id, index, position, callee.clone(), target));
+                }
             }
         }
     }
@@ -161,8 +179,8 @@ pub fn annotate(program: &mut Program) {
     }
     for record in &mut program.source.records {
         for field in &mut record.fields {
-            field.owns =
-                owning.get(&(record.name.clone(), record.size, field.offset)) == Some(&true);
+            let member = (record.name.clone(), record.size, field.offset);
+            field.owns = customs.owning.get(&member) == Some(&true);
         }
     }
 }

@@ -5,10 +5,13 @@
 
 use rpds::RedBlackTreeMap;
 
-use super::precondition::{RegionId, Slot};
+use super::precondition::{ElementId, Number, RegionId, Slot};
 use crate::chc::{Allocator, FunctionId, Site};
-use crate::logic::{BlockId, State};
+use crate::logic::{BlockId, Choice, State};
 use crate::smt::{Big, Sort, Symbol, Term, power_of_two};
+
+/// The bits of the integers that a wider read may hold.
+const WIDTHS: [u32; 4] = [64, 32, 16, 8];
 
 /// A constant plus multiples of input integers.
 pub type Linear = (Big, Vec<(Slot, Sort, Big)>);
@@ -19,6 +22,16 @@ pub enum Origin {
     Param(usize),
     /// An index into [`Path::blocks`], and an offset from the place that is pointed to.
     Field(usize, u64),
+    Element(usize, ElementId),
+}
+
+impl Origin {
+    pub fn block(self) -> Option<usize> {
+        match self {
+            Origin::Param(_) => None,
+            Origin::Field(block, _) | Origin::Element(block, _) => Some(block),
+        }
+    }
 }
 
 /// A block that the function is given.
@@ -64,6 +77,7 @@ impl Path {
         match origin {
             Origin::Param(index) => Slot::Param(index),
             Origin::Field(block, offset) => Slot::Field(self.blocks[block].region, offset),
+            Origin::Element(block, id) => Slot::Element(self.blocks[block].region, id),
         }
     }
 
@@ -80,7 +94,7 @@ impl Path {
         };
         let slot = self.slot(*origin);
         let mut views = vec![(slot, symbol.sort, Term::symbol(symbol))];
-        let widths = [64, 32, 16, 8]
+        let widths = WIDTHS
             .into_iter()
             .filter(|width| *width == bits || (*width < bits && matches!(slot, Slot::Field(..))));
         for width in widths {
@@ -102,19 +116,26 @@ impl Path {
     }
 
     /// The term for an input integer, if this path has read it.
-    pub fn view(&self, number: (Slot, Sort)) -> Option<Term> {
+    pub fn view(&self, number: Number) -> Option<Term> {
         let is_near = |origin: &Origin| match (self.slot(*origin), number.0) {
             (Slot::Field(a, start), Slot::Field(b, offset)) => {
-                a == b && (start..start + 8).contains(&offset)
+                a == b && (start..start + u64::from(WIDTHS[0] / 8)).contains(&offset)
             }
             (a, b) => a == b,
         };
-        let mut views = self
-            .origins
-            .iter()
-            .filter(|entry| is_near(entry.1))
-            .flat_map(|entry| self.views(*entry.0));
+        let near = self.origins.iter().filter(|entry| is_near(entry.1));
+        let mut views = near.flat_map(|entry| self.views(*entry.0));
         views.find(|view| (view.0, view.1) == number).map(|view| view.2)
+    }
+
+    /// The given block that `symbol` was read from, and how far from the place that is pointed to.
+    pub fn read_at(&self, symbol: Symbol) -> Option<(usize, Term)> {
+        self.state.choices.iter().find_map(|choice| {
+            let Choice::Bytes(id, offset, int) = choice else { return None };
+            int.term.as_symbol().filter(|read| *read == symbol)?;
+            let block = self.blocks.iter().position(|given| given.id == *id)?;
+            Some((block, offset.minus(&Term::int(self.blocks[block].prefix))))
+        })
     }
 
     /// `term` as a constant plus multiples of input integers.

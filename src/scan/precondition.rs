@@ -3,15 +3,38 @@
 use std::collections::BTreeMap;
 
 use crate::ir::{self, Allocator, FunctionId, GlobalId, RecordId};
-use crate::smt::{Big, Sort, Symbol, Term};
+use crate::smt::{Sort, Symbol, Term};
 
 crate::ir::id!(/** An index into [`Precondition::regions`]. */ RegionId);
+crate::ir::id!(/** An index into [`Precondition::elements`]. */ ElementId);
 
 /// Where an input is when the function starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Slot {
     Param(usize),
     Field(RegionId, u64),
+    Element(RegionId, ElementId),
+}
+
+impl Slot {
+    /// The region whose block it is in.
+    pub fn region(self) -> Option<RegionId> {
+        match self {
+            Slot::Param(_) => None,
+            Slot::Field(region, _) | Slot::Element(region, _) => Some(region),
+        }
+    }
+}
+
+/// An integer among the inputs: where it is, and how it is read.
+pub type Number = (Slot, Sort);
+
+/// The place `stride * index + offset` in an array. Nothing is said of it if it lies outside.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Element {
+    pub index: Number,
+    pub stride: i64,
+    pub offset: i64,
 }
 
 /// What a pointer among the inputs is to point to.
@@ -63,29 +86,50 @@ pub struct Precondition {
     pub regions: Vec<Region>,
     pub pointers: BTreeMap<Slot, Pointer>,
     /// The integers that terms refer to: symbol `i` is entry `i`.
-    pub numbers: Vec<(Slot, Sort)>,
+    pub numbers: Vec<Number>,
+    pub elements: Vec<Element>,
     /// Linear terms that are not positive.
     pub limits: Vec<Term>,
 }
 
 impl Precondition {
-    /// The term for the integer at `slot`.
-    pub fn number(&mut self, slot: Slot, sort: Sort) -> Term {
-        let index =
-            self.numbers.iter().position(|known| *known == (slot, sort)).unwrap_or_else(|| {
-                self.numbers.push((slot, sort));
-                self.numbers.len() - 1
-            });
-        Term::symbol(Symbol { depth: 0, index: index as u32, sort })
+    pub fn regions(&self) -> impl Iterator<Item = (RegionId, &Region)> {
+        (0..).map(RegionId).zip(&self.regions)
+    }
+
+    /// The term for an integer among the inputs.
+    pub fn number(&mut self, number: Number) -> Term {
+        let index = intern(&mut self.numbers, number);
+        Term::symbol(Symbol { depth: 0, index, sort: number.1 })
+    }
+
+    /// The same, if [`Precondition::number`] has been asked for it.
+    pub fn known_number(&self, number: Number) -> Option<Term> {
+        let index = self.numbers.iter().position(|known| *known == number)? as u32;
+        Some(Term::symbol(Symbol { depth: 0, index, sort: number.1 }))
+    }
+
+    pub fn element(&mut self, element: Element) -> ElementId {
+        ElementId(intern(&mut self.elements, element))
     }
 
     /// The region whose block holds the pointer to `region`'s, if one does.
     pub fn parent(&self, region: RegionId) -> Option<RegionId> {
-        if let Slot::Field(parent, _) = self.regions[region.index()].slot? {
-            Some(parent)
-        } else {
-            None
-        }
+        self.regions[region.index()].slot?.region()
+    }
+
+    /// Whether `region` is of the cells of a list or tree, and the function frees such cells.
+    pub fn is_consumed(&self, region: RegionId) -> bool {
+        let own = &self.regions[region.index()];
+        let is_freed = |other: &Region| other.is_repeated && other.allocator.is_some();
+        own.is_repeated && self.regions.iter().any(|it| it.record == own.record && is_freed(it))
+    }
+
+    /// Whether the function could take the last pointer to a block of `region` from its caller,
+    /// in a way that the logic can follow: it does not know what an array's elements keep alive.
+    pub fn may_be_cut_off(&self, region: RegionId) -> bool {
+        let region = &self.regions[region.index()];
+        region.is_repeated || matches!(region.slot, Some(Slot::Field(..)))
     }
 
     /// Whether `pointer` may be null for some values of the numbers.
@@ -95,48 +139,14 @@ impl Precondition {
         pointer.may_be_empty
             && matches!(pointer.target, Target::Region(id) if is_empty(&self.regions[id.index()]))
     }
+}
 
-    pub fn show(&self, program: &ir::Program, function: &ir::Function) -> String {
-        let names = Names { precondition: self, program, function };
-        let term =
-            |term: &Term| term.show(&|symbol| names.slot(self.numbers[symbol.index as usize].0));
-        let mut parts = Vec::new();
-        for (slot, pointer) in &self.pointers {
-            let target = match pointer.target {
-                Target::Callback => "is a function that neither writes nor frees".into(),
-                Target::Function(id) => format!("is {}", program.functions[id.index()].name),
-                Target::Alias(region) => format!("equals {}", names.region(region)),
-                Target::Region(id) if self.regions[id.index()].slot != Some(*slot) => {
-                    format!("is like {}", names.region(id))
-                }
-                Target::Region(id) => {
-                    format!("points to {}", describe(&self.regions[id.index()], program, &term))
-                }
-            };
-            let otherwise = [
-                (self.is_optional(pointer), "is null if nothing is needed, or "),
-                (pointer.may_be_null, "is null or "),
-                (pointer.may_be_tagged, "is odd or "),
-            ];
-            parts.push(format!(
-                "{} {}{target}",
-                names.slot(*slot),
-                otherwise.iter().filter(|it| it.0).map(|it| it.1).collect::<String>()
-            ));
-        }
-        parts.extend(self.limits.iter().map(|limit| term(&limit.is_not_positive())));
-        let kept: Vec<&str> = program
-            .globals
-            .iter()
-            .filter(|global| keeps_its_value(global))
-            .map(|global| global.name.as_str())
-            .collect();
-        parts.extend((!kept.is_empty()).then(|| format!("{} as initialised", kept.join(", "))));
-        if self.regions.len() > 1 || self.regions.iter().any(|region| region.is_repeated) {
-            parts.push("no two of these blocks overlap".into());
-        }
-        if parts.is_empty() { "true".into() } else { parts.join("; ") }
-    }
+fn intern<T: PartialEq>(table: &mut Vec<T>, entry: T) -> u32 {
+    let known = table.iter().position(|known| *known == entry);
+    known.unwrap_or_else(|| {
+        table.push(entry);
+        table.len() - 1
+    }) as u32
 }
 
 /// Whether a variable is taken to hold its initial value, and not any: a table of addresses is.
@@ -148,83 +158,14 @@ pub fn keeps_its_value(global: &ir::Global) -> bool {
             .any(|(_, value)| matches!(value, ir::Operand::Global(..) | ir::Operand::Function(_)))
 }
 
-fn describe(region: &Region, program: &ir::Program, term: &dyn Fn(&Term) -> String) -> String {
-    let record = region.record.map(|id| &program.source.records[id.index()]);
-    let is_implied =
-        region.extents.iter().any(|extent| extent.range().at_least(&Big::from(region.size)));
-    let fixed = (region.size > 0 && !is_implied).then(|| region.size.to_string());
-    let sizes: Vec<String> = fixed.into_iter().chain(region.extents.iter().map(term)).collect();
-    let mut text = match (record, sizes.as_slice()) {
-        (Some(record), [_]) if record.size == region.size && region.extents.is_empty() => {
-            format!("one {}", record.name)
-        }
-        (_, []) if region.is_string => "a string".into(),
-        (_, []) => "a block".into(),
-        _ => format!(
-            "{}at least {} bytes",
-            if region.is_string { "a string in " } else { "" },
-            sizes.join(" and ")
-        ),
-    };
-    if region.prefix > 0 {
-        text += &format!(", {} bytes into its block", region.prefix);
-    }
-    text + match region.allocator {
-        None => "",
-        Some(Allocator::Malloc) => " from malloc",
-        Some(Allocator::New) => " from new",
-        Some(Allocator::NewArray) => " from new[]",
-        Some(Allocator::Rust) => " from Rust's allocator",
-        Some(Allocator::Stream) => " from fopen",
-    }
-}
-
-struct Names<'a> {
-    precondition: &'a Precondition,
-    program: &'a ir::Program,
-    function: &'a ir::Function,
-}
-
-impl Names<'_> {
-    fn region(&self, id: RegionId) -> String {
-        let region = &self.precondition.regions[id.index()];
-        let global =
-            region.global.map(|global| format!("&{}", self.program.globals[global.index()].name));
-        global.or_else(|| region.slot.map(|slot| self.slot(slot))).unwrap_or_default()
-    }
-
-    fn slot(&self, slot: Slot) -> String {
-        match slot {
-            Slot::Param(index) => param_name(self.function, index),
-            Slot::Field(id, offset) => {
-                let (region, base) = (&self.precondition.regions[id.index()], self.region(id));
-                let field = self.program.source.field_name(region.record, offset);
-                match (base.strip_prefix('&'), field.strip_prefix('+')) {
-                    (Some(variable), None) => format!("{variable}.{field}"),
-                    (Some(variable), Some("0")) => variable.into(),
-                    (None, None) => format!("{base}->{field}"),
-                    (None, Some("0")) => format!("(*{base})"),
-                    (_, Some(offset)) => format!("[{base} + {offset}]"),
-                }
-            }
-        }
-    }
-}
-
 /// A parameter has the name of the variable that it is first copied to.
 pub fn param_name(function: &ir::Function, index: usize) -> String {
     let param = function.params[index];
-    let copies =
-        function.blocks[0].instructions.iter().filter_map(|(instruction, _)| match instruction {
-            ir::Instruction::Assign {
-                dst,
-                value: ir::Expression::Copy(ir::Operand::Reg(from)),
-            } if *from == param => Some(*dst),
-            _ => None,
-        });
-    let variable = [param]
-        .into_iter()
-        .chain(copies)
-        .find_map(|reg| function.registers[reg.index()].variable.as_ref());
+    let copies = function.blocks[0].instructions.iter().filter_map(|(instruction, _)| {
+        let ir::Instruction::Assign { dst, value } = instruction else { return None };
+        (*value == ir::Expression::Copy(ir::Operand::Reg(param))).then_some(*dst)
+    });
+    let mut registers = [param].into_iter().chain(copies);
+    let variable = registers.find_map(|reg| function.registers[reg.index()].variable.as_ref());
     variable.map_or_else(|| format!("argument{}", index + 1), |variable| variable.name.clone())
 }

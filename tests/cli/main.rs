@@ -9,6 +9,7 @@ mod findings;
 mod frontend;
 mod fuzz;
 mod limits;
+mod preconditions;
 mod proofs;
 mod reports;
 mod scan;

@@ -2,23 +2,22 @@
 
 use std::rc::Rc;
 
-use crate::chc::{
-    Allocator, Atom, Expression, FunctionId, Operand, Predicate, RecordId, Site, Storage,
-};
-use crate::logic::{Base, Block, BlockId, Choice, Content, Failure, Piece, Value};
+use super::{Explorer, Suspect};
+use crate::chc::{Allocator, FunctionId, RecordId, Site, Storage};
+use crate::logic::{Base, Block, BlockId, Choice, Content, Failure, Field, Piece, Value};
+use crate::scan::code::ALIGNED;
 use crate::scan::extents::Access;
 use crate::scan::path::{Given, Origin, Path};
 use crate::scan::precondition::{Pointer, Region, RegionId, Slot, Target};
-use crate::smt::{Big, Interval, Sort, Symbol, Term, power_of_two};
-
-use super::Explorer;
-use super::blame::Suspect;
+use crate::smt::{Interval, Sort, Symbol, Term, power_of_two};
 
 /// A path that has gone through this many input blocks has shown what there is to see.
 const MAX_GIVEN: usize = 40;
 const MAX_REGIONS: usize = 60;
 /// A pointer is taken to be at most this far into its block.
 const MAX_PREFIX: u64 = 4096;
+/// An index may name the last element of an array, or the one before it.
+const MAX_FROM_THE_END: i32 = 2;
 
 /// A use of a pointer that is in no block.
 pub struct Use {
@@ -47,37 +46,27 @@ impl Explorer<'_> {
         let Use { address, symbol, length, record, site, .. } = &used;
         let (record, site) = (*record, *site);
         let Some(symbol) = *symbol else {
-            if path.state.facts().settled(address).constant().is_some() {
-                return None;
-            }
-            self.suspects.extend(
-                self.suspects
-                    .iter()
-                    .all(|suspect| suspect.site != site)
-                    .then(|| Suspect { path: path.clone(), site, failure: failure.clone() })
-                    .filter(|_| is_indeterminate(path, address) && path.input_splits == 0),
-            );
-            self.give_up(
-                "a pointer that comes from an array, a callback or a function with no body",
-                site,
-            );
+            self.meet_stranger(path, address, failure, site);
             return None;
         };
         let (origin, base) = (path.origins[&symbol], Term::symbol(symbol));
         let slot = path.slot(origin);
-        match path.state.facts().truth(&base.is_zero()) {
-            Some(false) => {}
-            is_null => {
-                self.needed.extend((*failure != Failure::Free).then_some(slot));
-                is_null.is_none().then_some(())?;
-            }
+        let is_null = path.state.facts().truth(&base.is_zero());
+        if is_null != Some(false) && *failure != Failure::Free {
+            self.needed.insert(slot);
+        }
+        if is_null == Some(true) {
+            return None;
         }
         if *failure == Failure::Call {
-            let function =
-                match self.point(slot, used.installed.map_or(Target::Callback, Target::Function)) {
-                    Target::Function(id) => id,
-                    Target::Callback | Target::Region(_) | Target::Alias(_) => self.callback,
-                };
+            let function = match self.point(
+                slot,
+                used.installed.map_or(Target::Callback, Target::Function),
+                site,
+            ) {
+                Target::Function(id) => id,
+                Target::Callback | Target::Region(_) | Target::Alias(_) => self.callback,
+            };
             path.callbacks.push((symbol, function));
             path.state.pure.facts.assume(&base.is_nonzero());
             return Some(Value::Pointer(Base::Function(function), Term::ZERO));
@@ -99,84 +88,68 @@ impl Explorer<'_> {
             }
             return None;
         }
-        let start = offset.offset(prefix);
-        match length {
-            Some(length) => {
-                let inside =
-                    Term::all([Term::ZERO.at_most(&start), start.plus(length).at_most(&size)]);
-                if !path.state.facts().holds(&inside) {
-                    self.observations.access(
-                        Access { path: path.clone(), region, offset, length: length.clone() },
-                        site,
-                    );
-                    path.state.pure.facts.assume(&inside);
-                }
+        if let (None, Some(allocator)) = (length, used.allocator) {
+            (known.allocator, path.blocks[index].allocator) = (Some(allocator), allocator);
+            path.blocks[index].release.get_or_insert((site, used.is_resized));
+            if let Some(block) = path.state.form.heap.blocks.get_mut(&id) {
+                Rc::make_mut(block).storage = Storage::Heap(allocator);
             }
-            None => {
-                let Some(allocator) = used.allocator else {
-                    return Some(Value::Pointer(Base::Block(id), start));
-                };
-                (known.allocator, path.blocks[index].allocator) = (Some(allocator), allocator);
-                path.blocks[index].release.get_or_insert((site, used.is_resized));
-                path.state
-                    .form
-                    .heap
-                    .blocks
-                    .get_mut(&id)
-                    .into_iter()
-                    .for_each(|block| Rc::make_mut(block).storage = Storage::Heap(allocator));
-                // The caller's own pointer keeps the block from looking lost.
-                path.state.form.ghosts.push(Value::at(id, 0));
+            // The caller's own pointer keeps the block from looking lost.
+            path.state.form.ghosts.push(Value::at(id, 0));
+        }
+        let (unwrapped, is_assumed) = self.without_wraps(path, &offset, site);
+        let start = unwrapped.offset(prefix);
+        if let Some(length) = length {
+            let inside = Term::all([Term::ZERO.at_most(&start), start.plus(length).at_most(&size)]);
+            if !path.state.facts().holds(&inside) {
+                let offset = if is_assumed { unwrapped } else { offset };
+                let access = Access { path: path.clone(), region, offset, length: length.clone() };
+                self.observations.access(access, site);
+                path.state.pure.facts.assume(&inside);
             }
         }
         Some(Value::Pointer(Base::Block(id), start))
     }
 
-    /// The input that `address` is an offset from.
-    pub(super) fn base(&self, path: &Path, address: &Term, root: &Term) -> Option<Symbol> {
-        let bits = self.logic.system.pointer_bits;
-        let parts = address.linear().1;
-        let symbols =
-            parts.iter().filter(|part| part.1 == Big::ONE).filter_map(|part| part.0.as_symbol());
-        let inputs = symbols
-            .filter(|symbol| symbol.sort.bits() == Some(bits) && root.symbols().contains(symbol));
-        let likelihood = |symbol: &Symbol| {
-            let is_pointer = path
-                .origins
-                .get(symbol)
-                .is_some_and(|origin| self.precondition.pointers.contains_key(&path.slot(*origin)));
-            (is_pointer, symbol.sort == Sort::machine(bits, true), std::cmp::Reverse(symbol.index))
-        };
-        inputs.max_by_key(likelihood).filter(|symbol| path.origins.contains_key(symbol))
-    }
-
-    /// The address that `operand` is computed from, and the outermost struct it is taken to start.
-    pub(super) fn root(
-        &self,
-        predicate: &Predicate,
-        operand: &Operand,
-        path: &mut Path,
-    ) -> (Term, Option<RecordId>) {
-        let mut address = |operand: &Operand| match self.logic.operand(&mut path.state, operand) {
-            Value::Pointer(_, address) => address,
-            Value::Int(_) | Value::Any => Term::ZERO,
-        };
-        let (mut operand, mut record) = (operand, None);
-        while let Some((base, hint)) = predicate.atoms.iter().find_map(|(atom, _)| match atom {
-            Atom::Assign { dst, value: Expression::Offset { base, hint, .. } }
-                if *operand == Operand::Reg(*dst) =>
-            {
-                Some((base, hint))
-            }
-            _ => None,
-        }) {
-            record = hint.record.filter(|_| address(base).as_symbol().is_some()).or(record);
-            operand = base;
+    /// Ends a path that goes through an address which is no input.
+    fn meet_stranger(&mut self, path: &Path, address: &Term, failure: &Failure, site: Site) {
+        if path.state.facts().settled(address).constant().is_some() {
+            return;
         }
-        (address(operand), record)
+        if self.pieced_together(path, address).is_some_and(|slot| self.whole.insert(slot)) {
+            return self.restart();
+        }
+        if path.input_splits == 0
+            && is_indeterminate(path, address)
+            && self.suspects.iter().all(|suspect| suspect.site != site)
+        {
+            self.suspects.push(Suspect { path: path.clone(), site, failure: failure.clone() });
+        }
+        self.give_up(
+            "a pointer that comes from an array, a callback or a function with no body",
+            site,
+        );
     }
 
-    fn point(&mut self, slot: Slot, target: Target) -> Target {
+    /// `offset` with each index such as `size - 1` taken not to wrap around, and whether that is
+    /// more than the path knew. It then becomes a limit of the precondition.
+    fn without_wraps(&mut self, path: &mut Path, offset: &Term, site: Site) -> (Term, bool) {
+        let (mut unwrapped, mut is_assumed) = (offset.clone(), false);
+        for (atom, factor) in offset.linear().1 {
+            let Some(index) = from_the_end(path, &atom) else { continue };
+            let fits = Term::ZERO.at_most(&index);
+            if !self.oracle.proves(path.state.facts(), &fits) {
+                self.observations.limit(path, &index.scaled(-1), site);
+                path.state.pure.facts.assume(&fits);
+                is_assumed = true;
+            }
+            unwrapped = unwrapped.plus(&index.minus(&atom).scaled(factor));
+        }
+        (unwrapped, is_assumed)
+    }
+
+    fn point(&mut self, slot: Slot, target: Target, site: Site) -> Target {
+        self.observations.pointer(slot, site);
         self.precondition
             .pointers
             .entry(slot)
@@ -203,10 +176,7 @@ impl Explorer<'_> {
         {
             return Some(index);
         }
-        let (slot, parent) = (
-            path.slot(origin),
-            if let Origin::Field(block, _) = origin { Some(block) } else { None },
-        );
+        let (slot, parent) = (path.slot(origin), origin.block());
         let above: Vec<usize> = path.ancestry(parent).collect();
         let equals = |block: &&usize| {
             path.blocks[**block].address.is_some_and(|other| {
@@ -223,7 +193,7 @@ impl Explorer<'_> {
         if path.blocks.len() >= MAX_GIVEN || self.precondition.regions.len() >= MAX_REGIONS {
             return None;
         }
-        let region = match self.point(slot, guess) {
+        let region = match self.point(slot, guess, site) {
             Target::Region(region) => region,
             Target::Callback | Target::Function(_) => return None,
             Target::Alias(region) => {
@@ -241,16 +211,16 @@ impl Explorer<'_> {
         let top = power_of_two(self.logic.system.pointer_bits - 2);
         pure.facts.assume(&Term::symbol(symbol).within(&Interval::new(MAX_PREFIX + 1, top)));
         let id = path.state.fresh_block();
-        path.state.form.heap.blocks.insert(
-            id,
-            Rc::new(Block::new(size.clone(), 16, Storage::Static, Content::filled(Piece::ANY))),
-        );
+        let prefix = self.precondition.regions[region.index()].prefix;
+        let content = self.whole_words(path, id, region, prefix);
+        let block = Block::new(size.clone(), ALIGNED, Storage::Static, content);
+        path.state.form.heap.blocks.insert(id, Rc::new(block));
         path.blocks.push(Given {
             id,
             region,
             address: Some(symbol),
             parent,
-            prefix: self.precondition.regions[region.index()].prefix,
+            prefix,
             size,
             site: Some(site),
             release: None,
@@ -258,15 +228,38 @@ impl Explorer<'_> {
         });
         Some(path.blocks.len() - 1)
     }
+
+    /// The contents of a new block: anything, but each of the `whole` pointers is one symbol.
+    fn whole_words(&self, path: &mut Path, id: BlockId, region: RegionId, prefix: u64) -> Content {
+        let (mut content, bits) = (Content::filled(Piece::ANY), self.logic.system.pointer_bits);
+        for slot in self.whole.iter().filter(|slot| slot.region() == Some(region)) {
+            let Slot::Field(_, offset) = slot else { continue };
+            let (start, word) = (prefix + offset, path.state.pure.fresh_int(bits, true));
+            path.state.choices.push_front_mut(Choice::Bytes(id, Term::int(start), word.clone()));
+            let piece = Piece::Value(Value::Int(word));
+            content.fields.insert(start, Field { length: (bits / 8).into(), piece });
+        }
+        content
+    }
+}
+
+/// `count - n`, if `atom` is that for an unsigned input and a small `n`, wrapped around.
+fn from_the_end(path: &Path, atom: &Term) -> Option<Term> {
+    let ([symbol], None) = (atom.symbols(), atom.as_symbol()) else { return None };
+    // Room for every value of a narrower index can be asked for.
+    let mut views =
+        path.views(*symbol).into_iter().filter(|it| matches!(it.1, Sort::Unsigned(32..)));
+    views.find_map(|(_, sort, count)| {
+        (1..=MAX_FROM_THE_END).map(|n| count.offset(-n)).find(|index| index.wrap(sort) == *atom)
+    })
 }
 
 /// Whether `address` was read from memory that the function allocated and never set.
 fn is_indeterminate(path: &Path, address: &Term) -> bool {
-    let is_own = |id: &BlockId| {
-        path.state
-            .choices
-            .iter()
-            .any(|choice| matches!(choice, Choice::Allocation(_, block) if block == id))
-    };
-    path.state.choices.iter().any(|choice| matches!(choice, Choice::Bytes(id, _, int) if address.minus(&int.term).constant().is_some() && is_own(id)))
+    let choices = || path.state.choices.iter();
+    choices().any(|choice| {
+        let Choice::Bytes(id, _, int) = choice else { return false };
+        address.minus(&int.term).constant().is_some()
+            && choices().any(|choice| matches!(choice, Choice::Allocation(_, own) if own == id))
+    })
 }

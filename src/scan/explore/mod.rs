@@ -3,6 +3,7 @@
 
 mod blame;
 mod inputs;
+mod origins;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -12,14 +13,14 @@ use crate::chc::{
     Allocator, Atom, Expression, FunctionId, GlobalId, InputKind, Operand, Predicate, Reg, Site,
     Tail,
 };
-use crate::logic::{Base, BlockId, Choice, Failure, Logic, Progress, State, Value};
+use crate::logic::{Base, BlockId, Failure, Logic, Progress, State, Value};
 use crate::scan::extents::Observations;
-use crate::scan::path::{Given, Origin, Path};
+use crate::scan::path::{Given, Path};
 use crate::scan::precondition::{Precondition, Region, RegionId, Slot, Target};
 use crate::smt::{Oracle, Term};
 use crate::solver::Frontier;
 
-use blame::Suspect;
+pub use blame::Suspect;
 use inputs::Use;
 
 /// Pauses that a path passes before the others get a turn.
@@ -41,6 +42,8 @@ pub struct Explorer<'a> {
     odd: BTreeSet<Slot>,
     /// The input pointers that a path goes through although they are null.
     needed: BTreeSet<Slot>,
+    /// The pointers that a path has read a part of first, as the tag bits of a union.
+    whole: BTreeSet<Slot>,
     /// For each region, the first whole path that frees it, and the block on that path.
     freeing: BTreeMap<RegionId, (Path, usize)>,
     pub suspects: Vec<Suspect>,
@@ -85,6 +88,7 @@ impl<'a> Explorer<'a> {
             zero: BTreeSet::new(),
             odd: BTreeSet::new(),
             needed: BTreeSet::new(),
+            whole: BTreeSet::new(),
             freeing: BTreeMap::new(),
             suspects: Vec::new(),
             obstacle: None,
@@ -110,6 +114,7 @@ impl<'a> Explorer<'a> {
             },
         );
         let mut state = self.logic.query();
+        // A word that is read as an integer is most often a size.
         state.pure.unsigned_width = self.logic.system.pointer_bits;
         let path = Path {
             state,
@@ -143,7 +148,9 @@ impl<'a> Explorer<'a> {
             self.follow(path);
         }
         for (slot, pointer) in &mut self.precondition.pointers {
-            let closes_a_cycle = matches!(pointer.target, Target::Region(id) if self.precondition.regions[id.index()].slot != Some(*slot));
+            let regions = &self.precondition.regions;
+            let is_elsewhere = |id: RegionId| regions[id.index()].slot != Some(*slot);
+            let closes_a_cycle = matches!(pointer.target, Target::Region(id) if is_elsewhere(id));
             let may_differ = matches!(pointer.target, Target::Alias(_));
             pointer.may_be_tagged = self.odd.contains(slot);
             pointer.may_be_empty = self.zero.contains(slot) && self.needed.contains(slot);
@@ -179,7 +186,7 @@ impl<'a> Explorer<'a> {
                     for mut state in feasible {
                         set(&mut state, &originals);
                         let mut branch = Path { state, depth, ..path.clone() };
-                        self.note_tests(&branch);
+                        self.note_tests(&mut branch);
                         self.count_split(&mut branch, depth > path.depth);
                         self.push(branch);
                     }
@@ -190,52 +197,19 @@ impl<'a> Explorer<'a> {
         self.push(Path { depth: path.depth + 1, ..path });
     }
 
-    /// Finds the origins of the symbols that `path` has read since it was last traced.
-    fn trace(&self, path: &mut Path) {
-        for choice in path.state.choices.iter().take(path.state.choices.len() - path.traced) {
-            let (int, origin) = match choice {
-                Choice::Input(site, int) => {
-                    (int, self.params.iter().position(|param| param == site).map(Origin::Param))
-                }
-                Choice::Bytes(id, offset, int) => {
-                    let block = path.blocks.iter().position(|given| given.id == *id);
-                    (
-                        int,
-                        block.and_then(|block| {
-                            Some(Origin::Field(
-                                block,
-                                u64::try_from(offset.small()?)
-                                    .ok()?
-                                    .checked_sub(path.blocks[block].prefix)?,
-                            ))
-                        }),
-                    )
-                }
-                Choice::Allocation(..) => continue,
-            };
-            if let (Some(symbol), Some(origin)) = (int.term.as_symbol(), origin) {
-                path.origins.insert_mut(symbol, origin);
-            }
-        }
-        path.traced = path.state.choices.len();
-    }
-
     /// Takes note of an input that the latest split has found to be zero or odd.
-    fn note_tests(&mut self, path: &Path) {
-        let facts = path.state.facts();
-        for symbol in facts
-            .recent_symbols()
-            .into_iter()
-            .filter(|symbol| symbol.sort.bits() == Some(self.logic.system.pointer_bits))
-        {
-            let (Some(origin), term) = (path.origins.get(&symbol), Term::symbol(symbol)) else {
-                continue;
-            };
+    fn note_tests(&mut self, path: &mut Path) {
+        for symbol in path.state.facts().recent_symbols() {
             let is_used = path.blocks.iter().any(|given| given.address == Some(symbol));
-            if facts.holds(&term.is_zero()) && !is_used {
-                self.zero.insert(path.slot(*origin));
-            } else if facts.holds(&term.modulo(&Term::int(2)).is_nonzero()) && !is_used {
-                self.odd.insert(path.slot(*origin));
+            if is_used || symbol.sort.bits() != Some(self.logic.system.pointer_bits) {
+                continue;
+            }
+            let (facts, term) = (path.state.facts(), Term::symbol(symbol));
+            let is_zero = facts.holds(&term.is_zero());
+            if (is_zero || facts.holds(&term.modulo(&Term::int(2)).is_nonzero()))
+                && let Some(origin) = self.origin(path, symbol)
+            {
+                if is_zero { &mut self.zero } else { &mut self.odd }.insert(path.slot(origin));
             }
         }
     }
@@ -253,26 +227,26 @@ impl<'a> Explorer<'a> {
                 self.give_up(what, site);
                 return None;
             }
-            _ => Vec::new(),
+            (Failure::Access | Failure::Free | Failure::Call | Failure::Leak, ..) => Vec::new(),
+            // A scan checks none of these.
+            (Failure::Assertion | Failure::Cleanup, ..)
+            | (Failure::Overflow | Failure::DivisionByZero, ..) => return None,
         };
+        let allocator = atom.and_then(|atom| {
+            let (Atom::Free { allocator, .. } | Atom::BlockSize { allocator, .. }) = atom else {
+                return None;
+            };
+            Some(*allocator)
+        });
         for (operand, length) in &uses {
-            if let (Operand::Reg(reg), Value::Pointer(Base::Null, address)) =
-                (operand, self.logic.operand(&mut path.state, operand))
+            let original = self.logic.operand(&mut path.state, operand);
+            if let (Operand::Reg(reg), Value::Pointer(Base::Null, address)) = (operand, &original)
                 && !address.symbols().is_empty()
             {
                 let (root, record) = self.root(predicate, operand, path);
-                let symbol = self.base(path, &address, &root);
-                let allocator =
-                    if let Some(Atom::Free { allocator, .. } | Atom::BlockSize { allocator, .. }) =
-                        atom
-                    {
-                        Some(*allocator)
-                    } else {
-                        None
-                    };
                 let used = Use {
-                    address,
-                    symbol,
+                    symbol: self.base(path, address, &root),
+                    address: address.clone(),
                     length: length.clone(),
                     record,
                     allocator,
@@ -280,7 +254,6 @@ impl<'a> Explorer<'a> {
                     installed: installed(predicate, operand),
                     site,
                 };
-                let original = self.logic.operand(&mut path.state, operand);
                 let value = self.resolve(path, used, failure)?;
                 set(&mut path.state, &[(*reg, value)]);
                 return Some((*reg, original));
@@ -329,24 +302,21 @@ impl<'a> Explorer<'a> {
     }
 }
 
-/// The function that [`super::annotate`] has compared `callee` with.
+/// The function that [`crate::scan::annotate`] has compared `callee` with.
 fn installed(predicate: &Predicate, callee: &Operand) -> Option<FunctionId> {
-    predicate.atoms.iter().find_map(|(atom, _)| match atom {
-        Atom::Assign {
-            value: Expression::Compare { left, right: Operand::Function(id), .. },
-            ..
-        } if left == callee => Some(*id),
-        _ => None,
+    predicate.atoms.iter().find_map(|(atom, _)| {
+        let Atom::Assign { value: Expression::Compare { left, right, .. }, .. } = atom else {
+            return None;
+        };
+        let Operand::Function(id) = right else { return None };
+        (left == callee).then_some(*id)
     })
 }
 
+/// Sets registers of the running function.
 fn set(state: &mut State, values: &[(Reg, Value)]) {
+    let Some(frame) = state.form.stack.last_mut() else { return };
     for (reg, value) in values {
-        state
-            .form
-            .stack
-            .last_mut()
-            .into_iter()
-            .for_each(|frame| Rc::make_mut(frame).values[reg.index()] = value.clone());
+        Rc::make_mut(frame).values[reg.index()] = value.clone();
     }
 }

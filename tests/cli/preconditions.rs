@@ -1,0 +1,102 @@
+//! What a scan asks of a function's caller, and what it refuses to ask.
+
+use serde_json::Value;
+
+use crate::Scratch;
+
+const TYPES: &str = "\
+#include <stdint.h>
+#include <stdlib.h>
+struct node { struct node *next; int value; };
+struct entry { int key; struct node *node; };
+struct table { struct entry *entries; unsigned size; };
+";
+
+/// The report on `code`, which defines one function.
+#[track_caller]
+fn scan(code: &str, options: &str) -> Value {
+    let scratch = Scratch::with("f.c", format!("{TYPES}{code}"));
+    scratch.scan(&format!("f.c --format json {options}")).json()
+}
+
+/// Asserts a proof whose precondition has each of `clauses`, and gives its own assumptions.
+#[track_caller]
+fn proved(code: &str, options: &str, clauses: &[&str]) -> Vec<Value> {
+    let function = &scan(code, &format!("--function-timeout 30 {options}"))["functions"][0];
+    assert_eq!(function["status"], "proved", "{function:#}");
+    let found: Vec<_> = function["precondition"].as_str().unwrap().split("; ").collect();
+    assert!(clauses.iter().all(|clause| found.contains(clause)), "{found:#?}");
+    function["assumptions"].as_array().unwrap().clone()
+}
+
+#[test]
+fn a_list_that_is_freed_whole_needs_no_assumption() {
+    let code = "void f(struct node *l) { while (l) { struct node *n = l->next; free(l); l = n; } }";
+    let clauses = ["l is null or points to one node from malloc", "l->next is null or is like l"];
+    assert_eq!(proved(code, "", &clauses), [Value::Null; 0]);
+}
+
+#[test]
+fn a_function_that_frees_some_cells_and_loses_others_is_undecided() {
+    let code = "void f(struct node *l) {
+        while (l) { struct node *n = l->next; free(l); l = n ? n->next : 0; }
+    }";
+    let function = &scan(code, "--function-timeout 3")["functions"][0];
+    assert!(function["reason"].as_str().unwrap().contains("can lose others"), "{function:#}");
+}
+
+#[test]
+fn a_proof_says_that_a_block_is_cut_off_only_where_one_is() {
+    let unlink = "void *f(struct node *l) { struct node *n = l->next; l->next = n->next;";
+    for code in [
+        &format!("{unlink} return 0; }}"),
+        "void f(struct entry *e) { if (e->key) free(e->node); e->node = 0; }",
+        "struct box { struct box *next; struct node *lent; };
+         void f(struct box *b) { for (struct box *n; b; b = n) { n = b->next; b->lent->value = 0; free(b); } }",
+    ] {
+        let assumptions = proved(code, "", &[]);
+        assert!(assumptions[0].as_str().unwrap().contains("another pointer"), "{code}");
+    }
+    assert!(proved(&format!("{unlink} return n; }}"), "", &[]).is_empty());
+}
+
+#[test]
+fn cells_that_are_not_said_to_be_from_malloc_cannot_be_freed() {
+    let code = "void f(struct node *l) {
+        for (unsigned i = 0; l; l = l->next) if (++i == 4000000000u) { free(l); return; }
+    }";
+    assert_eq!(scan(code, "")["functions"][0]["status"], "undecided");
+}
+
+#[test]
+fn a_pointer_in_an_array_is_named_by_its_index() {
+    let get = "int f(struct table *t, unsigned i) { return i < t->size ? t->entries[i].node->value : 0; }";
+    for model in ["LP64", "ILP32"] {
+        proved(get, &format!("--data-model {model}"), &["t->entries[i].node points to one node"]);
+    }
+    let last =
+        "int f(struct node **all, unsigned n) { return all[n - 1] ? all[n - 1]->value : 0; }";
+    proved(last, "", &["all[n - 1] is null or points to one node", "n ≥ 1"]);
+}
+
+#[test]
+fn a_bug_behind_a_pointer_in_an_array_is_replayed() {
+    let code = "int f(struct node **all, unsigned i) { free(all[i]); return all[i]->value; }";
+    assert_eq!(scan(code, "--function-timeout 30")["findings"][0]["kind"], "use-after-free");
+}
+
+#[test]
+fn a_pointer_whose_tag_is_read_first_is_still_an_input() {
+    let code = "union ref { struct { _Bool is_small : 1; } tag; struct node *node; };
+        void f(union ref *r) { if (!r->tag.is_small) r->node->value = 0; }";
+    proved(code, "", &["(*r) is odd or points to one node"]);
+    let member = "struct cell { int key; union { struct { _Bool is_small : 1; }; struct node *node; }; };
+        void f(struct cell *c) { if (!c->is_small) c->node->value = 0; }";
+    proved(member, "", &["c->node is odd or points to one node"]);
+}
+
+#[test]
+fn a_test_of_alignment_excludes_no_branch() {
+    let code = "int f(struct node *n) { if ((uintptr_t)n % 8) return -1; return n->value; }";
+    proved(code, "", &["n points to one node"]);
+}
