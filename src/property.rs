@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// Calling one of these is a failed assertion, unless a property file names the error function.
+pub(crate) const ERROR_FUNCTIONS: [&str; 3] = ["reach_error", "__VERIFIER_error", "ERROR"];
+
 /// The properties to decide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]

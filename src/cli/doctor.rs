@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use super::output::{Output, Status};
-use crate::frontend::llvm_tool;
+use crate::frontend::{LLVM_VERSION, llvm_tool, rustc};
 
 const PROGRAM: &str = "#include <stdlib.h>\nint main(void) { free(malloc(1)); }\n";
 
@@ -22,11 +22,14 @@ pub fn run() -> Output {
             output.status = Status::Refuted;
         }
     };
-    let install = |package| format!("On Debian and Ubuntu: apt-get install {package}");
+    let install = |package: &str| format!("On Debian and Ubuntu: apt-get install {package}");
     let version = |tool| first_line(Command::new(llvm_tool(tool)).arg("--version"));
     tell("Z3", true, "", Ok(crate::smt::version()));
-    tell("clang", true, &install("clang-22"), version("clang"));
-    tell("opt, to read .bc and .ll files", true, &install("llvm-22"), version("opt"));
+    tell("clang", true, &install(&format!("clang-{LLVM_VERSION}")), version("clang"));
+    let llvm = install(&format!("llvm-{LLVM_VERSION}"));
+    tell("opt, to read .bc and .ll files", true, &llvm, version("opt"));
+    let rust = first_line(Command::new(rustc()).arg("--version"));
+    tell("rustc, for .rs files and `cargo s2td`", false, "Install Rust: https://rustup.rs", rust);
     let folder = tempfile::tempdir().and_then(|folder| {
         std::fs::write(folder.path().join("test.c"), PROGRAM)?;
         Ok(folder)
@@ -39,7 +42,8 @@ pub fn run() -> Output {
         let ilp32 = build(&["-fsyntax-only", "-m32"]);
         tell("32-bit C headers, for --data-model ILP32", false, &install("gcc-multilib"), ilp32);
         let sanitizers = build(&["-fsanitize=address,undefined"]);
-        tell("sanitizers, to build reproducers", false, &install("libclang-rt-22-dev"), sanitizers);
+        let runtime = install(&format!("libclang-rt-{LLVM_VERSION}-dev"));
+        tell("sanitizers, to build reproducers", false, &runtime, sanitizers);
     }
     output
 }

@@ -24,7 +24,7 @@ pub struct Compiled {
 
 /// What kind of file an input is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Language {
+pub enum Language {
     C,
     Cxx,
     Rust,
@@ -132,14 +132,21 @@ fn needs_gcc_floats(unit: &Unit, error: &Error) -> bool {
         && matches!(error, Error::Compile { diagnostics, .. } if diagnostics.contains("'_Float"))
 }
 
-fn language(unit: &Unit) -> Result<Language, Error> {
-    match unit.path.extension().and_then(|extension| extension.to_str()) {
-        Some("c" | "i") => Ok(Language::C),
-        Some("cc" | "cpp" | "cxx" | "c++" | "C" | "ii") => Ok(Language::Cxx),
-        Some("rs") => Ok(Language::Rust),
-        Some("bc" | "ll") => Ok(Language::Llvm),
-        _ => Err(Error::UnknownKind(unit.path.clone())),
+impl Language {
+    /// By the file's extension.
+    pub fn of(path: &Path) -> Option<Language> {
+        match path.extension()?.to_str()? {
+            "c" | "i" => Some(Language::C),
+            "cc" | "cpp" | "cxx" | "c++" | "C" | "ii" => Some(Language::Cxx),
+            "rs" => Some(Language::Rust),
+            "bc" | "ll" => Some(Language::Llvm),
+            _ => None,
+        }
     }
+}
+
+fn language(unit: &Unit) -> Result<Language, Error> {
+    Language::of(&unit.path).ok_or_else(|| Error::UnknownKind(unit.path.clone()))
 }
 
 /// Where one of LLVM's programs is: beside the LLVM that s2td was built with, or on the `PATH`.

@@ -15,10 +15,12 @@ mod simplify;
 #[cfg(test)]
 mod tests;
 
-pub use compile::{Compiled, RUSTC_FLAGS, compile, llvm_tool};
+pub use compile::{Compiled, Language, RUSTC_FLAGS, compile, llvm_tool};
 pub use error::Error;
 pub use header::HeaderDirectory;
+pub use producer::LLVM_VERSION;
 pub use request::{DataModel, Request, SvComp, Unit};
+pub use rust_library::rustc;
 
 use crate::ir::{Program, Type};
 

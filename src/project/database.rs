@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::report::Failure;
 use super::{Error, flags, normalize, read_text, shown};
-use crate::frontend::Unit;
+use crate::frontend::{Language, Unit};
 
 pub const FILE_NAME: &str = "compile_commands.json";
 
@@ -56,8 +56,7 @@ pub fn read(path: &Path) -> Result<Database, Error> {
 }
 
 pub fn is_source(path: &Path) -> bool {
-    let extensions = ["c", "i", "cc", "cpp", "cxx", "c++", "C", "ii"];
-    path.extension().is_some_and(|found| extensions.iter().any(|known| found == *known))
+    matches!(Language::of(path), Some(Language::C | Language::Cxx))
 }
 
 impl Entry {

@@ -65,7 +65,9 @@ pub fn program_units(
 fn read(path: &Path, warnings: &mut Vec<String>) -> Result<database::Database, Error> {
     let database = database::read(path)?;
     if database.units.is_empty() && database.failures.is_empty() {
-        return Err(Error::file(path, "it lists no C or C++ file"));
+        let others = if database.foreign.is_empty() { "" } else { ", only " };
+        let others = others.to_owned() + &some_of(&database.foreign, 1);
+        return Err(Error::file(path, format!("it lists no C or C++ file{others}")));
     }
     if !database.foreign.is_empty() {
         warnings.push(format!("left out, as neither C nor C++: {}", some_of(&database.foreign, 1)));
@@ -75,7 +77,8 @@ fn read(path: &Path, warnings: &mut Vec<String>) -> Result<database::Database, E
 
 fn database_of(input: &Path) -> Result<Option<PathBuf>, Error> {
     if !input.is_dir() {
-        return Ok((input.extension() == Some("json".as_ref())).then(|| input.into()));
+        let is_json = input.extension().is_some_and(|it| it.eq_ignore_ascii_case("json"));
+        return Ok(is_json.then(|| input.into()));
     }
     let candidates = [input.into(), input.join("build")].map(|it| it.join(database::FILE_NAME));
     let found = candidates.into_iter().find(|path| path.is_file());

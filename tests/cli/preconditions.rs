@@ -90,7 +90,8 @@ fn a_pointer_whose_tag_is_read_first_is_still_an_input() {
     let code = "union ref { struct { _Bool is_small : 1; } tag; struct node *node; };
         void f(union ref *r) { if (!r->tag.is_small) r->node->value = 0; }";
     proved(code, "", &["(*r) is odd or points to one node"]);
-    let member = "struct cell { int key; union { struct { _Bool is_small : 1; }; struct node *node; }; };
+    let member =
+        "struct cell { int key; union { struct { _Bool is_small : 1; }; struct node *node; }; };
         void f(struct cell *c) { if (!c->is_small) c->node->value = 0; }";
     proved(member, "", &["c->node is odd or points to one node"]);
 }

@@ -116,6 +116,7 @@ fn bad_input_is_refused_with_its_cause() {
     let scratch = Scratch::with("a.c", "void f(void) {}");
     scratch.write("cut.json", "[{\"file\": ");
     scratch.write("empty.json", "[]");
+    scratch.write("OTHER.JSON", r#"[{"file": "start.S"}]"#);
     scratch.write("loop.json", r#"[{"directory": ".", "file": "a.c", "command": "cc @loop"}]"#);
     scratch.write("loop", "@loop");
     scratch.write("typo.toml", "exlude = []");
@@ -133,6 +134,7 @@ fn bad_input_is_refused_with_its_cause() {
         (".", "no compile_commands.json"),
         ("cut.json", "not a compilation database"),
         ("empty.json", "no C or C++"),
+        ("OTHER.JSON", "only start.S"),
         ("loop.json", "includes itself"),
         ("wide.json", "too large"),
         ("a.c --config typo.toml", "exlude"),

@@ -58,6 +58,8 @@ fn the_doctor_finds_a_working_installation_and_names_a_broken_one() {
     assert!(scratch.run("doctor").exits(0).stdout.contains("Z3"));
     let broken = Finished::of(scratch.s2td().arg("doctor").env("TMPDIR", scratch.path("absent")));
     assert!(broken.exits(1).stdout.contains("TMPDIR"));
+    let no_rust = Finished::of(scratch.s2td().arg("doctor").env("RUSTC", scratch.path("absent")));
+    assert!(no_rust.exits(0).stdout.contains("optional rustc"));
 }
 
 #[test]

@@ -8,9 +8,7 @@ use crate::evidence::interpreter::{Bug, Drawn, Holder};
 use crate::frontend::{Loaded, Request, Undefined};
 use crate::ir::arithmetic::signed;
 use crate::ir::{InputKind, Type};
-use crate::property::Kind;
-
-pub const ERROR_FUNCTIONS: [&str; 3] = ["reach_error", "__VERIFIER_error", "ERROR"];
+use crate::property::{ERROR_FUNCTIONS, Kind};
 
 /// A string literal.
 pub fn string(bytes: &[u8]) -> String {

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use super::Sources;
 use crate::evidence::interpreter::{Bug, Holder};
-use crate::frontend::{HeaderDirectory, Loaded, Request, Unit, llvm_tool};
+use crate::frontend::{HeaderDirectory, Language, Loaded, Request, Unit, llvm_tool};
 use crate::ir::InputKind;
-use crate::property::Kind;
+use crate::property::{ERROR_FUNCTIONS, Kind};
 use crate::text::{printable, shell_word};
 
 const SUPPORT: &str = include_str!("../../../runtime/reproducer/support.c");
@@ -51,7 +51,7 @@ fn needs_garbage(bug: &Bug) -> bool {
 /// The error function, if the bug is a call of it.
 fn error_function<'a>(request: &'a Request, bug: &'a Bug) -> Option<&'a str> {
     let named = request.sv_comp.as_ref().and_then(|rules| rules.error_function.as_deref());
-    let mut known = named.into_iter().chain(definitions::ERROR_FUNCTIONS);
+    let mut known = named.into_iter().chain(ERROR_FUNCTIONS);
     known.find(|name| bug.kind == Kind::Assertion && bug.message.starts_with(&format!("`{name}`")))
 }
 
@@ -61,7 +61,7 @@ fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String
         if name.starts_with(['-', '@']) { format!("./{name}") } else { name }
     };
     let paths = || request.units.iter().map(Unit::full_path);
-    let is_c = |path: &Path| path.extension().is_some_and(|e| e == "c" || e == "i");
+    let is_c = |path: &Path| Language::of(path) == Some(Language::C);
     let is_all_c = paths().all(|path| is_c(&path));
     let mut words = vec![file(&llvm_tool(if is_all_c { "clang" } else { "clang++" }))];
     // A compilation database's flags start from the folder of its build, so our own paths cannot.

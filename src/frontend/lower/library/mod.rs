@@ -13,9 +13,7 @@ use crate::frontend::Request;
 use crate::frontend::llvm::{Kind, Value};
 use crate::frontend::rust_library::demangle;
 use crate::ir::Allocator;
-
-/// Calling one of these is a failed assertion, unless a property file names the error function.
-const ERROR_FUNCTIONS: [&str; 3] = ["reach_error", "__VERIFIER_error", "ERROR"];
+use crate::property::ERROR_FUNCTIONS;
 
 /// What a function means even where the program defines it.
 pub fn overriding(function: Value, name: &str, request: &Request) -> Option<Builtin> {
