@@ -1,4 +1,4 @@
-/* File descriptors. Any request may fail or transfer less than was asked, and input is arbitrary. */
+/* File descriptors. Any request may fail or come up short, and input is arbitrary. */
 #include "model.h"
 
 int open(const char *path, int flags, ...) {

@@ -310,7 +310,8 @@ fn complaint(output: &Output) -> String {
         (false, _) => text,
         (true, true) => "the compiler wrote no bitcode; check the flags that it was given".into(),
         (true, false) => format!(
-            "LLVM crashed on it ({}), as it does on damaged input and on nesting a thousand or more levels deep",
+            "LLVM crashed on it ({}), as it does on damaged input and on nesting a thousand \
+             or more levels deep",
             output.status
         ),
     }

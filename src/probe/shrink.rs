@@ -89,7 +89,7 @@ impl Search<'_> {
             };
             let (mut low, mut high) = (0, signed(self.inputs.values[&site][index], width));
             let held = truncate(high as u128, width);
-            // Bisection needs a bug that persists as the value grows; the smallest need not wait for that.
+            // Bisection could step over the smallest values, so they are tried first.
             if (0..held.min(3)).any(|small| works(self, small as i128)) || held <= 3 {
                 continue;
             }

@@ -186,7 +186,8 @@ impl<'c> Lowering<'_, 'c> {
             Builtin::Any { .. } | Builtin::Choose | Builtin::Zero => {}
             Builtin::Assume => builder.push(Instruction::Assume(arg(0))),
             Builtin::Assert => {
-                // With no body, `__VERIFIER_assert` stands for the usual one, which calls the error function.
+                // With no body, `__VERIFIER_assert` stands for the usual one, which calls the error
+                // function.
                 let counts = asserts && (own_rules || name == "__VERIFIER_assert");
                 builder.either(
                     arg(0),

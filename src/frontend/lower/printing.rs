@@ -1,4 +1,4 @@
-//! Rust's `print!`. The program's own formatters run, since they may have bugs; the text is dropped.
+//! Rust's `print!`. The program's formatters run, since they may have bugs; the text is dropped.
 
 use super::builder::{Builder, int};
 use super::library::rust;

@@ -106,7 +106,10 @@ impl<'c> Body<'_, '_, 'c> {
             return None;
         }
         if whole_access_type(self.layout, alloca, uses).is_none() {
-            self.program.assumptions.insert(format!("`{name}`, whose declaration is always jumped over, is not used after its block ends"));
+            self.program.assumptions.insert(format!(
+                "`{name}`, whose declaration is always jumped over, is not used after its block \
+                 ends"
+            ));
         }
         Some(name)
     }
