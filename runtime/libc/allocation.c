@@ -11,6 +11,7 @@ void *realloc(void *block, size_t size) {
     free(block);
     return NULL;
   }
+  __s2td_assumption("`realloc` always moves its block");
   void *moved = malloc(size);
   if (!moved)
     return NULL;

@@ -24,7 +24,7 @@ static struct variable *known;
 
 static char *lasting_copy(const char *string) {
   size_t size = length_of(string) + 1;
-  return __builtin_memcpy(__s2td_allocate_static(size), string, size);
+  return __builtin_memcpy(__s2td_allocate_string(size), string, size);
 }
 
 static bool equal(const char *left, const char *right) {

@@ -17,6 +17,8 @@ size_t __s2td_block_size(void *block);
 void *__s2td_allocate_aligned(size_t size, size_t alignment);
 /* A block that lives until the program ends and is never a leak. */
 void *__s2td_allocate_static(size_t size);
+/* Likewise, at any address. */
+char *__s2td_allocate_string(size_t size);
 /* A block that only `__s2td_close_stream` may free. */
 void *__s2td_open_stream(size_t size);
 void __s2td_close_stream(void *stream);
@@ -74,7 +76,7 @@ static inline size_t any_up_to(size_t limit) {
 static inline char *any_string(void) {
   __s2td_assumption("strings from the environment are shorter than 2^24 bytes");
   size_t length = any_up_to(MAX_COUNT - 1);
-  char *string = __s2td_allocate_static(length + 1);
+  char *string = __s2td_allocate_string(length + 1);
   string[length] = 0;
   return string;
 }

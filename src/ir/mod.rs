@@ -135,6 +135,8 @@ pub struct Global {
     pub size: u64,
     pub align: u64,
     pub read_only: bool,
+    /// Whether a linker may put it inside another constant, as it does with string literals.
+    pub mergeable: bool,
     /// False if it is only declared: its bytes are then arbitrary.
     pub defined: bool,
     /// Sorted by offset and disjoint; each value is a constant operand. Other bytes are zero.

@@ -2,10 +2,10 @@
 
 use super::machine::Machine;
 use super::{Attempt, Base, Halt, Int, Value};
-use crate::chc::{BinaryOp, Comparison, Type};
+use crate::chc::{BinaryOp, Comparison, Global, Storage, Type};
 use crate::smt::{Big, BitOp, Interval, Term};
 
-/// No block lies this close to either end of the address space.
+/// No block lies within twice this distance of either end of the address space.
 const MARGIN: i64 = 4096;
 
 impl Machine<'_, '_> {
@@ -141,6 +141,12 @@ impl Machine<'_, '_> {
         {
             return Err(Halt::Open(p));
         }
+        if let (Some(p), Some(q)) = (self.global(p), self.global(q))
+            && (p.read_only && q.read_only)
+            && (p.mergeable || q.mergeable)
+        {
+            return Ok(false);
+        }
         let (Some(p), Some(q)) = (self.addresses(p), self.addresses(q)) else { return Ok(false) };
         let after =
             Term::all([Term::ZERO.at_most(distance), distance.less(&p), Term::ZERO.less(&q)]);
@@ -152,12 +158,19 @@ impl Machine<'_, '_> {
         self.state.pure.decide(&Term::any([after, before]))
     }
 
+    fn global(&self, base: Base) -> Option<&Global> {
+        let Base::Block(id) = base else { return None };
+        self.system.globals.get(id.index as usize)
+    }
+
     /// How many addresses from `base` on no other block has. A later block may have a dead one's.
     fn addresses(&self, base: Base) -> Option<Term> {
         let Base::Block(id) = base else { return Some(Term::ONE) };
         let heap = &self.state.form.heap;
-        match (heap.blocks.get(&id), self.system.globals.get(id.index as usize)) {
-            (Some(block), _) if block.size.constant().is_none() => {
+        match (heap.blocks.get(&id), self.global(base)) {
+            (Some(block), _)
+                if block.size.constant().is_none() && block.storage != Storage::Static =>
+            {
                 Some(Term::ite(&block.size.is_zero(), &Term::int(block.least_size()), &block.size))
             }
             (_, Some(global)) => Some(Term::int(global.size)),

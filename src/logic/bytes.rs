@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::{Attempt, Base, BlockId, Int, Key, Pure, Value};
 use crate::smt::{Big, Facts, Term, power_of_two};
 
+/// The widest integer, in bytes.
+pub(super) const MAX_WIDTH: u64 = 16;
+
 /// What a range of bytes holds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -66,7 +69,7 @@ impl Piece {
             }
         };
         let shifted = |bytes: i64| whole.div(&Term::int(power_of_two(8 * bytes as u32)));
-        let last = (length.unwrap_or(0) - count as i64).clamp(0, 16);
+        let last = (length.unwrap_or(0) - count as i64).clamp(0, MAX_WIDTH as i64);
         let term = (0..last).rev().fold(shifted(last), |later, bytes| {
             Term::ite(&skip.equals(&Term::int(bytes)), &shifted(bytes), &later)
         });
@@ -134,6 +137,9 @@ impl Content {
 
     /// The integer at `key`, if that takes no case split.
     pub fn key(&self, key: Key, pure: &Pure) -> Option<Int> {
+        if !(1..=MAX_WIDTH).contains(&key.bytes.into()) {
+            return None;
+        }
         let mut named = Named::new();
         let value = self.load(
             &mut pure.clone(),

@@ -67,9 +67,7 @@ impl State {
         defined.sort();
         listed.sort();
         require(defined == listed, "the owned names are not those of the owned blocks")?;
-        let keys = fold.links.keys.iter().map(|key| {
-            cell.content.key(*key, &self.pure).filter(|_| (1..=16).contains(&key.bytes))
-        });
+        let keys = fold.links.keys.iter().map(|key| cell.content.key(*key, &self.pure));
         let keys: Vec<Int> =
             keys.collect::<Option<_>>().ok_or("a key of the cell is not an integer")?;
         let children = u8::try_from(fold.children.len()).map_err(|_| "too many children")?;

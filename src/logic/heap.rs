@@ -136,9 +136,15 @@ impl Block {
         }
     }
 
-    /// How many addresses are its alone, at least. Even an empty heap block has one.
+    /// How many addresses are its alone, at least. Even an empty heap block has one, while two
+    /// results of the C library, such as those of `strerror`, may be one block.
     pub(super) fn least_size(&self) -> u64 {
-        self.size.small().map_or(0, |size| size.max(0) as u64).max(self.is_heap().into())
+        let size = self.size.small().map_or(0, |size| size.max(0) as u64);
+        match self.storage {
+            Storage::Heap(_) => size.max(1),
+            Storage::Stack => size,
+            Storage::Static => 0,
+        }
     }
 
     pub fn is_heap(&self) -> bool {

@@ -184,6 +184,7 @@ impl Machine<'_, '_> {
     pub(super) fn store(&mut self, pointer: &Operand, value: &Operand, ty: Type) -> Attempt<()> {
         let count = ty.bytes(self.system.pointer_bits);
         let access = self.access(pointer, Term::int(count), true)?;
+        // The value may be a sealed pointer, so it is read only after this.
         self.before_change(access.id);
         let mut value = self.convert(self.read(value), ty);
         if let Value::Int(_) = value {

@@ -1,13 +1,12 @@
 //! What the rules take for granted of a formula that they did not make themselves.
 
+use super::bytes::MAX_WIDTH;
 use super::{Field, Formula, Heap, Logic, Piece, Spatial, Value};
 use crate::chc::{PredicateId, Role};
 use crate::smt::Term;
 
 /// Names stay below this, so that making new ones never wraps around.
 const MAX_INDEX: u32 = 1 << 24;
-/// The widest integer, in bytes.
-const MAX_WIDTH: u64 = 16;
 
 impl Logic<'_> {
     pub fn is_well_formed(&self, formula: &Formula) -> bool {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::bytes::Named;
+use super::bytes::{MAX_WIDTH, Named};
 use super::{
     Block, BlockId, Content, Field, Fold, Form, Logic, Piece, Refusal, Seal, Spatial, State, Value,
     Write, require,
@@ -176,7 +176,7 @@ impl State {
         count: u64,
         as_pointer: bool,
     ) -> Result<(Value, Term), Refusal> {
-        require((1..=16).contains(&count), "an element has the wrong size")?;
+        require((1..=MAX_WIDTH).contains(&count), "an element has the wrong size")?;
         let block = self.form.heap.blocks.get(&block).ok_or("there is no such block")?;
         let value =
             block.content.load(&mut self.pure, offset, count, as_pointer, &mut Named::new());

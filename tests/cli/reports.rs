@@ -36,6 +36,13 @@ fn safe_lists_the_assumptions_that_the_options_leave() {
 }
 
 #[test]
+fn safe_says_that_realloc_moves_its_block() {
+    let source = "#include <stdlib.h>\nint main(void) { free(realloc(malloc(1), 2)); }";
+    let run = Scratch::with("grow.c", source).run("verify grow.c").exits(0);
+    assert!(run.stdout.contains("`realloc` always moves its block"), "{run:#?}");
+}
+
+#[test]
 fn a_long_run_is_shrunk() {
     let program = "int __VERIFIER_nondet_int(void);
         int main(void) { int n = __VERIFIER_nondet_int(); return n > 17 && n % 2 ? 1 / (n - n) : 0; }";

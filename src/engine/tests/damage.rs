@@ -210,6 +210,9 @@ fn a_dropped_cell() {
 
 #[test]
 fn a_wrong_fold() {
+    rejects("fold/links/keys", "a key of the cell is not an integer", |keys, _| {
+        push(keys, json!({"offset": 0, "bytes": 0}))
+    });
     rejects("fold/owned", "step ", |owned, _| pop(owned));
     rejects("fold/children", "step ", |children, _| pop(children));
     rejects("fold/children/*/hole", "step ", |hole, _| hole.as_bool().map(|is| *hole = json!(!is)));

@@ -284,6 +284,11 @@ impl<'c> Value<'c> {
         unsafe { CStr::from_ptr(name) }.to_string_lossy().into_owned()
     }
 
+    /// Whether it carries `unnamed_addr`: only its contents matter.
+    pub fn is_mergeable(self) -> bool {
+        unsafe { LLVMGetUnnamedAddress(self.symbol()) == LLVMUnnamedAddr::LLVMGlobalUnnamedAddr }
+    }
+
     /// Whether it carries `local_unnamed_addr`, which only the optimiser infers.
     pub fn has_inferred_address(self) -> bool {
         unsafe { LLVMGetUnnamedAddress(self.symbol()) == LLVMUnnamedAddr::LLVMLocalUnnamedAddr }

@@ -40,7 +40,9 @@ pub enum Builtin {
     /// Takes a block, its size, its alignment and the new size.
     Reallocate(Allocator),
     AllocateOnStack,
-    AllocateStatic,
+    AllocateStatic {
+        align: u64,
+    },
     Free(Allocator),
     BlockSize(Allocator),
     Copy {
@@ -79,7 +81,9 @@ impl Builtin {
         let (size, pointer) = (Some(word), Some(Type::Pointer));
         match self {
             Builtin::Assume | Builtin::Assert => vec![None],
-            Builtin::Allocate(_) | Builtin::AllocateOnStack | Builtin::AllocateStatic => vec![size],
+            Builtin::Allocate(_) | Builtin::AllocateOnStack | Builtin::AllocateStatic { .. } => {
+                vec![size]
+            }
             Builtin::AllocateArray | Builtin::AllocateAligned { .. } => vec![size, size],
             Builtin::Reallocate(_) => vec![pointer, size, size, size],
             Builtin::Free(_) | Builtin::BlockSize(_) | Builtin::Assumption | Builtin::GiveUp => {
@@ -243,8 +247,8 @@ impl<'c> Lowering<'_, 'c> {
             Builtin::AllocateOnStack => {
                 return Ok(Some(builder.allocate(Storage::Stack, arg(0), HEAP_ALIGN, None)));
             }
-            Builtin::AllocateStatic => {
-                return Ok(Some(builder.allocate(Storage::Static, arg(0), HEAP_ALIGN, None)));
+            Builtin::AllocateStatic { align } => {
+                return Ok(Some(builder.allocate(Storage::Static, arg(0), align, None)));
             }
             Builtin::Free(allocator) => {
                 builder.push(Instruction::Free { pointer: arg(0), allocator })

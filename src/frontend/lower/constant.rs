@@ -65,6 +65,7 @@ impl<'c> Lowering<'_, 'c> {
             size: layout.size(ty).unwrap_or(0),
             align: variable.alignment().max(layout.align(ty)),
             read_only: variable.is_read_only(),
+            mergeable: variable.is_mergeable(),
             defined: variable.linkage() != Linkage::Declared && failure.is_none(),
             contents,
             record: self.records.of_variable(variable),

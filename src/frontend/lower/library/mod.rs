@@ -9,6 +9,7 @@ pub mod zig;
 pub use unmodelled::lacks_model;
 
 use super::builtin::Builtin;
+use super::heap::HEAP_ALIGN;
 use crate::frontend::Request;
 use crate::frontend::llvm::{Kind, Value};
 use crate::frontend::rust_library::demangle;
@@ -119,7 +120,8 @@ fn primitive(name: &str) -> Option<Builtin> {
         "allocate_aligned" => {
             Builtin::AllocateAligned { allocator: Allocator::Malloc, zeroed: false }
         }
-        "allocate_static" => Builtin::AllocateStatic,
+        "allocate_static" => Builtin::AllocateStatic { align: HEAP_ALIGN },
+        "allocate_string" => Builtin::AllocateStatic { align: 1 },
         "open_stream" => Builtin::Allocate(Allocator::Stream),
         "close_stream" => Builtin::Free(Allocator::Stream),
         "read" => Builtin::Touch { write: false },
