@@ -130,6 +130,14 @@ impl System {
         self.atoms().any(|atom| matches!(atom, Atom::Allocate { storage: Storage::Heap(_), .. }))
     }
 
+    /// Whether it multiplies two variables.
+    pub fn multiplies(&self) -> bool {
+        self.atoms().any(|atom| {
+            matches!(atom, Atom::Assign { value: Expression::Binary { op, left, right, .. }, .. }
+                if matches!((op, left, right), (BinaryOp::Mul, Operand::Reg(_), Operand::Reg(_))))
+        })
+    }
+
     pub fn reads_input(&self) -> bool {
         self.atoms().any(|atom| matches!(atom, Atom::Input { .. }))
     }

@@ -19,8 +19,10 @@ const LONGEST_TURN: Duration = Duration::from_millis(256);
 pub const SOLO_ROUNDS: u32 = 4;
 /// Once a run has reached something that is not modelled, a bug is looked for in this many more.
 const LAST_ROUNDS: u32 = 8;
-/// About how many instructions the interpreter runs in a microsecond.
+/// About how many instructions the interpreter runs in a microsecond on a heap, and how many times
+/// as many it may run without one.
 const INSTRUCTIONS_PER_MICROSECOND: u64 = 40;
+const MAX_SPEED_UP: u32 = 16;
 /// A replay may take this many instructions for each predicate of the path that suggested it.
 const REPLAY_FUEL: u64 = 2000;
 
@@ -43,6 +45,7 @@ pub struct Search<'a> {
     program: &'a Program,
     logic: &'a Logic<'a>,
     shared: &'a Shared,
+    reads_input: bool,
     worker: Worker,
     probe: Option<Probe<'a>>,
     exact: Option<Exact<'a>>,
@@ -70,6 +73,7 @@ impl Search<'_> {
             program,
             logic: &logic,
             shared,
+            reads_input: system.reads_input(),
             worker: Worker::new(shared.limits.deadline),
             probe: (job != Job::Proofs && !shared.wanted.proofs_only)
                 .then(|| Probe::new(program, system.checks)),
@@ -106,7 +110,7 @@ impl Search<'_> {
         self.worker.oracle.patience = self.worker.oracle.patience.max(turn * round / 3);
         // A program with no input has one run, which the interpreter gets through far sooner.
         // Otherwise most bugs are found early, and the later rounds go mostly to the prover.
-        let (probing, unfolding) = match self.logic.system.reads_input() {
+        let (probing, unfolding) = match self.reads_input {
             false => (2 * turn, turn / 2),
             true if round < SOLO_ROUNDS || self.refinement.is_none() => (turn / 4, turn * 3 / 4),
             true => (turn / 12, turn / 3),
@@ -130,7 +134,13 @@ impl Search<'_> {
 
     fn probe(&mut self, turn: Duration) -> Option<Verdict> {
         let probe = self.probe.as_mut()?;
-        let bug = probe.run(turn.as_micros() as u64 * INSTRUCTIONS_PER_MICROSECOND);
+        let (start, budget) =
+            (Instant::now(), turn.as_micros() as u64 * INSTRUCTIONS_PER_MICROSECOND);
+        // Plain arithmetic runs far faster than that rate, and a single run may as well use the rest.
+        let repeats = if self.reads_input { 1 } else { MAX_SPEED_UP };
+        let bug = (0..repeats)
+            .take_while(|repeat| *repeat == 0 || start.elapsed() < turn)
+            .find_map(|_| probe.run(budget));
         self.stuck = self.stuck.take().or_else(|| probe.stuck().cloned());
         self.probe.take_if(|probe| probe.is_exhausted());
         bug.map(Verdict::Unsafe)

@@ -3,11 +3,15 @@
 
 mod affine;
 mod bounds;
+mod candidates;
 mod domain;
 mod harvest;
+mod polynomials;
 mod predicates;
+mod samples;
 mod setting;
 
+pub use candidates::Candidates;
 pub use domain::{Domain, Instance, Solved};
 pub use predicates::Invariants;
 pub use setting::{Effort, Setting};

@@ -113,7 +113,7 @@ impl Term {
         Term::sum(a0 * b0, parts)
     }
 
-    fn factors(&self) -> &[Term] {
+    pub(super) fn factors(&self) -> &[Term] {
         if let Some(Kind::Product(factors)) = self.kind() {
             factors
         } else {

@@ -8,13 +8,29 @@ use z3::{DeclKind, SatResult, Solver};
 
 use super::integers::{Integers, parse};
 use super::oracle::stopping_after;
-use super::{Big, Term};
+use super::{Big, Symbol, Term};
 
 /// `body` implies `head`, for all values of their symbols.
 pub struct Clause {
     pub body: Vec<Term>,
     /// A relation or false.
     pub head: Term,
+}
+
+impl Clause {
+    /// The relations of the body, with their arguments.
+    pub fn premises(&self) -> impl Iterator<Item = (usize, &[Term])> {
+        self.body.iter().filter_map(Term::as_relation)
+    }
+
+    /// The rest of the body.
+    pub fn conditions(&self) -> impl Iterator<Item = &Term> {
+        self.body.iter().filter(|formula| formula.as_relation().is_none())
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        self.body.iter().chain([&self.head]).flat_map(Term::symbols).copied()
+    }
 }
 
 pub enum Solution {

@@ -1,4 +1,5 @@
-//! Translates terms to Z3's integers. Bit operations are over-approximated; the rest is exact.
+//! Translates terms to Z3's integers. Bit operations are left open, as unknowns with some bounds,
+//! and so are products if the translation is to be linear. The rest is exact.
 
 use std::str::FromStr;
 
@@ -14,6 +15,7 @@ const MAX_PERIODS: u8 = 3;
 /// Remembers what it has translated.
 #[derive(Default)]
 pub struct Integers {
+    is_linear: bool,
     numbers: FxHashMap<Term, Int>,
     formulas: FxHashMap<Term, Bool>,
     relations: FxHashMap<u32, FuncDecl>,
@@ -39,11 +41,19 @@ pub fn name(symbol: Symbol) -> String {
 }
 
 impl Integers {
+    pub fn linear() -> Self {
+        Integers { is_linear: true, ..Integers::default() }
+    }
+
+    fn leaves_open(&self, kind: &Kind) -> bool {
+        matches!(kind, Kind::Bits(..)) || (self.is_linear && kind.is_nonlinear())
+    }
+
     pub fn len(&self) -> usize {
         self.numbers.len() + self.formulas.len()
     }
 
-    /// The unknowns that stand for `terms`' symbols and bit operations, and what holds of them.
+    /// The unknowns that stand for `terms`' symbols and open operations, and what holds of them.
     pub fn unknowns<'a>(
         &mut self,
         terms: impl IntoIterator<Item = &'a Term>,
@@ -51,7 +61,8 @@ impl Integers {
         let (mut unknowns, mut axioms) = (Vec::new(), Vec::new());
         let mut kinds = Vec::new();
         Term::walk(terms, |kind| {
-            kinds.extend(matches!(kind, Kind::Symbol(_) | Kind::Bits(..)).then_some(kind))
+            kinds
+                .extend((matches!(kind, Kind::Symbol(_)) || self.leaves_open(kind)).then_some(kind))
         });
         for kind in kinds {
             let term = Term::intern(kind.clone());
@@ -67,6 +78,10 @@ impl Integers {
                 });
                 axioms.push(unknown.le(&a + &b));
             }
+            if let Kind::Mod(_, divisor) = kind {
+                let divisor = self.number(divisor);
+                axioms.push(Bool::or(&[unknown.lt(&divisor), unknown.eq(Int::from_i64(0))]));
+            }
             unknowns.push(unknown);
         }
         (unknowns, axioms)
@@ -79,6 +94,7 @@ impl Integers {
         let result = match term.kind() {
             None => numeral(term.constant().unwrap_or(&Big::ZERO)),
             Some(Kind::Symbol(symbol)) => Int::new_const(name(*symbol)),
+            Some(kind) if self.is_linear && kind.is_nonlinear() => Int::fresh_const("product"),
             Some(Kind::Sum(constant, parts)) => {
                 let mut terms: Vec<Int> = parts
                     .iter()

@@ -3,6 +3,7 @@
 //! A term denotes a mathematical integer, and a formula is a term whose value is 0 or 1. Machine
 //! arithmetic is spelled out with `mod`, so one language serves both of Z3's encodings.
 
+mod algebra;
 mod arithmetic;
 mod bitvectors;
 mod connectives;

@@ -1,4 +1,4 @@
-//! Decides formulas: by bounds, by guessing a model, and only then by Z3.
+//! Decides formulas: by bounds, by guessing a model, by algebra, and only then by Z3.
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 use z3::{Params, SatResult, Solver};
 
+use super::algebra::simplified;
 use super::bitvectors::{Bitvectors, unknown};
 use super::guess::guess;
 use super::integers::{Integers, parse};
@@ -50,7 +51,7 @@ impl Oracle {
     pub fn new(patience: Duration, deadline: Option<Instant>) -> Self {
         Oracle {
             incremental: None,
-            integers: Integers::default(),
+            integers: Integers::linear(),
             answers: FxHashMap::default(),
             patience,
             deadline,
@@ -68,6 +69,15 @@ impl Oracle {
         self.time_left().is_zero()
     }
 
+    /// Does `work` with a fraction of the patience, for questions that are many and may stay open.
+    pub fn impatiently<T>(&mut self, work: impl FnOnce(&mut Oracle) -> T) -> T {
+        let patience = self.patience;
+        self.patience /= 8;
+        let result = work(self);
+        self.patience = patience;
+        result
+    }
+
     /// Whether what was assumed last contradicts the rest.
     pub fn refutes_recent(&mut self, facts: &Facts) -> bool {
         let symbols = facts.recent_symbols();
@@ -78,9 +88,8 @@ impl Oracle {
 
     /// Like [`Oracle::refutes_recent`], but leaves divisions, products and bit operations alone.
     pub fn refutes_recent_quickly(&mut self, facts: &Facts) -> bool {
-        let mut is_hard = false;
-        Term::walk(&facts.about(&facts.recent_symbols()), |kind| {
-            is_hard |= matches!(kind, Kind::Div(..) | Kind::Bits(..) | Kind::Product(_))
+        let is_hard = Term::have(&facts.about(&facts.recent_symbols()), |kind| {
+            matches!(kind, Kind::Div(..) | Kind::Bits(..) | Kind::Product(_))
         });
         facts.is_absurd() || (!is_hard && self.refutes_recent(facts))
     }
@@ -104,7 +113,13 @@ impl Oracle {
 
     pub fn proves(&mut self, facts: &Facts, goal: &Term) -> bool {
         let open = goal.conjuncts().iter().filter(|conjunct| !facts.holds(conjunct));
-        self.find(facts, &Term::any(open.map(Term::not)), &[]).is_unsatisfiable()
+        let mut violations = open.map(Term::not);
+        // Z3 copes with products far better one at a time.
+        if Term::have([goal], Kind::is_nonlinear) {
+            return violations
+                .all(|violation| self.find(facts, &violation, &[]).is_unsatisfiable());
+        }
+        self.find(facts, &Term::any(violations), &[]).is_unsatisfiable()
     }
 
     fn decide(&mut self, mut formulas: Vec<Term>, facts: &Facts) -> Answer {
@@ -118,7 +133,7 @@ impl Oracle {
         }
         if self.answers.len() + self.integers.len() > MAX_CACHED {
             self.answers.clear();
-            self.integers = Integers::default();
+            self.integers = Integers::linear();
         }
         let mut symbols: Vec<Symbol> = formulas.iter().flat_map(Term::symbols).copied().collect();
         symbols.sort();
@@ -133,80 +148,66 @@ impl Oracle {
         answer
     }
 
+    /// Tries ever more exact and more costly encodings.
     fn ask(&mut self, formulas: &[Term], symbols: &[Symbol]) -> Answer {
+        let is_nonlinear = Term::have(formulas, Kind::is_nonlinear);
+        let simplify = |formula: &Term| match is_nonlinear {
+            true => simplified(formula, formulas),
+            false => formula.clone(),
+        };
+        let formulas: &[Term] = &formulas.iter().map(simplify).collect::<Vec<_>>();
+        if formulas.contains(&Term::FALSE) {
+            return Answer::Unsatisfiable;
+        }
         self.queries += 1;
-        let (mut bitwise, mut nonlinear) = (false, false);
-        Term::walk(formulas, |kind| {
-            bitwise |= matches!(kind, Kind::Bits(..));
-            nonlinear |= matches!(
-                kind,
-                Kind::Product(_) | Kind::Div(_, Term::Node(_)) | Kind::Mod(_, Term::Node(_))
-            );
-        });
-        let first =
-            if nonlinear { self.limited(Solver::new(), 4) } else { Some(self.incremental()) };
-        let mut answer = first
-            .as_ref()
-            .map_or(Answer::Unknown, |solver| self.over_integers(solver, formulas, symbols));
-        if !nonlinear {
-            self.incremental = first;
+        let has_bits = Term::have(formulas, |kind| matches!(kind, Kind::Bits(..)));
+        let mut answer = self.over_linear_integers(formulas, symbols);
+        if matches!(answer, Answer::Unknown) && is_nonlinear {
+            answer = self.over_integers(formulas, symbols, self.patience / 4);
         }
         if matches!(answer, Answer::Unknown) {
             answer = self.over_bitvectors(formulas, symbols).unwrap_or(Answer::Unknown);
         }
-        if matches!(answer, Answer::Unknown)
-            && !bitwise
-            && let Some(solver) = self.limited(Solver::new(), 1)
-        {
-            answer = self.over_integers(&solver, formulas, symbols);
+        if matches!(answer, Answer::Unknown) && !has_bits {
+            answer = self.over_integers(formulas, symbols, self.patience);
         }
         answer
     }
 
-    fn incremental(&mut self) -> Solver {
-        self.incremental.take().unwrap_or_else(|| {
+    pub(super) fn over_linear_integers(&mut self, formulas: &[Term], symbols: &[Symbol]) -> Answer {
+        let solver = self.incremental.get_or_insert_with(|| {
             let (solver, mut params) = (Solver::new(), Params::new());
             params.set_u32("rlimit", EASY_EFFORT);
             params.set_bool("ctrl_c", false);
             params.set_bool("combined_solver.ignore_solver1", true);
             solver.set_params(&params);
             solver
-        })
-    }
-
-    /// `solver`, stopping after the given share of [`Oracle::patience`], unless time is up.
-    fn limited(&self, solver: Solver, share: u32) -> Option<Solver> {
-        let time = Some(self.time_left().min(self.patience / share)).filter(|_| !self.is_late())?;
-        let params = stopping_after(time);
-        solver.set_params(&params);
-        Some(solver)
+        });
+        translated(solver, &mut self.integers, formulas, symbols)
     }
 
     pub(super) fn over_integers(
-        &mut self,
-        solver: &Solver,
+        &self,
         formulas: &[Term],
         symbols: &[Symbol],
+        time: Duration,
     ) -> Answer {
-        solver.push();
-        self.integers.unknowns(formulas).1.iter().for_each(|axiom| solver.assert(axiom));
-        formulas.iter().for_each(|formula| solver.assert(self.integers.formula(formula)));
-        let answer = check(solver, formulas, symbols, |model, symbol| {
-            parse(&model.eval(&self.integers.number(&Term::symbol(symbol)), true)?)
-        });
-        solver.pop(1);
-        answer
+        self.limited(Solver::new(), time).map_or(Answer::Unknown, |solver| {
+            translated(&solver, &mut Integers::default(), formulas, symbols)
+        })
     }
 
-    pub(super) fn over_bitvectors(
-        &mut self,
-        formulas: &[Term],
-        symbols: &[Symbol],
-    ) -> Option<Answer> {
+    /// `solver`, stopping after `time` or at the deadline. `None` if that has passed.
+    fn limited(&self, solver: Solver, time: Duration) -> Option<Solver> {
+        solver.set_params(&stopping_after(self.time_left().min(time)));
+        Some(solver).filter(|_| !self.is_late())
+    }
+
+    pub(super) fn over_bitvectors(&self, formulas: &[Term], symbols: &[Symbol]) -> Option<Answer> {
         let mut vectors = Bitvectors::default();
         let translated =
             formulas.iter().map(|formula| vectors.formula(formula)).collect::<Option<Vec<_>>>()?;
-        let solver = self.limited(Solver::new_for_logic("QF_BV")?, 1)?;
+        let solver = self.limited(Solver::new_for_logic("QF_BV")?, self.patience)?;
         translated.iter().for_each(|formula| solver.assert(formula));
         Some(check(&solver, formulas, symbols, |model, symbol| {
             let value = parse(&model.eval(&unknown(symbol)?.to_int(false), true)?)?;
@@ -221,6 +222,23 @@ pub(super) fn stopping_after(time: Duration) -> Params {
     params.set_u32("timeout", u32::try_from(time.as_millis()).unwrap_or(u32::MAX).max(1));
     params.set_bool("ctrl_c", false);
     params
+}
+
+/// What `solver` says of `formulas` as `integers` translates them.
+fn translated(
+    solver: &Solver,
+    integers: &mut Integers,
+    formulas: &[Term],
+    symbols: &[Symbol],
+) -> Answer {
+    solver.push();
+    integers.unknowns(formulas).1.iter().for_each(|axiom| solver.assert(axiom));
+    formulas.iter().for_each(|formula| solver.assert(integers.formula(formula)));
+    let answer = check(solver, formulas, symbols, |model, symbol| {
+        parse(&model.eval(&integers.number(&Term::symbol(symbol)), true)?)
+    });
+    solver.pop(1);
+    answer
 }
 
 /// Runs `solver`. A model counts only if it does satisfy `formulas`.

@@ -121,6 +121,11 @@ impl Kind {
         }
     }
 
+    /// Whether it multiplies two unknowns, or divides by one.
+    pub fn is_nonlinear(&self) -> bool {
+        matches!(self, Kind::Product(_) | Kind::Div(_, Term::Node(_)) | Kind::Mod(_, Term::Node(_)))
+    }
+
     /// Bounds on the value, given bounds on each child.
     pub(super) fn range(&self, of: &mut impl FnMut(&Term) -> Interval) -> Interval {
         let truth = |always: bool, never: bool| Interval::new(u8::from(always), u8::from(!never));
@@ -243,6 +248,11 @@ impl Term {
         if let Kind::Symbol(symbol) = self.kind()? { Some(*symbol) } else { None }
     }
 
+    /// The number and the arguments of an unknown relation.
+    pub fn as_relation(&self) -> Option<(usize, &[Term])> {
+        if let Kind::Relation(id, args) = self.kind()? { Some((*id as usize, args)) } else { None }
+    }
+
     /// Bounds that hold for all values of the symbols.
     pub fn range(&self) -> Interval {
         match self {
@@ -275,6 +285,16 @@ impl Term {
                 pending.extend(kind.children());
             }
         }
+    }
+
+    /// Whether `test` accepts some operator of `terms`.
+    pub fn have<'a>(
+        terms: impl IntoIterator<Item = &'a Term>,
+        test: impl Fn(&Kind) -> bool,
+    ) -> bool {
+        let mut found = false;
+        Term::walk(terms, |kind| found |= test(kind));
+        found
     }
 
     /// Sorted, without repeats.

@@ -1,4 +1,4 @@
-//! Seeded tests of the simplifier, the bounds and both encodings against plain evaluation.
+//! Seeded tests of the simplifier, the bounds and the encodings against plain evaluation.
 
 use std::time::Duration;
 
@@ -116,9 +116,9 @@ fn facts_have_exactly_the_models_of_what_was_assumed() {
 }
 
 #[test]
-fn both_encodings_agree_with_evaluation() {
-    let (mut random, mut oracle, solver) =
-        (Rng::with_seed(4), Oracle::new(Duration::from_secs(20), None), z3::Solver::new());
+fn the_encodings_agree_with_evaluation() {
+    let patience = Duration::from_secs(20);
+    let (mut random, mut oracle) = (Rng::with_seed(4), Oracle::new(patience, None));
     let mut unsatisfiable = 0;
     for _ in 0..600 {
         let (term, values) = sample(&mut random, 3);
@@ -131,15 +131,41 @@ fn both_encodings_agree_with_evaluation() {
             !matches!(exact, Answer::Unknown) && exact.is_unsatisfiable() == expected,
             "{formulas:?}: {exact:?}"
         );
-        // Only bit operations may leave the integer encoding without an answer.
-        let mut bitwise = false;
-        Term::walk(&formulas, |kind| bitwise |= matches!(kind, Kind::Bits(..)));
-        match oracle.over_integers(&solver, &formulas, symbols) {
-            Answer::Unknown => assert!(bitwise, "{formulas:?}"),
-            answer => assert_eq!(answer.is_unsatisfiable(), expected, "{formulas:?}"),
+        // Only what an integer encoding leaves open may keep it from an answer.
+        let has_bits = Term::have(&formulas, |kind| matches!(kind, Kind::Bits(..)));
+        let is_nonlinear = Term::have(&formulas, Kind::is_nonlinear);
+        for (answer, is_open) in [
+            (oracle.over_integers(&formulas, symbols, patience), has_bits),
+            (oracle.over_linear_integers(&formulas, symbols), has_bits || is_nonlinear),
+        ] {
+            if matches!(answer, Answer::Unknown) {
+                assert!(is_open, "{formulas:?}");
+            } else {
+                assert_eq!(answer.is_unsatisfiable(), expected, "{formulas:?}");
+            }
         }
     }
     assert!(unsatisfiable >= 10, "only {unsatisfiable} samples had no model");
+}
+
+#[test]
+fn algebra_keeps_the_models_of_a_formula() {
+    let (mut random, points, mut refuted) = (Rng::with_seed(6), points(), 0);
+    for _ in 0..3000 {
+        let [zero, factor] = [2, 1].map(|depth| sample(&mut random, depth).0);
+        let sorts = [Sort::Unbounded, Sort::Unsigned(2), Sort::Unsigned(3), Sort::Signed(3)];
+        let [inner, middle, outer] = [(); 3].map(|()| sorts[random.usize(..sorts.len())]);
+        let known = [zero.wrap(inner).is_zero()];
+        let multiple = zero.wrap(middle).times(&factor).offset(4 * random.u8(..2)).wrap(outer);
+        let formula =
+            if random.bool() { multiple.is_nonzero() } else { Term::ZERO.less(&multiple) };
+        let simpler = algebra::simplified(&formula, &known);
+        refuted += usize::from(simpler != formula);
+        for point in points.iter().filter(|point| at(&known[0], point) == Big::ONE) {
+            assert_eq!(at(&simpler, point), at(&formula, point), "{formula:?} given {known:?}");
+        }
+    }
+    assert!(refuted >= 100, "only {refuted} samples were refuted");
 }
 
 #[test]

@@ -1,5 +1,5 @@
 //! Once the shapes have closed, what is left of a proof is a system of pure Horn clauses over the
-//! companions' numbers. Spacer proposes a solution, which becomes the companions' lemmas.
+//! companions' numbers. Guessing or Spacer proposes a solution, which becomes their lemmas.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -7,9 +7,10 @@ use std::time::Duration;
 use super::prover::Ending;
 use crate::evidence::checker::{Judge, Position, replay};
 use crate::evidence::proof::{CompanionId, Proof, Step};
+use crate::invariant::Candidates;
 use crate::logic::{Entailment, Logic, Spatial, State};
 use crate::smt::horn::{Clause, Solution, solve};
-use crate::smt::{Kind, Oracle, Symbol, Term};
+use crate::smt::{Oracle, Symbol, Term};
 
 /// Spacer starts afresh each time, so a shorter try would be wasted.
 const FIRST_TRY: Duration = Duration::from_millis(250);
@@ -18,7 +19,11 @@ const FIRST_TRY: Duration = Duration::from_millis(250);
 pub struct Conjecture {
     proof: Proof,
     clauses: Vec<Clause>,
+    asks_spacer: bool,
     attempts: u32,
+    /// Guessing goes the same way each time, so it is done once: before this attempt of Spacer.
+    guess_before: Option<u32>,
+    candidates: Option<Candidates>,
     /// The time that it has saved up, and the time that its next try needs.
     saved: Duration,
     needed: Duration,
@@ -43,12 +48,7 @@ impl Judge for Collector {
     }
 
     fn entails(&mut self, bud: &State, entailment: &Entailment) -> bool {
-        for head in entailment
-            .goal
-            .conjuncts()
-            .iter()
-            .filter(|goal| matches!(goal.kind(), Some(Kind::Relation(..))))
-        {
+        for head in entailment.goal.conjuncts().iter().filter(|goal| goal.as_relation().is_some()) {
             self.clauses.push(Clause { body: bud.facts().everything(), head: head.clone() });
         }
         true
@@ -60,6 +60,7 @@ impl Conjecture {
         logic: &Logic,
         mut proof: Proof,
         doubts: &[(Option<CompanionId>, usize)],
+        asks_spacer: bool,
     ) -> Option<Self> {
         for (companion, id) in proof.companions.iter_mut().zip(0..) {
             let numbers = companion.formula.form.clone().dissect().numbers;
@@ -80,36 +81,53 @@ impl Conjecture {
             proof,
             clauses: collector.clauses,
             attempts: 0,
+            guess_before: Some(u32::from(asks_spacer)),
+            asks_spacer,
+            candidates: None,
             saved: FIRST_TRY,
             needed: FIRST_TRY,
         })
     }
 
-    /// Saves `share` up, and asks Spacer once there is enough for a longer try than the last.
-    pub fn run(&mut self, share: Duration, oracle: &Oracle) -> Option<Ending> {
-        self.saved = self.saved.saturating_add(share);
+    /// Guesses for `share`, or saves it up until Spacer can have a longer try than its last.
+    pub fn run(&mut self, share: Duration, oracle: &mut Oracle) -> Option<Ending> {
+        if self.guess_before.take_if(|attempt| *attempt == self.attempts).is_some() {
+            self.candidates = Candidates::new(&self.clauses, &self.wanted(), oracle);
+        }
+        if let Some(candidates) = &mut self.candidates {
+            match candidates.run(&self.clauses, share, oracle) {
+                Solution::Found(lemmas) => return Some(self.closed_by(lemmas)),
+                Solution::Hopeless => self.candidates = None,
+                Solution::TimedOut => return None,
+            }
+        }
+        if !self.asks_spacer {
+            return Some(Ending::Failed);
+        }
+        self.saved += share;
         if self.saved < self.needed {
             return None;
         }
         let patience = oracle.time_left().min(self.needed);
         (self.saved, self.needed) = (Duration::ZERO, 2 * self.needed);
-        let wanted: Vec<Term> = self
-            .proof
-            .companions
-            .iter()
-            .flat_map(|companion| companion.formula.lemmas.clone())
-            .collect();
         self.attempts += 1;
-        match solve(&self.clauses, &wanted, patience, self.attempts - 1) {
-            Solution::TimedOut => None,
+        match solve(&self.clauses, &self.wanted(), patience, self.attempts - 1) {
+            Solution::Found(lemmas) => Some(self.closed_by(lemmas)),
             Solution::Hopeless => Some(Ending::Failed),
-            Solution::Found(lemmas) => {
-                let mut proof = self.proof.clone();
-                proof.companions.iter_mut().zip(lemmas).for_each(|(companion, lemma)| {
-                    companion.formula.lemmas = lemma.conjuncts().to_vec()
-                });
-                Some(Ending::Closed(proof, Vec::new()))
-            }
+            Solution::TimedOut => None,
         }
+    }
+
+    /// The unknown relations.
+    fn wanted(&self) -> Vec<Term> {
+        self.proof.companions.iter().flat_map(|it| it.formula.lemmas.clone()).collect()
+    }
+
+    fn closed_by(&self, lemmas: Vec<Term>) -> Ending {
+        let mut proof = self.proof.clone();
+        for (companion, lemma) in proof.companions.iter_mut().zip(lemmas) {
+            companion.formula.lemmas = lemma.conjuncts().to_vec();
+        }
+        Ending::Closed(proof, Vec::new())
     }
 }

@@ -9,12 +9,15 @@ pub enum Partition {
     None,
     /// Those from `-n` to `n`: flags, tags and the first rounds of a loop.
     Small(u8),
+    /// Those that the program assigns and compares with: the states of a state machine.
+    Compared,
     All,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Policy {
     pub name: &'static str,
+    pub is_coarsest: bool,
     pub effort: Effort,
     /// Follow a branch rather than ask Z3 a hard question about it.
     pub is_hasty: bool,
@@ -43,13 +46,14 @@ pub struct Policy {
     pub forget_backs: bool,
     /// Keep the variables that are in scope but never read again.
     pub keep_held: bool,
-    /// Go on past errors, and ask Spacer for the facts that would exclude them.
+    /// Go on past errors, and look afterwards for the facts that would exclude them.
     pub lemmas: bool,
     pub max_companions: usize,
 }
 
 const SHAPES: Policy = Policy {
     name: "shapes",
+    is_coarsest: false,
     effort: Effort::Syntactic,
     is_hasty: false,
     partition: Partition::None,
@@ -96,6 +100,9 @@ const CONSTANTS: Policy = Policy {
     ..SHAPES
 };
 
+/// A program that compares with fewer constants is no state machine.
+const FEWEST_STATES: usize = 8;
+
 /// The attempts that may help with `system`, in the order to try them.
 pub fn ladder(system: &System) -> Vec<Policy> {
     let summarised =
@@ -108,11 +115,19 @@ pub fn ladder(system: &System) -> Vec<Policy> {
             builds,
             Policy { name: "lock-step", fold: false, defer: true, max_companions: 40, ..SHAPES },
         ),
-        (true, Policy { is_hasty: true, ..SHAPES }),
+        (true, Policy { is_coarsest: true, is_hasty: true, ..SHAPES }),
         (recurses && allocates, Policy { name: "tight frames", tight_frames: true, ..SHAPES }),
         (recurses, CONSTANTS),
         (allocates, FLAGS),
+        (
+            system.multiplies(),
+            Policy { name: "polynomials", is_hasty: true, lemmas: true, ..SHAPES },
+        ),
         (true, RELATIONS),
+        (
+            !recurses && !allocates && system.constants.len() >= FEWEST_STATES,
+            Policy { name: "states", partition: Partition::Compared, is_hasty: true, ..SHAPES },
+        ),
         (
             !recurses,
             Policy {

@@ -7,11 +7,37 @@ use super::policy::{Policy, ladder};
 use super::prover::{Ending, Prover};
 use super::{Budget, Worker};
 use crate::evidence::proof::Proof;
+use crate::invariant::Effort;
 use crate::logic::Logic;
 
-enum Attempt<'a> {
+struct Attempt<'a> {
+    policy: Policy,
+    stage: Stage<'a>,
+    /// By how much its turns have overrun, as a hard query makes them do. It waits for that long.
+    debt: Duration,
+}
+
+enum Stage<'a> {
     Closing(Box<Prover<'a>>),
-    Conjecturing(Conjecture),
+    Conjecturing(Box<Conjecture>),
+}
+
+impl Attempt<'_> {
+    fn run(&mut self, worker: &mut Worker, share: Duration) -> Option<Ending> {
+        if !self.debt.is_zero() {
+            self.debt = self.debt.saturating_sub(share);
+            return None;
+        }
+        match &mut self.stage {
+            Stage::Closing(prover) => {
+                let budget = Budget::new(worker, share);
+                let ending = prover.run(worker, &budget);
+                self.debt = budget.overrun();
+                ending
+            }
+            Stage::Conjecturing(conjecture) => conjecture.run(2 * share, &mut worker.oracle),
+        }
+    }
 }
 
 pub struct Refinement<'a> {
@@ -33,32 +59,37 @@ impl<'a> Refinement<'a> {
     /// for the next at once, and one that does not end delays the next by a turn only.
     pub fn run(&mut self, worker: &mut Worker, turn: Duration) -> Option<Proof> {
         self.start();
-        let is_alone = self.running.len() == 1 && self.waiting.len() == 0;
         let even = turn / (self.running.len() + 2) as u32;
         let (mut index, whole) = (0, Budget::new(worker, 2 * turn));
         while index < self.running.len() && !worker.oracle.is_late() {
-            // The coarsest attempt that has met no error is the likeliest to end.
-            let share = if index == 0 { turn / 3 + even } else { even };
-            let (name, ending) = match &mut self.running[index] {
-                Attempt::Closing(prover) => {
-                    (prover.policy.name, prover.run(worker, &Budget::new(worker, share)))
-                }
-                Attempt::Conjecturing(conjecture) => {
-                    let share = if is_alone { Duration::MAX } else { 2 * share };
-                    ("Spacer", conjecture.run(share, &worker.oracle))
-                }
+            let attempt = &mut self.running[index];
+            // The coarsest attempt that has met no error is the likeliest to end. While the
+            // coarsest of all runs, the finer ones have even more companions to go through.
+            let lead = match (index, attempt.policy.is_coarsest) {
+                (0, true) => 2 * turn,
+                (0, false) => turn / 3,
+                _ => Duration::ZERO,
             };
-            let Some(ending) = ending else {
+            let Some(ending) = attempt.run(worker, lead + even) else {
                 index += 1;
                 continue;
             };
-            tracing::debug!("{name} ends; closed: {}", matches!(ending, Ending::Closed(..)));
-            self.running.remove(index);
+            let policy = self.running.remove(index).policy;
+            tracing::debug!(
+                "{} ends; closed: {}",
+                policy.name,
+                matches!(ending, Ending::Closed(..))
+            );
             match ending {
                 Ending::Closed(proof, doubts) if doubts.is_empty() => return Some(proof),
                 Ending::Closed(proof, doubts) => {
-                    let conjecture = Conjecture::new(self.logic, proof, &doubts);
-                    self.running.splice(index..index, conjecture.map(Attempt::Conjecturing));
+                    let asks_spacer = policy.effort == Effort::Relational;
+                    if let Some(conjecture) =
+                        Conjecture::new(self.logic, proof, &doubts, asks_spacer)
+                    {
+                        let stage = Stage::Conjecturing(Box::new(conjecture));
+                        self.running.insert(index, Attempt { policy, stage, debt: Duration::ZERO });
+                    }
                 }
                 Ending::Failed if whole.is_spent(worker) => {}
                 Ending::Failed => self.start(),
@@ -68,10 +99,9 @@ impl<'a> Refinement<'a> {
     }
 
     fn start(&mut self) {
-        self.running.extend(
-            self.waiting
-                .next()
-                .map(|policy| Attempt::Closing(Box::new(Prover::new(self.logic, policy)))),
-        );
+        if let Some(policy) = self.waiting.next() {
+            let stage = Stage::Closing(Box::new(Prover::new(self.logic, policy)));
+            self.running.push(Attempt { policy, stage, debt: Duration::ZERO });
+        }
     }
 }

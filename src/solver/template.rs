@@ -47,6 +47,10 @@ impl Class {
                 (_, Partition::All) => true,
                 (Slot::Offset(base), _) => !may_move(logic, heap, base, small),
                 (Slot::Data, Partition::Small(limit)) => small.unsigned_abs() <= limit.into(),
+                (Slot::Data, Partition::Compared) => {
+                    int.term.constant().is_some()
+                        && logic.system.constants.binary_search(&value).is_ok()
+                }
                 (Slot::Data | Slot::BlockSize | Slot::Count | Slot::Extent, _) => false,
             };
             counts.then_some(value)

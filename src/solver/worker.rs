@@ -58,6 +58,11 @@ impl Budget {
         }
     }
 
+    /// How long ago the clock would have ended the turn.
+    pub(super) fn overrun(&self) -> Duration {
+        self.end.elapsed()
+    }
+
     pub(super) fn is_spent(&self, worker: &Worker) -> bool {
         worker.work() >= self.work || Instant::now() >= self.end || worker.oracle.is_late()
     }
