@@ -47,8 +47,10 @@ enum Command {
 }
 
 #[derive(Args)]
-#[command(mut_arg("inputs", |arg| {
-    arg.required(false).help("More source files to link, such as models of a system library")
+// `mut_arg` would move the inputs behind the compiler's arguments.
+#[command(mut_args(|arg| match arg.get_id().as_str() {
+    "inputs" => arg.required(false).help("More files to link, such as models of a system library"),
+    _ => arg,
 }))]
 struct VerifyArgs {
     /// Start in this binary

@@ -9,6 +9,10 @@ use super::report::Failure;
 use super::slice::Slicer;
 use super::{Library, Progress, Settings, Stage, normalize, shown};
 use crate::frontend::{self, Compiled, Request};
+use crate::process::MEGABYTE;
+
+/// The room that a memory limit must have for each compiler. clang starts at about half of it.
+const COMPILER_BYTES: u64 = 200 * MEGABYTE;
 
 /// One library, as far as it compiles.
 pub struct Lowered {
@@ -23,7 +27,9 @@ pub fn load(libraries: &[Library], settings: &Settings, progress: Progress) -> V
     let units: Vec<_> = libraries.iter().flat_map(|library| &library.units).collect();
     let (total, done) = (units.len(), AtomicUsize::new(0));
     progress(Stage::Compiling, 0, total);
-    let compiled = in_parallel(units, settings.jobs, |unit| {
+    let room = settings.total_bytes.map_or(usize::MAX, |bytes| (bytes / COMPILER_BYTES) as usize);
+    let jobs = settings.jobs.min(room).max(1);
+    let compiled = in_parallel(units, jobs, |unit| {
         let result = compiler.compile(unit);
         progress(Stage::Compiling, done.fetch_add(1, Ordering::Relaxed) + 1, total);
         result
@@ -32,7 +38,7 @@ pub fn load(libraries: &[Library], settings: &Settings, progress: Progress) -> V
     let grouped = libraries
         .iter()
         .map(|library| (library, compiled.by_ref().take(library.units.len()).collect()));
-    in_parallel(grouped.collect(), settings.jobs, |(library, compiled)| {
+    in_parallel(grouped.collect(), jobs, |(library, compiled)| {
         crate::on_large_stack(|| lower(library, compiled, &settings.request))
     })
 }

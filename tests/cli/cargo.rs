@@ -131,3 +131,11 @@ fn their_fixed_twins_are_proved() {
     run("verify -p app --lib --entry frees_once").exits(0);
     run("verify -p app --bin app").exits(0);
 }
+
+#[test]
+fn a_source_file_on_the_command_line_is_linked_in() {
+    let scratch = Scratch::with("more.c", "int more(void) { return *(volatile int *)0; }");
+    let mut command = command("verify -p app --lib --entry more --format json");
+    let report = Finished::of(command.arg(scratch.path("more.c"))).exits(1).json();
+    assert_eq!(report["violation"]["kind"], "null-dereference");
+}

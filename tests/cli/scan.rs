@@ -260,6 +260,17 @@ fn a_scan_that_its_time_limit_ends_says_so() {
 }
 
 #[test]
+fn a_memory_limit_holds_back_the_compilers() {
+    let scratch = Scratch::new();
+    for index in 0..8 {
+        scratch
+            .write(&format!("{index}.c"), format!("#include <stdio.h>\nvoid f{index}(void) {{}}"));
+    }
+    let options = "0.c 1.c 2.c 3.c 4.c 5.c 6.c 7.c --jobs 8 --memory-limit 300";
+    assert_eq!(scratch.scanned_names(options).len(), 8);
+}
+
+#[test]
 fn the_page_keeps_names_as_text() {
     let scratch = Scratch::with("<img src=x>.c", "void f(void) {}");
     scratch.scan("'<img src=x>.c' --html page.html").exits(0);
