@@ -35,6 +35,15 @@ impl Answer {
     }
 }
 
+/// A way to put a query to Z3.
+#[derive(Clone, Copy, Debug)]
+enum Encoding {
+    Linear,
+    /// For so long.
+    Integers(Duration),
+    Bitvectors,
+}
+
 /// One worker's access to Z3, which is not started until a query needs it.
 pub struct Oracle {
     incremental: Option<Solver>,
@@ -161,17 +170,24 @@ impl Oracle {
         }
         self.queries += 1;
         let has_bits = Term::have(formulas, |kind| matches!(kind, Kind::Bits(..)));
-        let mut answer = self.over_linear_integers(formulas, symbols);
-        if matches!(answer, Answer::Unknown) && is_nonlinear {
-            answer = self.over_integers(formulas, symbols, self.patience / 4);
-        }
-        if matches!(answer, Answer::Unknown) {
-            answer = self.over_bitvectors(formulas, symbols).unwrap_or(Answer::Unknown);
-        }
-        if matches!(answer, Answer::Unknown) && !has_bits {
-            answer = self.over_integers(formulas, symbols, self.patience);
-        }
-        answer
+        let encodings = [
+            Some(Encoding::Linear),
+            is_nonlinear.then_some(Encoding::Integers(self.patience / 4)),
+            Some(Encoding::Bitvectors),
+            (!has_bits).then_some(Encoding::Integers(self.patience)),
+        ];
+        let answer = |encoding: Encoding| {
+            let start = Instant::now();
+            let answer = match encoding {
+                Encoding::Linear => self.over_linear_integers(formulas, symbols),
+                Encoding::Integers(time) => self.over_integers(formulas, symbols, time),
+                Encoding::Bitvectors => self.over_bitvectors(formulas, symbols)?,
+            };
+            let is_known = !matches!(answer, Answer::Unknown);
+            tracing::trace!("{encoding:?} takes {:?}; answers: {is_known}", start.elapsed());
+            is_known.then_some(answer)
+        };
+        encodings.into_iter().flatten().find_map(answer).unwrap_or(Answer::Unknown)
     }
 
     pub(super) fn over_linear_integers(&mut self, formulas: &[Term], symbols: &[Symbol]) -> Answer {
