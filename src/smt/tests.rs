@@ -169,6 +169,6 @@ fn algebra_keeps_the_models_of_a_formula() {
 }
 
 #[test]
-fn the_pinned_z3_answers_and_not_the_one_that_llvm_loads() {
+fn the_pinned_z3_answers_and_not_the_one_that_a_shared_llvm_loads() {
     assert!(cfg!(feature = "vendored") || version().contains("5.5."), "{}", version());
 }

@@ -16,7 +16,7 @@ const MAX_FOLDED_BLOCKS: usize = 40;
 const MAX_BLOCKS: usize = 400;
 const MAX_CASES: usize = 400;
 const MAX_NESTING: usize = 8;
-/// Past an error, an attempt goes on only while Spacer has a chance.
+/// Past an error, an attempt goes on only while lemmas have a chance.
 const MAX_DOUBTED_COMPANIONS: usize = 150;
 
 impl Prover<'_> {
