@@ -21,6 +21,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![warn(missing_docs)]
+
 mod chc;
 mod cli;
 mod digest;
@@ -49,9 +51,14 @@ mod text;
 #[doc(hidden)]
 pub use cli::{cargo_main, main};
 pub use engine::Stats;
-pub use frontend::{DataModel, Error, Request, SvComp, Unit};
+pub use frontend::{DataModel, Request, SvComp, Unit};
 pub use property::{Checks, Kind};
 pub use report::{Finding, Input, Place, Related, Report, Step, Verdict};
+
+/// Why a program could not be read: bad input, or a missing tool. Its text names the cause.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(frontend::Error);
 
 /// Compiles the program of `request` and decides it, on one core.
 ///
@@ -60,8 +67,10 @@ pub use report::{Finding, Input, Place, Related, Report, Step, Verdict};
 pub fn verify(request: &Request) -> Result<Report, Error> {
     on_large_stack(|| {
         let loaded = match frontend::load(request) {
-            Err(Error::Timeout) => return Ok(Report::cut_short(&engine::Reason::Timeout)),
-            loaded => loaded?,
+            Err(frontend::Error::Timeout) => {
+                return Ok(Report::cut_short(&engine::Reason::Timeout));
+            }
+            loaded => loaded.map_err(Error)?,
         };
         let limits = engine::Limits { deadline: request.deadline, jobs: 1 };
         let outcome =

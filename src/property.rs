@@ -9,6 +9,7 @@ pub(crate) const ERROR_FUNCTIONS: [&str; 3] = ["reach_error", "__VERIFIER_error"
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Checks {
+    /// `assert`, `s2td_assert` and the calls of an error function.
     pub assertions: bool,
     /// Invalid accesses and frees. Unchecked, a reachable one makes the verdict unknown.
     pub memory: bool,
@@ -48,6 +49,7 @@ impl Default for Checks {
 }
 
 /// A kind of violation.
+#[expect(missing_docs, reason = "`s2td explain` has a page for each")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

@@ -1,29 +1,8 @@
 // A leaf that gets a child from `memcpy` no longer looks like a leaf.
 // expect: safe
 // twin: never safe
-#include <s2td.h>
-#include <stdlib.h>
+#include "support/comb.h"
 #include <string.h>
-
-struct tree { struct tree *left, *right, *next_leaf; };
-
-static struct tree *leaves;
-
-static struct tree *new_tree(struct tree *left, struct tree *right, struct tree *next_leaf) {
-  struct tree *t = malloc(sizeof *t);
-  t->left = left;
-  t->right = right;
-  t->next_leaf = next_leaf;
-  return t;
-}
-
-static void destroy(struct tree *t) {
-  if (!t)
-    return;
-  destroy(t->left);
-  destroy(t->right);
-  free(t);
-}
 
 int main(void) {
   struct tree *root = NULL;

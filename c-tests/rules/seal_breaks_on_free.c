@@ -1,28 +1,7 @@
 // A leaf that is freed by way of the tree is no longer read by way of the list.
 // expect: safe
 // twin: never safe
-#include <s2td.h>
-#include <stdlib.h>
-
-struct tree { struct tree *left, *right, *next_leaf; };
-
-static struct tree *leaves;
-
-static struct tree *new_tree(struct tree *left, struct tree *right, struct tree *next_leaf) {
-  struct tree *t = malloc(sizeof *t);
-  t->left = left;
-  t->right = right;
-  t->next_leaf = next_leaf;
-  return t;
-}
-
-static void destroy(struct tree *t) {
-  if (!t)
-    return;
-  destroy(t->left);
-  destroy(t->right);
-  free(t);
-}
+#include "support/comb.h"
 
 int main(void) {
   struct tree *root = NULL;

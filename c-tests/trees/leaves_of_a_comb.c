@@ -1,28 +1,7 @@
 // Each node of a spine has a leaf, and a list runs through the leaves. The twin frees the fifth.
 // expect: safe
 // twin: unsafe use-after-free
-#include <s2td.h>
-#include <stdlib.h>
-
-struct tree { struct tree *left, *right, *next_leaf; };
-
-static struct tree *leaves;
-
-static struct tree *new_tree(struct tree *left, struct tree *right, struct tree *next_leaf) {
-  struct tree *t = malloc(sizeof *t);
-  t->left = left;
-  t->right = right;
-  t->next_leaf = next_leaf;
-  return t;
-}
-
-static void destroy(struct tree *t) {
-  if (!t)
-    return;
-  destroy(t->left);
-  destroy(t->right);
-  free(t);
-}
+#include "../rules/support/comb.h"
 
 int main(void) {
   struct tree *root = NULL;

@@ -12,9 +12,13 @@ use crate::solver::Worker;
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Stats {
+    /// How often a predicate was unfolded, over all attempts.
     pub unfoldings: u64,
+    /// The buds of the proof that link back to a companion.
     pub back_links: u64,
+    /// The links of the proof that fold cells or forget elements.
     pub generalizations: u64,
+    /// The queries that reached Z3.
     pub smt_queries: u64,
     /// Where the time went, for `--stats`.
     #[serde(skip)]

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 /// A failure of the front end. All but [`Error::Timeout`] mean bad input or a missing tool.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     #[error("the time limit was reached while compiling")]
     Timeout,

@@ -11,18 +11,23 @@ use crate::property::Checks;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Request {
+    /// The files, which are linked into one program.
     pub units: Vec<Unit>,
     /// Passed to the compiler for every source file, after the unit's own.
     pub compiler_args: Vec<String>,
     /// By default the host's, or the bitcode's own.
     pub data_model: Option<DataModel>,
+    /// The function that runs start in. Its parameters are inputs.
     pub entry: String,
+    /// The properties to decide.
     pub checks: Checks,
     /// Set when SV-COMP's rules apply.
     pub sv_comp: Option<SvComp>,
+    /// Whether an allocation may return null.
     pub malloc_may_fail: bool,
     /// Whether functions with no body are taken to write no memory. Implied by `sv_comp`.
     pub assume_externs_pure: bool,
+    /// When to give up. Without one, a search may never end.
     pub deadline: Option<Instant>,
 }
 
@@ -46,6 +51,7 @@ impl Default for Request {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Unit {
+    /// Its ending says what kind of file it is.
     pub path: PathBuf,
     /// Compiler flags for this file alone.
     pub args: Vec<String>,
@@ -54,6 +60,7 @@ pub struct Unit {
 }
 
 impl Unit {
+    /// The file at `path`, with no flags of its own.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Unit { path: path.into(), args: Vec::new(), directory: None }
     }
@@ -68,7 +75,9 @@ impl Unit {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum DataModel {
+    /// All three have 32 bits.
     Ilp32,
+    /// `long` and pointers have 64 bits.
     Lp64,
 }
 

@@ -16,13 +16,17 @@ const MOST_INPUTS: usize = 10_000;
 pub struct Finding {
     /// The property's name in SV-COMP, where it has one.
     pub property: String,
+    /// What went wrong.
     pub kind: Kind,
+    /// The same in a sentence, with the sizes and names of this run.
     pub message: String,
+    /// The statement at fault. A fault in library code is placed at the call.
     pub location: Place,
     /// Where the block was allocated and freed.
     pub related: Vec<Related>,
     /// The first inputs of the run, in order.
     pub inputs: Vec<Input>,
+    /// How many more inputs the run reads.
     pub inputs_omitted: usize,
     /// Whether the run also depends on the bytes of memory that was never written.
     pub reads_uninitialized_memory: bool,
@@ -36,7 +40,9 @@ pub struct Finding {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Related {
+    /// What happened there.
     pub message: String,
+    /// Where that was.
     pub location: Place,
 }
 
@@ -44,9 +50,11 @@ pub struct Related {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Input {
+    /// The function, parameter or variable that gave it.
     pub name: String,
     /// In decimal. It is a string because it may need 128 bits.
     pub value: String,
+    /// Where it was read.
     pub location: Place,
 }
 
@@ -54,6 +62,7 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Step {
+    /// The line.
     pub location: Place,
     /// How many calls are open.
     pub depth: usize,

@@ -25,12 +25,14 @@ const VERSION: u32 = 1;
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
     version: u32,
+    /// The answer.
     #[serde(flatten)]
     pub verdict: Verdict,
     /// What a safe verdict takes for granted.
     pub assumptions: Vec<String>,
     /// What the user should know about the inputs.
     pub warnings: Vec<String>,
+    /// What it cost.
     pub stats: Stats,
 }
 
@@ -42,11 +44,16 @@ pub enum Verdict {
     Safe,
     /// A concrete run has this violation.
     #[non_exhaustive]
-    Unsafe { violation: Box<Finding> },
+    Unsafe {
+        /// The first one that the run meets.
+        violation: Box<Finding>,
+    },
     /// Neither could be shown.
     #[non_exhaustive]
     Unknown {
+        /// Why not, in a sentence.
         reason: String,
+        /// The statement that stands in the way, if there is one.
         #[serde(skip_serializing_if = "Option::is_none")]
         location: Option<Place>,
     },

@@ -14,9 +14,13 @@ const LONGEST_LINE: usize = 2_000;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Place {
+    /// As the compiler was given it.
     pub file: String,
+    /// From 1.
     pub line: u32,
+    /// From 1, or 0 if there is none.
     pub column: u32,
+    /// The function that it is in.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub function: Option<String>,
     /// The text of the line, if the file could be read.

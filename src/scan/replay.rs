@@ -9,7 +9,7 @@ use super::path::{Origin, Path};
 use super::precondition::param_name;
 use super::subject::Subject;
 use crate::evidence::inputs::Inputs;
-use crate::evidence::interpreter::{Bug, Fuel, Run, replay};
+use crate::evidence::interpreter::{Bug, Fuel, Interpreter, Run};
 use crate::ir::{Allocator, GlobalId, Operand, Program, Site, Storage, Type};
 use crate::logic::{Choice, Failure, Int, Logic};
 use crate::smt::{Answer, Interval, Model, Oracle, Sort, Symbol, Term};
@@ -90,7 +90,7 @@ impl<'a> Replayer<'a> {
         let args = link(&mut code, self.subject, path, model, &blocks, &mut inputs);
         code.start_with(self.subject.id, args);
         let fuel = Fuel { steps: FUEL, deadline: Some(self.deadline) };
-        match replay(&self.program, self.logic.system.checks, &inputs, fuel) {
+        match Interpreter::new(&self.program, self.logic.system.checks)?.replay(&inputs, fuel) {
             Run::Bug(bug) => Some(match &path.forgotten {
                 Some((_, field)) => bug.reworded(format!(
                     "the block that `{}` owns is not freed with its struct",

@@ -33,7 +33,10 @@ pub fn blur(logic: &Logic, policy: &Policy, bud: &mut Bud, id: BlockId) {
     if content.writes.is_empty() && (is_small || content.fields.len() - fields.len() <= allowed) {
         return;
     }
-    let is_zero = |piece: &Piece| matches!(piece, Piece::Value(Value::Int(int)) if facts.settled(&int.term) == Term::ZERO);
+    let is_zero = |piece: &Piece| {
+        matches!(piece, Piece::Value(Value::Int(int))
+            if facts.settled(&int.term) == Term::ZERO)
+    };
     let field = content
         .fields
         .iter()

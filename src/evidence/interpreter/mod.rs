@@ -92,14 +92,6 @@ impl Choices for &Inputs {
     }
 }
 
-/// Runs `program` on `inputs`, up to its first violation.
-pub fn replay(program: &Program, checks: Checks, inputs: &Inputs, fuel: Fuel) -> Run {
-    match Interpreter::new(program, checks) {
-        Some(interpreter) => interpreter.replay(inputs, fuel),
-        None => Run::OutOfFuel,
-    }
-}
-
 /// A program that is ready for many runs.
 pub struct Interpreter<'p> {
     code: Code<'p>,

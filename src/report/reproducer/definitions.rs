@@ -175,7 +175,7 @@ pub fn entry(request: &Request, bug: &Bug) -> String {
     )
 }
 
-/// `runtime/libc/arguments.c` chooses a length for each string, and makes the array first.
+/// `runtime/libc/environment.c` chooses a length for each string, and makes the array first.
 fn command_line(bug: &Bug, count: usize) -> String {
     let lengths = bug.drawn.iter().filter(|drawn| drawn.kind == InputKind::Environment).take(count);
     let strings: Vec<_> =

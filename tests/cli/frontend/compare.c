@@ -18,6 +18,7 @@ void model___s2td_assumption(void) {}
 void model___s2td_unsupported(const char *what) { exit(printf("unsupported: %s\n", what)); }
 #define UNUSED(name) void model___s2td_##name(void) { abort(); }
 UNUSED(assume) UNUSED(choose_bool) UNUSED(choose_size) UNUSED(allocate_static)
+UNUSED(allocate_string)
 void *model_malloc(size_t size) { return malloc(size); }
 void *model_memcpy(void *to, const void *from, size_t size) { return memcpy(to, from, size); }
 void *model_memmove(void *to, const void *from, size_t size) { return memmove(to, from, size); }
