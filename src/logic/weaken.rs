@@ -57,6 +57,12 @@ pub enum Weakening {
         bytes: u8,
         pointer: bool,
     },
+    /// Likewise, with all that lies below these bytes written out as fields.
+    Raise {
+        block: BlockId,
+        offset: u64,
+        bytes: u64,
+    },
     Seal(Place, Seal),
     Fold(Fold),
     Append(BlockId),
@@ -76,6 +82,7 @@ impl Logic<'_> {
                 require(fits, "a field has the wrong size")?;
                 self.spell(state, *block, *offset, ty)
             }
+            Weakening::Raise { block, offset, bytes } => state.raise(*block, *offset, *bytes),
             Weakening::Seal(place, seal) => self.seal(state, place, seal),
             Weakening::Fold(fold) => state.fold(fold),
             Weakening::Append(first) => state.append(*first),
@@ -117,11 +124,8 @@ impl Logic<'_> {
     /// Rule (spell): a new field holds what a load from its place gives, so no load changes.
     fn spell(&self, state: &mut State, id: BlockId, offset: u64, ty: Type) -> Result<(), Refusal> {
         let length = ty.bytes(self.system.pointer_bits);
-        let (value, size) = state.element(id, &Term::int(offset), length, ty == Type::Pointer)?;
-        require(
-            size.small().is_some_and(|size| offset.saturating_add(length) <= size as u64),
-            "a field is outside its block",
-        )?;
+        state.require_inside(id, offset, length)?;
+        let value = state.element(id, &Term::int(offset), length, ty == Type::Pointer)?;
         let field = Field { length, piece: Piece::Value(self.machine(state).convert(value, ty)) };
         let block = state.form.heap.blocks.get_mut(&id).ok_or("there is no such block")?;
         Rc::make_mut(block).content.set(offset, field, &state.pure.facts);
@@ -168,19 +172,38 @@ impl State {
         value.ok_or("there is no value at that place")
     }
 
-    /// What a block holds at `offset`, if that takes no case split, and the block's size.
+    fn require_inside(&self, id: BlockId, offset: u64, bytes: u64) -> Result<(), Refusal> {
+        let block = self.form.heap.blocks.get(&id).ok_or("there is no such block")?;
+        let end = offset.checked_add(bytes).and_then(|end| i64::try_from(end).ok());
+        let is_inside = |end: i64| self.facts().holds(&Term::int(end).at_most(&block.size));
+        require(bytes > 0 && end.is_some_and(is_inside), "a field is outside its block")
+    }
+
+    /// Rule (raise): the new fields hold what a copy of their bytes would, so no load changes.
+    fn raise(&mut self, id: BlockId, offset: u64, bytes: u64) -> Result<(), Refusal> {
+        self.require_inside(id, offset, bytes)?;
+        let facts = &self.pure.facts;
+        let block = self.form.heap.blocks.get_mut(&id).ok_or("there is no such block")?;
+        let fields = block.content.slice(&Term::int(offset), &Term::int(bytes), facts);
+        for (skip, field) in fields.ok_or("a write may lie in the way")? {
+            Rc::make_mut(block).content.set(offset + skip, field, facts);
+        }
+        Ok(())
+    }
+
+    /// What a block holds at `offset`, if that takes no case split.
     fn element(
         &mut self,
         block: BlockId,
         offset: &Term,
         count: u64,
         as_pointer: bool,
-    ) -> Result<(Value, Term), Refusal> {
+    ) -> Result<Value, Refusal> {
         require((1..=MAX_WIDTH).contains(&count), "an element has the wrong size")?;
         let block = self.form.heap.blocks.get(&block).ok_or("there is no such block")?;
         let value =
             block.content.load(&mut self.pure, offset, count, as_pointer, &mut Named::new());
-        Ok((value.map_err(|_| "an element's value needs a case split")?, block.size.clone()))
+        value.map_err(|_| "an element's value needs a case split")
     }
 
     /// Rule (blur): each kept element is read from the old contents, so nothing new is claimed.
@@ -209,7 +232,7 @@ impl State {
                     .then(|| (old.size.offset(-1), Term::ONE)),
             };
             let (offset, length) = element.ok_or("there is no such element")?;
-            let (value, _) =
+            let value =
                 self.element(id, &offset, length.small().map_or(0, i64::unsigned_abs), false)?;
             content.writes.push(Write { offset, length, piece: Piece::Value(value) });
         }

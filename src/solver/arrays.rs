@@ -2,7 +2,9 @@
 
 use super::bud::Bud;
 use super::policy::Policy;
-use crate::logic::{Base, Block, BlockId, Heap, Logic, Mark, Piece, State, Value, Weakening};
+use crate::logic::{
+    Base, Block, BlockId, Field, Heap, Logic, Mark, Piece, State, Value, Weakening,
+};
 use crate::smt::{Big, Kind, Term, abs};
 
 /// Where small arrays keep their contents, so does any in which only this many are known.
@@ -16,23 +18,29 @@ const POINTER_BYTES: u8 = 4;
 
 /// Forgets the integers of an array, except where a terminator is.
 pub fn blur(logic: &Logic, policy: &Policy, bud: &mut Bud, id: BlockId) {
-    let (block, facts) = (&bud.state.form.heap.blocks[&id], bud.state.facts());
-    let content = &block.content;
+    let block = bud.state.form.heap.blocks[&id].clone();
     let is_small = policy.small_array == u64::MAX
         || block.size.small().is_some_and(|size| size.unsigned_abs() <= policy.small_array);
-    let is_kept = |offset: u64, piece: &Piece| {
-        !is_in_array(block, offset) || matches!(piece, Piece::Value(Value::Pointer(..)))
-    };
-    let fields: Vec<u64> = content
-        .fields
-        .iter()
-        .filter(|(offset, field)| is_kept(**offset, &field.piece))
-        .map(|field| *field.0)
-        .collect();
     let allowed = if policy.small_array > 0 { FEW_ELEMENTS } else { 0 };
-    if content.writes.is_empty() && (is_small || content.fields.len() - fields.len() <= allowed) {
+    let has_few = block.content.fields.len() - kept_fields(&block).len() <= allowed;
+    if block.content.writes.is_empty() && (is_small || has_few) {
         return;
     }
+    let is_zero_filled = |(offset, field): (&u64, &Field)| {
+        field.piece == Piece::ZERO && is_in_array(&block, *offset)
+    };
+    let is_filled = block.content.rest == Piece::ZERO
+        || block.content.fields.iter().any(is_zero_filled)
+        || block.content.writes.iter().any(|write| write.piece == Piece::ZERO);
+    // The members beside the array keep what the block was filled with.
+    if let Some((low, high)) = block.hints.array.filter(|_| block.content.rest != Piece::ANY) {
+        let size = block.size.small().map_or(0, i64::unsigned_abs);
+        for (offset, end) in [(0, low), (high, size)].into_iter().filter(|(from, to)| from < to) {
+            bud.weaken(logic, Weakening::Raise { block: id, offset, bytes: end - offset });
+        }
+    }
+    let (block, facts) = (&bud.state.form.heap.blocks[&id], bud.state.facts());
+    let (content, fields) = (&block.content, kept_fields(block));
     let is_zero = |piece: &Piece| {
         matches!(piece, Piece::Value(Value::Int(int))
             if facts.settled(&int.term) == Term::ZERO)
@@ -44,7 +52,7 @@ pub fn blur(logic: &Logic, policy: &Policy, bud: &mut Bud, id: BlockId) {
         .find(|(offset, field)| is_zero(&field.piece) && !fields.contains(offset))
         .map(|field| Mark::Field(*field.0));
     let write = content.writes.iter().rposition(|write| is_zero(&write.piece)).map(Mark::Write);
-    let filled = content.pieces().any(|piece| *piece == Piece::ZERO).then_some(Mark::LastByte);
+    let filled = is_filled.then_some(Mark::LastByte);
     let is_computed = |piece: &Piece| {
         matches!(piece, Piece::Value(Value::Int(int))
                 if int.bits == 8 && matches!(int.term.kind(), Some(Kind::Ite(..))))
@@ -62,6 +70,14 @@ pub fn blur(logic: &Logic, policy: &Policy, bud: &mut Bud, id: BlockId) {
             |_| true,
         )
     });
+}
+
+/// The offsets of the pointers, and of the fields outside the array.
+fn kept_fields(block: &Block) -> Vec<u64> {
+    let is_kept = |(offset, field): &(&u64, &Field)| {
+        !is_in_array(block, **offset) || matches!(field.piece, Piece::Value(Value::Pointer(..)))
+    };
+    block.content.fields.iter().filter(is_kept).map(|field| *field.0).collect()
 }
 
 pub fn is_in_array(block: &Block, offset: u64) -> bool {
