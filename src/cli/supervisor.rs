@@ -5,6 +5,7 @@
 //! ends the whole group, removes its temporary files and is still there to answer.
 
 use std::io::{self, BufRead, BufReader, PipeWriter, Write};
+use std::mem::ManuallyDrop;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -70,7 +71,8 @@ pub fn supervise(
     let child = process::fork(|| {
         _ = setpgid(None, None);
         _ = tempfile::env::override_temp_dir(scratch.path());
-        let worker = Worker(writer);
+        // If a panic closed the pipe, the kill below could come first and look like the kernel's.
+        let worker = ManuallyDrop::new(Worker(writer));
         let output = crate::on_large_stack(|| work(&worker));
         worker.send(&Message::Done(output.unwrap_or_else(Output::from)));
     })?;
