@@ -19,5 +19,7 @@ int main() {
   lines.pop_back();
   assert(lines.back().size() == 34 && next() == 1 && next() == 2);
   std::cout << lines.front() << std::setw(4) << std::hex << 42 << " and " << 0.5 << std::endl;
+  assert(std::cout.width() == 0 && std::cout.precision() == 6 && std::cerr.tie() == &std::cout);
+  assert(std::cout.fill() == ' ' && std::cout.rdbuf() && std::cerr.flags() & std::ios::unitbuf);
   assert(!"reached"); // BUG
 }

@@ -48,7 +48,10 @@ int posix_memalign(void **result, size_t alignment, size_t size) {
   return 0;
 }
 
-size_t malloc_usable_size(void *block) { return block ? __s2td_block_size(block) : 0; }
+size_t malloc_usable_size(void *block) {
+  __s2td_assumption("`malloc_usable_size` gives the size that was asked for");
+  return block ? __s2td_block_size(block) : 0;
+}
 
 static char *duplicate(const char *string, size_t length) {
   char *copy = malloc(length + 1);

@@ -27,16 +27,45 @@ void _ZNSt8__detail15_List_node_base9_M_unhookEv(struct link *self) {
   self->next->previous = self->previous;
 }
 
-/* std::cout, std::cerr and std::clog. Manipulators find the formatting state through the offset
- * three words before the table of virtual functions. Nothing reads that state here. */
-struct ostream {
-  const ptrdiff_t *table;
-  size_t state[40];
+static void use_buffer(void) { __s2td_unsupported("the buffer of a C++ stream"); }
+
+/* A std::streambuf with no room, so that every use calls one of its 14 virtual functions. */
+struct buffer {
+  void (*const *table)(void);
+  void *pointers[7];
 };
 
-static const ptrdiff_t table[4] = {offsetof(struct ostream, state)};
-struct ostream _ZSt4cout = {.table = table + 3}, _ZSt4cerr = {.table = table + 3},
-               _ZSt4clog = {.table = table + 3};
+static void (*const buffer_table[14])(void) = {[0 ... 13] = use_buffer};
+static struct buffer output = {.table = buffer_table}, errors = {.table = buffer_table};
+
+/* std::cout, std::cerr and std::clog. Inline functions find their std::ios through the offset three
+ * words before the table of virtual functions. */
+struct ostream {
+  const ptrdiff_t *table;
+  struct {
+    const void *table;
+    ptrdiff_t precision, width;
+    int flags, exceptions, state;
+    void *callbacks_words_and_locale[22];
+    struct ostream *tie;
+    char fill;
+    bool has_fill;
+    struct buffer *buffer;
+    void *facets[3];
+  } ios;
+};
+
+enum { DECIMAL = 1 << 1, SKIP_SPACE = 1 << 12, UNIT_BUFFER = 1 << 13 };
+
+static const ptrdiff_t table[4] = {offsetof(struct ostream, ios)};
+
+#define STREAM(more_flags, ...)                                                                   \
+  {table + 3,                                                                                     \
+   {.precision = 6, .flags = DECIMAL | SKIP_SPACE | more_flags, .fill = ' ', .has_fill = true,    \
+    __VA_ARGS__}}
+
+struct ostream _ZSt4cout = STREAM(0, .buffer = &output), _ZSt4clog = STREAM(0, .buffer = &errors),
+               _ZSt4cerr = STREAM(UNIT_BUFFER, .buffer = &errors, .tie = &_ZSt4cout);
 
 static struct ostream *print(struct ostream *stream, const char *text, size_t length) {
   __s2td_assumption("printing does not fail");
@@ -46,34 +75,40 @@ static struct ostream *print(struct ostream *stream, const char *text, size_t le
   return stream;
 }
 
+/* Formatted output uses the width up. */
+static struct ostream *format(struct ostream *stream, const char *text, size_t length) {
+  print(stream, text, length)->ios.width = 0;
+  return stream;
+}
+
 /* A function ignores the arguments that it does not take. */
-#define PRINTS_VALUE(name)                                                                        \
-  struct ostream *name(struct ostream *stream) { return print(stream, NULL, 0); }
-#define PRINTS_TEXT(name)                                                                         \
+#define PRINTS_VALUE(how, name)                                                                   \
+  struct ostream *name(struct ostream *stream) { return how(stream, NULL, 0); }
+#define PRINTS_TEXT(how, name)                                                                    \
   struct ostream *name(struct ostream *stream, const char *text, size_t length) {                 \
-    return print(stream, text, length);                                                           \
+    return how(stream, text, length);                                                             \
   }
 
 /* operator<< for bool, the integers, the floating-point types and void *. */
-PRINTS_VALUE(_ZNSolsEb)
-PRINTS_VALUE(_ZNSolsEs)
-PRINTS_VALUE(_ZNSolsEt)
-PRINTS_VALUE(_ZNSolsEi)
-PRINTS_VALUE(_ZNSolsEj)
-PRINTS_VALUE(_ZNSolsEl)
-PRINTS_VALUE(_ZNSolsEm)
-PRINTS_VALUE(_ZNSolsEx)
-PRINTS_VALUE(_ZNSolsEy)
-PRINTS_VALUE(_ZNSolsEf)
-PRINTS_VALUE(_ZNSolsEd)
-PRINTS_VALUE(_ZNSolsEe)
-PRINTS_VALUE(_ZNSolsEPKv)
+PRINTS_VALUE(format, _ZNSolsEb)
+PRINTS_VALUE(format, _ZNSolsEs)
+PRINTS_VALUE(format, _ZNSolsEt)
+PRINTS_VALUE(format, _ZNSolsEi)
+PRINTS_VALUE(format, _ZNSolsEj)
+PRINTS_VALUE(format, _ZNSolsEl)
+PRINTS_VALUE(format, _ZNSolsEm)
+PRINTS_VALUE(format, _ZNSolsEx)
+PRINTS_VALUE(format, _ZNSolsEy)
+PRINTS_VALUE(format, _ZNSolsEf)
+PRINTS_VALUE(format, _ZNSolsEd)
+PRINTS_VALUE(format, _ZNSolsEe)
+PRINTS_VALUE(format, _ZNSolsEPKv)
 /* put, flush and endl. */
-PRINTS_VALUE(_ZNSo3putEc)
-PRINTS_VALUE(_ZNSo5flushEv)
-PRINTS_VALUE(_ZSt4endlIcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_)
+PRINTS_VALUE(print, _ZNSo3putEc)
+PRINTS_VALUE(print, _ZNSo5flushEv)
+PRINTS_VALUE(print, _ZSt4endlIcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_)
 /* write, and what operator<< calls for strings, each for both data models. */
-PRINTS_TEXT(_ZNSo5writeEPKcl)
-PRINTS_TEXT(_ZNSo5writeEPKci)
-PRINTS_TEXT(_ZSt16__ostream_insertIcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_PKS3_l)
-PRINTS_TEXT(_ZSt16__ostream_insertIcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_PKS3_i)
+PRINTS_TEXT(print, _ZNSo5writeEPKcl)
+PRINTS_TEXT(print, _ZNSo5writeEPKci)
+PRINTS_TEXT(format, _ZSt16__ostream_insertIcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_PKS3_l)
+PRINTS_TEXT(format, _ZSt16__ostream_insertIcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_PKS3_i)

@@ -15,16 +15,19 @@ static inline size_t read_number(const char **format) {
   return number;
 }
 
-/* Reads a length modifier, moves past it, and gives the size of the integer that it stands for. */
+/* Reads a length modifier, moves past it, and gives the size of the integer that it stands for.
+ * As in glibc, `ll` and `q` are `L`. */
 static inline size_t read_modifier(const char **format, char *modifier) {
   switch (*modifier = *(*format)++) {
   case 'h':
     return **format == 'h' ? (++*format, sizeof(char)) : sizeof(short);
   case 'l':
-    return **format == 'l' ? (++*format, sizeof(long long)) : sizeof(long);
+    return **format == 'l' ? (++*format, *modifier = 'L', sizeof(long long)) : sizeof(long);
+  case 'q':
+    *modifier = 'L';
+    return sizeof(long long);
   case 'j':
   case 'L':
-  case 'q':
     return sizeof(long long);
   case 'z':
   case 't':
@@ -36,8 +39,18 @@ static inline size_t read_modifier(const char **format, char *modifier) {
   }
 }
 
-static inline bool is_float_conversion(char c) {
-  return (c >= 'e' && c <= 'g') || (c >= 'E' && c <= 'G') || c == 'a' || c == 'A';
+static inline bool is_float_conversion(char c, char modifier) {
+  return ((c >= 'e' && c <= 'g') || (c >= 'E' && c <= 'G') || c == 'a' || c == 'A') &&
+         (!modifier || modifier == 'l' || modifier == 'L');
+}
+
+/* Makes the caller's list indeterminate. Other targets pass a copy, which leaves it as it was. */
+static inline void use_up(va_list list) {
+#ifdef __x86_64__
+  __s2td_write(list, sizeof(va_list));
+#else
+  (void)list;
+#endif
 }
 
 #endif

@@ -4,6 +4,7 @@
 void *realloc(void *block, size_t size);
 
 int fgetc(FILE *stream) {
+  check_stream(stream);
   int returned = stream->returned;
   if (returned != EOF) {
     stream->returned = EOF;
@@ -22,6 +23,7 @@ int getchar(void) { return fgetc(&__s2td_stdin); }
 int ungetc(int c, FILE *stream) {
   if (c == EOF)
     return EOF;
+  check_stream(stream);
   if (stream->returned != EOF)
     __s2td_unsupported("a second `ungetc` in a row");
   stream->at_end = false;
@@ -30,6 +32,7 @@ int ungetc(int c, FILE *stream) {
 
 /* How many of `wanted` bytes, at least one, there are to read. */
 static size_t available(FILE *stream, size_t wanted) {
+  check_stream(stream);
   size_t least = stream->returned != EOF;
   return stream->at_end ? 0 : least + any_up_to(wanted - least);
 }
@@ -44,7 +47,9 @@ static void take(FILE *stream, char *to, size_t length) {
 size_t fread(void *items, size_t size, size_t count, FILE *stream) {
   if (size == 0 || count == 0)
     return 0;
-  size_t length = available(stream, size * count);
+  /* For a large request, glibc looks past an end that it has already met. */
+  bool looks_again = stream->at_end && __s2td_choose_bool();
+  size_t length = looks_again ? any_up_to(size * count) : available(stream, size * count);
   take(stream, items, length);
   if (length == size * count)
     return count;
@@ -55,6 +60,8 @@ size_t fread(void *items, size_t size, size_t count, FILE *stream) {
 /* Stores a line of `length` bytes, at least one, that only its delimiter or the end cuts short. */
 static void take_line(FILE *stream, char *to, size_t length, int delimiter, bool is_full) {
   take(stream, to, length);
+  for (size_t i = 0; i + 1 < length; i++)
+    __s2td_assume(to[i] != (char)delimiter);
   to[length] = 0;
   if (!is_full && to[length - 1] != (char)delimiter)
     end_input(stream);
@@ -78,15 +85,25 @@ char *fgets(char *line, int size, FILE *stream) {
 
 char *gets(char *line) { return fgets(line, INT_MAX, &__s2td_stdin); }
 
+enum { FIRST_LINE_SIZE = 120 };
+
 ptrdiff_t getdelim(char **line, size_t *size, int delimiter, FILE *stream) {
+  /* glibc allocates even when there is nothing to read, and drops a buffer whose size is zero. */
+  if (!*line || *size == 0) {
+    *size = FIRST_LINE_SIZE;
+    if (!(*line = malloc(FIRST_LINE_SIZE)))
+      return -1;
+  }
   size_t length = available(stream, PTRDIFF_MAX - 1);
-  /* glibc allocates the buffer even when there is nothing to read. */
-  if (!*line || *size <= length) {
-    char *grown = realloc(*line, length + 1);
+  if (*size <= length) {
+    /* Each time that the buffer is too small, it is at least doubled. */
+    size_t capacity = length + 1 + any_up_to(length - 1);
+    __s2td_assume(capacity >= 2 * *size);
+    char *grown = realloc(*line, capacity);
     if (!grown)
       return -1;
     *line = grown;
-    *size = length + 1;
+    *size = capacity;
   }
   if (length == 0) {
     end_input(stream);

@@ -11,7 +11,6 @@ enum { FP_NAN, FP_INFINITE, FP_ZERO, FP_SUBNORMAL, FP_NORMAL };
 #define FUNCTIONS(type, f)                                                                        \
   type fabs##f(type x) { return __builtin_fabs##f(x); }                                           \
   type copysign##f(type x, type sign) { return __builtin_copysign##f(x, sign); }                  \
-  type fdim##f(type x, type y) { return x <= y ? 0 : x - y; }                                     \
   int __isnan##f(type x) { return __builtin_isnan(x); }                                           \
   int __isinf##f(type x) { return __builtin_isinf_sign(x); }                                      \
   int __finite##f(type x) { return __builtin_isfinite(x); }                                       \
@@ -34,6 +33,11 @@ enum { FP_NAN, FP_INFINITE, FP_ZERO, FP_SUBNORMAL, FP_NORMAL };
       __s2td_errno = EDOM;                                                                        \
     else if (is_lost && __builtin_isfinite(x) && __builtin_isfinite(y))                           \
       __s2td_errno = ERANGE;                                                                      \
+  }                                                                                               \
+  type fdim##f(type x, type y) {                                                                  \
+    type difference = x <= y ? 0 : x - y;                                                         \
+    __s2td_math_error##f(difference, x, y, false);                                                \
+    return difference;                                                                            \
   }                                                                                               \
   type fmod##f(type x, type y) {                                                                  \
     type remainder = __builtin_elementwise_fmod(x, y);                                            \

@@ -33,6 +33,8 @@ void *memrchr(const void *start, int wanted, size_t length) {
 
 void *memmem(const void *start, size_t length, const void *wanted, size_t wanted_length) {
   const unsigned char *bytes = start;
+  __s2td_read(start, length);
+  __s2td_read(wanted, wanted_length);
   for (size_t i = 0; wanted_length <= length && i <= length - wanted_length; i++)
     if (memcmp(bytes + i, wanted, wanted_length) == 0)
       return (void *)(bytes + i);

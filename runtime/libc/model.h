@@ -62,6 +62,15 @@ static inline size_t length_within(const char *string, size_t limit) {
   return length;
 }
 
+/* Gives up if `to`, whose byte is about to be overwritten, is `from`: `memcpy` catches every other
+ * overlap. The pointers are not compared, since the prover cannot tell all blocks apart by address. */
+static inline void require_distinct(void *to, const void *from) {
+  unsigned char held = *(const unsigned char *)from;
+  *(unsigned char *)to = held == 0;
+  if (*(const unsigned char *)from != held)
+    __s2td_unsupported("a copy of a string that overlaps its source");
+}
+
 /* Any number from 0 to `limit`. */
 static inline size_t any_up_to(size_t limit) {
   size_t number = __s2td_choose_size();

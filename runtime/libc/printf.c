@@ -29,6 +29,12 @@ static void put(struct sink *sink, const char *text, size_t length) {
   sink->length += length;
 }
 
+/* Gives up if the next character goes where `source` is. */
+static void require_elsewhere(const struct sink *sink, const char *source) {
+  if (sink->length < sink->room)
+    require_distinct(sink->buffer + sink->length, source);
+}
+
 /* Repeats `c` as often as `have` falls short of `want`. */
 static void pad(struct sink *sink, char c, size_t have, size_t want) {
   if (have >= want)
@@ -144,6 +150,10 @@ static const char *convert(struct sink *sink, const char *format, va_list *argum
     const char *text = va_arg(*arguments, const char *);
     size_t length =
         conversion.has_precision ? length_within(text, conversion.precision) : length_of(text);
+    if (length > 0)
+      require_elsewhere(sink, text);
+    if (!conversion.has_precision)
+      require_elsewhere(sink, text + length);
     put_field(sink, &conversion, "", text, length, 0);
   } else if (kind == 'c' && !modifier) {
     char c = (char)va_arg(*arguments, int);
@@ -156,9 +166,9 @@ static const char *convert(struct sink *sink, const char *format, va_list *argum
       put_number(sink, &conversion, "0x", (uintptr_t)pointer, 'x');
   } else if (kind == '%') {
     put(sink, "%", 1);
-  } else if (is_float_conversion(kind) && sink->ignored) {
+  } else if (is_float_conversion(kind, modifier) && sink->ignored) {
     modifier == 'L' ? (void)va_arg(*arguments, long double) : (void)va_arg(*arguments, double);
-  } else if (is_float_conversion(kind)) {
+  } else if (is_float_conversion(kind, modifier)) {
     __s2td_unsupported("the text of a floating-point number");
   } else {
     __s2td_unsupported("a `printf` conversion other than d, i, o, u, x, c, s, p, a, e, f and g");
@@ -167,8 +177,11 @@ static const char *convert(struct sink *sink, const char *format, va_list *argum
 }
 
 static int print(struct sink *sink, const char *format, va_list given) {
+  __s2td_assumption("the arguments of a `printf` format have the types that it names, if they come "
+                    "in a `va_list` or it is not a constant");
   va_list arguments;
   va_copy(arguments, given);
+  use_up(given);
   while (*format) {
     size_t plain = 0;
     while (format[plain] && format[plain] != '%')
@@ -198,17 +211,19 @@ int vsprintf(char *buffer, const char *format, va_list arguments) {
 }
 
 int vasprintf(char **result, const char *format, va_list arguments) {
+  va_list again;
+  va_copy(again, arguments);
   int length = vsnprintf(NULL, 0, format, arguments);
   char *buffer = length < 0 ? NULL : malloc((size_t)length + 1);
-  if (!buffer)
-    return -1;
-  *result = buffer;
-  return vsprintf(buffer, format, arguments);
+  if (buffer)
+    vsprintf(*result = buffer, format, again);
+  va_end(again);
+  return buffer ? length : -1;
 }
 
 int vfprintf(FILE *stream, const char *format, va_list arguments) {
   int length = vsnprintf(NULL, 0, format, arguments);
-  return stream_fails(stream) ? -1 : length;
+  return output_fails(stream) ? -1 : length;
 }
 
 int vprintf(const char *format, va_list arguments) {

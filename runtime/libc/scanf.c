@@ -1,19 +1,71 @@
-/* `scanf` from streams: it may stop at any conversion, and what it stores is arbitrary. */
+/* `scanf` from streams: it may stop at any conversion, and stores whatever some input gives. */
 #include "format.h"
 
-static void store_string(char *to, size_t width) {
+/* Whether `c` is in the set that follows a `[` and ends at `end`. No branch depends on `c`. */
+static bool is_in_set(unsigned char c, const char *set, const char *end) {
+  bool is_negated = *set == '^', is_listed = false;
+  const unsigned char *first = (const unsigned char *)set + is_negated;
+  for (const unsigned char *at = first; at != (const unsigned char *)end; at++) {
+    if (*at == '-' && at != first && at[1] != ']' && at[-1] <= at[1])
+      is_listed |= (at[-1] <= c) & (c <= at[1]);
+    else
+      is_listed |= c == *at;
+  }
+  return is_listed != is_negated;
+}
+
+/* Stores characters of the set from `set` to `end`, or with no set any but white space. */
+static void store_string(char *to, size_t width, const char *set, const char *end) {
   size_t length = 1 + any_up_to((width ? width : INT_MAX) - 1);
-  __s2td_write(to, length);
+  __s2td_write(to, length + 1);
+  /* Counting down leaves the prover an easier invariant. */
+  for (size_t i = length; i > 0; i--) {
+    unsigned char c = (unsigned char)to[i - 1];
+    __s2td_assume(set ? is_in_set(c, set, end) : (c != ' ') & ((c < '\t') | (c > '\r')));
+  }
   to[length] = 0;
 }
 
+/* The least number that has more than `width` digits, or 0 if a `long` cannot hold them all. */
+static long digit_limit(char kind, size_t width) {
+  /* From 12 characters on, `0x` and hexadecimal digits reach further than decimal ones. */
+  long base = kind == 'o' ? 8 : kind == 'x' || kind == 'X' || (kind == 'i' && width > 11) ? 16 : 10;
+  long limit = 1;
+  for (size_t i = 0; i < width; i++) {
+    if (limit > LONG_MAX / base)
+      return 0;
+    limit *= base;
+  }
+  return limit;
+}
+
+/* Stores a number of at most `width` characters, one of which may be its sign. */
+static void store_integer(void *to, size_t size, char kind, size_t width) {
+  long limit = width ? digit_limit(kind, width) : 0;
+  if (!limit) {
+    __s2td_write(to, size);
+    return;
+  }
+  long number = (long)__s2td_choose_size();
+  __s2td_assume((number > -digit_limit(kind, width - 1)) & (number < limit));
+  if (size == sizeof(char))
+    *(char *)to = (char)number;
+  else if (size == sizeof(short))
+    *(short *)to = (short)number;
+  else if (size == sizeof(int))
+    *(int *)to = (int)number;
+  else
+    *(long long *)to = number;
+}
+
 /* Stores what one conversion reads, unless `to` is null. Gives the rest of the format. */
-static const char *convert(const char *format, va_list *to) {
+static const char *convert(const char *format, va_list *to, bool *has_number) {
   size_t width = read_number(&format);
   char modifier;
   size_t size = read_modifier(&format, &modifier);
   char kind = *format++;
-  if (kind == '[') {
+  const char *set = kind == '[' ? format : NULL;
+  if (set) {
     format += *format == '^';
     format += *format == ']';
     while (*format++ != ']')
@@ -22,17 +74,18 @@ static const char *convert(const char *format, va_list *to) {
   bool is_text = kind == 's' || kind == '[' || kind == 'c';
   bool is_integer =
       kind == 'd' || kind == 'i' || kind == 'u' || kind == 'o' || kind == 'x' || kind == 'X';
-  if (is_text ? modifier : !is_integer && !is_float_conversion(kind))
+  if (is_text ? modifier : !is_integer && !is_float_conversion(kind, modifier))
     __s2td_unsupported("a `scanf` conversion other than d, i, o, u, x, c, s, [, a, e, f and g");
+  *has_number |= !is_text;
   if (!to)
     return format;
   void *target = va_arg(*to, void *);
   if (is_integer)
-    __s2td_write(target, size);
+    store_integer(target, size, kind, width);
   else if (kind == 'c')
     __s2td_write(target, width ? width : 1);
   else if (is_text)
-    store_string(target, width);
+    store_string(target, width, set, format - 1);
   else
     __s2td_write(target, modifier == 'L' ? sizeof(long double)
                          : modifier     ? sizeof(double)
@@ -43,8 +96,10 @@ static const char *convert(const char *format, va_list *to) {
 int vfscanf(FILE *stream, const char *format, va_list given) {
   va_list arguments;
   va_copy(arguments, given);
+  use_up(given);
+  check_stream(stream);
   int stored = 0;
-  bool stopped = false;
+  bool stopped = false, has_number = false;
   if (stream->returned != EOF)
     __s2td_unsupported("`scanf` after `ungetc`");
   while (*format && !stopped) {
@@ -55,13 +110,15 @@ int vfscanf(FILE *stream, const char *format, va_list given) {
     } else if (stream->at_end || __s2td_choose_bool()) {
       stopped = true;
     } else if (*format == '*') {
-      format = convert(format + 1, NULL);
+      format = convert(format + 1, NULL, &has_number);
     } else {
-      format = convert(format, &arguments);
+      format = convert(format, &arguments, &has_number);
       stored++;
     }
   }
   va_end(arguments);
+  if (has_number && __s2td_choose_bool())
+    __s2td_errno = ERANGE;
   if (!stream->at_end && !__s2td_choose_bool())
     return stored;
   end_input(stream);

@@ -6,6 +6,7 @@ typedef int (*comparison)(const void *, const void *);
 /* An insertion sort: stable, as glibc's merge sort is, and it compares elements in place. */
 void qsort(void *array, size_t count, size_t size, comparison compare) {
   __s2td_assumption("`qsort` keeps equal elements in their order");
+  __s2td_assumption("the comparison given to `qsort` is a total order, and safe on every pair");
   char *elements = array;
   void *held = __builtin_alloca(size);
   for (size_t sorted = 1; sorted < count; sorted++)

@@ -1,8 +1,11 @@
 /* Opening, closing and positioning streams, and unformatted output. */
 #include "stream.h"
 
-FILE __s2td_stdin = {.returned = EOF}, __s2td_stdout = {.returned = EOF};
-static FILE standard_error = {.returned = EOF};
+static const char methods;
+
+#define NEW_STREAM {.returned = EOF, .methods = &methods}
+FILE __s2td_stdin = NEW_STREAM, __s2td_stdout = NEW_STREAM;
+static FILE standard_error = NEW_STREAM;
 FILE *stdin = &__s2td_stdin, *stdout = &__s2td_stdout, *stderr = &standard_error;
 
 FILE *tmpfile(void) {
@@ -10,7 +13,8 @@ FILE *tmpfile(void) {
     return NULL;
   FILE *stream = __s2td_open_stream(sizeof *stream);
   stream->returned = EOF;
-  stream->at_end = stream->failed = false;
+  stream->at_end = stream->failed = stream->written = false;
+  stream->methods = &methods;
   return stream;
 }
 
@@ -34,17 +38,41 @@ int fclose(FILE *stream) {
   return fails ? EOF : 0;
 }
 
-int fflush(FILE *stream) { return (stream ? stream_fails(stream) : system_fails()) ? EOF : 0; }
+static void may_forget_returned(FILE *stream) {
+  if (stream->returned != EOF && __s2td_choose_bool())
+    stream->returned = EOF;
+}
 
-int feof(FILE *stream) { return stream->at_end; }
+int fflush(FILE *stream) {
+  if (!stream)
+    return system_fails() ? EOF : 0;
+  may_forget_returned(stream);
+  return stream_fails(stream) ? EOF : 0;
+}
 
-/* A `printf` whose result is ignored records nothing, so an error may always have happened. */
-int ferror(FILE *stream) { return stream->failed || stream_fails(stream); }
+int feof(FILE *stream) {
+  check_stream(stream);
+  return stream->at_end;
+}
 
-void clearerr(FILE *stream) { stream->at_end = stream->failed = false; }
+int ferror(FILE *stream) {
+  check_stream(stream);
+  return stream->failed || (stream->written && stream_fails(stream));
+}
+
+void clearerr(FILE *stream) {
+  check_stream(stream);
+  stream->at_end = stream->failed = stream->written = false;
+}
+
+/* What output whose result is ignored does to its stream. */
+void __s2td_print_to(FILE *stream) {
+  check_stream(stream);
+  stream->written = true;
+}
 
 int fileno(FILE *stream) {
-  __s2td_read(stream, sizeof *stream);
+  check_stream(stream);
   if (stream == &__s2td_stdin || stream == &__s2td_stdout || stream == &standard_error)
     return stream == &__s2td_stdin ? 0 : stream == &__s2td_stdout ? 1 : 2;
   return (int)any_up_to(INT_MAX);
@@ -52,6 +80,7 @@ int fileno(FILE *stream) {
 
 int fseek(FILE *stream, long offset, int origin) {
   (void)offset, (void)origin;
+  may_forget_returned(stream);
   if (stream_fails(stream))
     return -1;
   stream->returned = EOF;
@@ -67,7 +96,7 @@ long ftello(FILE *stream) { return ftell(stream); }
 
 void rewind(FILE *stream) {
   fseek(stream, 0, 0);
-  stream->failed = false;
+  clearerr(stream);
 }
 
 int setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
@@ -79,7 +108,7 @@ int setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
 
 void setbuf(FILE *stream, char *buffer) { setvbuf(stream, buffer, 0, 0); }
 
-int fputc(int c, FILE *stream) { return stream_fails(stream) ? EOF : (unsigned char)c; }
+int fputc(int c, FILE *stream) { return output_fails(stream) ? EOF : (unsigned char)c; }
 
 int putc(int c, FILE *stream) { return fputc(c, stream); }
 
@@ -87,7 +116,7 @@ int putchar(int c) { return fputc(c, &__s2td_stdout); }
 
 int fputs(const char *string, FILE *stream) {
   length_of(string);
-  return stream_fails(stream) ? EOF : (int)any_up_to(INT_MAX);
+  return output_fails(stream) ? EOF : (int)any_up_to(INT_MAX);
 }
 
 int puts(const char *string) { return fputs(string, &__s2td_stdout); }
@@ -96,12 +125,13 @@ size_t fwrite(const void *items, size_t size, size_t count, FILE *stream) {
   if (size == 0 || count == 0)
     return 0;
   __s2td_read(items, size * count);
-  return stream_fails(stream) ? any_up_to(count - 1) : count;
+  return output_fails(stream) ? any_up_to(count - 1) : count;
 }
 
 void perror(const char *prefix) {
   if (prefix)
     length_of(prefix);
+  standard_error.written = true;
 }
 
 int remove(const char *path) {

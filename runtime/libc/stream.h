@@ -11,17 +11,29 @@ typedef struct {
   int returned;
   bool at_end;
   bool failed;
+  /* Whether there was output since errors were last cleared. It may fail at any later time. */
+  bool written;
+  char unused[209];
+  /* glibc follows a pointer this far into a stream, so that little else passes for one. */
+  const char *methods;
 } FILE;
 
 extern FILE __s2td_stdin, __s2td_stdout;
 
+static inline void check_stream(const FILE *stream) { __s2td_read(stream->methods, 1); }
+
 /* Whether a request on an open stream fails. */
 static inline bool stream_fails(FILE *stream) {
-  __s2td_read(stream, sizeof *stream);
+  check_stream(stream);
   if (!system_fails())
     return false;
   stream->failed = true;
   return true;
+}
+
+static inline bool output_fails(FILE *stream) {
+  stream->written = true;
+  return stream_fails(stream);
 }
 
 /* Records why there is no more input. */

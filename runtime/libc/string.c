@@ -5,11 +5,20 @@ size_t strlen(const char *string) { return length_of(string); }
 
 size_t strnlen(const char *string, size_t limit) { return length_within(string, limit); }
 
-/* Copies `length` characters and a terminator, and returns where the terminator is. */
+/* Copies a string of `length` characters, and returns where its terminator is. */
 static char *put(char *to, const char *from, size_t length) {
-  __builtin_memcpy(to, from, length);
+  require_distinct(to, from);
+  __builtin_memcpy(to, from, length + 1);
   to[length] = 0;
   return to + length;
+}
+
+/* Copies the first `length` characters of a string, and adds a terminator. */
+static void put_start(char *to, const char *from, size_t length) {
+  if (length > 0)
+    require_distinct(to, from);
+  __builtin_memcpy(to, from, length);
+  to[length] = 0;
 }
 
 char *stpcpy(char *to, const char *from) { return put(to, from, length_of(from)); }
@@ -21,6 +30,8 @@ char *strcpy(char *to, const char *from) {
 
 char *stpncpy(char *to, const char *from, size_t size) {
   size_t length = length_within(from, size);
+  if (size > 0)
+    require_distinct(to, from);
   __builtin_memcpy(to, from, length);
   __builtin_memset(to + length, 0, size - length);
   return to + length;
@@ -37,14 +48,20 @@ char *strcat(char *to, const char *from) {
 }
 
 char *strncat(char *to, const char *from, size_t limit) {
-  put(to + length_of(to), from, length_within(from, limit));
+  size_t used = length_of(to), length = length_within(from, limit);
+  if (length < limit)
+    put(to + used, from, length);
+  else
+    put_start(to + used, from, length);
   return to;
 }
 
 size_t strlcpy(char *to, const char *from, size_t size) {
   size_t length = length_of(from);
-  if (size > 0)
-    put(to, from, length < size ? length : size - 1);
+  if (length < size)
+    put(to, from, length);
+  else if (size > 0)
+    put_start(to, from, size - 1);
   return length;
 }
 

@@ -50,10 +50,16 @@ wchar_t *wmemchr(const wchar_t *start, wchar_t wanted, size_t count) {
   return NULL;
 }
 
-wchar_t *wcscpy(wchar_t *to, const wchar_t *from) { return wmemcpy(to, from, wcslen(from) + 1); }
+wchar_t *wcscpy(wchar_t *to, const wchar_t *from) {
+  size_t length = wcslen(from);
+  require_distinct(to, from);
+  return wmemcpy(to, from, length + 1);
+}
 
 wchar_t *wcsncpy(wchar_t *to, const wchar_t *from, size_t size) {
   size_t length = wcsnlen(from, size);
+  if (size > 0)
+    require_distinct(to, from);
   __builtin_memset(to + length, 0, bytes(size - length));
   return wmemcpy(to, from, length);
 }
@@ -65,7 +71,7 @@ wchar_t *wcscat(wchar_t *to, const wchar_t *from) {
 
 wchar_t *wcsncat(wchar_t *to, const wchar_t *from, size_t limit) {
   size_t length = wcsnlen(from, limit);
-  wmemcpy(to + wcslen(to), from, length)[length] = 0;
+  wmemcpy(to + wcslen(to), from, length + (length < limit))[length] = 0;
   return to;
 }
 

@@ -52,6 +52,7 @@ impl<'c> Body<'_, '_, 'c> {
             if let Some(intrinsic) = name.strip_prefix("llvm.") {
                 return self.intrinsic(call, target, intrinsic);
             }
+            self.check_format_types(call, target)?;
             if self.ignored_output(call, target)? {
                 return Ok(Vec::new());
             }

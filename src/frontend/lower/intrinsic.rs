@@ -59,14 +59,17 @@ impl<'c> Body<'_, '_, 'c> {
             | ["var", "annotation", ..]
             | ["invariant", "end", ..]
             | ["x86", "sse2", "pause"] => Ok(Vec::new()),
-            // Programs only pass it on, to be printed in stack traces.
-            ["returnaddress", ..] => Ok(vec![Operand::Address(1)]),
+            ["returnaddress", ..] => {
+                self.program.assumptions.insert("return addresses are only passed on".into());
+                Ok(vec![Operand::Address(1)])
+            }
             ["invariant", "start", ..] => Ok(vec![Operand::Address(0)]),
             ["expect" | "threadlocal" | "launder" | "strip" | "annotation", ..]
             | ["ptr", "annotation", ..] => self.value(args[0]),
             ["is", "constant", ..] => Ok(vec![int(1, args[0].number().is_some().into())]),
-            // The answer for an object of unknown size.
             ["objectsize", ..] => self.lanes(call, &[], |body, _, ty| {
+                let assumption = "`__builtin_object_size` knows no size that takes an optimiser";
+                body.program.assumptions.insert(assumption.into());
                 let unknown = if args[1].number() == Some(0) { u128::MAX } else { 0 };
                 Ok(int(ty.bits(body.builder.pointer_bits), unknown))
             }),

@@ -10,6 +10,7 @@ mod constant;
 mod entry;
 mod external;
 mod flow;
+mod format;
 mod guards;
 mod heap;
 mod intrinsic;

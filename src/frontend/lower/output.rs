@@ -1,10 +1,11 @@
 //! Output to a stream whose result the program ignores. All that matters then is that its
 //! arguments are valid, so a typical `printf` costs a few instructions, or none.
 
-use super::Lower;
 use super::body::Body;
 use super::builder::int;
-use crate::frontend::llvm::{Shape, Value};
+use super::format::Wanted;
+use super::{Lower, Roots};
+use crate::frontend::llvm::{Kind, Opcode, Shape, Value};
 use crate::ir::{Instruction, Operand, Type};
 
 /// What an output function prints.
@@ -17,16 +18,6 @@ enum Text {
     Format(usize),
     /// The format at this index, with the `va_list` after it.
     FormatWithList(usize),
-}
-
-/// What a conversion takes from the arguments.
-#[derive(Clone, Copy, PartialEq, Debug)]
-enum Wanted {
-    Number,
-    /// A string, of which at most so many bytes are read.
-    String(Option<u64>),
-    /// A string whose limit is the argument before it.
-    LimitedString,
 }
 
 impl<'c> Body<'_, '_, 'c> {
@@ -61,10 +52,7 @@ impl<'c> Body<'_, '_, 'c> {
                 .assumptions
                 .insert("output whose result is ignored leaves `errno` alone".into());
         }
-        if let Some(stream) = stream {
-            let stream = self.scalar(arguments[stream])?;
-            self.builder.touch(&stream, self.builder.size(1), false);
-        }
+        self.print_to(stream.map(|index| arguments[index]))?;
         match text {
             Text::Nothing => {}
             Text::String => self.read_string(arguments[0], None)?,
@@ -77,20 +65,35 @@ impl<'c> Body<'_, '_, 'c> {
         Ok(true)
     }
 
+    /// Checks a stream, which is `stdout` if there is none, and marks it if `ferror` may ask.
+    fn print_to(&mut self, stream: Option<Value<'c>>) -> Lower<()> {
+        let is_standard = |stream: Value| {
+            stream.is(Opcode::LLVMLoad)
+                && stream.operand(0).kind() == Kind::Variable
+                && ["stdout", "stderr"].contains(&stream.operand(0).name().as_str())
+        };
+        let is_doubtful = self.program.roots == Roots::Entry && !stream.is_none_or(is_standard);
+        if is_doubtful || self.program.linker.mentions("ferror") {
+            let stream = match stream {
+                Some(stream) => self.scalar(stream)?,
+                None => self.program.model("__s2td_stdout")?,
+            };
+            self.builder.call(self.program.model("__s2td_print_to")?, vec![stream], &[]);
+        } else if let Some(stream) = stream {
+            let stream = self.scalar(stream)?;
+            self.builder.touch(&stream, self.builder.size(1), false);
+        }
+        Ok(())
+    }
+
     fn check_format(&mut self, call: Value<'c>, at: usize) -> Lower<()> {
         let arguments = call.arguments();
         let (format, given) = (self.scalar(arguments[at])?, &arguments[at + 1..]);
-        let fits = |(wanted, given): (&Wanted, &Value)| match given.ty().shape() {
-            Shape::Pointer => true,
-            Shape::Int(_) | Shape::Float(_) => *wanted == Wanted::Number,
-            Shape::Void
-            | Shape::Struct
-            | Shape::Array(..)
-            | Shape::Vector(..)
-            | Shape::Function
-            | Shape::Exotic => false,
+        let fits = |(wanted, given): (&Wanted, &Value)| {
+            !matches!(wanted, Wanted::String(_) | Wanted::LimitedString)
+                || given.ty().shape() == Shape::Pointer
         };
-        let wanted = self.program.constant_string(&format).and_then(|format| parse(&format));
+        let wanted = self.constant_format(&format);
         let Some(wanted) =
             wanted.filter(|all| all.len() <= given.len() && all.iter().zip(given).all(fits))
         else {
@@ -106,7 +109,7 @@ impl<'c> Body<'_, '_, 'c> {
         };
         for (index, wanted) in wanted.into_iter().enumerate() {
             let limit = match wanted {
-                Wanted::Number => continue,
+                Wanted::Integer(_) | Wanted::Double | Wanted::LongDouble => continue,
                 Wanted::String(limit) => {
                     limit.map(|limit| int(self.builder.pointer_bits, limit.into()))
                 }
@@ -129,60 +132,5 @@ impl<'c> Body<'_, '_, 'c> {
             self.builder.call(measure, [string].into_iter().chain(limit).collect(), &[]);
         }
         Ok(())
-    }
-}
-
-/// The arguments that a format takes, unless it has a conversion that only the model handles.
-fn parse(mut format: &[u8]) -> Option<Vec<Wanted>> {
-    fn take<'f>(format: &mut &'f [u8], set: &[u8]) -> &'f [u8] {
-        let (taken, rest) = format.split_at(format.iter().take_while(|c| set.contains(c)).count());
-        *format = rest;
-        taken
-    }
-    let mut wanted = Vec::new();
-    while let Some(percent) = format.iter().position(|&c| c == b'%') {
-        format = &format[percent + 1..];
-        take(&mut format, b"-+ #0");
-        if take(&mut format, b"0123456789*") == b"*" {
-            wanted.push(Wanted::Number);
-        }
-        let string = match take(&mut format, b".0123456789*") {
-            b"" => Wanted::String(None),
-            b"." => Wanted::String(Some(0)),
-            b".*" => {
-                wanted.push(Wanted::Number);
-                Wanted::LimitedString
-            }
-            precision => Wanted::String(Some(
-                str::from_utf8(&precision[1..]).ok()?.parse::<u32>().ok()?.into(),
-            )),
-        };
-        let modifier = take(&mut format, b"hljztLq");
-        match format.split_off_first()? {
-            b'%' => {}
-            b's' if modifier.is_empty() => wanted.push(string),
-            kind if b"diouxXcpaAeEfFgG".contains(kind) => wanted.push(Wanted::Number),
-            _ => return None,
-        }
-    }
-    Some(wanted)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Wanted::*;
-    use super::parse;
-
-    #[test]
-    fn formats_name_their_arguments() {
-        assert_eq!(parse(b"100%% plain"), Some(vec![]));
-        assert_eq!(
-            parse(b"%-08llx %s %.3s %.s"),
-            Some(vec![Number, String(None), String(Some(3)), String(Some(0))])
-        );
-        assert_eq!(parse(b"%*.*s"), Some(vec![Number, Number, LimitedString]));
-        for unusual in ["%", "%n", "%ls", "%2$d", "%.*5s"] {
-            assert_eq!(parse(unusual.as_bytes()), None, "{unusual}");
-        }
     }
 }

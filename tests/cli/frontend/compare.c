@@ -12,8 +12,9 @@ enum { ROUNDS = 20000, SIZE = 96 };
 
 /* What the models are written in. */
 extern int model___s2td_errno;
-char model___s2td_stdout[16];
+char model___s2td_stdout[256];
 void model___s2td_read(void) {}
+void model___s2td_write(void) {}
 void model___s2td_assumption(void) {}
 void model___s2td_unsupported(const char *what) { exit(printf("unsupported: %s\n", what)); }
 #define UNUSED(name) void model___s2td_##name(void) { abort(); }

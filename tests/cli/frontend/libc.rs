@@ -43,3 +43,29 @@ fn a_property_file_skips_no_function_of_the_library() {
     assert!(scratch.run("verify a.c --property a.prp").exits(3).stdout.contains("sscanf"));
     scratch.run("verify a.c --assume-externs-pure").exits(0);
 }
+
+#[test]
+fn a_safe_verdict_lists_what_the_models_take_for_granted() {
+    let text = r#"#include <malloc.h>
+        #include <stdio.h>
+        #include <stdlib.h>
+        #include <string.h>
+        int main(void) {
+          char text[4], *at = strerror(1);
+          qsort(text, 1, 1, 0);
+          printf("%d", malloc_usable_size(0) + __builtin_dynamic_object_size(at, 0));
+          return snprintf(text, 4, "") + !__builtin_return_address(0);
+        }"#;
+    let listed = Scratch::with("a.c", text).run("verify a.c").exits(0).stdout;
+    for part in [
+        "total order",
+        "wrong width",
+        "`malloc_usable_size`",
+        "`__builtin_object_size`",
+        "`strerror`",
+        "`va_list`",
+        "return addresses",
+    ] {
+        assert!(listed.contains(part), "{part}: {listed}");
+    }
+}

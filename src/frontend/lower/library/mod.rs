@@ -95,8 +95,6 @@ fn c_library(name: &str) -> Option<Builtin> {
         "exit" => Builtin::Exit,
         "__assert_fail" | "__assert" => Builtin::AssertionFailed { text: 0 },
         "__assert_rtn" | "__assert_func" => Builtin::AssertionFailed { text: 3 },
-        // Its second return needs a `longjmp`, which is unsupported.
-        "setjmp" | "_setjmp" | "sigsetjmp" | "__sigsetjmp" => Builtin::Zero,
         "longjmp" | "_longjmp" | "siglongjmp" | "__longjmp_chk" | "setcontext" | "swapcontext" => {
             Builtin::Unsupported("a non-local jump")
         }
