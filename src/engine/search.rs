@@ -19,10 +19,13 @@ const LONGEST_TURN: Duration = Duration::from_millis(256);
 pub const SOLO_ROUNDS: u32 = 4;
 /// Once a run has reached something that is not modelled, a bug is looked for in this many more.
 const LAST_ROUNDS: u32 = 8;
-/// About how many instructions the interpreter runs in a microsecond on a heap, and how many times
-/// as many it may run without one.
+/// About how many instructions the interpreter runs in a microsecond.
 const INSTRUCTIONS_PER_MICROSECOND: u64 = 40;
-const MAX_SPEED_UP: u32 = 16;
+/// Work is a poor measure of time. Beyond this head start, the exact search and the probe of a
+/// single run get at least so many times what the others take.
+const HEAD_START: Duration = Duration::from_millis(200);
+const EXACT_PART: f64 = 0.16;
+const SINGLE_RUN_PART: f64 = 2.0;
 /// A replay may take this many instructions for each predicate of the path that suggested it.
 const REPLAY_FUEL: u64 = 2000;
 
@@ -92,12 +95,7 @@ impl Search<'_> {
             let is_idle = search.exact.is_none()
                 && search.refinement.is_none()
                 && (search.probe.is_none() || turn == LONGEST_TURN && round > 3 * LAST_ROUNDS);
-            if verdict.is_some()
-                || is_idle
-                || rounds_left == 0
-                || search.worker.oracle.is_late()
-                || shared.is_decided.load(Ordering::Relaxed)
-            {
+            if verdict.is_some() || is_idle || rounds_left == 0 || search.is_over() {
                 return Some(search.conclude(verdict));
             }
             turn = LONGEST_TURN.min(2 * turn);
@@ -115,16 +113,47 @@ impl Search<'_> {
             true if round < SOLO_ROUNDS || self.refinement.is_none() => (turn / 4, turn * 3 / 4),
             true => (turn / 12, turn / 3),
         };
-        self.timed("probe", |search| search.probe(probing))
-            .or_else(|| self.timed("exact search", |search| search.unfold(unfolding)))
+        let is_single_run = |search: &Self| !search.reads_input && search.probe.is_some();
+        self.catch_up("probe", SINGLE_RUN_PART, is_single_run, |search| search.probe(probing))
+            .or_else(|| {
+                let is_running = |search: &Self| search.exact.is_some();
+                self.catch_up("exact search", EXACT_PART, is_running, |search| {
+                    search.unfold(unfolding)
+                })
+            })
             .or_else(|| self.timed("prover", |search| search.prove(2 * turn)))
     }
 
+    /// Takes one `turn`, and then more while the search `may` and has had less than its `part`.
+    fn catch_up(
+        &mut self,
+        name: &'static str,
+        part: f64,
+        may: impl Fn(&Self) -> bool,
+        turn: impl Fn(&mut Self) -> Option<Verdict>,
+    ) -> Option<Verdict> {
+        loop {
+            let verdict = self.timed(name, &turn);
+            let own = self.phases.iter().find(|phase| phase.0 == name)?.1;
+            let is_behind = own < (self.spent() - own).saturating_sub(HEAD_START).mul_f64(part);
+            if verdict.is_some() || !is_behind || !may(self) || self.is_over() {
+                return verdict;
+            }
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        self.worker.oracle.is_late() || self.shared.is_decided.load(Ordering::Relaxed)
+    }
+
+    fn spent(&self) -> Duration {
+        self.phases.iter().map(|phase| phase.1).sum()
+    }
+
     fn timed<T>(&mut self, name: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
-        let total = |search: &Self| search.phases.iter().map(|phase| phase.1).sum::<Duration>();
-        let (start, before) = (Instant::now(), total(self));
+        let (start, before) = (Instant::now(), self.spent());
         let result = work(self);
-        let spent = start.elapsed().saturating_sub(total(self) - before);
+        let spent = start.elapsed().saturating_sub(self.spent() - before);
         match self.phases.iter_mut().find(|phase| phase.0 == name) {
             Some(phase) => phase.1 += spent,
             None => self.phases.push((name, spent)),
@@ -134,13 +163,7 @@ impl Search<'_> {
 
     fn probe(&mut self, turn: Duration) -> Option<Verdict> {
         let probe = self.probe.as_mut()?;
-        let (start, budget) =
-            (Instant::now(), turn.as_micros() as u64 * INSTRUCTIONS_PER_MICROSECOND);
-        // Plain arithmetic runs far faster than that rate, and a single run may as well use the rest.
-        let repeats = if self.reads_input { 1 } else { MAX_SPEED_UP };
-        let bug = (0..repeats)
-            .take_while(|repeat| *repeat == 0 || start.elapsed() < turn)
-            .find_map(|_| probe.run(budget));
+        let bug = probe.run(turn.as_micros() as u64 * INSTRUCTIONS_PER_MICROSECOND);
         self.stuck = self.stuck.take().or_else(|| probe.stuck().cloned());
         self.probe.take_if(|probe| probe.is_exhausted());
         bug.map(Verdict::Unsafe)

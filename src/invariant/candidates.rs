@@ -49,6 +49,8 @@ impl Guess {
 /// A search for a solution, which can be put aside and taken up again.
 pub struct Candidates {
     guesses: Vec<Guess>,
+    /// What is tried if those fail. Most orders are of no use, and each costs Z3 time.
+    with_orders: Option<Vec<Guess>>,
     /// The clauses that may not hold yet, by their position.
     pending: BTreeSet<usize>,
 }
@@ -59,22 +61,28 @@ impl Candidates {
         if wanted.len() > MAX_RELATIONS {
             return None;
         }
-        let guess = |(relation, points): (&Term, BTreeSet<Point>)| {
+        let points = oracle.impatiently(|oracle| sample(clauses, wanted.len(), oracle));
+        let guess = |relation: &Term, points: &BTreeSet<Point>, mut candidates: Vec<Term>| {
             let symbols = relation.symbols().to_vec();
-            let sources =
-                [equations(&symbols, &points), orders(&symbols), asserted(clauses, relation)];
-            let mut candidates = sources.concat();
             candidates.sort();
             candidates.dedup();
             candidates.retain(|candidate| {
                 points.iter().all(|point| value(candidate, &symbols, point) != Big::ZERO)
             });
-            tracing::debug!("candidates for {relation:?}: {candidates:?}");
             Guess { symbols, candidates }
         };
-        let points = oracle.impatiently(|oracle| sample(clauses, wanted.len(), oracle));
-        let guesses = wanted.iter().zip(points).map(guess).collect();
-        Some(Candidates { guesses, pending: (0..clauses.len()).collect() })
+        let (mut guesses, mut with_orders) = (Vec::new(), Vec::new());
+        for (relation, points) in wanted.iter().zip(&points) {
+            let few = [equations(relation.symbols(), points), asserted(clauses, relation)].concat();
+            tracing::debug!("candidates for {relation:?}: {few:?}");
+            guesses.push(guess(relation, points, few.clone()));
+            with_orders.push(guess(relation, points, [few, orders(relation.symbols())].concat()));
+        }
+        Some(Candidates {
+            guesses,
+            with_orders: Some(with_orders),
+            pending: (0..clauses.len()).collect(),
+        })
     }
 
     /// Goes on for about `time`.
@@ -96,7 +104,9 @@ impl Candidates {
         }
         let mut errors = clauses.iter().filter(|clause| clause.head == Term::FALSE);
         if !errors.all(|clause| oracle.solve(&given(clause, &self.guesses)).is_unsatisfiable()) {
-            return Solution::Hopeless;
+            let Some(guesses) = self.with_orders.take() else { return Solution::Hopeless };
+            (self.guesses, self.pending) = (guesses, (0..clauses.len()).collect());
+            return self.run(clauses, time.saturating_sub(start.elapsed()), oracle);
         }
         let lemma = |guess: &Guess| Term::all(guess.candidates.iter().cloned());
         Solution::Found(self.guesses.iter().map(lemma).collect())
