@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use super::polynomials::equations;
-use super::samples::{Point, sample, value};
+use super::samples::{sample, value};
 use crate::smt::horn::{Clause, Solution};
 use crate::smt::{Answer, Big, Facts, Oracle, Symbol, Term};
 
@@ -23,6 +23,12 @@ struct Guess {
 }
 
 impl Guess {
+    fn new(symbols: &[Symbol], mut candidates: Vec<Term>) -> Self {
+        candidates.sort();
+        candidates.dedup();
+        Guess { symbols: symbols.to_vec(), candidates }
+    }
+
     fn at(&self, candidate: &Term, args: &[Term]) -> Term {
         candidate.substitute(&mut |symbol| {
             self.symbols.binary_search(&symbol).map_or(Term::ZERO, |index| args[index].clone())
@@ -62,21 +68,19 @@ impl Candidates {
             return None;
         }
         let points = oracle.impatiently(|oracle| sample(clauses, wanted.len(), oracle));
-        let guess = |relation: &Term, points: &BTreeSet<Point>, mut candidates: Vec<Term>| {
-            let symbols = relation.symbols().to_vec();
-            candidates.sort();
-            candidates.dedup();
-            candidates.retain(|candidate| {
-                points.iter().all(|point| value(candidate, &symbols, point) != Big::ZERO)
-            });
-            Guess { symbols, candidates }
-        };
         let (mut guesses, mut with_orders) = (Vec::new(), Vec::new());
         for (relation, points) in wanted.iter().zip(&points) {
-            let few = [equations(relation.symbols(), points), asserted(clauses, relation)].concat();
+            let symbols = relation.symbols();
+            let holding = |mut candidates: Vec<Term>| {
+                candidates.retain(|candidate| {
+                    points.iter().all(|point| value(candidate, symbols, point) != Big::ZERO)
+                });
+                candidates
+            };
+            let few = holding([equations(symbols, points), asserted(clauses, relation)].concat());
             tracing::debug!("candidates for {relation:?}: {few:?}");
-            guesses.push(guess(relation, points, few.clone()));
-            with_orders.push(guess(relation, points, [few, orders(relation.symbols())].concat()));
+            guesses.push(Guess::new(symbols, few.clone()));
+            with_orders.push(Guess::new(symbols, [few, holding(orders(symbols))].concat()));
         }
         Some(Candidates {
             guesses,

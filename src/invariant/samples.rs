@@ -17,6 +17,8 @@ const MAX_POINTS: usize = 800;
 /// How often a clause is tried in all, and how many of those tries may go to Z3.
 const MAX_TRIES: usize = 40_000;
 const MAX_QUERIES: u64 = 150;
+/// Looking through so many points for a match counts as one try.
+const POINTS_A_TRY: usize = 16;
 
 /// Values for a relation's arguments.
 pub type Point = Vec<Big>;
@@ -92,7 +94,7 @@ impl Sampler<'_> {
     /// Runs `clause` on the first points that fit its other `premises`.
     fn join(&mut self, clause: &Clause, premises: &[(usize, &[Term])], values: Values) {
         let matched = premises.iter().try_fold(values, |values, (id, args)| {
-            self.tries += self.points[*id].len() / 16;
+            self.tries += self.points[*id].len() / POINTS_A_TRY;
             self.points[*id].iter().find_map(|point| bind(&values, args, point))
         });
         matched.and_then(|values| self.derive(clause, values));

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::chc::FunctionId;
-use crate::smt::{Big, Facts, Sort, Term, power_of_two};
+use crate::smt::{Facts, Sort, Term, power_of_two};
 
 /// A name for a block. Global `i` has index `i`; one of depth `d > 0` is bound by the shape
 /// predicate nested `d` deep.
@@ -65,8 +65,9 @@ impl Int {
     /// Whether `other`, which is as wide, has the same bits.
     pub fn equals(&self, other: &Int, facts: &Facts) -> Term {
         let difference = self.term.minus(&other.term);
-        let (range, limit) = (facts.bounds(&difference), power_of_two(self.bits.into()) - Big::ONE);
-        if self.bits == 0 || (range.at_most(&limit) && range.at_least(&-limit)) {
+        if self.bits == 0
+            || facts.bounds(&difference).is_smaller_than(&power_of_two(self.bits.into()))
+        {
             return difference.is_zero();
         }
         if difference.constant().is_some() {

@@ -35,10 +35,6 @@ fn zero_part(atom: &Term) -> Option<&Term> {
 /// strictly between `-m` and `m`, it is enough that it is such a sum modulo `m`.
 fn is_zero(term: &Term, known: &[Term]) -> bool {
     let zeros = || known.iter().filter_map(zero_part);
-    let is_small = |modulus: &Big| {
-        let (range, limit) = (term.range(), modulus - Big::ONE);
-        range.at_most(&limit) && range.at_least(&-limit)
-    };
     let is_multiple = |modulus: &Big| {
         let zeros: Vec<Term> = zeros().map(|zero| zero.unwrapped(modulus)).collect();
         let rest = remainder(term.unwrapped(modulus), &zeros);
@@ -50,7 +46,7 @@ fn is_zero(term: &Term, known: &[Term]) -> bool {
             .1
             .iter()
             .filter_map(|part| modulus(&part.0))
-            .filter(|m| is_small(m))
+            .filter(|modulus| term.range().is_smaller_than(modulus))
             .any(is_multiple)
 }
 

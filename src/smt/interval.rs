@@ -42,6 +42,12 @@ impl Interval {
         self.high.as_ref().is_some_and(|high| high <= value)
     }
 
+    /// Whether every member lies strictly between `-limit` and `limit`, so that 0 is the only
+    /// multiple of `limit` among them.
+    pub fn is_smaller_than(&self, limit: &Big) -> bool {
+        self.ends().is_some_and(|(low, high)| -limit < *low && high < limit)
+    }
+
     pub fn contains(&self, value: &Big) -> bool {
         self.low.as_ref().is_none_or(|low| low <= value)
             && self.high.as_ref().is_none_or(|high| value <= high)

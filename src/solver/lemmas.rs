@@ -24,9 +24,8 @@ pub struct Conjecture {
     /// Guessing goes the same way each time, so it is done once: before this attempt of Spacer.
     guess_before: Option<u32>,
     candidates: Option<Candidates>,
-    /// The time that it has saved up, and the time that its next try needs.
+    /// The time that it has saved up for Spacer's next try.
     saved: Duration,
-    needed: Duration,
 }
 
 /// Collects the obligations that the unknown relations have to meet.
@@ -85,7 +84,6 @@ impl Conjecture {
             asks_spacer,
             candidates: None,
             saved: FIRST_TRY,
-            needed: FIRST_TRY,
         })
     }
 
@@ -105,11 +103,12 @@ impl Conjecture {
             return Some(Ending::Failed);
         }
         self.saved += share;
-        if self.saved < self.needed {
+        let needed = FIRST_TRY.saturating_mul(2u32.saturating_pow(self.attempts));
+        if self.saved < needed {
             return None;
         }
-        let patience = oracle.time_left().min(self.needed);
-        (self.saved, self.needed) = (Duration::ZERO, 2 * self.needed);
+        let patience = oracle.time_left().min(needed);
+        self.saved = Duration::ZERO;
         self.attempts += 1;
         match solve(&self.clauses, &self.wanted(), patience, self.attempts - 1) {
             Solution::Found(lemmas) => Some(self.closed_by(lemmas)),
