@@ -9,7 +9,7 @@ use std::{env, fs};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const MODELS: &str = "runtime/libc";
+const MODELS: [&str; 2] = ["runtime/libc", "runtime/contracts"];
 
 /// As for the user's files, no pass runs. A model includes no header of the system's.
 const MODEL_FLAGS: &str = "-std=c17 -ffreestanding -nostdlibinc -fwrapv -fno-strict-aliasing \
@@ -21,7 +21,7 @@ const COMPONENTS: [&str; 6] = ["core", "irreader", "bitreader", "bitwriter", "an
 
 fn main() -> Result<()> {
     println!("cargo:rerun-if-changed=build.rs");
-    println!("cargo:rerun-if-changed={MODELS}");
+    MODELS.iter().for_each(|folder| println!("cargo:rerun-if-changed={folder}"));
     if let Ok(libdir) = pkg_config::get_variable("z3", "libdir") {
         println!("cargo:rustc-link-arg=-Wl,-rpath,{libdir}");
     }
@@ -79,7 +79,7 @@ fn link_llvm(config: &Path) -> Result<()> {
 /// Writes the table that `src/frontend/models.rs` includes.
 fn embed_models(tools: &Path, out: &Path) -> Result<()> {
     let mut sources = Vec::new();
-    for entry in fs::read_dir(MODELS)? {
+    for entry in fs::read_dir(MODELS[0])?.chain(fs::read_dir(MODELS[1])?) {
         sources.extend(Some(entry?.path()).filter(|path| path.extension() == Some("c".as_ref())));
     }
     sources.sort();

@@ -21,6 +21,15 @@ pub struct Checks {
     pub overflow: bool,
     /// Unchecked, runs that divide by zero do not count, and a safe verdict says so.
     pub division: bool,
+    /// A value that was never written decides a branch or an address, or leaves the program.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub uninit: bool,
+    /// Undefined behaviour that no other check covers, such as a misaligned access.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub undefined: bool,
+    /// A descriptor or a directory that is lost while open, or used after it is closed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub handles: bool,
 }
 
 impl Checks {
@@ -32,19 +41,15 @@ impl Checks {
         cleanup: false,
         overflow: false,
         division: false,
+        uninit: false,
+        undefined: false,
+        handles: false,
     };
 }
 
 impl Default for Checks {
     fn default() -> Self {
-        Checks {
-            assertions: true,
-            memory: true,
-            leaks: true,
-            cleanup: false,
-            overflow: false,
-            division: true,
-        }
+        Checks { assertions: true, memory: true, leaks: true, division: true, ..Checks::NONE }
     }
 }
 
@@ -70,6 +75,18 @@ pub enum Kind {
     UnfreedMemory,
     SignedOverflow,
     DivisionByZero,
+    UninitializedValue,
+    InvalidShift,
+    MisalignedAccess,
+    InvalidConversion,
+    InvalidArrayLength,
+    MemberOverrun,
+    InvalidValue,
+    InvalidOffset,
+    WrongLayout,
+    BrokenPromise,
+    HandleLeak,
+    UseAfterClose,
 }
 
 impl Kind {
@@ -107,6 +124,17 @@ impl Kind {
             Kind::UnfreedMemory => ("valid-memcleanup", checks.cleanup),
             Kind::SignedOverflow => ("no-overflow", checks.overflow),
             Kind::DivisionByZero => ("division-by-zero", checks.division),
+            Kind::UninitializedValue => ("uninit", checks.uninit),
+            Kind::InvalidShift
+            | Kind::MisalignedAccess
+            | Kind::InvalidConversion
+            | Kind::InvalidArrayLength
+            | Kind::MemberOverrun
+            | Kind::InvalidValue
+            | Kind::InvalidOffset
+            | Kind::WrongLayout
+            | Kind::BrokenPromise => ("undefined", checks.undefined),
+            Kind::HandleLeak | Kind::UseAfterClose => ("handles", checks.handles),
         }
     }
 }

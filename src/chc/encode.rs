@@ -230,7 +230,7 @@ impl<'a> Encoder<'a> {
                 let held = self.holders.iter().map(|reg| scope.read(&Operand::Reg(*reg)));
                 Tail::Stop(held.filter(|value| matches!(value, Operand::Reg(_))).collect())
             }
-            Terminator::Fail { .. } => Tail::Fail,
+            Terminator::Fail { kind, .. } => Tail::Fail(*kind),
             Terminator::Unsupported { what } => Tail::Unsupported(what.clone()),
         }
     }

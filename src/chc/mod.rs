@@ -12,10 +12,11 @@ mod scope;
 mod tail_calls;
 
 pub use crate::ir::{
-    Allocator, BinaryOp, Comparison, Expression, FunctionId, Global, GlobalId, InputKind,
-    Instruction as Atom, OffsetHint, Operand, RecordId, Reg, Site, Source, Storage, Type,
+    Allocator, BinaryOp, Comparison, Dimension, Effect, Expression, FunctionId, Global, GlobalId,
+    InputKind, Instruction as Atom, OffsetHint, Operand, RecordId, Reg, Site, Source, Storage,
+    Type,
 };
-use crate::property::Checks;
+use crate::property::{Checks, Kind};
 use crate::smt::Big;
 pub use encode::encode;
 
@@ -116,7 +117,7 @@ pub enum Tail {
     Stop(Vec<Operand>),
     /// A loop that does nothing, for ever.
     Idle,
-    Fail,
+    Fail(Kind),
     Unsupported(String),
 }
 
@@ -157,7 +158,7 @@ impl Tail {
             Tail::Cases { value, .. } => vec![value],
             Tail::Call { callee, args, .. } => args.iter().chain([callee]).collect(),
             Tail::Return(values) | Tail::Stop(values) => values.iter().collect(),
-            Tail::Goto(_) | Tail::Idle | Tail::Fail | Tail::Unsupported(_) => Vec::new(),
+            Tail::Goto(_) | Tail::Idle | Tail::Fail(_) | Tail::Unsupported(_) => Vec::new(),
         };
         own.into_iter().chain(self.instances().into_iter().flat_map(|next| &next.args)).collect()
     }
@@ -169,7 +170,7 @@ impl Tail {
             Tail::Cases { cases, otherwise, .. } => {
                 cases.iter().map(|case| &case.1).chain([otherwise]).collect()
             }
-            Tail::Return(_) | Tail::Stop(_) | Tail::Idle | Tail::Fail | Tail::Unsupported(_) => {
+            Tail::Return(_) | Tail::Stop(_) | Tail::Idle | Tail::Fail(_) | Tail::Unsupported(_) => {
                 Vec::new()
             }
         }

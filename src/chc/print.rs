@@ -127,7 +127,7 @@ impl Writer<'_> {
                 self.line(path, "the run ends ∧ ε = ok    or a block is left ∧ ε = leak")
             }
             Tail::Idle => self.line(path, "the run never ends    or a block is lost ∧ ε = leak"),
-            Tail::Fail => self.line(path, "ε = assertion"),
+            Tail::Fail(kind) => self.line(path, &format!("ε = {}", kind.name())),
             Tail::Unsupported(what) => self.line(path, &format!("ε = unsupported({what})")),
         }
     }
@@ -193,13 +193,18 @@ impl Writer<'_> {
                 format!("{result} ↦ {place}[{args}]{}", if *zeroed { "{0…}" } else { "" })
             }
             Atom::Free { .. } => release(format!("DEL({args})")),
-            Atom::BlockSize { .. } => release(format!("{result} = size({args})")),
+            Atom::Measure { dimension, .. } => {
+                release(format!("{result} = {}({args})", format!("{dimension:?}").to_lowercase()))
+            }
             Atom::Release { .. } => format!("END({args})"),
             Atom::Load { pointer, .. } => access(format!("LD({args}, {result})"), pointer),
             Atom::Store { pointer, .. } => access(format!("ST({args})"), pointer),
             Atom::Copy { to, from, .. } => access(access(format!("COPY({args})"), from), to),
             Atom::Fill { to, .. } => access(format!("FILL({args})"), to),
             Atom::Touch { pointer, .. } => access(format!("TOUCH({args})"), pointer),
+            Atom::Use(_) => format!("USE({args})"),
+            Atom::IsStored { .. } => format!("{result} = stored({args})"),
+            Atom::Primitive { op, .. } => format!("{result} = {op:?}({args})"),
             Atom::Call { .. } => format!("call({args})"),
         }
     }
@@ -209,6 +214,7 @@ impl Writer<'_> {
             format!("{} {sign} {}", self.operand(left), self.operand(right))
         };
         match expression {
+            Expression::ByContract => "contracts".into(),
             Expression::Copy(value) => self.operand(value),
             Expression::Binary { op, left, right, no_signed_wrap } => {
                 infix(left, sign(*op), right) + if *no_signed_wrap { " (signed)" } else { "" }

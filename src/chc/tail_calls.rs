@@ -71,7 +71,7 @@ fn only_returns(predicates: &[Predicate], then: &Instance, functions: &[Function
             | Tail::Call { .. }
             | Tail::Stop(_)
             | Tail::Idle
-            | Tail::Fail
+            | Tail::Fail(_)
             | Tail::Unsupported(_) => return false,
         }
     }

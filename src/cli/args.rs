@@ -176,6 +176,11 @@ pub enum Check {
     Leaks,
     Cleanup,
     Overflow,
+    Uninit,
+    Undefined,
+    Handles,
+    /// Every check but `cleanup`
+    All,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -101,13 +101,17 @@ pub fn checks(list: &[Check]) -> Checks {
     if list.is_empty() {
         return Checks::default();
     }
+    let has = |check| list.contains(&check) || list.contains(&Check::All);
     Checks {
-        assertions: list.contains(&Check::Assertions),
-        memory: list.contains(&Check::Memory),
-        leaks: list.contains(&Check::Leaks),
+        assertions: has(Check::Assertions),
+        memory: has(Check::Memory),
+        leaks: has(Check::Leaks),
         cleanup: list.contains(&Check::Cleanup),
-        overflow: list.contains(&Check::Overflow),
+        overflow: has(Check::Overflow),
         division: true,
+        uninit: has(Check::Uninit),
+        undefined: has(Check::Undefined),
+        handles: has(Check::Handles),
     }
 }
 

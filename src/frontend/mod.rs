@@ -1,5 +1,6 @@
 //! Turns source files and bitcode into a core program. The only module that knows LLVM.
 
+mod clang;
 mod compile;
 mod error;
 mod header;

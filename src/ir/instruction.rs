@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{FunctionId, GlobalId, Label, RecordId, Reg, Register, Type};
+use super::{FunctionId, GlobalId, Label, Primitive, RecordId, Reg, Register, Type};
+use crate::property::Kind;
 
 /// What an instruction reads.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -91,19 +92,33 @@ pub enum Instruction {
         byte: Operand,
         length: Operand,
     },
-    /// Checks that `length` bytes may be read, and changes nothing. With `write`, checks that they
-    /// may be written, and makes them indeterminate, like new memory.
+    /// Checks `length` bytes, and does to them what `effect` says. A length of zero checks nothing.
     Touch {
         pointer: Operand,
         length: Operand,
-        write: bool,
+        effect: Effect,
     },
-    /// The size of the live heap block that `pointer` starts. Fails exactly where `free` of a
-    /// non-null pointer would.
-    BlockSize {
+    /// The value leaves the program. Under the `uninit` check, all of its bits must have been set.
+    Use(Operand),
+    /// What the live heap block that `pointer` starts was allocated with. Fails exactly where
+    /// `free` of a non-null pointer would.
+    Measure {
         dst: Reg,
         pointer: Operand,
         allocator: Allocator,
+        dimension: Dimension,
+    },
+    /// One bit: whether some live, writable block holds the integer `value` at an offset that is
+    /// a multiple of its size.
+    IsStored {
+        dst: Reg,
+        value: Operand,
+    },
+    /// A step of a contract, which only the prover follows: see [`Expression::ByContract`].
+    Primitive {
+        results: Vec<Reg>,
+        op: Primitive,
+        args: Vec<Operand>,
     },
     /// Results that the callee does not give are undefined.
     Call {
@@ -113,11 +128,35 @@ pub enum Instruction {
     },
 }
 
+/// What [`Instruction::Touch`] does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// The bytes may be read.
+    Read,
+    /// They are read and leave the program, so under the `uninit` check they must have been set.
+    Output,
+    /// They are written, with any values.
+    Input,
+    /// They are written, and become indeterminate like new memory.
+    Clear,
+    /// A pointer moves over them. Unless they are in its live block, that is an invalid offset.
+    Span,
+}
+
+/// What [`Instruction::Measure`] gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dimension {
+    Size,
+    Alignment,
+}
+
 /// A value computed from operands alone.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     /// Also a cast between a pointer and an integer of the same width.
     Copy(Operand),
+    /// One bit: whether library functions are replaced by their contracts. It is 0 in every run.
+    ByContract,
     /// With `no_signed_wrap`, a result that does not fit the signed type is a signed overflow.
     /// Only `Add`, `Sub`, `Mul` and `Shl` carry it; for `Shl` the result is `left * 2^right`.
     Binary {
@@ -301,6 +340,9 @@ pub enum Allocator {
     Malloc,
     New,
     NewArray,
+    /// The forms of `new` and `new[]` that take an alignment.
+    AlignedNew,
+    AlignedNewArray,
     Rust,
     Stream,
 }
@@ -322,8 +364,9 @@ pub enum Terminator {
     Return(Vec<Operand>),
     /// The program ends, by `exit` or `abort`. No frame ends.
     Stop,
-    /// A failed assertion. Lowered to `Stop` when assertions are not checked.
+    /// A violation. A failed assertion is lowered to `Stop` when assertions are not checked.
     Fail {
+        kind: Kind,
         message: String,
     },
     /// Something that is not modelled: the verdict is unknown if this is reachable.
@@ -399,14 +442,18 @@ macro_rules! operands {
                     [base].into_iter().chain(indices.$iter().map(|(index, _)| index)).collect()
                 }
                 Expression::Float { args, .. } => args.$iter().collect(),
+                Expression::ByContract => Vec::new(),
             },
+            Instruction::Primitive { args, .. } => args.$iter().collect(),
             Instruction::Input { .. } => Vec::new(),
             Instruction::Assume(operand)
             | Instruction::Allocate { size: operand, .. }
             | Instruction::Free { pointer: operand, .. }
             | Instruction::Release { pointer: operand, .. }
             | Instruction::Load { pointer: operand, .. }
-            | Instruction::BlockSize { pointer: operand, .. } => vec![operand],
+            | Instruction::Use(operand)
+            | Instruction::IsStored { value: operand, .. }
+            | Instruction::Measure { pointer: operand, .. } => vec![operand],
             Instruction::Store { pointer, value, .. } => vec![pointer, value],
             Instruction::Touch { pointer, length, .. } => vec![pointer, length],
             Instruction::Copy { to, from, length, .. } => vec![to, from, length],
@@ -426,9 +473,11 @@ macro_rules! results {
             | Instruction::Input { dst, .. }
             | Instruction::Allocate { dst, .. }
             | Instruction::Load { dst, .. }
-            | Instruction::BlockSize { dst, .. } => $one(dst),
-            Instruction::Call { results, .. } => results,
+            | Instruction::IsStored { dst, .. }
+            | Instruction::Measure { dst, .. } => $one(dst),
+            Instruction::Call { results, .. } | Instruction::Primitive { results, .. } => results,
             Instruction::Assume(_)
+            | Instruction::Use(_)
             | Instruction::Free { .. }
             | Instruction::Release { .. }
             | Instruction::Store { .. }

@@ -9,11 +9,13 @@ pub mod arithmetic;
 pub mod graph;
 mod instruction;
 pub mod liveness;
+mod primitive;
 #[cfg(test)]
 mod print;
 mod source;
 
 pub use instruction::*;
+pub use primitive::Primitive;
 pub use source::*;
 
 /// Declares an index into one of the program's tables.

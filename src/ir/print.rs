@@ -115,15 +115,18 @@ impl Printer<'_> {
             Instruction::Copy { may_overlap: false, .. } => "copy".into(),
             Instruction::Copy { may_overlap: true, .. } => "move".into(),
             Instruction::Fill { .. } => "fill".into(),
-            Instruction::Touch { write: false, .. } => "read".into(),
-            Instruction::Touch { write: true, .. } => "write".into(),
-            Instruction::BlockSize { .. } => "size of".into(),
+            Instruction::Touch { effect, .. } => format!("{effect:?}").to_lowercase(),
+            Instruction::Use(_) => "use".into(),
+            Instruction::Measure { dimension, .. } => format!("{dimension:?} of").to_lowercase(),
+            Instruction::IsStored { .. } => "is stored".into(),
+            Instruction::Primitive { op, .. } => format!("{op:?}").to_lowercase(),
         };
         format!("{name} {operands}")
     }
 
     fn expression(&self, expression: &Expression, operands: String) -> String {
         match expression {
+            Expression::ByContract => "by contract".into(),
             Expression::Copy(_) => operands,
             Expression::Binary { op, no_signed_wrap: false, .. } => format!("{op:?} {operands}"),
             Expression::Binary { op, no_signed_wrap: true, .. } => {
@@ -174,7 +177,7 @@ impl Printer<'_> {
             }
             Terminator::Return(_) => format!("return {operands}").trim_end().into(),
             Terminator::Stop => "stop".into(),
-            Terminator::Fail { message } => format!("fail: {message}"),
+            Terminator::Fail { message, .. } => format!("fail: {message}"),
             Terminator::Unsupported { what } => format!("unsupported: {what}"),
         }
     }

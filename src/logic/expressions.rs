@@ -64,6 +64,7 @@ impl Machine<'_, '_> {
         let bit = |formula: Term| Value::Int(Int::new(formula, 1, false));
         Ok(match expression {
             Expression::Copy(operand) => self.read(operand),
+            Expression::ByContract => bit(Term::FALSE),
             Expression::Binary { op, left, right, no_signed_wrap } => {
                 let (a, b) = (self.inspect(left)?, self.inspect(right)?);
                 if !(*no_signed_wrap && self.system.checks.overflow)

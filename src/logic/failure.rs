@@ -1,5 +1,7 @@
 //! What can go wrong on a branch.
 
+use crate::property::Kind;
+
 /// The error status of a branch.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Failure {
@@ -11,7 +13,15 @@ pub enum Failure {
     Overflow,
     DivisionByZero,
     Call,
+    /// Any other kind that the front end has made a branch for.
+    Other(Kind),
     Unsupported(String),
+}
+
+impl Failure {
+    pub(super) fn of(kind: Kind) -> Self {
+        if kind == Kind::Assertion { Failure::Assertion } else { Failure::Other(kind) }
+    }
 }
 
 impl std::fmt::Display for Failure {
@@ -25,6 +35,7 @@ impl std::fmt::Display for Failure {
             Failure::Overflow => "a signed overflow",
             Failure::DivisionByZero => "a division by zero",
             Failure::Call => "a call through an invalid pointer",
+            Failure::Other(kind) => return write!(f, "a violation of the kind {}", kind.name()),
             Failure::Unsupported(what) => what,
         })
     }

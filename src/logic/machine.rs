@@ -81,10 +81,13 @@ impl Machine<'_, '_> {
                 self.copy(to, from, length, *may_overlap)?
             }
             Atom::Fill { to, byte, length } => self.fill(to, byte, length)?,
-            Atom::Touch { pointer, length, write } => self.touch(pointer, length, *write)?,
-            Atom::BlockSize { pointer, allocator, .. } => {
-                result = Some(self.block_size(pointer, *allocator)?)
+            Atom::Touch { pointer, length, effect } => self.touch(pointer, length, *effect)?,
+            Atom::Use(_) => {}
+            Atom::Measure { pointer, allocator, dimension, .. } => {
+                result = Some(self.measure(pointer, *allocator, *dimension)?)
             }
+            Atom::IsStored { .. } => result = Some(Value::Int(self.state.pure.fresh_int(1, false))),
+            Atom::Primitive { .. } => return Err(Halt::Fail(Failure::Call)),
             Atom::Call { .. } => return Err(Halt::Fail(Failure::Call)),
         }
         self.grant(predicate)?;
@@ -162,7 +165,7 @@ impl Machine<'_, '_> {
                 self.system.checks.cleanup,
             ),
             Tail::Idle => self.finish(self.frame().values.clone(), false),
-            Tail::Fail => Err(Halt::Fail(Failure::Assertion)),
+            Tail::Fail(kind) => Err(Halt::Fail(Failure::of(*kind))),
             Tail::Unsupported(what) => Err(Halt::Fail(Failure::Unsupported(what.clone()))),
         }
     }

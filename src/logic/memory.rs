@@ -7,7 +7,7 @@ use super::machine::Machine;
 use super::{
     Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Int, Piece, Value, Write,
 };
-use crate::chc::{Allocator, Operand, Site, Storage, Type};
+use crate::chc::{Allocator, Dimension, Effect, Operand, Site, Storage, Type};
 use crate::smt::{Big, Term};
 
 /// A pointer at one of so few offsets is taken to be at each in turn, and so stays a field.
@@ -119,9 +119,18 @@ impl Machine<'_, '_> {
         }
     }
 
-    pub(super) fn block_size(&mut self, pointer: &Operand, allocator: Allocator) -> Attempt<Value> {
-        let id = self.owned(pointer, allocator)?.ok_or(Halt::Fail(Failure::Free))?;
-        Ok(Value::Int(Int::new(self.live(id)?.size.clone(), self.system.pointer_bits, false)))
+    pub(super) fn measure(
+        &mut self,
+        pointer: &Operand,
+        allocator: Allocator,
+        dimension: Dimension,
+    ) -> Attempt<Value> {
+        let block = self.live(self.owned(pointer, allocator)?.ok_or(Halt::Fail(Failure::Free))?)?;
+        let number = match dimension {
+            Dimension::Size => block.size.clone(),
+            Dimension::Alignment => Term::int(block.align),
+        };
+        Ok(Value::Int(Int::new(number, self.system.pointer_bits, false)))
     }
 
     /// Ends stack blocks. A formula that has forgotten which would keep a dead block alive, so
@@ -230,8 +239,9 @@ impl Machine<'_, '_> {
         &mut self,
         pointer: &Operand,
         length: &Operand,
-        write: bool,
+        effect: Effect,
     ) -> Attempt<()> {
+        let write = matches!(effect, Effect::Input | Effect::Clear);
         let Some(length) = self.extent(length)? else { return Ok(()) };
         let access = self.access(pointer, length, write)?;
         if write { self.write(access, Piece::ANY) } else { Ok(()) }

@@ -89,7 +89,7 @@ impl Logic<'_> {
                 let values = read(&mut state, values);
                 vec![exit(&state, Vec::new(), values)]
             }
-            Tail::Stop(_) | Tail::Idle | Tail::Fail | Tail::Unsupported(_) => Vec::new(),
+            Tail::Stop(_) | Tail::Idle | Tail::Fail(_) | Tail::Unsupported(_) => Vec::new(),
         }
     }
 }

@@ -102,5 +102,65 @@ fn parts(kind: Kind) -> [&'static str; 3] {
             "return total / count;",
             "Handle the zero case first.",
         ],
+        Kind::UninitializedValue => [
+            "A value that was never written decides a branch or an address, or leaves the program.",
+            "int sum;\nsum += 1;\nprintf(\"%d\", sum);",
+            "Give it a value on every path. Copying such a value is no violation.",
+        ],
+        Kind::InvalidShift => [
+            "A shift amount is negative, or not below the width of the type.",
+            "unsigned mask = 1u << 32;",
+            "Test the amount first, or shift a wider type.",
+        ],
+        Kind::MisalignedAccess => [
+            "Memory is read or written at an address that its type does not allow.",
+            "int n = *(int *)(bytes + 1);",
+            "Copy the bytes with memcpy, or in Rust use read_unaligned.",
+        ],
+        Kind::InvalidConversion => [
+            "A floating-point number is converted to an integer type that cannot hold it.",
+            "int n = (int)1e10;",
+            "Compare it with the limits of the type first, and rule out NaN.",
+        ],
+        Kind::InvalidArrayLength => [
+            "A variable-length array has a length below 1.",
+            "int n = 0, numbers[n];",
+            "Handle the empty case before the declaration.",
+        ],
+        Kind::MemberOverrun => [
+            "A copy or a fill starts in one member of a struct, and goes on into the next.",
+            "memcpy(account.name, text, sizeof account);",
+            "Use the size of the member. To write several, start from a pointer to the struct.",
+        ],
+        Kind::InvalidValue => [
+            "A value is not one that its type allows.",
+            "let flag: bool = unsafe { transmute(2u8) };",
+            "Check the bits before they get the type, as try_from and char::from_u32 do.",
+        ],
+        Kind::InvalidOffset => [
+            "Pointer arithmetic that must stay inside a live block leaves it.",
+            "let far = unsafe { cells.as_ptr().add(1000) };",
+            "Check the distance first, or use wrapping_add.",
+        ],
+        Kind::WrongLayout => [
+            "A block goes back to Rust's allocator with another size or alignment than it has.",
+            "drop(unsafe { Vec::from_raw_parts(start, length, wrong_capacity) });",
+            "Keep the layout that the block was allocated with, and give that one back.",
+        ],
+        Kind::BrokenPromise => [
+            "Something that the compiler was told to rely on is false.",
+            "if (n < 0) __builtin_unreachable();",
+            "Check the condition in place of assuming it, or make sure that callers meet it.",
+        ],
+        Kind::HandleLeak => [
+            "A file descriptor or a directory is still open, and the program has lost it.",
+            "return open(path, O_RDONLY) >= 0;",
+            "Close it on every way out.",
+        ],
+        Kind::UseAfterClose => [
+            "A file descriptor or a directory is used or closed after it was closed.",
+            "close(descriptor);\nread(descriptor, buffer, 1);",
+            "Give each one owner, or set the variable to -1 once it is closed.",
+        ],
     }
 }

@@ -67,7 +67,7 @@ const CHECKS: Checks = Checks {
     leaks: true,
     cleanup: false,
     overflow: false,
-    division: false,
+    ..Checks::NONE
 };
 
 /// `slice` holds only `function`, what it can reach, and a start function that stops.

@@ -83,8 +83,8 @@ impl Printer<'_> {
         text + match region.allocator {
             None => "",
             Some(Allocator::Malloc) => " from malloc",
-            Some(Allocator::New) => " from new",
-            Some(Allocator::NewArray) => " from new[]",
+            Some(Allocator::New | Allocator::AlignedNew) => " from new",
+            Some(Allocator::NewArray | Allocator::AlignedNewArray) => " from new[]",
             Some(Allocator::Rust) => " from Rust's allocator",
             Some(Allocator::Stream) => " from fopen",
         }

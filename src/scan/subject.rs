@@ -24,7 +24,9 @@ impl Subject {
             }
         }
         for block in program.functions.iter_mut().flat_map(|function| &mut function.blocks) {
-            if let Terminator::Fail { .. } = block.terminator.0 {
+            if let Terminator::Fail { kind: crate::property::Kind::Assertion, .. } =
+                block.terminator.0
+            {
                 block.terminator.0 = Terminator::Stop;
             }
         }

@@ -148,6 +148,8 @@ fn functions(allocator: Allocator) -> (&'static str, &'static str) {
         Allocator::Malloc => ("`malloc`", "`free`"),
         Allocator::New => ("`new`", "`delete`"),
         Allocator::NewArray => ("`new[]`", "`delete[]`"),
+        Allocator::AlignedNew => ("an aligned `new`", "an aligned `delete`"),
+        Allocator::AlignedNewArray => ("an aligned `new[]`", "an aligned `delete[]`"),
         Allocator::Rust => ("Rust's allocator", "Rust's allocator"),
         Allocator::Stream => ("`fopen`", "`fclose`"),
     }

@@ -8,9 +8,10 @@ use super::memory::Memory;
 use super::value::{BlockId, Value};
 use crate::ir::liveness::Liveness;
 use crate::ir::{
-    Allocator, BinaryOp, Comparison, FloatOp, Function, FunctionId, GlobalId, InputKind,
-    Instruction, Program, Reg, Site, Storage, Type,
+    Allocator, BinaryOp, Comparison, Dimension, Effect, FloatOp, Function, FunctionId, GlobalId,
+    InputKind, Instruction, Program, Reg, Site, Storage, Type,
 };
+use crate::property::Kind;
 
 /// A register of the current frame or, from [`Slot::CONSTANT`] up, a constant.
 #[derive(Clone, Copy)]
@@ -127,12 +128,13 @@ pub enum Op<'p> {
     Touch {
         pointer: Slot,
         length: Slot,
-        write: bool,
+        effect: Effect,
     },
-    BlockSize {
+    Measure {
         dst: Reg,
         pointer: Slot,
         allocator: Allocator,
+        dimension: Dimension,
     },
     Call {
         callee: Slot,
@@ -153,7 +155,7 @@ pub enum Op<'p> {
     },
     Return(Box<[Slot]>),
     Stop,
-    Fail(&'p str),
+    Fail(Kind, &'p str),
     Unsupported(&'p str),
 }
 

@@ -191,12 +191,15 @@ impl<'p> Decoder<'p> {
                 let [to, byte, length] = [to, byte, length].map(|operand| self.slot(operand));
                 Op::Fill { to, byte, length }
             }
-            Instruction::Touch { ref pointer, ref length, write } => {
-                Op::Touch { pointer: self.slot(pointer), length: self.slot(length), write }
+            Instruction::Touch { ref pointer, ref length, effect } => {
+                Op::Touch { pointer: self.slot(pointer), length: self.slot(length), effect }
             }
-            Instruction::BlockSize { dst, ref pointer, allocator } => {
-                Op::BlockSize { dst, pointer: self.slot(pointer), allocator }
+            Instruction::Measure { dst, ref pointer, allocator, dimension } => {
+                Op::Measure { dst, pointer: self.slot(pointer), allocator, dimension }
             }
+            Instruction::Use(_) => Op::Assume(self.intern(Value::plain(1))),
+            Instruction::IsStored { .. } => Op::Unsupported("a search of memory"),
+            Instruction::Primitive { .. } => Op::Unsupported("a step of a contract"),
             Instruction::Call { ref results, ref callee, ref args } => {
                 Op::Call { callee: self.slot(callee), args: self.slots(args), results }
             }
@@ -211,6 +214,7 @@ impl<'p> Decoder<'p> {
                 value: self.intern(Value { bits: truncate(POISON, to), tag: Tag::DRAWN }),
             },
             Expression::Copy(ref value) => Op::Move { dst, value: self.slot(value) },
+            Expression::ByContract => Op::Move { dst, value: self.intern(Value::plain(0)) },
             Expression::Binary { op, ref left, ref right, no_signed_wrap } => {
                 let (left, right) = (self.slot(left), self.slot(right));
                 Op::Binary { dst, op, no_signed_wrap, width: to, left, right }
@@ -268,7 +272,7 @@ impl<'p> Decoder<'p> {
             }
             Terminator::Return(values) => Op::Return(self.slots(values)),
             Terminator::Stop => Op::Stop,
-            Terminator::Fail { message } => Op::Fail(message),
+            Terminator::Fail { kind, message } => Op::Fail(*kind, message),
             Terminator::Unsupported { what } => Op::Unsupported(what),
         }
     }

@@ -8,7 +8,7 @@ use super::memory::{Class, Memory};
 use super::value::{BlockId, Tag, Value};
 use super::{Choices, Drawn, Request, provenance};
 use crate::ir::arithmetic::{self, Undefined, signed, truncate};
-use crate::ir::{BinaryOp, FunctionId, Origin, Reg, Site, Storage, Type};
+use crate::ir::{BinaryOp, Dimension, Effect, FunctionId, Origin, Reg, Site, Storage, Type};
 use crate::property::Kind;
 
 /// A copy or a fill of so many bytes takes about as long as one instruction.
@@ -225,13 +225,22 @@ impl Machine {
                 let cell = Cell::new(get(byte).bits as u8, Tag::PLAIN);
                 self.fill(get(to), cell, get(length).bits as u64)?;
             }
-            Op::Touch { pointer, length, write } => match get(length).bits as u64 {
-                length if write || length == 0 => self.fill(get(pointer), Cell::FRESH, length)?,
-                length => _ = self.memory.access(get(pointer), length, Access::Read)?,
+            Op::Touch { pointer, length, effect } => match (effect, get(length).bits as u64) {
+                (_, 0) => {}
+                (Effect::Input | Effect::Clear, length) => {
+                    self.fill(get(pointer), Cell::FRESH, length)?
+                }
+                (Effect::Read | Effect::Output | Effect::Span, length) => {
+                    _ = self.memory.access(get(pointer), length, Access::Read)?
+                }
             },
-            Op::BlockSize { dst, pointer, allocator } => {
-                let id = self.memory.heap_block(get(pointer), allocator)?;
-                self.set(dst, Value::plain(self.memory.block(id).size.into()));
+            Op::Measure { dst, pointer, allocator, dimension } => {
+                let block = self.memory.block(self.memory.heap_block(get(pointer), allocator)?);
+                let number = match dimension {
+                    Dimension::Size => block.size,
+                    Dimension::Alignment => block.align,
+                };
+                self.set(dst, Value::plain(number.into()));
             }
             Op::Call { callee, ref args, results: _ } => return self.call(code, get(callee), args),
             Op::Jump(to) => return Ok(to),
@@ -244,7 +253,7 @@ impl Machine {
             }
             Op::Return(ref values) => return self.leave(code, values),
             Op::Stop => return halt(Halt::Stop),
-            Op::Fail(message) => return fault(Kind::Assertion, message.into(), None),
+            Op::Fail(kind, message) => return fault(kind, message.into(), None),
             Op::Unsupported(what) => return halt(Halt::Stuck(what.into())),
         }
         Ok(self.pc + 1)

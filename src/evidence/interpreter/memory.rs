@@ -27,6 +27,7 @@ pub enum Class {
 pub struct Block {
     pub address: u64,
     pub size: u64,
+    pub align: u64,
     pub class: Class,
     /// Its name in [`Inputs::bytes`](crate::evidence::inputs::Inputs::bytes).
     pub key: (Site, u32),
@@ -97,7 +98,8 @@ impl Memory {
         }
         self.next_address = end as u64;
         let (address, cells) = (address as u64, Cells::new(size, background));
-        let block = Block { address, size, class, key, made, ended: None, disguised: false, cells };
+        let block =
+            Block { address, size, align, class, key, made, ended: None, disguised: false, cells };
         self.footprint += size_of::<Block>() + block.cells.footprint();
         self.live_heap_blocks += usize::from(block.is_live_heap());
         self.blocks.push(block);

@@ -4,9 +4,10 @@ use super::{Lower, Unsupported};
 use crate::frontend::simplify::fold;
 use crate::ir::arithmetic::truncate;
 use crate::ir::{
-    BinaryOp, Block, Comparison, Expression, Function, InputKind, Instruction, Label, OffsetHint,
-    Operand, Origin, Reg, Register, Site, Storage, Terminator, Type, Variable,
+    BinaryOp, Block, Comparison, Effect, Expression, Function, InputKind, Instruction, Label,
+    OffsetHint, Operand, Origin, Reg, Register, Site, Storage, Terminator, Type, Variable,
 };
+use crate::property::Kind;
 
 pub const NULL: Operand = Operand::Address(0);
 
@@ -97,6 +98,12 @@ impl Builder {
     /// Runs what `then` writes only if `condition` holds.
     pub fn when(&mut self, condition: Operand, then: impl FnOnce(&mut Self)) {
         self.either(condition, then, |_| {});
+    }
+
+    /// A violation of `kind`, unless the 1-bit `condition` holds.
+    pub fn require(&mut self, condition: Operand, kind: Kind, message: &str) {
+        let fail = Terminator::Fail { kind, message: message.into() };
+        self.either(condition, |_| {}, |builder| builder.end(fail));
     }
 
     pub fn either(
@@ -267,8 +274,8 @@ impl Builder {
         self.push(Instruction::Copy { to, from, length, may_overlap: false });
     }
 
-    pub fn touch(&mut self, pointer: &Operand, length: Operand, write: bool) {
-        self.push(Instruction::Touch { pointer: pointer.clone(), length, write });
+    pub fn touch(&mut self, pointer: &Operand, length: Operand, effect: Effect) {
+        self.push(Instruction::Touch { pointer: pointer.clone(), length, effect });
     }
 
     pub fn allocate(

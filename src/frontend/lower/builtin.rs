@@ -8,9 +8,10 @@ use super::types::flatten;
 use super::{Lower, Lowering, unsupported};
 use crate::frontend::llvm::Value;
 use crate::ir::{
-    Allocator, Expression, FloatOp, InputKind, Instruction, Math, Operand, Storage, Terminator,
-    Type,
+    Allocator, Dimension, Effect, Expression, FloatOp, InputKind, Instruction, Math, Operand,
+    Storage, Terminator, Type,
 };
+use crate::property::Kind;
 
 /// The meaning of a library function.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,9 +58,7 @@ pub enum Builtin {
     },
     /// Ends in the logarithm of an alignment and an address.
     IsAligned,
-    Touch {
-        write: bool,
-    },
+    Touch(Effect),
     Choose,
     /// Lists its argument under the program's assumptions.
     Assumption,
@@ -91,7 +90,7 @@ impl Builtin {
             }
             Builtin::Copy { .. } => vec![pointer, pointer, size],
             Builtin::Fill => vec![pointer, Some(Type::Int(8)), size],
-            Builtin::Touch { .. } => vec![pointer, size],
+            Builtin::Touch(_) => vec![pointer, size],
             Builtin::Math { function, bits } => vec![Some(Type::Int(bits)); function.arity()],
             Builtin::Any { .. }
             | Builtin::Absolute
@@ -182,7 +181,11 @@ impl<'c> Lowering<'_, 'c> {
         };
         let asserts = self.request.checks.assertions;
         let fail = |counts: bool, message| {
-            if counts { Terminator::Fail { message } } else { Terminator::Stop }
+            if counts {
+                Terminator::Fail { kind: Kind::Assertion, message }
+            } else {
+                Terminator::Stop
+            }
         };
         let nothrow = cxx::is_nothrow(&function.name());
         let own_rules = self.request.sv_comp.is_none();
@@ -193,11 +196,12 @@ impl<'c> Lowering<'_, 'c> {
                 // With no body, `__VERIFIER_assert` stands for the usual one, which calls the error
                 // function.
                 let counts = asserts && (own_rules || name == "__VERIFIER_assert");
-                builder.either(
-                    arg(0),
-                    |_| {},
-                    |builder| builder.end(fail(counts, "assertion failed".into())),
-                );
+                match counts {
+                    true => builder.require(arg(0), Kind::Assertion, "assertion failed"),
+                    false => {
+                        builder.either(arg(0), |_| {}, |builder| builder.end(Terminator::Stop))
+                    }
+                }
             }
             Builtin::Error => builder.end(fail(asserts, format!("`{name}` is called"))),
             Builtin::AssertionFailed { text: index } => {
@@ -254,7 +258,12 @@ impl<'c> Lowering<'_, 'c> {
                 builder.push(Instruction::Free { pointer: arg(0), allocator })
             }
             Builtin::BlockSize(allocator) => {
-                let size = |dst| Instruction::BlockSize { dst, pointer: arg(0), allocator };
+                let size = |dst| Instruction::Measure {
+                    dst,
+                    pointer: arg(0),
+                    allocator,
+                    dimension: Dimension::Size,
+                };
                 return Ok(Some(builder.define(builder.word(), size)));
             }
             Builtin::Copy { may_overlap } => {
@@ -270,7 +279,7 @@ impl<'c> Lowering<'_, 'c> {
                 builder.push(Instruction::Fill { to: arg(0), byte: arg(1), length: arg(2) });
                 return Ok(Some(arg(0)));
             }
-            Builtin::Touch { write } => builder.touch(&args[0], arg(1), write),
+            Builtin::Touch(effect) => builder.touch(&args[0], arg(1), effect),
             Builtin::Assumption => {
                 let assumption = text(0);
                 self.assumptions.extend(assumption);

@@ -4,7 +4,7 @@ use super::body::Body;
 use super::builtin::Builtin;
 use super::{Lower, Lowering, library, unsupported};
 use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
-use crate::ir::{Instruction, Operand};
+use crate::ir::{Instruction, Operand, Primitive};
 
 /// What calling a symbol does.
 pub enum Callee<'c> {
@@ -51,6 +51,10 @@ impl<'c> Body<'_, '_, 'c> {
             let name = target.name();
             if let Some(intrinsic) = name.strip_prefix("llvm.") {
                 return self.intrinsic(call, target, intrinsic);
+            }
+            if let Some(op) = Primitive::named(&name) {
+                let (args, results) = (self.concatenate(&call.arguments())?, self.flatten(call)?);
+                return Ok(self.builder.primitive(op, args, &results));
             }
             self.check_format_types(call, target)?;
             if self.ignored_output(call, target)? {

@@ -9,7 +9,7 @@ use super::{Lower, Lowering, Roots, library, unsupported};
 use crate::frontend::Undefined;
 use crate::frontend::llvm::{Kind, Linkage, Value};
 use crate::frontend::models::Model;
-use crate::ir::{InputKind, Operand, Terminator, Type};
+use crate::ir::{Effect, InputKind, Operand, Terminator, Type};
 
 impl<'c> Lowering<'_, 'c> {
     /// What a call does: it returns any value. `shape` is the call, or else the function, and
@@ -34,7 +34,7 @@ impl<'c> Lowering<'_, 'c> {
         for (index, scalars) in arguments.iter().enumerate() {
             if let Some(ty) = shape.pointee(index, "byval") {
                 let length = builder.size(size_of(function.module().layout(), ty)?);
-                builder.touch(&scalars[0], length, false);
+                builder.touch(&scalars[0], length, Effect::Read);
             }
         }
         if shape.never_returns() || function.kind() == Kind::Function && function.never_returns() {
@@ -51,7 +51,7 @@ impl<'c> Lowering<'_, 'c> {
         for (index, scalars) in arguments.iter().enumerate() {
             if let Some(ty) = shape.pointee(index, "sret") {
                 let length = builder.size(size_of(function.module().layout(), ty)?);
-                builder.touch(&scalars[0], length, true);
+                builder.touch(&scalars[0], length, Effect::Input);
                 continue;
             }
             let is_plain_copy =

@@ -32,9 +32,10 @@ impl Lowering<'_, '_> {
         }
         let exempt = match block.allocator {
             Allocator::Malloc => None,
-            Allocator::New | Allocator::NewArray => {
-                (!block.nothrow).then_some("`new` never throws")
-            }
+            Allocator::New
+            | Allocator::NewArray
+            | Allocator::AlignedNew
+            | Allocator::AlignedNewArray => (!block.nothrow).then_some("`new` never throws"),
             Allocator::Rust => Some("Rust's allocator never fails"),
             // The model of `fopen` has already had its chance to fail.
             Allocator::Stream => return aligned(builder, &block),

@@ -7,6 +7,7 @@ mod builder;
 mod builtin;
 mod call;
 mod constant;
+mod contract;
 mod entry;
 mod external;
 mod flow;
@@ -124,7 +125,8 @@ impl<'c> Lowering<'_, 'c> {
     fn function(&mut self, symbol: Value<'c>) -> Function {
         let object = self.linker.object(symbol);
         let site = self.sites.of_symbol(symbol, &object.path);
-        let is_library = object.unit.is_none() || self.sites.is_library(site);
+        let is_model = object.unit.is_none();
+        let is_library = is_model || self.sites.is_library(site);
         let mut builder = Builder::new(self.linker.pointer_bits, site);
         let (origin, lowered) = match self.classify(symbol) {
             Callee::Builtin(builtin) => {
@@ -137,7 +139,11 @@ impl<'c> Lowering<'_, 'c> {
             }
         };
         builder.end_if_unsupported(lowered);
-        self.finish(builder.into_function(symbols::display_name(symbol), site, origin))
+        let mut function = builder.into_function(symbols::display_name(symbol), site, origin);
+        if is_model {
+            self.offer_contract(symbol, &mut function);
+        }
+        self.finish(function)
     }
 
     /// Simplifies a function, then asks for the symbols that it still mentions.

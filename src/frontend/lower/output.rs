@@ -6,7 +6,7 @@ use super::builder::int;
 use super::format::Wanted;
 use super::{Lower, Roots};
 use crate::frontend::llvm::{Kind, Opcode, Shape, Value};
-use crate::ir::{Instruction, Operand, Type};
+use crate::ir::{Effect, Instruction, Operand, Type};
 
 /// What an output function prints.
 #[derive(Clone, Copy)]
@@ -81,7 +81,7 @@ impl<'c> Body<'_, '_, 'c> {
             self.builder.call(self.program.model("__s2td_print_to")?, vec![stream], &[]);
         } else if let Some(stream) = stream {
             let stream = self.scalar(stream)?;
-            self.builder.touch(&stream, self.builder.size(1), false);
+            self.builder.touch(&stream, self.builder.size(1), Effect::Read);
         }
         Ok(())
     }

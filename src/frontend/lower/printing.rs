@@ -4,7 +4,7 @@ use super::builder::{Builder, int};
 use super::library::rust;
 use super::{Lower, Lowering, unsupported};
 use crate::frontend::llvm::Value;
-use crate::ir::{Comparison, Operand, Terminator, Type};
+use crate::ir::{Comparison, Effect, Operand, Terminator, Type};
 
 /// The table of methods of a `dyn fmt::Write` that only reads what it is given.
 const SINK: &str = "__s2td_rust_sink";
@@ -41,7 +41,7 @@ impl<'c> Lowering<'_, 'c> {
             let table = builder.load(Type::Pointer, &Operand::Reg(formatter), word);
             let is_dropped = builder.compare(Comparison::Equal, &table, &sink);
             builder.when(is_dropped, |builder| {
-                builder.touch(&Operand::Reg(number), builder.size(size), false);
+                builder.touch(&Operand::Reg(number), builder.size(size), Effect::Read);
                 builder.end(Terminator::Return(vec![int(1, 0)]));
             });
         }

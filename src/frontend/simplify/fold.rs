@@ -15,6 +15,7 @@ pub fn fold(expression: &Expression, ty: Type, pointer_bits: u32) -> Option<Oper
         Type::Pointer => Operand::Address(truncate(value, pointer_bits) as u64),
     };
     match expression {
+        Expression::ByContract => None,
         Expression::Copy(value) => Some(constant(number(value)?.1)),
         Expression::Binary { op, left, right, no_signed_wrap } => {
             let ((bits, left), (_, right)) = (number(left)?, number(right)?);

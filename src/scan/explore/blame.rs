@@ -32,6 +32,7 @@ impl Suspect {
         let is_here = bug.site == self.users_site(program, system);
         let is_access = self.failure == Failure::Access && is_here;
         match bug.kind {
+            kind if self.failure == Failure::Other(kind) => is_here,
             Kind::MemoryLeak => self.failure == Failure::Leak,
             Kind::DoubleFree | Kind::InvalidFree | Kind::MismatchedFree => {
                 self.failure == Failure::Free && is_here
@@ -46,9 +47,22 @@ impl Suspect {
             | Kind::UninitializedPointer
             | Kind::InvalidPointer
             | Kind::WriteToConstant => is_access,
-            Kind::Assertion | Kind::UnfreedMemory | Kind::SignedOverflow | Kind::DivisionByZero => {
-                false
-            }
+            Kind::Assertion
+            | Kind::UnfreedMemory
+            | Kind::SignedOverflow
+            | Kind::DivisionByZero
+            | Kind::UninitializedValue
+            | Kind::InvalidShift
+            | Kind::MisalignedAccess
+            | Kind::InvalidConversion
+            | Kind::InvalidArrayLength
+            | Kind::MemberOverrun
+            | Kind::InvalidValue
+            | Kind::InvalidOffset
+            | Kind::WrongLayout
+            | Kind::BrokenPromise
+            | Kind::HandleLeak
+            | Kind::UseAfterClose => false,
         }
     }
 

@@ -230,10 +230,10 @@ impl<'a> Explorer<'a> {
             (Failure::Access | Failure::Free | Failure::Call | Failure::Leak, ..) => Vec::new(),
             // A scan checks none of these.
             (Failure::Assertion | Failure::Cleanup, ..)
-            | (Failure::Overflow | Failure::DivisionByZero, ..) => return None,
+            | (Failure::Overflow | Failure::DivisionByZero | Failure::Other(_), ..) => return None,
         };
         let allocator = atom.and_then(|atom| {
-            let (Atom::Free { allocator, .. } | Atom::BlockSize { allocator, .. }) = atom else {
+            let (Atom::Free { allocator, .. } | Atom::Measure { allocator, .. }) = atom else {
                 return None;
             };
             Some(*allocator)
@@ -250,7 +250,7 @@ impl<'a> Explorer<'a> {
                     length: length.clone(),
                     record,
                     allocator,
-                    is_resized: matches!(atom, Some(Atom::BlockSize { .. })),
+                    is_resized: matches!(atom, Some(Atom::Measure { .. })),
                     installed: installed(predicate, operand),
                     site,
                 };
@@ -287,10 +287,13 @@ impl<'a> Explorer<'a> {
             Atom::Fill { to: pointer, length, .. } | Atom::Touch { pointer, length, .. } => {
                 vec![(pointer, extent(length))]
             }
-            Atom::Free { pointer, .. } | Atom::BlockSize { pointer, .. } => vec![(pointer, None)],
+            Atom::Free { pointer, .. } | Atom::Measure { pointer, .. } => vec![(pointer, None)],
             Atom::Assign { .. }
             | Atom::Input { .. }
             | Atom::Assume(_)
+            | Atom::Use(_)
+            | Atom::IsStored { .. }
+            | Atom::Primitive { .. }
             | Atom::Allocate { .. }
             | Atom::Release { .. }
             | Atom::Call { .. } => Vec::new(),

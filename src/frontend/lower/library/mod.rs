@@ -13,7 +13,7 @@ use super::heap::HEAP_ALIGN;
 use crate::frontend::Request;
 use crate::frontend::llvm::{Kind, Value};
 use crate::frontend::rust_library::demangle;
-use crate::ir::Allocator;
+use crate::ir::{Allocator, Effect};
 use crate::property::ERROR_FUNCTIONS;
 
 /// What a function means even where the program defines it.
@@ -58,7 +58,7 @@ pub fn is_foreign_library(name: &str) -> bool {
 /// SV-COMP's conventions, `s2td.h`, and random numbers.
 fn verification(name: &str) -> Option<Builtin> {
     if name == "__VERIFIER_nondet_memory" {
-        return Some(Builtin::Touch { write: true });
+        return Some(Builtin::Touch(Effect::Input));
     }
     if let Some(ty) = name.strip_prefix("__VERIFIER_nondet_").or(name.strip_prefix("s2td_any_")) {
         let bits = match ty {
@@ -122,8 +122,8 @@ fn primitive(name: &str) -> Option<Builtin> {
         "allocate_string" => Builtin::AllocateStatic { align: 1 },
         "open_stream" => Builtin::Allocate(Allocator::Stream),
         "close_stream" => Builtin::Free(Allocator::Stream),
-        "read" => Builtin::Touch { write: false },
-        "write" => Builtin::Touch { write: true },
+        "read" => Builtin::Touch(Effect::Read),
+        "write" => Builtin::Touch(Effect::Input),
         "choose_int" | "choose_size" | "choose_char" | "choose_bool" => Builtin::Choose,
         "assume" => Builtin::Assume,
         "assumption" => Builtin::Assumption,
