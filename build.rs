@@ -1,6 +1,9 @@
 //! Compiles the library models in `runtime/libc` to embed them, links LLVM, and records where LLVM's
 //! tools and the pinned Z3 live, so that the binaries find them with no variable set.
 
+#[path = "build/revision.rs"]
+mod revision;
+
 use std::error::Error;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -25,6 +28,7 @@ fn main() -> Result<()> {
     if let Ok(libdir) = pkg_config::get_variable("z3", "libdir") {
         println!("cargo:rustc-link-arg=-Wl,-rpath,{libdir}");
     }
+    revision::record()?;
     let tools = llvm_tools()?;
     println!("cargo:rustc-env=S2TD_LLVM_BINDIR={}", tools.display());
     link_llvm(&tools.join("llvm-config"))?;

@@ -45,7 +45,7 @@ pub enum Command {
         #[command(flatten)]
         limits: LimitArgs,
     },
-    /// Check a proof against its program, with no search
+    /// Check a proof against its program; only one from an older s2td may need a search
     CheckProof(CheckProof),
     /// Prove or refute every function of a project, with no harness
     #[command(after_help = scan_args::EXAMPLES)]
@@ -91,6 +91,9 @@ pub struct CheckProof {
     pub program: ProgramArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
+    /// If it is valid, write the proof in today's format; FILE may be the proof itself
+    #[arg(long, value_name = "FILE")]
+    pub upgrade: Option<PathBuf>,
     /// The form of the answer
     #[arg(long, default_value = "human")]
     pub format: AnswerFormat,

@@ -3,6 +3,7 @@
 mod portfolio;
 mod search;
 mod stats;
+mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -10,6 +11,7 @@ use std::time::Instant;
 
 pub use portfolio::decide;
 pub use stats::Stats;
+pub use stored::{Accepted, check_stored};
 
 use crate::chc::encode;
 use crate::evidence::checker::{self, Flaw};
@@ -116,15 +118,14 @@ pub fn clauses(program: &Program, checks: Checks, limits: &Limits) -> String {
     system.show(&|id| invariants.show(id))
 }
 
-/// Checks that `text` proves `program` safe, with no search.
-pub fn check_proof(
+/// Checks that `proof` proves `program` safe, with no search.
+fn replay(
     program: &Program,
     checks: Checks,
-    text: &str,
+    proof: &Proof,
     limits: &Limits,
 ) -> Result<(), ProofError> {
-    let proof = Proof::from_text(text).map_err(ProofError::Damaged)?;
-    check(&Logic::new(&encode(program, checks)), &proof, limits.deadline)
+    check(&Logic::new(&encode(program, checks)), proof, limits.deadline)
 }
 
 fn check(logic: &Logic, proof: &Proof, deadline: Option<Instant>) -> Result<(), ProofError> {

@@ -7,7 +7,9 @@ use crate::property::Checks;
 use crate::smt::Term;
 
 /// The version of the format that this build writes.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
+/// A digest of the lowering, the models and the rules of this build.
+const REVISION: &str = env!("S2TD_REVISION");
 const FORMAT: &str = "s2td-proof";
 
 crate::ir::id!(/** An index into [`Proof::companions`]. */ CompanionId);
@@ -18,6 +20,9 @@ crate::ir::id!(/** An index into [`Proof::companions`]. */ CompanionId);
 pub struct Proof {
     pub checks: Checks,
     pub pointer_bits: u32,
+    /// Whether its clauses have the contracts of library functions in place of their loops.
+    #[serde(default)]
+    pub contracts: bool,
     pub query: Vec<Step>,
     pub companions: Vec<Companion>,
 }
@@ -82,10 +87,19 @@ pub struct Call {
     pub link: Link,
 }
 
+/// A proof as a file held it.
+pub struct Stored {
+    pub proof: Proof,
+    /// Whether the lowering and the rules that made it are this build's.
+    pub is_current: bool,
+}
+
 #[derive(Serialize, Deserialize)]
 struct File<P> {
     format: String,
     version: u32,
+    /// Version 1 has none.
+    revision: Option<String>,
     proof: P,
 }
 
@@ -131,26 +145,31 @@ impl Proof {
     }
 
     pub fn to_text(&self) -> Result<String, String> {
-        let file = File { format: FORMAT.into(), version: VERSION, proof: self };
+        let revision = Some(REVISION.into());
+        let file = File { format: FORMAT.into(), version: VERSION, revision, proof: self };
         serde_json::to_string(&file).map(|text| text + "\n").map_err(|error| error.to_string())
     }
+}
 
+impl Stored {
     /// Reads a proof, or says what is wrong with the text.
-    pub fn from_text(text: &str) -> Result<Proof, String> {
+    pub fn from_text(text: &str) -> Result<Stored, String> {
         let text = text.trim_start_matches('\u{feff}');
         let header: File<serde::de::IgnoredAny> =
             serde_json::from_str(text).map_err(|error| error.to_string())?;
         if header.format != FORMAT {
             return Err(format!("its format is not \"{FORMAT}\""));
         }
-        if header.version != VERSION {
+        if !(1..=VERSION).contains(&header.version) {
             return Err(format!(
-                "it has format version {}, and this s2td reads version {VERSION}",
+                "it has format version {}, and this s2td reads versions 1 to {VERSION}",
                 header.version
             ));
         }
-        serde_json::from_str::<File<Proof>>(text)
-            .map(|file| file.proof)
-            .map_err(|error| error.to_string())
+        if header.version > 1 && header.revision.is_none() {
+            return Err("it names no revision".into());
+        }
+        let file: File<Proof> = serde_json::from_str(text).map_err(|error| error.to_string())?;
+        Ok(Stored { proof: file.proof, is_current: file.revision.as_deref() == Some(REVISION) })
     }
 }

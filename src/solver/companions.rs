@@ -177,6 +177,7 @@ impl Companions {
             Proof {
                 checks: system.checks,
                 pointer_bits: system.pointer_bits,
+                contracts: false,
                 query: steps(query),
                 companions: companions.collect(),
             },

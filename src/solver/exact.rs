@@ -226,6 +226,7 @@ impl<'a> Exact<'a> {
         Proof {
             checks: system.checks,
             pointer_bits: system.pointer_bits,
+            contracts: false,
             query,
             companions: Vec::new(),
         }

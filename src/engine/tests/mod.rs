@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-use super::{Limits, ProofError, check_proof};
+use super::{Limits, ProofError, replay};
+use crate::evidence::proof::Stored;
 use crate::frontend::{self, Request, Unit};
 use crate::ir::Program;
 use crate::property::Checks;
@@ -24,7 +25,8 @@ fn limits() -> Limits {
 
 /// Why the checker rejects a proof file, which must be readable. `None` if it is valid.
 fn flaw(program: &Program, file: &Value) -> Option<String> {
-    match check_proof(program, Checks::default(), &file.to_string(), &limits()) {
+    let proof = Stored::from_text(&file.to_string()).unwrap().proof;
+    match replay(program, Checks::default(), &proof, &limits()) {
         Ok(()) => None,
         Err(ProofError::Invalid(why)) => Some(why),
         Err(error @ (ProofError::Damaged(_) | ProofError::TimedOut)) => panic!("{error}"),

@@ -1,5 +1,7 @@
 //! Proofs: what the checker accepts, what it rejects, and how they are shown.
 
+mod stored;
+
 use std::path::{Path, PathBuf};
 
 use crate::{Finished, Scratch};
@@ -51,17 +53,9 @@ fn a_proof_does_not_gain_a_property_by_naming_it() {
     scratch.run("check-proof proof leak.c --check memory,leaks").fails_with("is a leak");
 }
 
-/// If this fails, proofs that users have stored fail too: the format needs a new version.
-#[test]
-fn a_stored_proof_of_version_1_stays_valid_after_a_new_comment() {
-    let scratch = Scratch::with("proof", include_str!("stack.v1.proof"));
-    scratch.write("stack.c", format!("// A new first line.\n{STACK}"));
-    scratch.run("check-proof proof stack.c --data-model LP64").exits(0);
-}
-
 #[test]
 fn a_proof_of_a_later_version_is_refused() {
-    let proof = include_str!("stack.v1.proof").replace("\"version\":1", "\"version\":99");
+    let proof = include_str!("0.1.0/stack.proof").replace("\"version\":1", "\"version\":99");
     let scratch = Scratch::with("proof", proof);
     scratch.write("stack.c", STACK);
     scratch.run("check-proof proof stack.c").is_refused("version 99");
@@ -70,7 +64,7 @@ fn a_proof_of_a_later_version_is_refused() {
 #[test]
 fn endless_unfolding_meets_the_time_limit() {
     let scratch = Scratch::with("spin.c", "int main(void) { for (volatile int x;;) x = 0; }");
-    let mut file: serde_json::Value = include_str!("stack.v1.proof").parse().unwrap();
+    let mut file: serde_json::Value = include_str!("0.1.0/stack.proof").parse().unwrap();
     file["proof"]["query"] = serde_json::json!([{"unfold": 1u64 << 63}]);
     file["proof"]["companions"] = serde_json::json!([]);
     scratch.write("proof", file.to_string());
