@@ -46,21 +46,14 @@ enum { ENOMEM = 12, EINVAL = 22, EDOM = 33, ERANGE = 34, EOVERFLOW = 75, LAST_ER
 
 extern int __s2td_errno;
 
-/* The helpers below are private to each model, so that a program's own `strlen` changes none. */
+/* `strlen` and `strnlen`, under names that a program's own functions do not replace. */
+size_t __s2td_strlen(const char *string);
+size_t __s2td_strnlen(const char *string, size_t limit);
+/* Writes `length` bytes of any values but zero, and a terminator. */
+void __s2td_write_text(char *to, size_t length);
 
-static inline size_t length_of(const char *string) {
-  size_t length = 0;
-  while (string[length])
-    length++;
-  return length;
-}
-
-static inline size_t length_within(const char *string, size_t limit) {
-  size_t length = 0;
-  while (length < limit && string[length])
-    length++;
-  return length;
-}
+#define length_of __s2td_strlen
+#define length_within __s2td_strnlen
 
 /* Gives up if `to`, whose byte is about to be overwritten, is `from`: `memcpy` catches every other
  * overlap. The pointers are not compared, since the prover cannot tell all blocks apart by address. */

@@ -128,7 +128,8 @@ impl<'c> Body<'_, '_, 'c> {
     fn read_string(&mut self, string: Value<'c>, limit: Option<Operand>) -> Lower<()> {
         let string = self.scalar(string)?;
         if self.program.constant_string(&string).is_none() {
-            let measure = self.program.model(if limit.is_some() { "strnlen" } else { "strlen" })?;
+            let measure = if limit.is_some() { "__s2td_strnlen" } else { "__s2td_strlen" };
+            let measure = self.program.model(measure)?;
             self.builder.call(measure, [string].into_iter().chain(limit).collect(), &[]);
         }
         Ok(())

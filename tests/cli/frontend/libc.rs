@@ -7,8 +7,8 @@ use crate::llvm_tool;
 use crate::{Finished, Scratch, setting};
 
 /// The models whose results do not depend on the environment.
-const MODELS: [&str; 9] =
-    ["ctype", "errno", "memory", "printf", "search", "sort", "string", "strtol", "wide"];
+const MODELS: [&str; 10] =
+    ["ctype", "errno", "memory", "printf", "search", "sort", "string", "strtol", "text", "wide"];
 
 #[test]
 fn models_agree_with_glibc() {
