@@ -19,8 +19,10 @@ const MODEL_FLAGS: &str = "-std=c17 -ffreestanding -nostdlibinc -fwrapv -fno-str
     -Wall -Wextra -Werror -O1 -Xclang -disable-llvm-passes -g -fdebug-compilation-dir=. \
     -c -emit-llvm";
 
-/// The parts of LLVM that the front end calls.
-const COMPONENTS: [&str; 6] = ["core", "irreader", "bitreader", "bitwriter", "analysis", "target"];
+/// The parts of LLVM that the front end calls. An unoptimised build also keeps inkwell's code for
+/// dropping an execution engine.
+const COMPONENTS: [&str; 7] =
+    ["core", "irreader", "bitreader", "bitwriter", "analysis", "target", "executionengine"];
 
 fn main() -> Result<()> {
     println!("cargo:rerun-if-changed=build.rs");
