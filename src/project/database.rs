@@ -36,11 +36,14 @@ pub fn read(path: &Path) -> Result<Database, Error> {
     for entry in entries {
         let directory = base.join(&entry.directory);
         let file = normalize(&directory.join(&entry.file));
-        if !is_source(&file) {
+        let words = entry.words(&directory);
+        let is_named_c = Language::of(&file).is_none()
+            && words.as_deref().is_ok_and(|words| flags::name_c_or_cxx(words));
+        if !is_source(&file) && !is_named_c {
             database.foreign.push(shown(&file));
             continue;
         }
-        match entry.words(&directory) {
+        match words {
             // Bear also records clang's own call of its front end.
             Ok(words) if words.iter().any(|word| word == "-cc1") => {}
             Ok(words) => {

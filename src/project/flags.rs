@@ -5,6 +5,8 @@
 
 use std::path::Path;
 
+use super::driver::Driver;
+
 /// Their value is attached, or is the next word.
 const WITH_VALUE: &[&str] = &[
     "-D",
@@ -18,10 +20,24 @@ const WITH_VALUE: &[&str] = &[
     "-isysroot",
     "--sysroot",
     "--include-directory",
+    "--include-directory-after",
     "--include",
+    "--imacros",
+    "--define-macro",
+    "--undefine-macro",
+    "-cxx-isystem",
+    "-iwithsysroot",
+    "-iprefix",
+    "-iwithprefix",
+    "-iwithprefixbefore",
+    "--include-prefix",
+    "--include-with-prefix",
+    "--include-with-prefix-after",
+    "--include-with-prefix-before",
     "-target",
     "--target",
     "--std",
+    "--stdlib",
 ];
 
 /// Dropped, together with the next word.
@@ -41,16 +57,46 @@ const DROPPED_WITH_VALUE: &[&str] = &[
 
 const PLAIN: &[&str] = &[
     "-ansi",
+    "--ansi",
+    "-EB",
+    "-EL",
+    "-m16",
+    "-m31",
     "-m32",
     "-m64",
+    "-mx32",
+    "-malign-double",
+    "-mbig-endian",
+    "-mlittle-endian",
+    "-mhard-float",
+    "-msoft-float",
+    "-municode",
     "-marm",
     "-mthumb",
     "-mms-bitfields",
+    "--no-standard-includes",
     "-nostdinc",
     "-nostdinc++",
     "-nostdlibinc",
     "-pthread",
     "-trigraphs",
+    "--trigraphs",
+    "--signed-char",
+    "--unsigned-char",
+    "-O",
+    "-O0",
+    "-O1",
+    "-O2",
+    "-O3",
+    "-Ofast",
+    "-Og",
+    "-Os",
+    "-Oz",
+    "-fopenacc",
+    "-fstack-protector-all",
+    "-fstack-protector-strong",
+    "-fshort-double",
+    "-fsingle-precision-constant",
     "-undef",
     "-ffreestanding",
     "-fhosted",
@@ -66,6 +112,12 @@ const PREFIXES: &[&str] = &[
     "-mfpu=",
     "-mfloat-abi=",
     "-mlong-double-",
+    "-mmcu=",
+    "-faligned-new=",
+    "-fgnuc-version=",
+    "-fmacro-prefix-map=",
+    "-fopenmp-version=",
+    "-fsso-struct=",
     "-fpack-struct=",
     "-fno-builtin-",
     "-fstrict-flex-arrays=",
@@ -77,34 +129,55 @@ const DIALECTS: &[&str] = &[
     "PIE",
     "pic",
     "pie",
+    "access-control",
+    "aligned-allocation",
+    "aligned-new",
     "asm",
     "blocks",
+    "builtin",
     "char8_t",
+    "check-new",
     "common",
+    "coroutines",
+    "cxx-exceptions",
     "declspec",
     "delete-null-pointer-checks",
     "dollars-in-identifiers",
+    "elide-constructors",
     "exceptions",
+    "fast-math",
+    "finite-math-only",
     "gnu-keywords",
     "gnu89-inline",
+    "ms-compatibility",
     "ms-extensions",
+    "openmp",
+    "openmp-simd",
     "operator-names",
     "pack-struct",
     "rtti",
     "short-enums",
     "short-wchar",
+    "signed-bitfields",
     "signed-char",
     "sized-deallocation",
+    "stack-protector",
     "strict-overflow",
     "threadsafe-statics",
+    "trigraphs",
+    "unsigned-bitfields",
     "unsigned-char",
     "wrapv",
+    "wrapv-pointer",
 ];
 
 /// After `-m` or `-mno-`. Headers test for these.
 const PROCESSOR_FEATURES: &[&str] = &[
     "adx",
     "aes",
+    "amx-bf16",
+    "amx-int8",
+    "amx-tile",
     "avx",
     "avx2",
     "avx512bf16",
@@ -120,47 +193,48 @@ const PROCESSOR_FEATURES: &[&str] = &[
     "avx512vl",
     "avx512vnni",
     "avx512vpopcntdq",
+    "avxifma",
     "avxvnni",
     "bmi",
     "bmi2",
+    "clflushopt",
+    "clwb",
     "crc32",
     "cx16",
     "f16c",
     "fma",
+    "fma4",
+    "fsgsbase",
+    "fxsr",
     "gfni",
     "lzcnt",
     "mmx",
     "movbe",
     "pclmul",
     "popcnt",
+    "prfchw",
     "rdrnd",
     "rdseed",
+    "rtm",
     "sha",
+    "sha512",
+    "simd128",
     "sse",
     "sse2",
     "sse3",
     "sse4",
     "sse4.1",
     "sse4.2",
+    "sse4a",
     "ssse3",
     "vaes",
     "vpclmulqdq",
+    "waitpkg",
+    "xop",
     "xsave",
-];
-
-const ARCHITECTURES: &[&str] = &[
-    "aarch64",
-    "arm",
-    "i386",
-    "i486",
-    "i586",
-    "i686",
-    "loongarch",
-    "mips",
-    "powerpc",
-    "riscv",
-    "wasm",
-    "x86_64",
+    "xsavec",
+    "xsaveopt",
+    "xsaves",
 ];
 
 /// For one command, with a file counted each time that it is named.
@@ -196,27 +270,15 @@ pub fn expand(words: Vec<String>, directory: &Path) -> Result<Vec<String>, Strin
 /// The flags to give clang for a whole command: launchers, the compiler and its arguments.
 pub fn of_command(words: &[String]) -> Vec<String> {
     let programs = words.iter().take_while(|word| !word.starts_with('-'));
-    let compiler = programs.filter_map(|word| compiler_name(word)).next();
-    let mut flags = Vec::new();
-    if let Some((prefix, driver)) = compiler {
-        if prefix.contains('-') && ARCHITECTURES.iter().any(|name| prefix.starts_with(name)) {
-            flags.push(format!("--target={prefix}"));
-        }
-        if driver.ends_with("++") {
-            flags.push("--driver-mode=g++".into());
-        }
-    }
+    let driver = programs.filter_map(|word| Driver::of(word)).next();
+    let mut flags = driver.map_or_else(Vec::new, |driver| driver.implied_flags());
     flags.extend(sort(words).kept);
     flags
 }
 
-/// Splits a program such as `/usr/bin/arm-none-eabi-gcc-12` into `arm-none-eabi` and `gcc`.
-pub fn compiler_name(program: &str) -> Option<(&str, &str)> {
-    let name = program.rsplit('/').next()?;
-    let name = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
-    let name = name.strip_suffix('-').unwrap_or(name);
-    let (prefix, driver) = name.rsplit_once('-').unwrap_or(("", name));
-    ["cc", "gcc", "clang", "c++", "g++", "clang++"].contains(&driver).then_some((prefix, driver))
+/// Whether a command says that its file is C or C++, whatever its name.
+pub fn name_c_or_cxx(words: &[String]) -> bool {
+    sort(words).kept.iter().any(|flag| flag == "-xc" || flag == "-xc++")
 }
 
 /// The words of a command, by whether they change the meaning of a source file.
@@ -241,12 +303,13 @@ pub fn sort(words: &[String]) -> Sorted<'_> {
                 "--target" => vec![format!("--target={value}")],
                 _ => vec![word.into(), value.into()],
             })
-        } else if let Some(language) = word.strip_prefix("-x") {
+        } else if let Some(language) = language_after(word) {
             let language = if language.is_empty() { words.next() } else { Some(language) };
-            let known = language.filter(|language| ["c", "c++"].contains(language));
+            let known = language.filter(|language| ["c", "c++", "none"].contains(language));
             known.map(|language| vec![format!("-x{language}")])
         } else {
-            is_kept(word).then(|| vec![word.into()])
+            let flag = usual_spelling(word);
+            is_kept(flag).then(|| vec![flag.into()])
         };
         match kept {
             Some(kept) => sorted.kept.extend(kept),
@@ -254,6 +317,25 @@ pub fn sort(words: &[String]) -> Sorted<'_> {
         }
     }
     sorted
+}
+
+/// What is attached to a flag that names the language.
+fn language_after(word: &str) -> Option<&str> {
+    ["-x", "--language=", "--language"].iter().find_map(|flag| word.strip_prefix(flag))
+}
+
+fn usual_spelling(word: &str) -> &str {
+    let level = word.strip_prefix("--optimize=").or(word.strip_prefix("-O"));
+    match (word, level) {
+        ("--optimize", _) => "-O",
+        (_, Some("0")) => "-O0",
+        (_, Some("s")) => "-Os",
+        ("-O1" | "-O2", _) => word,
+        (_, Some(level)) if level.parse::<u32>().is_ok() => "-O3",
+        // With some run-time libraries, clang would ignore the directives.
+        _ if word.starts_with("-fopenmp=") => "-fopenmp",
+        _ => word,
+    }
 }
 
 /// What a flag passes on to the preprocessor or to clang's front end.
@@ -283,8 +365,17 @@ fn is_kept(word: &str) -> bool {
 
 /// The folders that `flags` add to the search for headers.
 pub fn include_folders<'a>(flags: impl IntoIterator<Item = &'a String>) -> Vec<&'a str> {
-    const FLAGS: [&str; 6] =
-        ["-I", "-isystem", "-iquote", "-idirafter", "--include-directory=", "--include-directory"];
+    const FLAGS: [&str; 9] = [
+        "-I",
+        "-isystem",
+        "-iquote",
+        "-idirafter",
+        "-cxx-isystem",
+        "--include-directory-after=",
+        "--include-directory-after",
+        "--include-directory=",
+        "--include-directory",
+    ];
     let mut flags = flags.into_iter();
     let mut folders = Vec::new();
     while let Some(flag) = flags.next() {
@@ -311,11 +402,14 @@ mod tests {
         );
         check("cc -fwrapv -fno-common -mavx2 -m32 -x c a.c", "-fwrapv -fno-common -mavx2 -m32 -xc");
         check("cc -Wp,-DA,-MD,a.d -Xclang -include -Xclang p.h a.c", "-DA -include p.h");
+        check("cc --define-macro A --undefine-macro=B a.c", "--define-macro A --undefine-macro=B");
+        check("cc -O2 -O6 --optimize=s -fopenmp=libgomp a.c", "-O2 -O3 -Os -fopenmp");
+        check("cc --language c++ -mbig-endian a.c", "-xc++ -mbig-endian");
     }
 
     #[test]
     fn the_rest_is_dropped() {
-        check("ccache gcc -O2 -Wall -Werror -fconserve-stack -mindirect-branch=thunk a.c", "");
+        check("ccache gcc -g -Wall -Werror -fconserve-stack -mindirect-branch=thunk a.c", "");
         check("cc -MD -MF a.d -o -Dout -save-temps -B tools -fplugin=x.so -Xclang -load a.c", "");
         check("cc -Xclang -include-pch -Xclang a.pch --config=more -Wp,-I,@more a.c", "");
     }
@@ -324,6 +418,12 @@ mod tests {
     fn the_name_of_the_compiler_counts() {
         check("sccache /opt/bin/arm-none-eabi-gcc-12.2 -c a.c", "--target=arm-none-eabi");
         check("LANG=C musl-gcc -c a.c", "");
+        check("afl-gcc -c a.c", "");
+        check("avr-gcc -c a.c", "--target=avr");
+        check("s390x-linux-gnu-gcc -c a.c", "--target=s390x-linux-gnu");
+        check("newchip-unknown-elf-gcc -c a.c", "--target=newchip-unknown-elf");
+        check("i686-w64-mingw32-gcc-posix -c a.c", "--target=i686-w64-mingw32");
+        check("emcc -c a.c", "--target=wasm32-unknown-emscripten");
         check("g++-12 -c a.c", "--driver-mode=g++");
     }
 }

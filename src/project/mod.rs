@@ -9,6 +9,7 @@ pub mod cargo;
 mod compile;
 mod config;
 mod database;
+mod driver;
 mod filter;
 mod flags;
 mod inputs;

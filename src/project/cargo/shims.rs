@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{fs, io};
 
-use crate::project::flags;
+use crate::project::driver::Driver;
 use crate::text::shell_word;
 use crate::{digest, files};
 
@@ -24,12 +24,12 @@ pub fn install(cargo: &mut Command, root: &Path) -> io::Result<()> {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let compilers: BTreeSet<_> = std::env::split_paths(&path)
         .flat_map(|folder| file_names(&folder))
-        .filter(|name| flags::compiler_name(name).is_some())
+        .filter(|name| Driver::of(name).is_some())
         .collect();
     for name in &compilers {
         write(&shims.join(name), name)?;
     }
-    for gone in file_names(&shims).iter().filter(|it| flags::compiler_name(it).is_some()) {
+    for gone in file_names(&shims).iter().filter(|it| Driver::of(it).is_some()) {
         if !compilers.contains(gone) {
             fs::remove_file(shims.join(gone))?;
         }
