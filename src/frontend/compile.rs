@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::clang::clang;
 use super::producer::{self, LLVM_VERSION};
-use super::{DataModel, Error, Request, Unit, process, rust_library};
+use super::rustc::rustc;
+use super::{Error, Request, Unit, c_flags, process};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -45,38 +46,36 @@ const GCC_FLOATS: &[&str] = &[
     "-D_Float128=__float128",
 ];
 
-/// What makes rustc emit bitcode in which no bug is hidden. As with clang, level 1 is for the
-/// lifetime markers, and no pass runs. The checks that debug assertions add are s2td's own job.
-pub const RUSTC_FLAGS: &[&str] = &[
-    "-Copt-level=1",
-    "-Cno-prepopulate-passes",
-    "-Cdebuginfo=2",
-    "-Ccodegen-units=1",
-    "-Cpanic=abort",
-    "-Cdebug-assertions=off",
-    "-Coverflow-checks=on",
-    "--cap-lints=allow",
-];
-
 /// Compiles `unit` with the flags, data model, checks and deadline of `request`.
 pub fn compile(unit: &Unit, request: &Request) -> Result<Compiled, Error> {
     let path = unit.path.clone();
     let head = read_head(unit)?;
-    let language = language(unit)?;
+    let language = language(unit, request)?;
     if let Some(encoding) = wide_encoding(&head) {
         return Err(Error::Encoding { path, encoding });
     }
     let bitcode = match language {
-        Language::C | Language::Cxx => match clang(unit, language, request, &[]) {
-            Err(error) if needs_gcc_floats(unit, &error) => {
-                clang(unit, language, request, GCC_FLOATS)?
-            }
-            compiled => compiled?,
-        },
+        Language::C | Language::Cxx => compile_c(unit, language, request)?,
         Language::Rust => rustc(unit, request)?,
         Language::Llvm => refuse_newer(unit, &head).and_then(|()| verify(unit, &head, request))?,
     };
     Ok(Compiled { path, bitcode, language })
+}
+
+fn compile_c(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, Error> {
+    let flags = c_flags::Flags::of(unit, request);
+    if let Some(flag) = flags.ignored_by_clang() {
+        return Err(Error::Flag { path: unit.path.clone(), flag: flag.into() });
+    }
+    let macros = flags.optimiser_macros();
+    match clang(unit, language, request, &macros) {
+        Err(error) if needs_gcc_floats(unit, &error) => clang(unit, language, request, GCC_FLOATS),
+        // The target's headers are seldom there, and installing them would not help.
+        Err(error @ Error::Compile { .. }) => Err(flags
+            .unsupported_target(request.deadline)
+            .map_or(error, |triple| Error::Target { path: unit.path.clone(), triple })),
+        compiled => compiled,
+    }
 }
 
 fn needs_gcc_floats(unit: &Unit, error: &Error) -> bool {
@@ -97,8 +96,15 @@ impl Language {
     }
 }
 
-fn language(unit: &Unit) -> Result<Language, Error> {
-    Language::of(&unit.path).ok_or_else(|| Error::UnknownKind(unit.path.clone()))
+/// By the file's extension, unless `-x` says otherwise of a file that clang may read.
+pub(super) fn language(unit: &Unit, request: &Request) -> Result<Language, Error> {
+    match Language::of(&unit.path) {
+        Some(language @ (Language::Rust | Language::Llvm)) => Ok(language),
+        usual @ (Some(Language::C | Language::Cxx) | None) => {
+            let language = c_flags::Flags::of(unit, request).language().or(usual);
+            language.ok_or_else(|| Error::UnknownKind(unit.path.clone()))
+        }
+    }
 }
 
 /// Where one of LLVM's programs is: beside the LLVM that s2td was built with, or on the `PATH`.
@@ -150,36 +156,7 @@ pub(super) fn path_argument(unit: &Unit) -> PathBuf {
     if misleading { Path::new(".").join(&unit.path) } else { unit.path.clone() }
 }
 
-fn rustc(unit: &Unit, request: &Request) -> Result<Vec<u8>, Error> {
-    // Beside C, the common flags are the C compiler's.
-    let is_alone =
-        !request.units.iter().any(|unit| matches!(language(unit), Ok(Language::C | Language::Cxx)));
-    let user_args: Vec<_> =
-        unit.args.iter().chain(request.compiler_args.iter().filter(|_| is_alone)).collect();
-    let stem = unit.path.file_stem().unwrap_or_default().to_string_lossy();
-    let name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-    let mut rustc = command(rust_library::rustc(), unit);
-    rustc.args(&user_args).args(RUSTC_FLAGS);
-    let defaults = [("--edition", "2024"), ("--crate-name", &name), ("--crate-type", "lib")];
-    let target = (request.data_model == Some(DataModel::Ilp32))
-        .then_some(("--target", "i686-unknown-linux-gnu"));
-    for (flag, value) in defaults.into_iter().chain(target) {
-        if !user_args.iter().any(|arg| arg.starts_with(flag)) {
-            rustc.args([flag, value]);
-        }
-    }
-    // rustc keeps its intermediate files beside its output.
-    let scratch = tempfile::tempdir().map_err(Error::Scratch)?;
-    let path = scratch.path().join("unit.bc");
-    rustc.args(["--emit=llvm-bc", "-Clink-dead-code", "-o"]).arg(&path).arg(path_argument(unit));
-    let output = process::run(&mut rustc, request.deadline)?;
-    match std::fs::read(path) {
-        Ok(bitcode) if output.status.success() => refuse_newer(unit, &bitcode).map(|()| bitcode),
-        _ => Err(Error::Compile { path: unit.path.clone(), diagnostics: complaint(&output) }),
-    }
-}
-
-fn refuse_newer(unit: &Unit, bitcode: &[u8]) -> Result<(), Error> {
+pub(super) fn refuse_newer(unit: &Unit, bitcode: &[u8]) -> Result<(), Error> {
     producer::newer_version(bitcode).map_or(Ok(()), |producer| {
         Err(Error::NewerLlvm { path: unit.path.clone(), producer, reader: LLVM_VERSION })
     })

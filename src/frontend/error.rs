@@ -24,6 +24,8 @@ pub enum Error {
     Scratch(io::Error),
     #[error("{} does not compile:\n{diagnostics}", path.display())]
     Compile { path: PathBuf, diagnostics: String },
+    #[error("{} is built with `{flag}`, which changes its meaning in a way that clang cannot follow", path.display())]
+    Flag { path: PathBuf, flag: String },
     #[error("{} is not valid LLVM bitcode or IR: {cause}", path.display())]
     Damaged { path: PathBuf, cause: String },
     #[error(

@@ -1,5 +1,6 @@
 //! Turns source files and bitcode into a core program. The only module that knows LLVM.
 
+mod c_flags;
 mod clang;
 mod compile;
 mod error;
@@ -12,16 +13,18 @@ mod process;
 mod producer;
 mod request;
 mod rust_library;
+mod rustc;
 mod simplify;
 #[cfg(test)]
 mod tests;
 
-pub use compile::{Compiled, Language, RUSTC_FLAGS, compile, llvm_tool};
+pub use compile::{Compiled, Language, compile, llvm_tool};
 pub use error::Error;
 pub use header::HeaderDirectory;
 pub use producer::LLVM_VERSION;
 pub use request::{DataModel, Request, SvComp, Unit};
 pub use rust_library::rustc;
+pub use rustc::RUSTC_FLAGS;
 
 use crate::ir::{Program, Type};
 

@@ -97,6 +97,7 @@ fn culprit(error: &frontend::Error) -> Option<&PathBuf> {
         | Error::Encoding { path, .. }
         | Error::TooLarge { path, .. }
         | Error::Compile { path, .. }
+        | Error::Flag { path, .. }
         | Error::Damaged { path, .. }
         | Error::NewerLlvm { path, .. }
         | Error::Target { path, .. }

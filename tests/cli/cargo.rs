@@ -133,6 +133,12 @@ fn their_fixed_twins_are_proved() {
 }
 
 #[test]
+fn debug_assertions_follow_the_profile() {
+    run("verify -p plain --lib --entry only_in_release").exits(1);
+    run("verify -p plain --lib --entry only_in_release --release").exits(0);
+}
+
+#[test]
 fn a_source_file_on_the_command_line_is_linked_in() {
     let scratch = Scratch::with("more.c", "int more(void) { return *(volatile int *)0; }");
     let mut command = command("verify -p app --lib --entry more --format json");

@@ -1,5 +1,7 @@
 //! Debug information. The C interface has no getter for most fields, so they are read by position.
 
+mod rust;
+
 use std::path::PathBuf;
 
 use inkwell::llvm_sys::LLVMDbgRecordKind;

@@ -70,7 +70,7 @@ pub fn lower<'c>(
     body.plan_slots(&flow);
     body.find_crossings(&flow);
     body.signature(function)?;
-    body.program.skip_printed_number(body.builder, function);
+    body.program.start_rust_function(body.builder, function);
     let entry = body.label(0);
     body.builder.end(Terminator::Jump(entry));
     // A block is lowered after one that jumps to it, and so after all that dominate it.

@@ -3,6 +3,7 @@
 use super::builder::{Builder, int, zero};
 use super::heap::{HEAP_ALIGN, HeapBlock};
 use super::library::cxx;
+use super::rust_runtime::Runtime;
 use super::symbols::display_name;
 use super::types::flatten;
 use super::{Lower, Lowering, unsupported};
@@ -66,8 +67,7 @@ pub enum Builtin {
     GiveUp,
     Unsupported(&'static str),
     Panic,
-    /// Rust's `print!`.
-    PrintArguments,
+    Rust(Runtime),
     /// Does nothing, under this assumption.
     Skipped(&'static str),
     /// Does nothing and returns zero.
@@ -101,7 +101,7 @@ impl Builtin {
             | Builtin::Exit
             | Builtin::Choose
             | Builtin::Panic
-            | Builtin::PrintArguments
+            | Builtin::Rust(_)
             | Builtin::Skipped(_)
             | Builtin::Unsupported(_)
             | Builtin::Zero => Vec::new(),
@@ -244,7 +244,7 @@ impl<'c> Lowering<'_, 'c> {
                 }
                 builder.end(fail(asserts, self.panic_message(name, args)));
             }
-            Builtin::PrintArguments => self.print_arguments(builder, function, args)?,
+            Builtin::Rust(part) => return self.rust_runtime(builder, part, function, args),
             Builtin::Skipped(assumption) => {
                 self.assumptions.insert(assumption.into());
             }

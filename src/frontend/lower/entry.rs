@@ -15,10 +15,20 @@ impl<'c> Lowering<'_, 'c> {
     }
 
     pub(super) fn entry(&mut self) -> Result<Value<'c>, Error> {
-        if let Some(clash) = self.linker.clash.take() {
-            return Err(clash);
-        }
         let name = &self.request.entry;
+        // Beside another language's `main`, a Rust file is a library, whatever it defines.
+        let (generated, written): (Vec<_>, Vec<_>) = (self.definitions().into_iter())
+            .filter(|function| function.name() == "main" && function.linkage() == Linkage::Strong)
+            .partition(|&main| rust::start_of_runtime(main).is_some());
+        match (self.linker.clash.take(), &written[..]) {
+            (Some(Error::Duplicate { name: twice, .. }), &[main])
+                if twice == "main" && name == "main" && !generated.is_empty() =>
+            {
+                return Ok(main);
+            }
+            (Some(clash), _) => return Err(clash),
+            (None, _) => {}
+        }
         if name == "main"
             && let Some(main) = self.linker.inputs().find_map(|object| zig::own_main(object.module))
         {

@@ -25,7 +25,10 @@ impl<'c> Lowering<'_, 'c> {
         };
         self.assumptions.insert("printing does not fail".into());
         let sink = self.model(SINK)?;
-        builder.call(self.function_address(write), [&[sink.clone(), sink], args].concat(), &[]);
+        let args = [&[sink.clone(), sink], args].concat();
+        let failed = builder.call(self.function_address(write), args, &[Type::Int(1)]).remove(0);
+        let message = "a formatting trait implementation returned an error";
+        builder.when(failed, |builder| self.rust_panic(builder, message));
         Ok(())
     }
 
@@ -41,7 +44,7 @@ impl<'c> Lowering<'_, 'c> {
             let table = builder.load(Type::Pointer, &Operand::Reg(formatter), word);
             let is_dropped = builder.compare(Comparison::Equal, &table, &sink);
             builder.when(is_dropped, |builder| {
-                builder.touch(&Operand::Reg(number), builder.size(size), Effect::Read);
+                builder.touch(&Operand::Reg(number), builder.size(size), Effect::Output);
                 builder.end(Terminator::Return(vec![int(1, 0)]));
             });
         }

@@ -8,8 +8,15 @@ use crate::frontend::llvm::{Node, Value};
 use crate::ir::{Location, Record, Site, Source, SourceFile};
 
 /// Parts of the paths that languages keep their standard libraries under.
-const LIBRARY_PATHS: &[&str] =
-    &["/include/c++/", "/lib/clang/", "/rustc/", "/rust/deps/", "/lib/rustlib/", "/lib/std/"];
+const LIBRARY_PATHS: &[&str] = &[
+    "/include/c++/",
+    "/lib/clang/",
+    "/rustc/",
+    "/rust/deps/",
+    "/lib/rustlib/",
+    "/lib/std/",
+    "/lib/zig/std/",
+];
 
 /// The program's tables of files and sites, as they grow.
 pub struct Sites<'c> {

@@ -55,8 +55,13 @@ impl<'c> Lowering<'_, 'c> {
         for constructor in self.listed("llvm.global_ctors", ".init_array")? {
             builder.call(constructor, Vec::new(), &[]);
         }
+        if self.run_rust_main(builder, entry)? {
+            return self.exit(builder);
+        }
         let args = if entry.name() == "main" {
             self.command_line(builder, entry)?
+        } else if let Some(args) = self.rust_arguments(builder, entry)? {
+            args
         } else if self.request.entry == "main" && zig::own_main(entry.module()) == Some(entry) {
             error_trace(builder, entry)?
         } else {

@@ -19,9 +19,10 @@ pub enum Root {
 /// The bitcode of `root` and of its dependencies.
 pub fn build(workspace: &Workspace, root: &Root) -> Result<(Vec<Unit>, Built), Error> {
     // Cargo does not see the flags that a wrapper adds, so each set of them has its own folder.
-    let folder = workspace.folder.join(format!("verify-{}", digest::short_name(&RUSTC_FLAGS)));
+    let text = wrapper_text();
+    let folder = workspace.folder.join(format!("verify-{}", digest::short_name(&text)));
     let wrapper = folder.join("rustc-wrapper");
-    shims::write_script(&wrapper, &wrapper_text()).map_err(|it| Error::file(&wrapper, it))?;
+    shims::write_script(&wrapper, &text).map_err(|it| Error::file(&wrapper, it))?;
     let mut command = workspace.build_command("rustc", &folder)?;
     command.env("RUSTC_WRAPPER", wrapper);
     match root {
@@ -47,15 +48,19 @@ pub fn build(workspace: &Workspace, root: &Root) -> Result<(Vec<Unit>, Built), E
 }
 
 /// Adds the flags where cargo itself compiles a crate for the target, and so not in the probes of
-/// build scripts. Unlike `RUSTFLAGS`, this leaves the user's own flags in force.
+/// build scripts. Unlike `RUSTFLAGS`, this leaves the user's own flags in force. rustc
+/// itself says whether those ask for debug assertions.
 fn wrapper_text() -> String {
     let flags = RUSTC_FLAGS.join(" ");
     format!(
         r#"case "$*" in
-  *--emit=llvm-bc=*) exec "$@" {flags} ;;
-  *--emit=dep-info,*" --target "*) exec "$@" {flags} --emit=llvm-bc ;;
+  *--emit=llvm-bc=*) ;;
+  *--emit=dep-info,*" --target "*) set -- "$@" --emit=llvm-bc ;;
+  *) exec "$@" ;;
 esac
-exec "$@"
+assertions=off
+if "$@" --print=cfg 2>/dev/null | grep -x debug_assertions >/dev/null; then assertions=on; fi
+exec "$@" {flags} -Cdebug-assertions=$assertions
 "#
     )
 }

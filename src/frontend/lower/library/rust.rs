@@ -3,6 +3,7 @@
 
 use super::Builtin;
 use crate::frontend::llvm::{Kind, Linkage, Value};
+use crate::frontend::lower::rust_runtime::Runtime;
 use crate::frontend::rust_library::demangle;
 use crate::ir::Allocator;
 
@@ -14,11 +15,19 @@ pub fn overriding(function: Value, name: &str) -> Option<Builtin> {
     let panics = starts(&["core::panicking::", "std::panicking::", "std::thread::local::panic_"])
         || path == "alloc::alloc::handle_alloc_error"
         || starts(&["core::", "alloc::"]) && function.linkage() == Linkage::Declared;
+    let runtime = |part| Some(Builtin::Rust(part));
     match path.as_str() {
+        "core::panicking::panic_null_pointer_dereference" => runtime(Runtime::NullPointer),
+        "core::panicking::panic_misaligned_pointer_dereference" => runtime(Runtime::Misaligned),
+        "core::panicking::panic_invalid_enum_construction" => runtime(Runtime::InvalidEnum),
+        "core::ub_checks::maybe_is_nonoverlapping::runtime" => runtime(Runtime::AreApart),
+        "std::rt::lang_start_internal" => runtime(Runtime::Start),
         _ if panics && function.never_returns() => Some(Builtin::Panic),
         "std::process::exit" => Some(Builtin::Exit),
         "std::process::abort" => Some(Builtin::Stop),
-        "std::io::stdio::_print" | "std::io::stdio::_eprint" => Some(Builtin::PrintArguments),
+        "std::io::stdio::_print"
+        | "std::io::stdio::_eprint"
+        | "std::io::stdio::attempt_print_to_stderr" => runtime(Runtime::Print),
         "std::env::args" | "std::env::args_os" => Some(Builtin::Unsupported("Rust's command line")),
         _ if starts(&["std::sys::"]) && path.ends_with("::hashmap_random_keys") => {
             Some(Builtin::Choose)
@@ -55,12 +64,27 @@ pub fn formatted_number(name: &str, pointer_bits: u32) -> Option<u64> {
     Some(u64::from(bits / 8))
 }
 
-/// The program's own `main`, if `main` is the one that rustc generates to start the runtime.
-pub fn own_main(main: Value) -> Option<Value> {
+/// The unsafe function of the standard library whose precondition `function` checks.
+pub fn checked_function(function: Value) -> Option<String> {
+    let name = Some(function.name()).filter(|name| name.contains("precondition_check"))?;
+    let (_, file) = function.debug()?.file()?;
+    let path = demangle(&name).filter(|_| file.ends_with("core/src/ub_checks.rs"))?;
+    path.strip_suffix("::precondition_check").map(String::from)
+}
+
+/// The call that starts the runtime, if `main` is the function that rustc generates for that.
+pub fn start_of_runtime(main: Value) -> Option<Value> {
     let starts_runtime = |call: &Value| {
         let path = call.callee().and_then(|callee| demangle(&callee.name()));
-        path.is_some_and(|path| path.split("::<").next() == Some("std::rt::lang_start"))
+        let name = path.as_deref().and_then(|path| path.split("::<").next());
+        matches!(name, Some("std::rt::lang_start" | "std::rt::lang_start_internal"))
     };
-    let call = main.blocks().into_iter().flat_map(Value::instructions).find(starts_runtime)?;
-    call.arguments().into_iter().find(|argument| argument.kind() == Kind::Function)
+    let is_main = main.kind() == Kind::Function && main.name() == "main";
+    is_main.then(|| main.blocks())?.into_iter().flat_map(Value::instructions).find(starts_runtime)
+}
+
+/// The program's own `main`, if `main` is the one that rustc generates.
+pub fn own_main(main: Value) -> Option<Value> {
+    let arguments = start_of_runtime(main)?.arguments();
+    arguments.into_iter().find(|argument| argument.kind() == Kind::Function)
 }
