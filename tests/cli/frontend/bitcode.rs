@@ -1,7 +1,5 @@
 //! Bitcode from other compilers, and from other settings.
 
-use std::path::PathBuf;
-
 use crate::llvm_tool;
 
 use super::use_after_free;
@@ -72,28 +70,4 @@ fn rustcs_bitcode_starts_at_the_programs_main() {
     let flags = ["--edition=2024", "-g", "--emit=llvm-bc", "bug.rs"];
     Finished::of(scratch.command("rustc").args(flags)).exits(0);
     assert_eq!(scratch.bug("bug.bc"), use_after_free(20));
-}
-
-/// Compiles a Zig program to `list.bc`, with the Zig that `scripts/setup --tests` installs.
-fn zig(text: &str) -> Scratch {
-    let installed = PathBuf::from("/usr/local/lib/s2td/zig-0.17.1/zig");
-    let scratch = Scratch::with("list.zig", text);
-    let mut zig = scratch.command(if installed.exists() { installed } else { "zig".into() });
-    zig.env("ZIG_GLOBAL_CACHE_DIR", PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("zig"));
-    zig.args(["build-obj", "-lc", "-fllvm", "-fno-emit-bin", "-femit-llvm-bc=list.bc", "list.zig"]);
-    Finished::of(&mut zig).exits(0);
-    scratch
-}
-
-#[test]
-fn a_zig_list_is_proved() {
-    zig(include_str!("list.zig")).run("verify list.bc --timeout 60").exits(0);
-}
-
-#[test]
-fn a_zig_list_that_reads_a_destroyed_node_is_refuted() {
-    let [advance, destroy] = ["        head = node.next;\n", "        allocator.destroy(node);\n"];
-    let text = include_str!("list.zig")
-        .replace(&[advance, destroy].concat(), &[destroy, advance].concat());
-    assert_eq!(zig(&text).bug("list.bc"), use_after_free(18));
 }

@@ -2,8 +2,11 @@
 
 mod bitcode;
 mod files;
+mod flags;
 mod libc;
 mod nesting;
+mod rust;
+mod zig;
 
 use crate::Scratch;
 

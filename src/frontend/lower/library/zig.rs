@@ -1,29 +1,104 @@
 //! The parts of Zig's standard library that are modelled. Its bitcode holds all of it.
 
 use super::Builtin;
-use crate::frontend::llvm::{Module, Value};
+use crate::frontend::llvm::{Kind, Module, Node, Value};
 
-/// No other language has symbols with dots in these places.
+/// What the names of the usual handlers start with, before that of the one they all call.
+const FULL_PANIC: &str = "debug.FullPanic((function '";
+
+/// The members of a panic namespace that the compiler calls when a safety check fails.
+#[rustfmt::skip]
+const SAFETY_HANDLERS: &[&str] = &[
+    "castToNull", "copyLenMismatch", "corruptSwitch", "divideByZero", "exactDivisionRemainder",
+    "forLenMismatch", "inactiveUnionField", "incorrectAlignment", "integerOutOfBounds",
+    "integerOverflow", "integerPartOutOfBounds", "invalidEnumValue", "invalidErrorCode",
+    "loadUninstantiableType", "memcpyAlias", "noreturnReturned", "outOfBounds",
+    "reachedUnreachable", "sentinelMismatch", "shiftRhsTooBig", "shlOverflow", "shrOverflow",
+    "sliceCastLenRemainder", "startGreaterThanEnd", "unexpectedErrorCode", "unwrapError",
+    "unwrapNull",
+];
+
+/// Who wrote a Zig function. Its name does not tell: each starts at the root of its own module.
+#[derive(PartialEq)]
+enum Author {
+    Library,
+    User,
+}
+
+fn author(function: Value, name: &str) -> Option<Author> {
+    let (module, file) = name.contains('.').then(|| function.debug()?.file())??;
+    // A user's own folder of that name would be a part of the function's name.
+    let is_library = file.starts_with("std") && !name.starts_with("std.")
+        || module.ends_with("lib/std")
+        || module.ends_with("lib/zig/std");
+    (file.extension()? == "zig").then_some(if is_library { Author::Library } else { Author::User })
+}
+
+/// The name in the source, without the file or what tells a generic's instances apart.
+fn own_name(function: Value) -> String {
+    let name = function.debug().and_then(Node::name).unwrap_or_default();
+    name.split("__").next().unwrap_or_default().into()
+}
+
 pub fn overriding(function: Value, name: &str) -> Option<Builtin> {
+    if author(function, name)? == Author::User {
+        return function.never_returns().then(|| own_handler(function))?;
+    }
     // Its own body counts trailing zeros, which says the same in a way that proofs cannot follow.
     if name == "mem.Alignment.check" {
         return Some(Builtin::IsAligned);
     }
-    let name = name.strip_prefix("debug.")?;
-    let generic = name.split("__").next().unwrap_or(name);
-    if function.never_returns() && name.to_ascii_lowercase().contains("panic") {
+    let is_handler = name.starts_with("debug.") || has_handler_type(function);
+    if function.never_returns() && is_handler && name.to_ascii_lowercase().contains("panic") {
         return Some(Builtin::Panic);
     }
-    (generic == "print").then_some(Builtin::Skipped("`std.debug.print` is given valid arguments"))
+    (name.split("__").next() == Some("debug.print"))
+        .then_some(Builtin::Skipped("`std.debug.print` is given valid arguments"))
+}
+
+/// What a function of the user's that never returns means, if it may handle panics. The compiler
+/// calls a handler like any function, so it is known by its name and its type.
+fn own_handler(function: Value) -> Option<Builtin> {
+    let name = own_name(function);
+    let is_for_checks = SAFETY_HANDLERS.contains(&name.as_str());
+    if !is_for_checks && !has_handler_type(function) {
+        return None;
+    }
+    let installed = installed_handlers(function.module());
+    if installed.iter().any(|handler| handler == "defaultPanic") {
+        return None;
+    }
+    let is_named_so = name == "call" || name.to_ascii_lowercase().contains("panic");
+    if is_for_checks || is_named_so || installed.contains(&name) {
+        return Some(Builtin::Panic);
+    }
+    installed.is_empty().then_some(Builtin::Unsupported("a function that may be the panic handler"))
+}
+
+/// Whether its parameters end in a message and an optional address.
+fn has_handler_type(function: Value) -> bool {
+    let types = function.debug().and_then(Node::parameter_types).unwrap_or_default();
+    let names: Vec<_> = types.into_iter().filter_map(Node::name).collect();
+    matches!(&names[..], [.., text, address] if text == "[]const u8" && address.ends_with("?usize"))
+}
+
+/// The functions that the module's safety checks end in.
+fn installed_handlers(module: Module) -> Vec<String> {
+    let handler = |function: Value| {
+        Some(function.name().strip_prefix(FULL_PANIC)?.split(['\'', '(']).next()?.to_owned())
+    };
+    module.functions().filter_map(handler).collect()
 }
 
 /// The program's own `main`, if the module starts it through `std.start`.
 pub fn own_main(module: Module) -> Option<Value> {
-    module.functions().find(|function| function.name().starts_with("start."))?;
-    let is_main = |name: &str| {
-        name.strip_suffix(".main").is_some_and(|root| root != "start" && !root.contains('.'))
+    let is = |function: Value, by: Author| {
+        function.kind() == Kind::Function && author(function, &function.name()) == Some(by)
     };
-    module.functions().find(|function| is_main(&function.name()))
+    let starters = module.functions().filter(|function| function.name().starts_with("start."));
+    let blocks = starters.filter(|&it| is(it, Author::Library)).flat_map(Value::blocks);
+    let mut callees = blocks.flat_map(Value::instructions).filter_map(Value::callee);
+    callees.find(|&callee| is(callee, Author::User) && own_name(callee) == "main")
 }
 
 /// Whether inline assembly is a request to Valgrind, which natively gives back its default.
