@@ -85,6 +85,10 @@ pub fn clang(
             clang.args(["-fsanitize=shift-base", "-fno-sanitize-recover=shift-base"]);
         }
     }
+    if request.checks.undefined {
+        let checks = "shift-exponent,float-cast-overflow,vla-bound";
+        clang.args([format!("-fsanitize={checks}"), format!("-fsanitize-trap={checks}")]);
+    }
     clang.args(request.data_model.map(|model| match model {
         DataModel::Ilp32 => "-m32",
         DataModel::Lp64 => "-m64",

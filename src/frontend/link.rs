@@ -9,7 +9,7 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use super::compile::{Compiled, Language};
-use super::llvm::{Context, Linkage, Module, Value};
+use super::llvm::{Context, Linkage, Module, Position, Value};
 use super::models::Model;
 use super::rust_library::{RustLibrary, demangle};
 use super::{DataModel, Error, Request};
@@ -22,7 +22,11 @@ pub struct Object<'c> {
     pub unit: Option<usize>,
     /// Compiled here by clang, with full debug information.
     pub from_source: bool,
+    /// Compiled here, so that no pass has run.
+    pub verbatim: bool,
+    /// Whether it shows an optimiser's traces. Not every pass leaves any.
     pub optimized: bool,
+    pub is_rust: bool,
     /// Straight from clang, so that its flags, scopes and types mean what the source means.
     pub faithful: bool,
     /// Whether it tells where the scopes of its variables end.
@@ -80,12 +84,15 @@ impl<'c> Linker<'c> {
             return Err(Error::DataModel { path, found, expected: self.pointer_bits });
         }
         let from_source = matches!(unit.language, Language::C | Language::Cxx);
-        let optimized = !from_source && module.functions().any(Value::has_inferred_address);
+        let verbatim = unit.language != Language::Llvm;
         let producers = module.metadata(c"llvm.ident");
-        let from_clang = producers.iter().any(|node| {
-            node.child(0).and_then(|n| n.string()).is_some_and(|n| n.contains("clang"))
-        });
-        let faithful = from_source || (from_clang && !optimized);
+        let is_from = |compiler| {
+            let mut names = producers.iter().filter_map(|node| node.child(0)?.string());
+            names.any(|name| name.contains(compiler))
+        };
+        let is_rust = is_from("rustc");
+        let optimized = !verbatim && module.functions().any(|f| shows_optimizer(f, is_rust));
+        let faithful = from_source || (is_from("clang") && !optimized);
         let has_scopes = unit.language != Language::Llvm
             || faithful && module.has_debug_information()
             || module.functions().any(|function| function.name().starts_with("llvm.lifetime."));
@@ -94,7 +101,9 @@ impl<'c> Linker<'c> {
             path,
             unit: Some(self.objects.len()),
             from_source,
+            verbatim,
             optimized,
+            is_rust,
             has_scopes,
             faithful,
         });
@@ -206,11 +215,24 @@ impl<'c> Linker<'c> {
             path,
             unit: None,
             from_source: is_model,
+            verbatim: is_model,
             optimized: !is_model,
+            is_rust: !is_model,
             faithful: is_model,
             has_scopes: true,
         });
         let defined = module.symbols().filter(|symbol| symbol.linkage() == Linkage::Strong);
         self.modelled.extend(defined.map(|symbol| (symbol.name(), symbol)));
     }
+}
+
+/// Whether a function has a mark that no front end gives it.
+fn shows_optimizer(function: Value, is_rust: bool) -> bool {
+    let is_inferred = |name| function.has_attribute(Position::Function, name);
+    let instructions = || function.blocks().into_iter().flat_map(Value::instructions);
+    function.has_inferred_address()
+        || function.linkage() != Linkage::Declared
+            && (is_inferred("nofree")
+                || is_inferred("nosync")
+                || is_rust && instructions().any(Value::is_tail_call))
 }

@@ -8,6 +8,7 @@
 //! function that needs a certain kind of value checks the kind first.
 
 mod debug;
+mod promises;
 mod types;
 mod value;
 
@@ -23,6 +24,7 @@ pub use inkwell::llvm_sys::{
     LLVMAtomicRMWBinOp as AtomicOp, LLVMIntPredicate as IntPredicate, LLVMOpcode as Opcode,
 };
 use inkwell::memory_buffer::MemoryBuffer;
+pub use promises::{Flag, Position};
 pub use types::{Layout, MAX_NESTING, Shape, Ty};
 pub use value::{Kind, Linkage, Value};
 

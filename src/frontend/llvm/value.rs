@@ -67,7 +67,7 @@ impl<'c> Value<'c> {
     }
 
     /// The handle, for a call that needs one of these kinds.
-    fn of_kind(self, kinds: &[Kind]) -> LLVMValueRef {
+    pub(super) fn of_kind(self, kinds: &[Kind]) -> LLVMValueRef {
         assert!(kinds.contains(&self.kind()), "an LLVM value of the wrong kind");
         self.0
     }
@@ -294,9 +294,12 @@ impl<'c> Value<'c> {
         unsafe { LLVMGetUnnamedAddress(self.symbol()) == LLVMUnnamedAddr::LLVMLocalUnnamedAddr }
     }
 
-    /// Of a variable or an `alloca`; 0 if none is stated.
+    /// Of a variable, an `alloca` or an access; 0 if none is stated.
     pub fn alignment(self) -> u64 {
-        assert!(self.kind() == Kind::Variable || self.is(Opcode::LLVMAlloca));
+        use Opcode::*;
+        if self.kind() != Kind::Variable {
+            self.of_opcode(&[LLVMAlloca, LLVMLoad, LLVMStore, LLVMAtomicRMW, LLVMAtomicCmpXchg]);
+        }
         unsafe { LLVMGetAlignment(self.0) }.into()
     }
 
@@ -338,7 +341,7 @@ impl<'c> Value<'c> {
     }
 
     /// An attribute of a function or a call, at LLVM's index.
-    fn attribute(self, index: u32, name: &str) -> Option<LLVMAttributeRef> {
+    pub(super) fn attribute(self, index: u32, name: &str) -> Option<LLVMAttributeRef> {
         let kind = unsafe { LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()) };
         let attribute = if self.kind() == Kind::Function {
             unsafe { LLVMGetEnumAttributeAtIndex(self.0, index, kind) }
@@ -405,13 +408,6 @@ impl<'c> Value<'c> {
             unsafe { LLVMGetGEPSourceElementType(self.of_opcode(&[Opcode::LLVMGetElementPtr])) }
         };
         Ty(raw, PhantomData)
-    }
-
-    pub fn has_no_signed_wrap(self) -> bool {
-        let arithmetic = [Opcode::LLVMAdd, Opcode::LLVMSub, Opcode::LLVMMul];
-        self.kind() == Kind::Instruction
-            && arithmetic.iter().any(|&opcode| self.is(opcode))
-            && unsafe { LLVMGetNSW(self.0) } != 0
     }
 
     pub fn int_predicate(self) -> IntPredicate {

@@ -5,7 +5,7 @@ use super::types::size_of;
 use super::{Lower, unsupported};
 use crate::frontend::llvm::{Layout, MAX_NESTING, Opcode, Shape, Value};
 use crate::ir::arithmetic::signed;
-use crate::ir::{Expression, OffsetHint, Operand, Type};
+use crate::ir::{BinaryOp, Expression, OffsetHint, Operand, Type};
 
 /// What a `getelementptr` adds to its base.
 pub struct Steps<'c> {
@@ -60,6 +60,21 @@ impl<'c> Steps<'c> {
 }
 
 impl<'c> Body<'_, '_, 'c> {
+    /// `bytes + Σ index * scale`, as wide as a pointer.
+    pub(super) fn sum(&mut self, bytes: i64, indices: &[(Value<'c>, i64)]) -> Lower<Operand> {
+        let zero = self.builder.size(0);
+        let mut sum = self.builder.size(bytes as u64);
+        for &(index, scale) in indices {
+            let index = self.scalar(index)?;
+            let mut term = self.builder.resize(&index, self.builder.word(), true);
+            if scale != 1 {
+                term = self.builder.with(BinaryOp::Mul, &term, scale as u128);
+            }
+            sum = if sum == zero { term } else { self.builder.binary(BinaryOp::Add, &term, &sum) };
+        }
+        Ok(sum)
+    }
+
     pub(super) fn element_address(&mut self, mut gep: Value<'c>) -> Lower<Operand> {
         let mut steps = Steps::of(self.layout, gep)?;
         let steps_over_bytes = gep.element_type().shape() == Shape::Int(8);

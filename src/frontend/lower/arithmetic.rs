@@ -1,7 +1,7 @@
-//! Integer operations that the core program spells out in simpler ones.
+//! Operations that the core program spells out in simpler ones.
 
 use super::builder::{Builder, int};
-use crate::ir::{BinaryOp, Comparison, Operand, Type};
+use crate::ir::{BinaryOp, Comparison, Expression, FloatOp, Operand, Type};
 
 impl Builder {
     pub fn less(&mut self, signed: bool, left: &Operand, right: &Operand) -> Operand {
@@ -57,6 +57,52 @@ impl Builder {
         let (wraps, wrapped) =
             (self.overflows(op, signed, left, right), self.binary(op, left, right));
         self.select(&wraps, &limit, &wrapped)
+    }
+
+    /// Whether a float of `bits`, cut to an integer, is not below and not above the range of an
+    /// integer type. A NaN is neither.
+    pub fn fits_integer(
+        &mut self,
+        value: &Operand,
+        bits: u32,
+        width: u32,
+        signed: bool,
+    ) -> [Operand; 2] {
+        let end = 2f64.powi((width - u32::from(signed)) as i32);
+        let start = if signed { -end } else { 0.0 };
+        let encode = |number: f64| match bits {
+            32 => int(32, (number as f32).to_bits().into()),
+            _ => int(64, number.to_bits().into()),
+        };
+        // Where one less than the start rounds to the start, no float lies between them.
+        let (below, is_start) = (encode(start - 1.0), encode(start - 1.0) == encode(start));
+        [(below, false, is_start), (encode(end), true, false)].map(|(bound, less, equal)| {
+            let op = FloatOp::Compare { less, equal, greater: !less, unordered: false };
+            self.compute(
+                Type::Int(1),
+                Expression::Float { op, bits, args: vec![value.clone(), bound] },
+            )
+        })
+    }
+
+    /// Converts a float of `bits`, stopping at the ends of the type. A NaN gives 0.
+    pub fn saturating_conversion(
+        &mut self,
+        value: &Operand,
+        bits: u32,
+        ty: Type,
+        signed: bool,
+    ) -> Operand {
+        let width = ty.bits(self.pointer_bits);
+        let [above_start, below_end] = self.fits_integer(value, bits, width, signed);
+        let least = if signed { 1 << (width - 1) } else { 0 };
+        let fits = self.binary(BinaryOp::And, &above_start, &below_end);
+        let inside = self.select(&fits, value, &int(bits, 0));
+        let op = if signed { FloatOp::ToSigned } else { FloatOp::ToUnsigned };
+        let converted = self.compute(ty, Expression::Float { op, bits, args: vec![inside] });
+        let unless_low = self.select(&below_end, &converted, &int(width, !least));
+        let low_or_nan = self.select(&below_end, &int(width, least), &int(width, 0));
+        self.select(&above_start, &unless_low, &low_or_nan)
     }
 
     /// Whether `address` is a multiple of two to the power `logarithm`.

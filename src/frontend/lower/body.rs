@@ -12,18 +12,26 @@ use super::scopes::{Crossing, Crossings};
 use super::slots::{Declarations, Home, Life, Slot};
 use super::types::{flatten, size_of};
 use super::{Lower, Lowering, Unsupported, unsupported};
-use crate::frontend::llvm::{Kind, Layout, Module, Opcode, Value};
+use crate::frontend::link::Object;
+use crate::frontend::llvm::{Kind, Layout, Module, Opcode, Position, Value};
 use crate::ir::{BinaryOp, InputKind, Label, Operand, Reg, Storage, Terminator, Type};
 
 /// The state of lowering one function.
 pub struct Body<'a, 'r, 'c> {
     pub program: &'a mut Lowering<'r, 'c>,
     pub builder: &'a mut Builder,
+    pub function: Value<'c>,
     pub module: Module<'c>,
     pub layout: Layout<'c>,
     /// Whether the function comes straight from clang.
     pub faithful: bool,
+    /// Whether it is certain that no pass has changed the function.
+    pub verbatim: bool,
     pub optimized: bool,
+    pub from_source: bool,
+    pub is_rust: bool,
+    /// Whether it comes from the inputs, and not from a model or Rust's compiled library.
+    pub is_input: bool,
     /// Whether debug information would declare any variable that the function has.
     pub describes_variables: bool,
     pub guards: Guards<'c>,
@@ -45,18 +53,26 @@ pub fn lower<'c>(
     function: Value<'c>,
 ) -> Lower<()> {
     let object = program.linker.object(function);
-    let (faithful, optimized) = (object.faithful, object.optimized);
+    let Object { faithful, optimized, from_source, is_rust, .. } = *object;
+    let is_input = object.unit.is_some();
+    // Passes skip a function that is marked `optnone`, as clang marks all at level 0.
+    let verbatim = object.verbatim || function.has_attribute(Position::Function, "optnone");
     let describes_variables = object.from_source && function.debug().is_some();
-    let guards = Guards::of(function);
+    let guards = Guards::of(function, from_source);
     let flow = Flow::of(function, &guards);
     let instructions = flow.blocks.iter().flat_map(|block| block.instructions());
     let mut body = Body {
         program,
         builder,
+        function,
         module: function.module(),
         layout: function.module().layout(),
         faithful,
+        verbatim,
         optimized,
+        from_source,
+        is_rust,
+        is_input,
         describes_variables,
         guards,
         declarations: instructions.flat_map(Value::declarations).collect(),
@@ -120,7 +136,9 @@ impl<'c> Body<'_, '_, 'c> {
                     .extend(self.flatten(param)?.into_iter().map(|ty| self.builder.parameter(ty)));
             }
             if let Some(ty) = by_value {
-                let (size, align) = (size_of(self.layout, ty)?, self.layout.align(ty));
+                let align = function.attribute_number(Position::Parameter(index), "align");
+                let (size, align) =
+                    (size_of(self.layout, ty)?, align.unwrap_or(self.layout.align(ty)));
                 let name = self.declarations.get(&param).and_then(|node| node.name());
                 let own =
                     self.builder.allocate(Storage::Stack, self.builder.size(size), align, name);
@@ -154,10 +172,12 @@ impl<'c> Body<'_, '_, 'c> {
             }
             let crossings = self.crossings.before.remove(&instruction);
             self.cross(crossings)?;
+            self.check_operands(instruction)?;
             let scalars = self.operation(instruction)?;
             if !self.builder.is_open() {
                 return Ok(());
             }
+            self.check_result(instruction, &scalars);
             self.values.insert(instruction, scalars);
         }
         self.leave(flow, index)
@@ -183,7 +203,11 @@ impl<'c> Body<'_, '_, 'c> {
             })
         };
         let targets = block.successors();
-        let terminator = if let Some(guard) = self.guards.checks.get(&block) {
+        let terminator = if let Some(guard) = self.guards.checks.get(&block).cloned() {
+            if let Some((kind, message)) = guard.violation {
+                let holds = self.scalar(end.operand(0))?;
+                self.builder.require(holds, kind, message);
+            }
             if let Some((op, left, right)) = &guard.folded {
                 self.builder.arithmetic(*op, left, right, *op == BinaryOp::Shl);
             }

@@ -102,10 +102,19 @@ impl Builder {
 
     /// A violation of `kind`, unless the 1-bit `condition` holds.
     pub fn require(&mut self, condition: Operand, kind: Kind, message: &str) {
+        if condition == int(1, 1) {
+            return;
+        }
         let fail = Terminator::Fail { kind, message: message.into() };
         self.either(condition, |_| {}, |builder| builder.end(fail));
     }
 
+    /// A violation of `kind` if the 1-bit `condition` holds.
+    pub fn forbid(&mut self, condition: Operand, kind: Kind, message: &str) {
+        self.when(condition, |builder| builder.require(int(1, 0), kind, message));
+    }
+
+    /// Control goes on after it, in a block that is never reached if both sides end.
     pub fn either(
         &mut self,
         condition: Operand,

@@ -34,6 +34,18 @@ impl<'c> Lowering<'_, 'c> {
 
 impl<'c> Body<'_, '_, 'c> {
     pub(super) fn call(&mut self, call: Value<'c>) -> Lower<Vec<Operand>> {
+        self.check_passed_objects(call)?;
+        self.check_arguments(call)?;
+        let function = call.callee().filter(|callee| callee.kind() == Kind::Function);
+        let written = function.map(|function| self.check_handed(call, function)).transpose()?;
+        let results = self.unchecked_call(call)?;
+        if self.builder.is_open() {
+            self.check_written(call, &written.unwrap_or_default(), &results)?;
+        }
+        Ok(results)
+    }
+
+    fn unchecked_call(&mut self, call: Value<'c>) -> Lower<Vec<Operand>> {
         let mut target = call.callee().expect("a call or an invoke");
         if target.kind() == Kind::Assembly {
             if let ([_, default], true) =

@@ -7,8 +7,9 @@ use super::library::math;
 use super::operation::float_bits;
 use super::slots::Life;
 use super::{Lower, unsupported};
-use crate::frontend::llvm::Value;
-use crate::ir::{BinaryOp, Expression, FloatOp, Instruction, Operand, Storage, Terminator, Type};
+use crate::frontend::llvm::{self, Position, Shape, Value};
+use crate::ir::{BinaryOp, Effect, Expression, FloatOp, Instruction, Operand, Storage, Type};
+use crate::property::Kind;
 
 impl<'c> Body<'_, '_, 'c> {
     /// `name` follows `llvm.`.
@@ -23,22 +24,20 @@ impl<'c> Body<'_, '_, 'c> {
         }
         let args = call.arguments();
         let parts: Vec<&str> = name.split('.').collect();
-        let builtin = |body: &mut Self, builtin, count: usize| {
-            let args = body.concatenate(&args[..count])?;
-            body.program.builtin(body.builder, builtin, function, &args, &[])
-        };
         let with_overflow =
             |body: &mut Self, op| body.with_overflow(call, op, name.starts_with('s'));
         match parts[..] {
             ["lifetime", event, ..] => {
                 self.lifetime(args[0], event == "start").map(|()| Vec::new())
             }
-            ["memcpy", ..] => builtin(self, Builtin::Copy { may_overlap: false }, 3),
-            ["memmove", ..] => builtin(self, Builtin::Copy { may_overlap: true }, 3),
+            ["memcpy", ..] => self.bulk(call, function, Builtin::Copy { may_overlap: false }),
+            ["memmove", ..] => self.bulk(call, function, Builtin::Copy { may_overlap: true }),
             ["memset", kind, ..] if kind.starts_with("p0") || kind == "inline" => {
-                builtin(self, Builtin::Fill, 3)
+                self.bulk(call, function, Builtin::Fill)
             }
-            ["trap" | "debugtrap"] => builtin(self, Builtin::Stop, 0),
+            ["trap" | "debugtrap"] => {
+                self.program.builtin(self.builder, Builtin::Stop, function, &[], &[])
+            }
             ["ubsantrap"] => unsupported("a failed check of a sanitizer"),
             ["stacksave", ..] => {
                 Ok(vec![self.builder.allocate(Storage::Stack, self.builder.size(0), 1, None)])
@@ -50,6 +49,12 @@ impl<'c> Body<'_, '_, 'c> {
             }
             ["va_start", ..] => self.start_varargs(args[0]).map(|()| Vec::new()),
             ["va_copy", ..] => self.copy_varargs(args[0], args[1]).map(|()| Vec::new()),
+            ["assume"] if self.checks_undefined() => {
+                let holds = self.scalar(args[0])?;
+                let message = "a condition that the compiler is told to assume is false";
+                self.builder.require(holds, Kind::BrokenPromise, message);
+                Ok(Vec::new())
+            }
             // Hints to the optimiser. An assumption is not taken on trust, so more runs count.
             [
                 "va_end" | "assume" | "dbg" | "donothing" | "sideeffect" | "prefetch" | "fake",
@@ -79,6 +84,18 @@ impl<'c> Body<'_, '_, 'c> {
             [op, ..] if let Some(function) = math::function(op) => {
                 self.float_on(call, &args, FloatOp::Math(function))
             }
+            ["fptosi" | "fptoui", "sat", ..] => {
+                let bits = float_bits(args[0].ty())?;
+                self.lanes(call, &args, |body, args, ty| {
+                    Ok(body.builder.saturating_conversion(&args[0], bits, ty, parts[0] == "fptosi"))
+                })
+            }
+            ["ctlz" | "cttz", ..] if args[1].number() == Some(1) && self.poison_is_fault(call) => {
+                self.lanes(call, &args, |body, args, ty| {
+                    body.require_some_bit(&args[0]);
+                    lanewise(body.builder, &parts, args, ty, true).map_or_else(|| unknown(name), Ok)
+                })
+            }
             ["fmuladd", ..] => {
                 let bits = float_bits(call.ty())?;
                 self.lanes(call, &args, |body, args, ty| {
@@ -104,10 +121,44 @@ impl<'c> Body<'_, '_, 'c> {
             }
             _ if self.flatten(call)?.is_empty() || args.is_empty() => unknown(name),
             _ => self.lanes(call, &args, |body, args, ty| {
-                lanewise(body.builder, &parts, args, ty, !body.optimized)
+                let poison_fails = parts[0] == "abs" && body.poison_is_fault(call);
+                lanewise(body.builder, &parts, args, ty, poison_fails)
                     .map_or_else(|| unknown(name), Ok)
             }),
         }
+    }
+
+    /// A copy or a fill.
+    fn bulk(
+        &mut self,
+        call: Value<'c>,
+        function: Value<'c>,
+        builtin: Builtin,
+    ) -> Lower<Vec<Operand>> {
+        let args = call.arguments();
+        let (pointers, length) = (&args[..if builtin == Builtin::Fill { 1 } else { 2 }], args[2]);
+        pointers.iter().try_for_each(|&pointer| self.check_copy(pointer, length))?;
+        if self.is_rust && is_unset(args[1]) {
+            let (to, length) = (self.scalar(args[0])?, self.scalar(length)?);
+            let length = self.builder.convert(&length, self.builder.word());
+            self.builder.touch(&to, length, Effect::Clear);
+        } else {
+            let given = self.concatenate(&args[..3])?;
+            self.program.builtin(self.builder, builtin, function, &given, &[])?;
+        }
+        if self.is_rust || length.number().is_some_and(|length| length > 0) {
+            for (index, &pointer) in pointers.iter().enumerate() {
+                let align = call.attribute_number(Position::Parameter(index), "align");
+                self.check_alignment(pointer, align.unwrap_or(1))?;
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    fn require_some_bit(&mut self, value: &Operand) {
+        let is_defined = self.builder.is_nonzero(value);
+        let what = "a count of the zero bits of 0, which is undefined";
+        self.require_defined(is_defined, Kind::BrokenPromise, what);
     }
 
     fn lifetime(&mut self, slot: Value<'c>, starts: bool) -> Lower<()> {
@@ -132,6 +183,13 @@ impl<'c> Body<'_, '_, 'c> {
     }
 }
 
+/// Whether a byte, or the constant that a pointer names, is `undef`: Rust's `MaybeUninit::uninit()`.
+fn is_unset(source: Value) -> bool {
+    let is_constant = source.kind() == llvm::Kind::Variable && source.is_read_only();
+    let content = if is_constant { source.initializer() } else { Some(source) };
+    content.is_some_and(|c| c.kind() == llvm::Kind::Undefined && c.ty().shape() != Shape::Pointer)
+}
+
 fn unknown<T>(name: &str) -> Lower<T> {
     unsupported(format!("the intrinsic `llvm.{name}`"))
 }
@@ -147,17 +205,6 @@ fn lanewise(
 ) -> Option<Operand> {
     let signed = name[0].starts_with('s');
     let magnitude = (1 << (builder.bits(&args[0]) - 1)) - 1;
-    if let (["ctlz" | "cttz", ..], [value, Operand::Int { value: 1, .. }], true) =
-        (name, args, poison_fails)
-    {
-        let (is_defined, what) =
-            (builder.is_nonzero(value), "a count of the zero bits of 0, which is undefined");
-        builder.either(
-            is_defined,
-            |_| {},
-            |builder| builder.end(Terminator::Unsupported { what: what.into() }),
-        );
-    }
     Some(match (name, args) {
         (["add"], [left, right]) => builder.binary(BinaryOp::Add, left, right),
         (["mul"], [left, right]) => builder.binary(BinaryOp::Mul, left, right),

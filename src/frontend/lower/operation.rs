@@ -5,8 +5,11 @@ use super::builder::int;
 use super::slots::{Home, Life};
 use super::types::{flatten, leaves, members, require_whole_lanes, scalar};
 use super::{Lower, unsupported};
-use crate::frontend::llvm::{AtomicOp, IntPredicate, Opcode, Shape, Ty, Value};
-use crate::ir::{BinaryOp, Comparison, Expression, FloatOp, Operand, Reg, Type};
+use crate::frontend::llvm::{AtomicOp, IntPredicate, Kind, Opcode, Shape, Ty, Value};
+use crate::ir::{
+    BinaryOp, Comparison, Expression, FloatOp, InputKind, Operand, Reg, Terminator, Type,
+};
+use crate::property;
 
 /// The integer operation that an opcode stands for, if any.
 pub fn binary_op(opcode: Opcode) -> Option<BinaryOp> {
@@ -75,16 +78,21 @@ impl<'c> Body<'_, '_, 'c> {
                 let (from, to) = (self.value(value.operand(0))?, self.flatten(value)?);
                 Ok(self.builder.regroup(&from, &to))
             }
+            LLVMFreeze if value.operand(0).kind() == Kind::Undefined => {
+                self.lanes(value, &[], |body, _, ty| {
+                    Ok(body.builder.input(ty, InputKind::Environment))
+                })
+            }
             LLVMFreeze => self.value(value.operand(0)),
             LLVMSelect => self.lanes(value, &value.operands(), |body, args, _| {
                 Ok(body.builder.select(&args[0], &args[1], &args[2]))
             }),
             LLVMGetElementPtr => Ok(vec![self.element_address(value)?]),
             LLVMAlloca => self.alloca(value),
-            LLVMLoad => self.load(value),
-            LLVMStore => self.store(value).map(|()| Vec::new()),
-            LLVMAtomicRMW => self.read_modify_write(value),
-            LLVMAtomicCmpXchg => self.compare_exchange(value),
+            LLVMLoad => self.access(value, 0, value, Self::load),
+            LLVMStore => self.access(value, 1, value.operand(0), Self::store),
+            LLVMAtomicRMW => self.access(value, 0, value, Self::read_modify_write),
+            LLVMAtomicCmpXchg => self.access(value, 0, value.operand(1), Self::compare_exchange),
             LLVMExtractValue | LLVMInsertValue => self.member(value),
             LLVMExtractElement | LLVMInsertElement => self.element(value),
             LLVMShuffleVector => {
@@ -95,6 +103,11 @@ impl<'c> Body<'_, '_, 'c> {
             }
             LLVMCall | LLVMInvoke => self.call(value),
             LLVMFence | LLVMPHI | LLVMRet | LLVMBr | LLVMSwitch | LLVMIndirectBr => Ok(Vec::new()),
+            LLVMUnreachable if self.program.request.checks.undefined => {
+                let message = "code that the program declares unreachable is reached".into();
+                self.builder.end(Terminator::Fail { kind: property::Kind::BrokenPromise, message });
+                Ok(Vec::new())
+            }
             LLVMUnreachable => unsupported("code that the program declares unreachable"),
             LLVMCallBr => unsupported("inline assembly"),
             LLVMVAArg => unsupported("variable arguments on this target"),
@@ -126,9 +139,7 @@ impl<'c> Body<'_, '_, 'c> {
 
     fn integer(&mut self, value: Value<'c>, opcode: Opcode) -> Lower<Vec<Operand>> {
         let Some(op) = binary_op(opcode) else { return unsupported("this integer operation") };
-        // The optimiser puts `nsw` on operations that the source may never run.
-        let signed =
-            self.guards.signed.contains(&value) || value.has_no_signed_wrap() && !self.optimized;
+        let signed = self.is_signed_arithmetic(value);
         self.lanes(value, &value.operands(), |body, args, _| {
             Ok(body.builder.arithmetic(op, &args[0], &args[1], signed))
         })
@@ -178,7 +189,9 @@ impl<'c> Body<'_, '_, 'c> {
         };
         let home = slot.home;
         match (slot.life, home) {
-            (Life::Frame, _) => self.start_slot(alloca)?,
+            (Life::Frame, _) | (Life::Marked { may_skip_start: true }, Home::Register { .. }) => {
+                self.start_slot(alloca)?
+            }
             (Life::Marked { may_skip_start: true }, Home::Memory(reg)) => {
                 self.builder.assign(reg, Operand::Undefined);
             }
@@ -194,6 +207,25 @@ impl<'c> Body<'_, '_, 'c> {
         self.slots.get(&address)?.home.register()
     }
 
+    /// Lowers an instruction that moves `content` through its operand `address`, with its checks.
+    fn access(
+        &mut self,
+        access: Value<'c>,
+        address: usize,
+        content: Value<'c>,
+        lower: fn(&mut Self, Value<'c>) -> Lower<Vec<Operand>>,
+    ) -> Lower<Vec<Operand>> {
+        let address = access.operand(address);
+        if self.promoted(address).is_some() {
+            return lower(self, access);
+        }
+        self.check_indices(address, self.layout.size(content.ty()).unwrap_or(1))?;
+        self.check_argument_class(access)?;
+        let results = lower(self, access)?;
+        self.check_alignment(address, access.alignment())?;
+        Ok(results)
+    }
+
     fn load(&mut self, load: Value<'c>) -> Lower<Vec<Operand>> {
         if let Some(reg) = self.promoted(load.operand(0)) {
             return Ok(vec![
@@ -206,14 +238,14 @@ impl<'c> Body<'_, '_, 'c> {
         Ok(leaves.map(|(offset, ty)| self.builder.load(ty, &base, offset)).collect())
     }
 
-    fn store(&mut self, store: Value<'c>) -> Lower<()> {
+    fn store(&mut self, store: Value<'c>) -> Lower<Vec<Operand>> {
         let (value, address) = (store.operand(0), store.operand(1));
         if let Some(reg) = self.promoted(address) {
             let value = self.scalar(value)?;
             if value != Operand::Reg(reg) {
                 self.builder.assign(reg, value);
             }
-            return Ok(());
+            return Ok(Vec::new());
         }
         require_whole_lanes(self.layout, value.ty())?;
         let base = self.scalar(address)?;
@@ -222,7 +254,7 @@ impl<'c> Body<'_, '_, 'c> {
         {
             self.builder.store(&base, offset, scalar);
         }
-        Ok(())
+        Ok(Vec::new())
     }
 
     /// With one thread, an atomic update is a load and a store.

@@ -27,6 +27,10 @@ impl<'c> Records<'c> {
         self.table
     }
 
+    pub fn get(&self, id: RecordId) -> &Record {
+        &self.table[id.index()]
+    }
+
     /// The record of a named struct type.
     pub fn of_type(&mut self, module: Module<'c>, ty: Ty<'c>) -> Option<RecordId> {
         if let Some(&id) = self.by_type.get(&ty) {

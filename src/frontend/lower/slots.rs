@@ -20,6 +20,8 @@ pub struct Slot<'c> {
     pub life: Life<'c>,
     name: Option<String>,
     declaration: Option<Node<'c>>,
+    /// What every load gives, if there is one store and it comes before them all.
+    only_value: Option<Value<'c>>,
 }
 
 /// Where a slot's value is kept.
@@ -52,7 +54,7 @@ pub enum Life<'c> {
     Frame,
     /// It is the register of this argument.
     Parameter(Value<'c>),
-    /// LLVM's lifetime markers. An end may lie on a path that skips the start.
+    /// LLVM's lifetime markers. An end or a use may lie on a path that skips every start.
     Marked { may_skip_start: bool },
     /// Control entering and leaving this lexical block.
     Scoped(Node<'c>),
@@ -64,6 +66,7 @@ impl<'c> Body<'_, '_, 'c> {
         let instructions = || flow.blocks.iter().flat_map(|block| block.instructions());
         // The optimiser moves markers across the points where the stack is saved and restored.
         let trusts_markers = self.faithful || !instructions().any(|i| i.calls("llvm.stacksave"));
+        let keeps_order = self.verbatim || self.is_rust && !self.optimized;
         let is_fixed = |i: &Value| i.is(Opcode::LLVMAlloca) && i.operand(0).number() == Some(1);
         for alloca in flow.blocks[0].instructions().filter(is_fixed) {
             let (markers, uses): (Vec<_>, Vec<_>) =
@@ -76,13 +79,15 @@ impl<'c> Body<'_, '_, 'c> {
             let home = self.home(alloca, &uses, declaration, &name);
             let starts: Vec<_> =
                 markers.iter().filter(|m| m.calls("llvm.lifetime.start")).collect();
-            let life = if let [&start] = starts[..]
-                && trusts_markers
-                && uses.iter().all(|&user| flow.dominates(start, user))
-            {
-                Life::Marked {
-                    may_skip_start: !markers.iter().all(|&end| flow.dominates(start, end)),
-                }
+            let follows_start =
+                |user| matches!(starts[..], [&start] if flow.dominates(start, user));
+            // Each start makes a new block, and an optimiser may take the address before it.
+            let is_safe = |&user: &Value<'c>| {
+                keeps_order || follows_start(user) || !keeps_address(user, alloca)
+            };
+            let life = if !starts.is_empty() && trusts_markers && uses.iter().all(is_safe) {
+                let may_skip_start = !markers.iter().chain(&uses).all(|&user| follows_start(user));
+                Life::Marked { may_skip_start }
             } else if let Some(argument) = spilled_argument(flow, &uses)
                 && home.register().is_some()
             {
@@ -90,8 +95,19 @@ impl<'c> Body<'_, '_, 'c> {
             } else {
                 self.lexical_scope(alloca, declaration, &uses).map_or(Life::Frame, Life::Scoped)
             };
-            self.slots.insert(alloca, Slot { home, life, name, declaration });
+            if life == Life::Frame && !starts.is_empty() && self.is_input {
+                let assumption = "no variable whose address an optimiser may have taken early is \
+                                  used after its scope";
+                self.program.assumptions.insert(assumption.into());
+            }
+            let only_value = home.register().and_then(|_| only_stored(flow, &uses));
+            self.slots.insert(alloca, Slot { home, life, name, declaration, only_value });
         }
+    }
+
+    /// The value that `load` gives, if it reads a variable that is set only once.
+    pub(super) fn only_value(&self, load: Value<'c>) -> Option<Value<'c>> {
+        load.is(Opcode::LLVMLoad).then(|| self.slots.get(&load.operand(0))?.only_value)?
     }
 
     /// The name of a variable whose declaration no run reaches, such as one before the first `case`
@@ -153,7 +169,7 @@ impl<'c> Body<'_, '_, 'c> {
 
     /// Starts the life of a planned slot.
     pub(super) fn start_slot(&mut self, alloca: Value<'c>) -> Lower<()> {
-        let Slot { home, name, declaration, life } = self.slots[&alloca].clone();
+        let Slot { home, name, declaration, life, .. } = self.slots[&alloca].clone();
         let site = self.builder.site;
         if !matches!(life, Life::Marked { .. }) {
             let declared = declaration.and_then(|node| self.program.sites.of_declaration(node));
@@ -216,6 +232,19 @@ fn whole_access_type<'c>(
     let ty = types.next()??;
     let is_whole = layout.size(ty) == layout.size(alloca.element_type());
     (is_whole && types.all(|other| other == Some(ty))).then(|| scalar(ty).ok())?
+}
+
+/// Whether `user` may keep the address of a slot, or one derived from it, for later.
+fn keeps_address<'c>(user: Value<'c>, alloca: Value<'c>) -> bool {
+    let is_target = user.is(Opcode::LLVMStore) && user.operand(0) != alloca;
+    !(is_target || user.is(Opcode::LLVMLoad) || user.callee().is_some())
+}
+
+fn only_stored<'c>(flow: &Flow<'c>, uses: &[Value<'c>]) -> Option<Value<'c>> {
+    let (&store, rest) = uses.split_first().filter(|(first, _)| first.is(Opcode::LLVMStore))?;
+    let is_later_load =
+        |&user: &Value<'c>| user.is(Opcode::LLVMLoad) && flow.dominates(store, user);
+    rest.iter().all(is_later_load).then(|| store.operand(0))
 }
 
 /// The argument whose only use is to be the first thing stored in a slot, on entry.

@@ -1,12 +1,43 @@
 //! Variable arguments. The caller packs them in a stack block, laid out as the target passes
 //! arguments in memory, and `va_start` says that the argument registers are used up.
+//!
+//! Real code finds integers and floats in different registers, so reading one as the other loses
+//! its place. On such targets a header before the arguments tells their classes apart.
 
 use super::body::Body;
 use super::builder::int;
 use super::types::{leaves, size_of};
-use super::{Lower, unsupported};
-use crate::frontend::llvm::Value;
-use crate::ir::{Operand, Storage};
+use super::{Lower, Roots, unsupported};
+use crate::frontend::llvm::{Opcode, Shape, Ty, Value};
+use crate::ir::{BinaryOp, Comparison, Operand, Storage, Type};
+use crate::property::Kind;
+
+/// The header is a mask for each [`Class`], with a bit for each slot that may not be read as it.
+const HEADER: u64 = 16;
+
+/// The registers that an argument is passed in.
+#[derive(Clone, Copy, PartialEq)]
+enum Class {
+    General,
+    Vector,
+}
+
+impl Class {
+    /// None for x86's `long double`, which is passed in memory.
+    fn of(ty: Ty) -> Option<Class> {
+        match ty.shape() {
+            Shape::Float(80) => None,
+            Shape::Float(_) | Shape::Vector(..) => Some(Class::Vector),
+            Shape::Array(element, _) => Class::of(element),
+            Shape::Void
+            | Shape::Int(_)
+            | Shape::Pointer
+            | Shape::Struct
+            | Shape::Function
+            | Shape::Exotic => Some(Class::General),
+        }
+    }
+}
 
 /// The forms of `va_list`.
 enum List {
@@ -44,7 +75,13 @@ impl<'c> Body<'_, '_, 'c> {
             }
         }
         let name = Some("the variable arguments".into());
-        let block = self.builder.allocate(Storage::Stack, self.builder.size(size), 16, name);
+        let header = if slot == 8 { HEADER } else { 0 };
+        let start =
+            self.builder.allocate(Storage::Stack, self.builder.size(header + size), 16, name);
+        if header != 0 {
+            self.write_header(&start, &placed)?;
+        }
+        let block = self.builder.offset(&start, header);
         for (offset, argument, by_value) in placed {
             let scalars = self.value(argument)?;
             if let Some(ty) = by_value {
@@ -61,6 +98,84 @@ impl<'c> Body<'_, '_, 'c> {
         Ok(block)
     }
 
+    /// `placed` holds each argument with its offset, and its type if it is passed by value.
+    fn write_header(
+        &mut self,
+        header: &Operand,
+        placed: &[(u64, Value<'c>, Option<Ty<'c>>)],
+    ) -> Lower<()> {
+        let mut masks = [0u64; 2];
+        for &(offset, argument, by_value) in placed {
+            let size = size_of(self.layout, by_value.unwrap_or(argument.ty()))?;
+            // A small struct is passed in memory once the registers run out, and read as before.
+            if by_value.is_some() && size <= 16 {
+                continue;
+            }
+            let class = Class::of(argument.ty()).filter(|_| by_value.is_none());
+            let slots = offset / 8..(offset + size).div_ceil(8);
+            if slots.end > 64 && class == Some(Class::Vector) {
+                return unsupported("a floating-point number after 64 variable arguments");
+            }
+            let bits = slots.take_while(|&slot| slot < 64).fold(0, |bits, slot| bits | 1 << slot);
+            for reader in [Class::General, Class::Vector].into_iter().filter(|&c| Some(c) != class)
+            {
+                masks[reader as usize] |= bits;
+            }
+        }
+        for (offset, mask) in [0, 8].into_iter().zip(masks) {
+            self.builder.store(header, offset, int(64, mask.into()));
+        }
+        Ok(())
+    }
+
+    /// clang starts a `va_arg` by loading the list's count of the registers of one class. If this
+    /// is such a load, requires that the next argument is of that class.
+    pub(super) fn check_argument_class(&mut self, load: Value<'c>) -> Lower<()> {
+        let field = load.operand(0);
+        let is_of_list = load.is(Opcode::LLVMLoad)
+            && field.is(Opcode::LLVMGetElementPtr)
+            && field.element_type().name().is_some_and(|name| name.contains("__va_list"));
+        // A scan makes up lists that have no header.
+        if !is_of_list || self.program.roots != Roots::Entry {
+            return Ok(());
+        }
+        let number = field.operands().get(2).and_then(|index| index.number());
+        let (class, next, first) = match (self.list()?, number) {
+            (List::X86_64, Some(0)) => (Class::General, 8, 16),
+            (List::X86_64, Some(1)) => (Class::Vector, 8, 16),
+            (List::Aarch64, Some(3)) => (Class::General, 0, 8),
+            (List::Aarch64, Some(4)) => (Class::Vector, 0, 8),
+            (List::Pointer | List::X86_64 | List::Aarch64, _) => return Ok(()),
+        };
+        let Some(test) = load.users().into_iter().find(|user| user.is(Opcode::LLVMICmp)) else {
+            return Ok(());
+        };
+        // A struct may take two registers of one class, or one of each in either order.
+        let is_mixed = test.users().iter().any(|user| user.is(Opcode::LLVMAnd));
+        let takes_two = is_mixed || matches!(test.operand(1).number(), Some(32 | 144));
+        let list = self.scalar(field.operand(0))?;
+        let builder = &mut *self.builder;
+        let first = builder.load(Type::Pointer, &list, first);
+        let mask = builder.load(Type::Int(64), &first, (8 * class as u64).wrapping_sub(HEADER));
+        let (has_others, fits) = (builder.is_nonzero(&mask), builder.temporary(Type::Int(1)));
+        builder.assign(fits, int(1, 1));
+        builder.when(has_others, |builder| {
+            let next = builder.load(Type::Pointer, &list, next);
+            let [next, first] = [next, first].map(|at| builder.convert(&at, Type::Int(64)));
+            let offset = builder.binary(BinaryOp::Sub, &next, &first);
+            let slot = builder.with(BinaryOp::UnsignedShr, &offset, 3);
+            let slot = builder.minimum(false, &slot, &int(64, 63));
+            let rest = builder.binary(BinaryOp::UnsignedShr, &mask, &slot);
+            let others = builder.with(BinaryOp::And, &rest, if takes_two { 3 } else { 1 });
+            let most = int(64, if is_mixed { 2 } else { 0 });
+            let few = builder.compare(Comparison::UnsignedLessEqual, &others, &most);
+            builder.assign(fits, few);
+        });
+        let what = "a variable argument that is read as a type which is passed in other registers";
+        self.require_defined(Operand::Reg(fits), Kind::InvalidValue, what);
+        Ok(())
+    }
+
     pub(super) fn start_varargs(&mut self, list: Value<'c>) -> Lower<()> {
         let Some(block) = self.varargs.clone() else {
             return unsupported("`va_start` in a function with fixed arguments");
@@ -68,9 +183,21 @@ impl<'c> Body<'_, '_, 'c> {
         let fields = match self.list()? {
             List::Pointer => vec![(0, block)],
             // Past the six general registers of 8 bytes, and the eight vector registers of 16.
-            List::X86_64 => vec![(0, int(32, 6 * 8)), (4, int(32, 6 * 8 + 8 * 16)), (8, block)],
-            List::Aarch64 => vec![(0, block), (24, int(32, 0)), (28, int(32, 0))],
+            List::X86_64 => vec![
+                (0, int(32, 6 * 8)),
+                (4, int(32, 6 * 8 + 8 * 16)),
+                (8, block.clone()),
+                (16, block),
+            ],
+            List::Aarch64 => {
+                vec![(0, block.clone()), (8, block), (24, int(32, 0)), (28, int(32, 0))]
+            }
         };
+        if !self.faithful && self.layout.pointer_bits() == 64 {
+            let assumption =
+                "optimised code reads variable arguments as the types that were passed";
+            self.program.assumptions.insert(assumption.into());
+        }
         let list = self.scalar(list)?;
         for (offset, value) in fields {
             self.builder.store(&list, offset, value);
