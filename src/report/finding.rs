@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Place, Sources};
 use crate::digest;
-use crate::evidence::interpreter::{Bug, Drawn};
+use crate::evidence::interpreter::{Bug, Drawn, Maker};
 use crate::ir::InputKind;
 use crate::property::Kind;
 
@@ -22,7 +22,7 @@ pub struct Finding {
     pub message: String,
     /// The statement at fault. A fault in library code is placed at the call.
     pub location: Place,
-    /// Where the block was allocated and freed.
+    /// Where the block was allocated and freed, or where an unwritten value comes from.
     pub related: Vec<Related>,
     /// The first inputs of the run, in order.
     pub inputs: Vec<Input>,
@@ -84,6 +84,15 @@ impl Finding {
                 let location = site.map(|site| sources.place(site, None)).filter(|at| at.line != 0);
                 related.extend(location.map(|location| Related { message, location }));
             }
+        }
+        if let Some((maker, site)) = &bug.source {
+            let message = match maker {
+                Maker::Allocation => "it comes from the block that was allocated here".into(),
+                Maker::Variable(name) => format!("it comes from `{name}`, which is declared here"),
+                Maker::Other => "it comes from here".into(),
+            };
+            let location = Some(sources.place(*site, None)).filter(|at| at.line != 0);
+            related.extend(location.map(|location| Related { message, location }));
         }
         let told = |drawn: &&Drawn| drawn.kind != InputKind::AllocationFails || drawn.bits != 0;
         let inputs = bug.drawn.iter().filter(told);

@@ -38,6 +38,9 @@ impl Memory {
 
     #[cold]
     fn bad_access(&self, pointer: Value, length: u64, access: Access) -> Step<Place> {
+        if let Some(pointer) = self.strayed(pointer) {
+            return self.access(pointer, length, access);
+        }
         let verb = if access == Access::Read { "read" } else { "write" };
         let what = format!("{verb} of {}", bytes(length));
         let Some(id) = self.owner(pointer).filter(|_| pointer.bits != 0) else {
@@ -73,6 +76,21 @@ impl Memory {
         fault(kind, message, Some(id))
     }
 
+    /// Pointer arithmetic over `length` bytes from `pointer` on.
+    pub fn span(&self, pointer: Value, length: u64) -> Step<()> {
+        let Err(why) = self.access(pointer, length, Access::Read) else { return Ok(()) };
+        let Halt::Fault { block, .. } = *why else { return Err(why) };
+        let place = match block.map(|id| (self.block(id), self.offset(pointer, id))) {
+            None => "outside every block".into(),
+            Some((block, _)) if block.ended.is_some() => "in a block that has ended".into(),
+            Some((block, start)) => {
+                let (end, size) = (start + i128::from(length), bytes(block.size));
+                format!("between offsets {start} and {end} of a block of {size}")
+            }
+        };
+        fault(Kind::InvalidOffset, format!("a pointer moves {place}"), block)
+    }
+
     pub fn offset(&self, pointer: Value, id: BlockId) -> i128 {
         signed(pointer.bits.wrapping_sub(self.block(id).address.into()), self.pointer_bits)
     }
@@ -91,6 +109,11 @@ impl Memory {
         };
         let (block, offset) = (self.block(id), self.offset(pointer, id));
         match block.class {
+            _ if offset != 0
+                && let Some(pointer) = self.strayed(pointer) =>
+            {
+                self.heap_block(pointer, allocator)
+            }
             Class::Function(_) => invalid("a function", Some(id)),
             Class::Global { .. } | Class::Allocated(Storage::Static) => {
                 invalid("static memory", Some(id))
@@ -115,6 +138,7 @@ impl Memory {
         let Some(id) = self.owner(pointer) else { return no_block(pointer, "call") };
         match self.block(id).class {
             Class::Function(function) if self.offset(pointer, id) == 0 => Ok(function),
+            _ if let Some(pointer) = self.strayed(pointer) => self.callee(pointer),
             Class::Function(_) | Class::Global { .. } | Class::Allocated(_) => fault(
                 Kind::InvalidPointer,
                 "call of something that is no function".into(),

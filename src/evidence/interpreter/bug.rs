@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::evidence::inputs::Inputs;
 use crate::ir::arithmetic::signed;
 use crate::ir::{FunctionId, InputKind, RecordId, Site, Type};
-use crate::property::Kind;
+use crate::property::{Checks, Kind};
 
 /// The first violation of one concrete run. Only the interpreter can make one.
 #[derive(Clone, Debug)]
@@ -37,6 +37,8 @@ pub struct Facts {
     pub function: FunctionId,
     /// The block that was misused or lost.
     pub block: Option<Culprit>,
+    /// Of a value that was never written: what left it so, and where in the user's code.
+    pub source: Option<(Maker, Site)>,
     /// Exactly the choices that the run made.
     pub inputs: Inputs,
     /// The values among them, in the order in which they were read.
@@ -49,6 +51,8 @@ pub struct Facts {
     pub trace_is_cut: bool,
     /// Instructions executed before the violation.
     pub steps: u64,
+    /// What the run checked, on which its addresses depend.
+    pub(super) checks: Checks,
     /// The struct that the blocks of each allocation site were used as.
     pub(super) records: BTreeMap<Site, RecordId>,
 }
@@ -61,6 +65,14 @@ pub struct Culprit {
     pub on_heap: bool,
     pub made: Site,
     pub ended: Option<Site>,
+}
+
+/// What left a value unwritten.
+#[derive(Clone, Debug)]
+pub enum Maker {
+    Allocation,
+    Variable(String),
+    Other,
 }
 
 /// One execution of an `Input` instruction.

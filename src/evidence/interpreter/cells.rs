@@ -78,6 +78,59 @@ impl Cells {
         }
     }
 
+    /// The first of `length` cells from `offset` on that is `wanted`.
+    pub fn find(&self, offset: u64, length: u64, wanted: impl Fn(Cell) -> bool) -> Option<Cell> {
+        let mut at = offset;
+        for (start, cells) in self.parts() {
+            let end = (start + cells.len() as u64).min(offset + length);
+            if start > at && wanted(self.background()) || start >= offset + length {
+                break;
+            }
+            if at.max(start) < end {
+                let part = &cells[(at.max(start) - start) as usize..(end - start) as usize];
+                if let Some(&cell) = part.iter().find(|&&cell| wanted(cell)) {
+                    return Some(cell);
+                }
+                at = end;
+            }
+        }
+        Some(self.background()).filter(|&cell| at < offset + length && wanted(cell))
+    }
+
+    /// Whether the first `size` cells hold `bytes` at an offset that is a multiple of their number.
+    pub fn holds(&self, size: u64, bytes: &[u8]) -> bool {
+        let is_same = |cell: &Cell, byte: &u8| {
+            cell.byte() == *byte && !matches!(cell.tag(), Tag::FRESH | Tag::UNSET)
+        };
+        let (parts, background) = (self.parts(), self.background());
+        let is_in = |&(start, cells): &(u64, &[Cell])| {
+            let cells = &cells[..cells.len().min((size - start) as usize)];
+            cells
+                .chunks_exact(bytes.len())
+                .any(|at| at.iter().zip(bytes).all(|(a, b)| is_same(a, b)))
+        };
+        let has_gap = parts.iter().map(|part| part.1.len() as u64).sum::<u64>() < size;
+        parts.iter().any(is_in) || has_gap && bytes.iter().all(|byte| is_same(&background, byte))
+    }
+
+    /// The stretches that are kept cell by cell, each with its offset, in order.
+    fn parts(&self) -> Vec<(u64, &[Cell])> {
+        let mut parts = match self {
+            Cells::Dense(cells) => vec![(0, &cells[..])],
+            Cells::Paged(paged) => paged.pages.iter().map(|(n, it)| (n * PAGE, &it[..])).collect(),
+        };
+        parts.sort_unstable_by_key(|part| part.0);
+        parts
+    }
+
+    /// Every cell outside [`Cells::parts`].
+    fn background(&self) -> Cell {
+        match self {
+            Cells::Dense(_) => Cell::FRESH,
+            Cells::Paged(paged) => paged.background,
+        }
+    }
+
     /// Visits every tag that occurs, in no particular order and maybe more than once.
     pub fn for_each_tag(&self, mut visit: impl FnMut(Tag)) {
         let mut all = |cells: &[Cell]| {

@@ -11,7 +11,7 @@ use crate::ir::{
     Allocator, BinaryOp, Comparison, Dimension, Effect, FloatOp, Function, FunctionId, GlobalId,
     InputKind, Instruction, Program, Reg, Site, Storage, Type,
 };
-use crate::property::Kind;
+use crate::property::{Checks, Kind};
 
 /// A register of the current frame or, from [`Slot::CONSTANT`] up, a constant.
 #[derive(Clone, Copy)]
@@ -27,6 +27,11 @@ pub type Pc = u32;
 /// Each is the instruction or terminator of the same name.
 pub enum Op<'p> {
     Move {
+        dst: Reg,
+        value: Slot,
+    },
+    /// A move from an integer to a pointer.
+    Recast {
         dst: Reg,
         value: Slot,
     },
@@ -130,6 +135,12 @@ pub enum Op<'p> {
         length: Slot,
         effect: Effect,
     },
+    Use(Slot),
+    IsStored {
+        dst: Reg,
+        value: Slot,
+        bytes: u32,
+    },
     Measure {
         dst: Reg,
         pointer: Slot,
@@ -170,6 +181,7 @@ pub struct Position {
 
 pub struct Code<'p> {
     pub program: &'p Program,
+    pub checks: Checks,
     pub ops: Vec<Op<'p>>,
     pub positions: Vec<Position>,
     pub entries: Vec<Pc>,

@@ -14,19 +14,21 @@ use crate::ir::{
     Expression, Function, FunctionId, GlobalId, Instruction, Label, Operand, Program, Reg, Site,
     Terminator, Type,
 };
+use crate::property::Checks;
 
 impl<'p> Code<'p> {
     /// Fails if the globals do not fit the address space.
-    pub fn new(program: &'p Program) -> Step<Code<'p>> {
+    pub fn new(program: &'p Program, checks: Checks) -> Step<Code<'p>> {
         let mut decoder = Decoder {
             code: Code {
                 program,
+                checks,
                 ops: Vec::new(),
                 positions: Vec::new(),
                 entries: Vec::new(),
                 constants: Vec::new(),
                 counters: 0,
-                memory: Memory::new(program.pointer_bits),
+                memory: Memory::new(program.pointer_bits, checks.undefined),
                 names: FxHashMap::default(),
                 liveness: program.functions.iter().map(|_| OnceLock::new()).collect(),
             },
@@ -197,8 +199,10 @@ impl<'p> Decoder<'p> {
             Instruction::Measure { dst, ref pointer, allocator, dimension } => {
                 Op::Measure { dst, pointer: self.slot(pointer), allocator, dimension }
             }
-            Instruction::Use(_) => Op::Assume(self.intern(Value::plain(1))),
-            Instruction::IsStored { .. } => Op::Unsupported("a search of memory"),
+            Instruction::Use(ref value) => Op::Use(self.slot(value)),
+            Instruction::IsStored { dst, ref value } => {
+                Op::IsStored { dst, value: self.slot(value), bytes: self.width(value).div_ceil(8) }
+            }
             Instruction::Primitive { .. } => Op::Unsupported("a step of a contract"),
             Instruction::Call { ref results, ref callee, ref args } => {
                 Op::Call { callee: self.slot(callee), args: self.slots(args), results }
@@ -213,6 +217,11 @@ impl<'p> Decoder<'p> {
                 dst,
                 value: self.intern(Value { bits: truncate(POISON, to), tag: Tag::DRAWN }),
             },
+            Expression::Copy(Operand::Reg(from))
+                if self.ty(dst) == Type::Pointer && self.ty(from) != Type::Pointer =>
+            {
+                Op::Recast { dst, value: Slot(from.0) }
+            }
             Expression::Copy(ref value) => Op::Move { dst, value: self.slot(value) },
             Expression::ByContract => Op::Move { dst, value: self.intern(Value::plain(0)) },
             Expression::Binary { op, ref left, ref right, no_signed_wrap } => {
@@ -242,7 +251,7 @@ impl<'p> Decoder<'p> {
                 Op::Offset { dst, base: self.slot(base), bytes, indices }
             }
             Expression::Float { op, bits, ref args } => {
-                let args = [0, 1].map(|index| args.get(index).unwrap_or(&Operand::Undefined));
+                let args = [args.first(), args.last()].map(|it| it.unwrap_or(&Operand::Undefined));
                 let from = self.width(args[0]);
                 Op::Float {
                     dst,

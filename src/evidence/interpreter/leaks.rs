@@ -96,5 +96,12 @@ pub fn first_leak(code: &Code, choices: &mut dyn Choices, mut lost_at: u64) -> V
     };
     let dropped = returned.into_iter().find(|id| lost.contains(id));
     let block = dropped.or(lost.first().copied());
-    Violation { kind: Kind::MemoryLeak, message, block, steps, at_call: dropped.is_some() }
+    Violation {
+        kind: Kind::MemoryLeak,
+        message,
+        block,
+        source: None,
+        steps,
+        at_call: dropped.is_some(),
+    }
 }

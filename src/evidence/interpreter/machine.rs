@@ -5,6 +5,7 @@ use super::cells::Cell;
 use super::code::{Code, Op, Pc, Slot};
 use super::halt::{Halt, Step, fault, halt};
 use super::memory::{Class, Memory};
+use super::shadow::Shadow;
 use super::value::{BlockId, Tag, Value};
 use super::{Choices, Drawn, Request, provenance};
 use crate::ir::arithmetic::{self, Undefined, signed, truncate};
@@ -13,6 +14,8 @@ use crate::property::Kind;
 
 /// A copy or a fill of so many bytes takes about as long as one instruction.
 const BYTES_A_STEP: u64 = 16;
+/// So does a search through so many bytes of our own memory.
+pub const BYTES_SCANNED_A_STEP: u64 = 32;
 
 /// One open call.
 #[derive(Clone, Debug)]
@@ -45,12 +48,13 @@ pub struct Machine {
     counters: Vec<u32>,
     /// The bytes of our own memory that the run may take.
     room: usize,
+    shadow: Option<Shadow>,
 }
 
 impl Machine {
     pub fn new(code: &Code, room: usize) -> Machine {
         let function = code.program.start;
-        Machine {
+        let mut machine = Machine {
             pc: code.entries[function.index()],
             steps: 0,
             memory: code.memory.clone(),
@@ -61,11 +65,29 @@ impl Machine {
             stack: Vec::new(),
             counters: vec![0; code.counters],
             room,
+            shadow: None,
+        };
+        if code.checks.uninit {
+            // The shadow takes as much again.
+            (machine.shadow, machine.room) = (Some(Shadow::new(&machine)), room / 2);
         }
+        machine
     }
 
     /// Runs until `until` steps have been taken in all.
     pub fn run(&mut self, code: &Code, choices: &mut dyn Choices, until: u64) -> Step<()> {
+        let Some(mut shadow) = self.shadow.take() else {
+            return self.execute(code, choices, until);
+        };
+        let mut result = Ok(());
+        while self.steps < until && result.is_ok() {
+            result = shadow.step(code, self, |it| it.execute(code, choices, it.steps + 1));
+        }
+        self.shadow = Some(shadow);
+        result
+    }
+
+    fn execute(&mut self, code: &Code, choices: &mut dyn Choices, until: u64) -> Step<()> {
         while self.steps < until {
             self.pc = self.step(code, choices)?;
             self.steps += 1;
@@ -117,6 +139,13 @@ impl Machine {
         let get = |slot| self.get(code, slot);
         match code.ops[self.pc as usize] {
             Op::Move { dst, value } => self.set(dst, get(value)),
+            Op::Recast { dst, value } => {
+                let value = get(value);
+                if let Some(id) = value.tag.block() {
+                    self.memory.blocks[id.0 as usize].recast = true;
+                }
+                self.set(dst, value);
+            }
             Op::Binary { dst, op, no_signed_wrap, width, left, right } => {
                 let (left, right) = (get(left), get(right));
                 let bits = arithmetic::binary(op, no_signed_wrap, width, left.bits, right.bits)
@@ -180,7 +209,7 @@ impl Machine {
                 self.set(dst, Value { bits, tag });
             }
             Op::Assume(condition) if get(condition).bits == 0 => return halt(Halt::Discard),
-            Op::Assume(_) => {}
+            Op::Assume(_) | Op::Use(_) => {}
             Op::Allocate { dst, counter, size, align, storage, zeroed } => {
                 self.check_room()?;
                 let (layout, made) = ((get(size).bits as u64, align), self.user_site(code));
@@ -230,7 +259,8 @@ impl Machine {
                 (Effect::Input | Effect::Clear, length) => {
                     self.fill(get(pointer), Cell::FRESH, length)?
                 }
-                (Effect::Read | Effect::Output | Effect::Span, length) => {
+                (Effect::Span, length) => self.memory.span(get(pointer), length)?,
+                (Effect::Read | Effect::Output, length) => {
                     _ = self.memory.access(get(pointer), length, Access::Read)?
                 }
             },
@@ -241,6 +271,11 @@ impl Machine {
                     Dimension::Alignment => block.align,
                 };
                 self.set(dst, Value::plain(number.into()));
+            }
+            Op::IsStored { dst, value, bytes } => {
+                let found = self.memory.is_stored(&get(value).bits.to_le_bytes()[..bytes as usize]);
+                self.steps += self.memory.footprint as u64 / BYTES_SCANNED_A_STEP;
+                self.set(dst, Value::plain(found.into()));
             }
             Op::Call { callee, ref args, results: _ } => return self.call(code, get(callee), args),
             Op::Jump(to) => return Ok(to),

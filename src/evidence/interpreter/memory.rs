@@ -36,7 +36,11 @@ pub struct Block {
     pub ended: Option<Site>,
     /// Its address went into a computation that provenance cannot follow, so it is never lost.
     pub disguised: bool,
+    /// A pointer into it was made from an integer.
+    pub recast: bool,
     pub cells: Cells,
+    /// Under the `uninit` check, the bits of each byte that were never written, if there are any.
+    pub unset: Option<Box<Cells>>,
 }
 
 impl Block {
@@ -61,13 +65,22 @@ pub struct Memory {
     /// The bytes of our own memory in use.
     pub footprint: usize,
     next_address: u64,
+    /// Whether a block is aligned no better than it must be.
+    is_strict: bool,
 }
 
 impl Memory {
-    pub fn new(pointer_bits: u32) -> Memory {
+    pub fn new(pointer_bits: u32, is_strict: bool) -> Memory {
         // Near where Linux puts a program's heap, so that addresses look like native ones.
         let next_address = if pointer_bits == 32 { 0x0810_0000 } else { 0x5510_0000_0000 };
-        Memory { blocks: Vec::new(), pointer_bits, live_heap_blocks: 0, footprint: 0, next_address }
+        Memory {
+            blocks: Vec::new(),
+            pointer_bits,
+            live_heap_blocks: 0,
+            footprint: 0,
+            next_address,
+            is_strict,
+        }
     }
 
     pub fn block(&self, id: BlockId) -> &Block {
@@ -91,19 +104,44 @@ impl Memory {
         key: (Site, u32),
         made: Site,
     ) -> Step<BlockId> {
-        let address = u128::from(self.next_address).next_multiple_of(align.max(SPACING).into());
+        let address = self.next_start(class, align);
         let end = address + u128::from(size) + u128::from(SPACING);
         if end >> self.pointer_bits != 0 || self.blocks.len() == Tag::BLOCKS {
             return halt(Halt::Exhausted);
         }
         self.next_address = end as u64;
         let (address, cells) = (address as u64, Cells::new(size, background));
-        let block =
-            Block { address, size, align, class, key, made, ended: None, disguised: false, cells };
+        let block = Block {
+            address,
+            size,
+            align,
+            class,
+            key,
+            made,
+            ended: None,
+            disguised: false,
+            recast: false,
+            cells,
+            unset: None,
+        };
         self.footprint += size_of::<Block>() + block.cells.footprint();
         self.live_heap_blocks += usize::from(block.is_live_heap());
         self.blocks.push(block);
         Ok(BlockId(self.blocks.len() as u32 - 1))
+    }
+
+    /// Where the next block goes. What another compiler has laid out keeps the usual alignment.
+    fn next_start(&self, class: Class, align: u64) -> u128 {
+        let next = |align: u128| u128::from(self.next_address).next_multiple_of(align);
+        match class {
+            Class::Allocated(_) | Class::Global { defined: true, .. } if self.is_strict => {
+                let align = u128::from(align.max(1));
+                next(2 * align) + align
+            }
+            Class::Allocated(_) | Class::Global { .. } | Class::Function(_) => {
+                next(align.max(SPACING).into())
+            }
+        }
     }
 
     pub fn end(&mut self, id: BlockId, site: Site) {
@@ -111,6 +149,7 @@ impl Memory {
         self.live_heap_blocks -= usize::from(block.is_live_heap());
         self.footprint -= block.cells.footprint();
         block.cells = Cells::new(0, Cell::ZERO);
+        block.unset = None;
         block.ended = Some(site);
     }
 
@@ -123,6 +162,24 @@ impl Memory {
             let inside = pointer.bits <= u128::from(block.address + block.size);
             (inside && matches!(pointer.tag, Tag::PLAIN | Tag::MIXED))
                 .then_some(BlockId(after as u32 - 1))
+        })
+    }
+
+    /// A pointer that was made from an integer belongs to whichever block its address was computed
+    /// from. This gives it to that block, if it has left its own and both addresses were mixed up.
+    pub fn strayed(&self, pointer: Value) -> Option<Value> {
+        let own = pointer.tag.block()?;
+        let other = self.owner(Value::plain(pointer.bits)).filter(|&other| other != own)?;
+        let (own, there) = (self.block(own), self.block(other));
+        let is_exposed = own.recast && own.disguised && there.disguised;
+        is_exposed.then_some(Value { tag: Tag::of(other), ..pointer })
+    }
+
+    /// See [`Instruction::IsStored`](crate::ir::Instruction::IsStored).
+    pub fn is_stored(&self, bytes: &[u8]) -> bool {
+        self.blocks.iter().any(|block| {
+            let is_constant = matches!(block.class, Class::Global { read_only: true, .. });
+            block.ended.is_none() && !is_constant && block.cells.holds(block.size, bytes)
         })
     }
 
@@ -247,6 +304,6 @@ impl Memory {
     }
 }
 
-fn range(cell: Cell, length: u64) -> Step<Vec<Cell>> {
+pub fn range(cell: Cell, length: u64) -> Step<Vec<Cell>> {
     if length > LONGEST_RANGE { halt(Halt::Exhausted) } else { Ok(vec![cell; length as usize]) }
 }

@@ -15,15 +15,17 @@ mod memory;
 mod naming;
 mod picture;
 mod provenance;
+mod shadow;
 mod trace;
+mod unset;
 mod value;
 
 use std::time::Instant;
 
-pub use bug::{Bug, Drawn, Holder};
+pub use bug::{Bug, Drawn, Holder, Maker};
 use code::Code;
 use halt::Halt;
-use machine::Machine;
+use machine::{BYTES_SCANNED_A_STEP, Machine};
 use trace::Violation;
 
 use super::inputs::Inputs;
@@ -95,7 +97,6 @@ impl Choices for &Inputs {
 /// A program that is ready for many runs.
 pub struct Interpreter<'p> {
     code: Code<'p>,
-    checks: Checks,
 }
 
 /// A run that can be resumed.
@@ -126,7 +127,6 @@ impl Execution {
     pub fn overhead(&self) -> u64 {
         // Rough ratios of time: they only share the probe's turn out between short and long runs.
         const SET_UP: u64 = 50;
-        const BYTES_SCANNED_A_STEP: u64 = 32;
         SET_UP + self.machine.memory.footprint as u64 / BYTES_SCANNED_A_STEP
     }
 }
@@ -134,7 +134,7 @@ impl Execution {
 impl<'p> Interpreter<'p> {
     /// `None` if the program's globals do not fit its address space.
     pub fn new(program: &'p Program, checks: Checks) -> Option<Self> {
-        Some(Interpreter { code: Code::new(program).ok()?, checks })
+        Some(Interpreter { code: Code::new(program, checks).ok()? })
     }
 
     /// Like [`replay`], without decoding the program again.
@@ -173,11 +173,11 @@ impl<'p> Interpreter<'p> {
     /// How the run has gone so far. A block that is lost comes before whatever happened later.
     pub fn judge(&self, execution: &Execution) -> Run<Sighting> {
         let (machine, steps) = (&execution.machine, execution.steps());
-        let found = |kind, message, block| {
-            let violation = Violation { kind, message, block, steps, at_call: false };
+        let found = |kind, message, block, source| {
+            let violation = Violation { kind, message, block, source, steps, at_call: false };
             Run::Bug(Sighting { violation: Some(violation), steps })
         };
-        if self.checks.leaks && !leaks::lost(&self.code, machine).is_empty() {
+        if self.code.checks.leaks && !leaks::lost(&self.code, machine).is_empty() {
             return Run::Bug(Sighting { violation: None, steps });
         }
         let site = self.code.position(machine.user_pc()).site;
@@ -185,15 +185,19 @@ impl<'p> Interpreter<'p> {
             None | Some(Halt::Exhausted) => Run::OutOfFuel,
             Some(Halt::Discard) => Run::Discarded,
             Some(Halt::Stuck(reason)) => Run::Stuck { site, reason },
-            Some(Halt::Fault { kind, message, block }) if kind.is_checked(self.checks) => {
-                found(kind, message, block)
+            Some(Halt::Fault { kind, message, block }) if kind.is_checked(self.code.checks) => {
+                found(kind, message, block, None)
+            }
+            Some(Halt::Unset { what, source }) => {
+                let message = format!("{what} depends on a value that was never written");
+                found(Kind::UninitializedValue, message, None, Some(source))
             }
             Some(Halt::Fault { kind: Kind::SignedOverflow | Kind::DivisionByZero, .. }) => {
                 Run::Discarded
             }
             Some(Halt::Stop | Halt::Fault { kind: Kind::Assertion, .. }) => {
                 let memory = &machine.memory;
-                if !self.checks.cleanup || memory.live_heap_blocks == 0 {
+                if !self.code.checks.cleanup || memory.live_heap_blocks == 0 {
                     return Run::Ended;
                 }
                 let oldest = memory.ids().find(|&id| memory.block(id).is_live_heap());
@@ -201,12 +205,13 @@ impl<'p> Interpreter<'p> {
                     1 => "the program ends with a block still allocated".into(),
                     count => format!("the program ends with {count} blocks still allocated"),
                 };
-                found(Kind::UnfreedMemory, message, oldest)
+                found(Kind::UnfreedMemory, message, oldest, None)
             }
-            Some(Halt::Fault { message, .. }) => Run::Stuck {
-                site,
-                reason: format!("a memory error that is not checked: {message}"),
-            },
+            Some(Halt::Fault { kind, message, .. }) => {
+                let is_memory = kind.is_checked(Checks { memory: true, ..Checks::NONE });
+                let what = if is_memory { "a memory error" } else { "a violation" };
+                Run::Stuck { site, reason: format!("{what} that is not checked: {message}") }
+            }
         }
     }
 

@@ -56,7 +56,7 @@ pub struct Row(String, String, Option<u32>);
 impl Bug {
     /// One picture for each step of the trace.
     pub fn pictures(&self, program: &Program) -> Vec<Picture> {
-        let Ok(code) = Code::new(program) else { return Vec::new() };
+        let Ok(code) = Code::new(program, self.checks) else { return Vec::new() };
         let mut machine = Machine::new(&code, REPLAY_ROOM);
         let mut naming = Naming::new(&code, self.records.clone());
         let mut pictures = Vec::new();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::bug::{Bug, Culprit, Facts, Holder, TraceStep, Unwritten};
+use super::bug::{Bug, Culprit, Facts, Holder, Maker, TraceStep, Unwritten};
 use super::code::{Code, Op, Pc};
 use super::machine::Machine;
 use super::memory::{Class, Memory};
@@ -11,7 +11,9 @@ use super::value::{BlockId, Value};
 use super::{Choices, REPLAY_ROOM, Request};
 use crate::evidence::inputs::Inputs;
 use crate::ir::arithmetic::truncate;
-use crate::ir::{Allocator, Expression, Instruction, OffsetHint, Origin, Reg, Site, Storage};
+use crate::ir::{
+    Allocator, Expression, InputKind, Instruction, OffsetHint, Origin, Reg, Site, Storage,
+};
 use crate::property::Kind;
 
 /// How many instructions before the violation are watched.
@@ -25,6 +27,8 @@ pub struct Violation {
     pub kind: Kind,
     pub message: String,
     pub block: Option<BlockId>,
+    /// The operation that left a value unwritten.
+    pub source: Option<Pc>,
     pub steps: u64,
     /// The instruction is a return, but the fault is the caller's: it drops the result.
     pub at_call: bool,
@@ -53,7 +57,7 @@ impl Choices for Noting<'_> {
 }
 
 pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> Bug {
-    let Violation { kind, message, block, steps, at_call } = violation;
+    let Violation { kind, message, block, source, steps, at_call } = violation;
     let mut choices = Noting { choices, inputs: Inputs::default() };
     let mut machine = Machine::new(code, REPLAY_ROOM);
     machine.log = Some(Vec::new());
@@ -97,14 +101,33 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
         site: last.site,
         function: last.function,
         block,
+        source: source.map(|pc| (maker(code, pc), code.position(pc).site)),
         unwritten: unwritten(&machine.memory, &choices.inputs),
         inputs: choices.inputs,
         drawn: machine.log.unwrap_or_default(),
         trace,
         trace_is_cut,
         steps,
+        checks: code.checks,
         records: naming.records,
     }))
+}
+
+fn maker(code: &Code, pc: Pc) -> Maker {
+    let registers = &code.function(code.position(pc).function).registers;
+    match code.instruction(pc) {
+        Some(Instruction::Allocate { storage: Storage::Heap(_), .. }) => Maker::Allocation,
+        Some(
+            Instruction::Allocate { name: Some(name), .. }
+            | Instruction::Input { kind: InputKind::Uninitialized { name }, .. },
+        ) => Maker::Variable(name.clone()),
+        Some(Instruction::Assign { dst, .. })
+            if let Some(variable) = &registers[dst.index()].variable =>
+        {
+            Maker::Variable(variable.name.clone())
+        }
+        _ => Maker::Other,
+    }
 }
 
 fn unwritten(memory: &Memory, inputs: &Inputs) -> Vec<Unwritten> {

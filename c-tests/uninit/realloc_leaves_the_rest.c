@@ -1,0 +1,12 @@
+// What realloc adds is unwritten, even behind calloc.
+// expect: unsafe uninitialized-value
+// options: --check all
+#include <stdlib.h>
+
+int main(void) {
+  int *counts = realloc(calloc(2, sizeof *counts), 3 * sizeof *counts);
+  int mean = 12 / (counts[1] + 1);
+  mean /= counts[2] | 1; // BUG
+  free(counts);
+  return mean;
+}
