@@ -30,6 +30,7 @@ mod engine;
 mod evidence;
 mod files;
 mod frontend;
+mod glance;
 mod invariant;
 mod ir;
 mod logic;
@@ -66,16 +67,26 @@ pub struct Error(frontend::Error);
 /// memory or survive a crash of LLVM or Z3.
 pub fn verify(request: &Request) -> Result<Report, Error> {
     on_large_stack(|| {
-        let loaded = match frontend::load(request) {
+        let start = std::time::Instant::now();
+        let loaded = frontend::compile_all(request)
+            .and_then(|units| Ok((frontend::load_compiled(&units, request)?, units)));
+        let (loaded, units) = match loaded {
             Err(frontend::Error::Timeout) => {
-                return Ok(Report::cut_short(&engine::Reason::Timeout));
+                return Ok(Report::cut_short(&engine::Reason::Timeout, Some(request.checks)));
             }
             loaded => loaded.map_err(Error)?,
         };
+        let loading = start.elapsed();
         let limits = engine::Limits { deadline: request.deadline, jobs: 1 };
         let outcome =
             engine::decide(&loaded.program, request.checks, &limits, engine::Wanted::default());
-        Ok(Report::new(request, &loaded, &outcome))
+        let mut report = Report::new(request, &loaded, &outcome);
+        if matches!(report.verdict, Verdict::Safe)
+            && let Some(finding) = glance::unchecked_violation(&units, request, loading)
+        {
+            report.warn_of(finding);
+        }
+        Ok(report)
     })
 }
 

@@ -1,6 +1,7 @@
 // A member of a new block is tested before it is written.
 // expect: unsafe uninitialized-value
 // options: --check all
+// native: use-of-uninitialized-value
 #include <stdlib.h>
 
 struct job { int priority, done; };

@@ -1,6 +1,7 @@
 // What realloc adds is unwritten, even behind calloc.
 // expect: unsafe uninitialized-value
 // options: --check all
+// native: use-of-uninitialized-value
 #include <stdlib.h>
 
 int main(void) {

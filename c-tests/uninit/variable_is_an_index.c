@@ -1,6 +1,7 @@
 // An index is set on one path only.
 // expect: unsafe uninitialized-value
 // options: --check all
+// native: use-of-uninitialized-value
 #include <s2td.h>
 
 static int table[4];

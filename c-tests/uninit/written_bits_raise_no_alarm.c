@@ -1,6 +1,7 @@
 // Bit-fields, padding, masks and shifts are followed bit by bit, up to the one unwritten field.
 // expect: unsafe uninitialized-value
 // options: --check all
+// native: use-of-uninitialized-value
 #include <stdlib.h>
 #include <string.h>
 

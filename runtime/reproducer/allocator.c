@@ -1,4 +1,4 @@
-// Stands in front of AddressSanitizer's allocator. The program's allocations are counted from 1:
+// Stands in front of the sanitizer's allocator. The program's allocations are counted from 1:
 // those in FAILING return null, and the blocks of the others start with the bytes in CONTENTS.
 typedef __SIZE_TYPE__ size_t;
 extern char __executable_start[], etext[];

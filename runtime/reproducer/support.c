@@ -10,6 +10,7 @@ void __sanitizer_print_stack_trace(void), __sanitizer_report_error_summary(const
   unsigned long long next = position < sizeof values / sizeof *values ? values[position++] : 0
 
 const char *__asan_default_options(void) { return ASAN_OPTIONS; }
+const char *__msan_default_options(void) { return "check_printf=1"; }
 const char *__ubsan_default_options(void) { return UBSAN_OPTIONS; }
 
 __attribute__((unused)) static void stop(void) {

@@ -8,13 +8,15 @@ use super::args::{Check, LimitArgs, Model, ProgramArgs};
 use super::output::Output;
 use super::{Error, supervisor};
 use crate::engine::{Limits, Reason};
-use crate::frontend::{self, DataModel, Loaded, Request, SvComp};
+use crate::frontend::{self, Compiled, DataModel, Loaded, Request, SvComp};
 use crate::project;
 use crate::property::Checks;
 use crate::task::{Property, Task};
 
 pub struct Job {
     pub request: Request,
+    /// What its inputs compile to.
+    pub units: Vec<Compiled>,
     /// The text of the property files.
     pub specification: Option<String>,
     /// The files that were read, which no output may replace.
@@ -31,9 +33,13 @@ pub fn with_program(
 ) -> Result<Output, Error> {
     let limits = limit_args.start();
     let supervised = |worker: &supervisor::Worker| {
-        let job = Job::new(program, &limits)?;
+        let mut job = Job::new(program, &limits)?;
+        let loaded = frontend::compile_all(&job.request).and_then(|units| {
+            job.units = units;
+            frontend::load_compiled(&job.units, &job.request)
+        });
         // The process ends with the work, so nothing large is worth dropping.
-        let mut loaded = ManuallyDrop::new(match frontend::load(&job.request) {
+        let mut loaded = ManuallyDrop::new(match loaded {
             Err(frontend::Error::Timeout) => return Ok(cut_short(&Reason::Timeout)),
             loaded => loaded?,
         });
@@ -86,7 +92,16 @@ impl Job {
         let files = args.inputs.iter().chain(inputs).chain(&args.property);
         let files = files.chain(task.iter().flat_map(|task| &task.property_files)).cloned();
         let files = files.chain(databases).collect();
-        Ok(Job { request, specification: property.map(|property| property.text), files, warnings })
+        let specification = property.map(|property| property.text);
+        Ok(Job { request, units: Vec::new(), specification, files, warnings })
+    }
+}
+
+impl ProgramArgs {
+    /// The checks, unless a file has to be read for them.
+    pub fn plain_checks(&self) -> Option<Checks> {
+        let has_task = self.check.is_empty() && self.inputs.iter().any(|it| Task::is_task_file(it));
+        (self.property.is_none() && !has_task).then(|| checks(&self.check))
     }
 }
 

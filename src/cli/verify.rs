@@ -10,6 +10,7 @@ use super::output::{Output, Status, check_destinations};
 use super::{Error, pretty};
 use crate::engine::{self, Outcome, Reason};
 use crate::frontend::Loaded;
+use crate::glance;
 use crate::property::Checks;
 use crate::report::human::{self, Style};
 use crate::report::witness::Witness;
@@ -20,8 +21,10 @@ pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
     let start = Instant::now();
     let destinations = evidence.destinations()?;
     check_destinations(&destinations, &args.program.inputs)?;
-    let cut_short =
-        |reason: &Reason| render(&Report::cut_short(reason), Checks::NONE, args.format, style);
+    let cut_short = |reason: &Reason| {
+        let report = Report::cut_short(reason, args.program.plain_checks());
+        render(&report, Checks::NONE, args.format, style)
+    };
     with_program(&args.program, &args.limits, &cut_short, |job, loaded, limits| {
         let (program, checks, loading) = (&loaded.program, job.request.checks, start.elapsed());
         let mut inputs = job.files.clone();
@@ -35,8 +38,13 @@ pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
         };
         let outcome = ManuallyDrop::new(engine::decide(program, checks, limits, wanted));
         let mut report = Report::new(&job.request, loaded, &outcome);
+        let warning = (matches!(report.verdict, Verdict::Safe) && !args.proofs_only)
+            .then(|| glance::unchecked_violation(&job.units, &job.request, loading))
+            .flatten()
+            .map(|finding| report.warn_of(finding));
         let sources = Sources::new(program);
         let mut output = render(&report, checks, args.format, style);
+        warning.iter().for_each(|warning| output.tell("warning", warning));
         if let Some(outline) =
             outcome.outline.as_ref().filter(|_| args.verbose && args.format == Format::Human)
         {
@@ -60,17 +68,15 @@ pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
 }
 
 fn render(report: &Report, checks: Checks, format: Format, style: Style) -> Output {
-    let (status, finding, undecided) = match &report.verdict {
-        Verdict::Safe => (Status::Success, None, None),
-        Verdict::Unsafe { violation } => (Status::Refuted, Some(&**violation), None),
-        Verdict::Unknown { reason, location } => {
-            (Status::Unknown, None, Some((reason.clone(), location.as_ref())))
-        }
+    let status = match report.verdict {
+        Verdict::Safe => Status::Success,
+        Verdict::Unsafe { .. } => Status::Refuted,
+        Verdict::Unknown { .. } => Status::Unknown,
     };
     let text = match format {
         Format::Human => human::report(report, checks, style),
         Format::Json => pretty(report),
-        Format::Sarif => pretty(&sarif::log(finding.as_slice(), undecided.as_slice())),
+        Format::Sarif => pretty(&sarif::of_report(report)),
     };
     Output::new(status, text)
 }

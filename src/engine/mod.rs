@@ -1,5 +1,6 @@
 //! Decides a program: shares the time between the probe and the solver.
 
+mod allowance;
 mod portfolio;
 mod search;
 mod stats;

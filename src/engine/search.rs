@@ -3,11 +3,12 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::allowance::{Stuck, work};
 use super::{Limits, Outcome, ProofError, Reason, Stats, Verdict, Wanted, check};
 use crate::chc::System;
 use crate::evidence::interpreter::{Fuel, Interpreter, Run};
 use crate::evidence::proof::Proof;
-use crate::ir::{Program, Site};
+use crate::ir::Program;
 use crate::logic::{Failure, Logic};
 use crate::probe::Probe;
 use crate::solver::{Budget, Exact, Find, Obstacle, Refinement, Worker, outline};
@@ -17,10 +18,14 @@ const FIRST_TURN: Duration = Duration::from_millis(2);
 const LONGEST_TURN: Duration = Duration::from_millis(256);
 /// A second thread joins after this many rounds, so an easy verdict comes the same way each time.
 pub const SOLO_ROUNDS: u32 = 4;
-/// Once a run has reached something that is not modelled, a bug is looked for in this many more.
-const LAST_ROUNDS: u32 = 8;
+/// When only the probe is left, it ends after this round.
+const LAST_ROUND: u32 = 25;
 /// About how many instructions the interpreter runs in a microsecond.
 const INSTRUCTIONS_PER_MICROSECOND: u64 = 40;
+/// The instructions that the probe may take for each unit of the exact search's last allowance.
+const INSTRUCTIONS_PER_WORK: u64 = 5;
+/// It takes so many of them at a time.
+const PROBE_SLICE: u64 = 100_000;
 /// Work is a poor measure of time. Beyond this head start, the exact search and the probe of a
 /// single run get at least so many times what the others take.
 const HEAD_START: Duration = Duration::from_millis(200);
@@ -54,8 +59,9 @@ pub struct Search<'a> {
     exact: Option<Exact<'a>>,
     refinement: Option<Refinement<'a>>,
     interpreter: Option<Interpreter<'a>>,
-    /// What a run has reached that is not modelled.
-    stuck: Option<(Site, String)>,
+    stuck: Option<Stuck>,
+    /// The exact search's part of the worker's work.
+    exact_work: u64,
     rejection: Option<String>,
     /// The proof, or the exact search's last tree.
     tree: Option<Proof>,
@@ -84,18 +90,22 @@ impl Search<'_> {
             refinement: (job != Job::Bugs).then(|| Refinement::new(&logic)),
             interpreter: None,
             stuck: None,
+            exact_work: 0,
             rejection: None,
             tree: None,
             phases: Vec::new(),
         };
-        let (mut turn, mut rounds_left) = (FIRST_TURN, LAST_ROUNDS);
+        let mut turn = FIRST_TURN;
         for round in 0..rounds {
             let verdict = search.round(turn, round);
-            rounds_left -= u32::from(search.stuck.is_some());
+            if verdict.is_none() && search.stuck.is_some() {
+                let verdict = search.use_allowance();
+                return Some(search.conclude(verdict));
+            }
             let is_idle = search.exact.is_none()
                 && search.refinement.is_none()
-                && (search.probe.is_none() || turn == LONGEST_TURN && round > 3 * LAST_ROUNDS);
-            if verdict.is_some() || is_idle || rounds_left == 0 || search.is_over() {
+                && (search.probe.is_none() || round >= LAST_ROUND);
+            if verdict.is_some() || is_idle || search.is_over() {
                 return Some(search.conclude(verdict));
             }
             turn = LONGEST_TURN.min(2 * turn);
@@ -114,14 +124,37 @@ impl Search<'_> {
             true => (turn / 12, turn / 3),
         };
         let is_single_run = |search: &Self| !search.reads_input && search.probe.is_some();
-        self.catch_up("probe", SINGLE_RUN_PART, is_single_run, |search| search.probe(probing))
-            .or_else(|| {
-                let is_running = |search: &Self| search.exact.is_some();
-                self.catch_up("exact search", EXACT_PART, is_running, |search| {
-                    search.unfold(unfolding)
-                })
-            })
-            .or_else(|| self.timed("prover", |search| search.prove(2 * turn)))
+        self.catch_up("probe", SINGLE_RUN_PART, is_single_run, |search| {
+            search.probe(probing.as_micros() as u64 * INSTRUCTIONS_PER_MICROSECOND)
+        })
+        .or_else(|| {
+            let is_running = |search: &Self| search.exact.is_some();
+            self.catch_up("exact search", EXACT_PART, is_running, |search| search.unfold(unfolding))
+        })
+        .or_else(|| self.timed("prover", |search| search.prove(2 * turn)))
+    }
+
+    /// Looks for a bug until both searches have done exactly the work that is left to them.
+    fn use_allowance(&mut self) -> Option<Verdict> {
+        while !self.is_over() {
+            let allowance = self.stuck.as_ref()?.allowance();
+            let spent = self.probe.as_ref().map_or(u64::MAX, Probe::spent);
+            let instructions = (allowance * INSTRUCTIONS_PER_WORK).saturating_sub(spent);
+            let may_unfold = self.exact.is_some() && self.exact_work < allowance;
+            let is_behind = self.exact_work.saturating_mul(INSTRUCTIONS_PER_WORK) < spent;
+            let verdict = if may_unfold && (is_behind || instructions == 0) {
+                // The least of turns is one leaf's, which the clock cannot cut.
+                self.timed("exact search", |search| search.unfold(Duration::from_micros(1)))
+            } else if instructions > 0 {
+                self.timed("probe", |search| search.probe(instructions.min(PROBE_SLICE)))
+            } else {
+                return None;
+            };
+            if verdict.is_some() {
+                return verdict;
+            }
+        }
+        None
     }
 
     /// Takes one `turn`, and then more while the search `may` and has had less than its `part`.
@@ -136,7 +169,12 @@ impl Search<'_> {
             let verdict = self.timed(name, &turn);
             let own = self.phases.iter().find(|phase| phase.0 == name)?.1;
             let is_behind = own < (self.spent() - own).saturating_sub(HEAD_START).mul_f64(part);
-            if verdict.is_some() || !is_behind || !may(self) || self.is_over() {
+            if verdict.is_some()
+                || !is_behind
+                || !may(self)
+                || self.stuck.is_some()
+                || self.is_over()
+            {
                 return verdict;
             }
         }
@@ -161,10 +199,12 @@ impl Search<'_> {
         result
     }
 
-    fn probe(&mut self, turn: Duration) -> Option<Verdict> {
+    fn probe(&mut self, instructions: u64) -> Option<Verdict> {
         let probe = self.probe.as_mut()?;
-        let bug = probe.run(turn.as_micros() as u64 * INSTRUCTIONS_PER_MICROSECOND);
-        self.stuck = self.stuck.take().or_else(|| probe.stuck().cloned());
+        let bug = probe.run(instructions);
+        if let Some((spent, site, what)) = probe.stuck().cloned() {
+            Stuck { work: spent / INSTRUCTIONS_PER_MICROSECOND, site, what }.note(&mut self.stuck);
+        }
         self.probe.take_if(|probe| probe.is_exhausted());
         bug.map(Verdict::Unsafe)
     }
@@ -172,7 +212,10 @@ impl Search<'_> {
     fn unfold(&mut self, turn: Duration) -> Option<Verdict> {
         let budget = Budget::new(&self.worker, turn);
         loop {
-            match self.exact.as_mut()?.run(&mut self.worker, &budget)? {
+            let before = work(&self.worker);
+            let find = self.exact.as_mut()?.run(&mut self.worker, &budget);
+            self.exact_work += work(&self.worker) - before;
+            match find? {
                 Find::Suspect(..) if self.shared.wanted.proofs_only => self.exact = None,
                 Find::Suspect(inputs, length) => {
                     if self.interpreter.is_none() {
@@ -184,7 +227,9 @@ impl Search<'_> {
                     };
                     match self.interpreter.as_ref()?.replay(&inputs, fuel) {
                         Run::Bug(bug) => return Some(Verdict::Unsafe(bug)),
-                        Run::Stuck { site, reason } => _ = self.stuck.get_or_insert((site, reason)),
+                        Run::Stuck { site, reason: what } => {
+                            Stuck { work: self.exact_work, site, what }.note(&mut self.stuck);
+                        }
                         Run::Ended | Run::Discarded | Run::OutOfFuel => {}
                     }
                 }
@@ -226,7 +271,9 @@ impl Search<'_> {
     fn reason(&self) -> Reason {
         let timed_out = self.worker.oracle.is_late();
         match (&self.stuck, &self.rejection, &self.worker.obstacle) {
-            (Some((site, what)), ..) => Reason::Unsupported { what: what.clone(), site: *site },
+            (Some(Stuck { site, what, .. }), ..) => {
+                Reason::Unsupported { what: what.clone(), site: *site }
+            }
             (_, Some(why), _) => Reason::Rejected(why.clone()),
             (.., Some(Obstacle { failure: failure @ Failure::Unsupported(_), site })) => {
                 Reason::Undecided { what: format!("reaching {failure}"), site: *site, timed_out }

@@ -55,9 +55,19 @@ pub enum Undefined {
 }
 
 /// Compiles, links and lowers what `request.entry` can reach.
+#[cfg(test)]
 pub fn load(request: &Request) -> Result<Loaded, Error> {
-    let units = request.units.iter().map(|unit| compile(unit, request));
-    lower(&units.collect::<Result<Vec<_>, _>>()?, request, lower::Roots::Entry)
+    load_compiled(&compile_all(request)?, request)
+}
+
+/// Compiles each of `request.units`.
+pub fn compile_all(request: &Request) -> Result<Vec<Compiled>, Error> {
+    request.units.iter().map(|unit| compile(unit, request)).collect()
+}
+
+/// Links compiled units and lowers what `request.entry` can reach.
+pub fn load_compiled(units: &[Compiled], request: &Request) -> Result<Loaded, Error> {
+    lower(units, request, lower::Roots::Entry)
 }
 
 /// Links compiled units and lowers every function of theirs; `request.units` and `request.entry`

@@ -29,9 +29,8 @@ pub struct Probe<'p> {
     current: Option<Current>,
     /// Instructions spent on runs that were cut short, by how long they were allowed to get.
     wasted: [u64; LEVELS],
-    /// Instructions spent in all.
     spent: u64,
-    stuck: Option<(Site, String)>,
+    stuck: Option<(u64, Site, String)>,
 }
 
 /// The run in progress.
@@ -60,9 +59,14 @@ impl<'p> Probe<'p> {
         self.interpreter.is_none()
     }
 
-    /// The first thing that a run reached and that is not modelled. No proof can exist then.
-    pub fn stuck(&self) -> Option<&(Site, String)> {
+    /// The first thing that a run reached and that is not modelled, and [`Probe::spent`] by then.
+    pub fn stuck(&self) -> Option<&(u64, Site, String)> {
         self.stuck.as_ref()
+    }
+
+    /// Instructions spent in all.
+    pub fn spent(&self) -> u64 {
+        self.spent
     }
 
     /// Goes on for about `budget` instructions.
@@ -93,7 +97,9 @@ impl<'p> Probe<'p> {
                     (self.current, self.runs) = (None, self.runs + 1);
                     return Some(bug);
                 }
-                Run::Stuck { site, reason } => _ = self.stuck.get_or_insert((site, reason)),
+                Run::Stuck { site, reason } => {
+                    _ = self.stuck.get_or_insert((self.spent, site, reason))
+                }
                 Run::Ended | Run::Discarded | Run::OutOfFuel => {}
             }
             // Runs of each length get a like share of the time, so that longer ones are tried as

@@ -1,5 +1,6 @@
 //! What each kind of violation means, and how it is usually repaired.
 
+use super::checks;
 use crate::property::Kind;
 
 /// One sentence.
@@ -11,7 +12,11 @@ pub fn summary(kind: Kind) -> &'static str {
 pub fn page(kind: Kind) -> String {
     let [summary, example, advice] = parts(kind);
     let example: String = example.lines().map(|line| format!("    {line}\n")).collect();
-    format!("{} (violates {})\n\n{summary}\n\n{example}\n{advice}\n", kind.name(), kind.property())
+    let (name, property) = (kind.name(), kind.property());
+    let check =
+        checks::needed_for(kind).map(|check| format!("\n`--check {check}` looks for it.\n"));
+    let check = check.unwrap_or_default();
+    format!("{name} (violates {property})\n\n{summary}\n\n{example}\n{advice}\n{check}")
 }
 
 fn parts(kind: Kind) -> [&'static str; 3] {

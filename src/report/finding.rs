@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Place, Sources};
+use super::{Place, Sources, checks};
 use crate::digest;
 use crate::evidence::interpreter::{Bug, Drawn, Maker};
 use crate::ir::InputKind;
@@ -85,13 +85,13 @@ impl Finding {
                 related.extend(location.map(|location| Related { message, location }));
             }
         }
-        if let Some((maker, site)) = &bug.source {
-            let message = match maker {
+        if let Some(unset) = &bug.unset {
+            let message = match &unset.maker {
                 Maker::Allocation => "it comes from the block that was allocated here".into(),
                 Maker::Variable(name) => format!("it comes from `{name}`, which is declared here"),
                 Maker::Other => "it comes from here".into(),
             };
-            let location = Some(sources.place(*site, None)).filter(|at| at.line != 0);
+            let location = Some(sources.place(unset.made, None)).filter(|at| at.line != 0);
             related.extend(location.map(|location| Related { message, location }));
         }
         let told = |drawn: &&Drawn| drawn.kind != InputKind::AllocationFails || drawn.bits != 0;
@@ -113,6 +113,13 @@ impl Finding {
             trace: trace.collect(),
             trace_truncated: bug.trace_is_cut,
         }
+    }
+
+    /// One sentence, for a violation of a check that is off.
+    pub(super) fn as_warning(&self) -> String {
+        let (kind, check) = (self.kind.name(), checks::needed_for(self.kind).unwrap_or("all"));
+        let Finding { location, message, .. } = self;
+        format!("{kind} at {location} is not checked: {message}; `--check {check}` shows the run")
     }
 
     /// Names the finding across versions of a program: it survives moved lines and new indentation.

@@ -7,7 +7,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 use super::{Finding, Place, Report, Sources, Verdict};
 use crate::engine::Stats;
 use crate::outline::Outline;
-use crate::property::Checks;
+use crate::property::{Checks, Kind};
 use crate::text::printable;
 
 /// How much of a run is shown without `--verbose`.
@@ -57,7 +57,8 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
             let assumed =
                 report.assumptions.iter().map(|text| format!("  - {}\n", printable(text)));
             let (assumed, safe) = (assumed.collect::<String>(), style.paint(Color::Green, "safe"));
-            format!("assuming that\n{assumed}{safe}: no run has {}\n", excluded(checks))
+            let (unchecked, excluded) = (unchecked(report), super::checks::excluded(checks));
+            format!("assuming that\n{assumed}{unchecked}{safe}: no run has {excluded}\n")
         }
         Verdict::Unsafe { violation } => {
             let (name, at) = (violation.kind.name(), printable(&violation.location.to_string()));
@@ -80,20 +81,12 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
     }
 }
 
-/// What a proof rules out, as a list in prose.
-fn excluded(checks: Checks) -> String {
-    let all = [
-        (checks.assertions, "a failed assertion"),
-        (checks.memory, "a memory error"),
-        (checks.leaks, "a leak"),
-        (checks.cleanup, "memory left at its end"),
-        (checks.overflow, "a signed overflow"),
-        (checks.division, "a division by zero"),
-    ];
-    let names: Vec<_> = all.into_iter().filter(|check| check.0).map(|check| check.1).collect();
-    match names.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
-        _ => names.concat(),
+/// A line that names what `--check all` would add, if anything.
+fn unchecked(report: &Report) -> String {
+    let names = report.unchecked.iter().map(String::as_str).filter(|&name| name != "cleanup");
+    match names.collect::<Vec<_>>().join(", ") {
+        names if names.is_empty() => names,
+        names => format!("not checked: {names} (see `--check all`)\n"),
     }
 }
 
@@ -111,7 +104,7 @@ pub fn finding(finding: &Finding, style: Style) -> String {
     if !finding.inputs.is_empty() {
         note("with these inputs", inputs(finding, style));
     }
-    if finding.reads_uninitialized_memory {
+    if finding.reads_uninitialized_memory && finding.kind != Kind::UninitializedValue {
         note("the run depends on memory that was never written", Vec::new());
     }
     let skipped = finding.trace.len().saturating_sub(style.limit(SHORT_PATH));

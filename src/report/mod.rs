@@ -1,5 +1,6 @@
 //! Verdicts and their evidence, as text for people and for tools. Nothing here writes a file.
 
+mod checks;
 pub mod dot;
 pub mod explain;
 mod finding;
@@ -17,6 +18,7 @@ pub use sources::{Place, Sources};
 use crate::engine::{self, Outcome, Reason, Stats};
 use crate::frontend::{Loaded, Request};
 use crate::ir::Program;
+use crate::property::Checks;
 
 /// The version of the JSON form of a [`Report`].
 const VERSION: u32 = 1;
@@ -30,8 +32,13 @@ pub struct Report {
     pub verdict: Verdict,
     /// What a safe verdict takes for granted.
     pub assumptions: Vec<String>,
+    /// The checks that were off, by their names for `--check`.
+    pub unchecked: Vec<String>,
     /// What the user should know about the inputs.
     pub warnings: Vec<String>,
+    /// What one of the checks that were off would find.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unchecked_violation: Option<Finding>,
     /// What it cost.
     pub stats: Stats,
 }
@@ -76,18 +83,30 @@ impl Report {
             version: VERSION,
             verdict,
             assumptions: assumptions(request, &loaded.program),
+            unchecked: checks::unchecked(request.checks),
             warnings: loaded.warnings.clone(),
+            unchecked_violation: None,
             stats: outcome.stats.clone(),
         }
     }
 
-    /// The report of a command that ended before its search did.
-    pub(crate) fn cut_short(reason: &Reason) -> Report {
+    /// Adds a warning of a violation that was not asked about, and gives its text.
+    pub(crate) fn warn_of(&mut self, finding: Finding) -> String {
+        let warning = finding.as_warning();
+        self.warnings.push(warning.clone());
+        self.unchecked_violation = Some(finding);
+        warning
+    }
+
+    /// The report of a command that ended before its search did, maybe before it knew its `checks`.
+    pub(crate) fn cut_short(reason: &Reason, checks: Option<Checks>) -> Report {
         Report {
             version: VERSION,
             verdict: Verdict::Unknown { reason: reason.to_string(), location: None },
             assumptions: Vec::new(),
+            unchecked: checks.map(checks::unchecked).unwrap_or_default(),
             warnings: Vec::new(),
+            unchecked_violation: None,
             stats: Stats::default(),
         }
     }

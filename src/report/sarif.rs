@@ -4,11 +4,26 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::{Finding, Place, explain};
+use super::{Finding, Place, Report, Verdict, explain};
 
 /// How many steps of a trace a code flow keeps.
 const FLOW_STEPS: usize = 100;
 const FINGERPRINT: &str = "s2td/v1";
+
+/// The log of `s2td verify`.
+pub fn of_report(report: &Report) -> Value {
+    let (finding, undecided) = match &report.verdict {
+        Verdict::Safe => (None, None),
+        Verdict::Unsafe { violation } => (Some(&**violation), None),
+        Verdict::Unknown { reason, location } => (None, Some((reason.clone(), location.as_ref()))),
+    };
+    let warning =
+        report.unchecked_violation.as_ref().map(|it| (it.as_warning(), Some(&it.location)));
+    let mut log =
+        log(finding.as_slice(), &undecided.into_iter().chain(warning).collect::<Vec<_>>());
+    log["runs"][0]["properties"] = json!({"unchecked": report.unchecked});
+    log
+}
 
 /// A log of one run. `undecided` tells what was not analysed to the end, and where.
 pub fn log(findings: &[&Finding], undecided: &[(String, Option<&Place>)]) -> Value {

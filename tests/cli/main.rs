@@ -16,6 +16,7 @@ mod scan;
 #[path = "../common/seeded.rs"]
 mod seeded;
 mod tasks;
+mod unchecked;
 mod usage;
 
 use common::{Finished, Scratch};

@@ -37,8 +37,8 @@ pub struct Facts {
     pub function: FunctionId,
     /// The block that was misused or lost.
     pub block: Option<Culprit>,
-    /// Of a value that was never written: what left it so, and where in the user's code.
-    pub source: Option<(Maker, Site)>,
+    /// The value that was never written, if that is the violation.
+    pub unset: Option<UnsetValue>,
     /// Exactly the choices that the run made.
     pub inputs: Inputs,
     /// The values among them, in the order in which they were read.
@@ -65,6 +65,40 @@ pub struct Culprit {
     pub on_heap: bool,
     pub made: Site,
     pub ended: Option<Site>,
+}
+
+/// A use of bits that were never written.
+#[derive(Clone, Debug)]
+pub struct UnsetValue {
+    pub need: Need,
+    pub maker: Maker,
+    /// Where the user's code left them unwritten.
+    pub made: Site,
+}
+
+/// What a value must have been written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Branch,
+    Address,
+    Size,
+    Divisor,
+    Assumption,
+    Output,
+}
+
+impl Need {
+    pub(super) fn message(self) -> String {
+        let deed = match self {
+            Need::Branch => "decides a branch",
+            Need::Address => "decides an address",
+            Need::Size => "decides a size",
+            Need::Divisor => "is a divisor",
+            Need::Assumption => "decides an assumption",
+            Need::Output => "leaves the program",
+        };
+        format!("a value that was never written {deed}")
+    }
 }
 
 /// What left a value unwritten.

@@ -1,5 +1,6 @@
 //! Why a machine stops before its fuel is spent.
 
+use super::bug::Need;
 use super::code::Pc;
 use super::value::BlockId;
 use crate::property::Kind;
@@ -13,8 +14,8 @@ pub enum Halt {
     Discard,
     /// Whether it counts depends on the checks.
     Fault { kind: Kind, message: String, block: Option<BlockId> },
-    /// `what` depends on bits that the operation at `source` left unwritten.
-    Unset { what: &'static str, source: Pc },
+    /// A use of bits that the operation at `source` left unwritten.
+    Unset { need: Need, source: Pc },
     /// What happens next is not modelled.
     Stuck(String),
     /// The run needs more of our memory, or more addresses, than there are.

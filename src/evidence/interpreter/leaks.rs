@@ -100,7 +100,7 @@ pub fn first_leak(code: &Code, choices: &mut dyn Choices, mut lost_at: u64) -> V
         kind: Kind::MemoryLeak,
         message,
         block,
-        source: None,
+        unset: None,
         steps,
         at_call: dropped.is_some(),
     }

@@ -22,7 +22,7 @@ mod value;
 
 use std::time::Instant;
 
-pub use bug::{Bug, Drawn, Holder, Maker};
+pub use bug::{Bug, Drawn, Holder, Maker, Need};
 use code::Code;
 use halt::Halt;
 use machine::{BYTES_SCANNED_A_STEP, Machine};
@@ -173,8 +173,8 @@ impl<'p> Interpreter<'p> {
     /// How the run has gone so far. A block that is lost comes before whatever happened later.
     pub fn judge(&self, execution: &Execution) -> Run<Sighting> {
         let (machine, steps) = (&execution.machine, execution.steps());
-        let found = |kind, message, block, source| {
-            let violation = Violation { kind, message, block, source, steps, at_call: false };
+        let found = |kind, message, block, unset| {
+            let violation = Violation { kind, message, block, unset, steps, at_call: false };
             Run::Bug(Sighting { violation: Some(violation), steps })
         };
         if self.code.checks.leaks && !leaks::lost(&self.code, machine).is_empty() {
@@ -188,9 +188,8 @@ impl<'p> Interpreter<'p> {
             Some(Halt::Fault { kind, message, block }) if kind.is_checked(self.code.checks) => {
                 found(kind, message, block, None)
             }
-            Some(Halt::Unset { what, source }) => {
-                let message = format!("{what} depends on a value that was never written");
-                found(Kind::UninitializedValue, message, None, Some(source))
+            Some(Halt::Unset { need, source }) => {
+                found(Kind::UninitializedValue, need.message(), None, Some((need, source)))
             }
             Some(Halt::Fault { kind: Kind::SignedOverflow | Kind::DivisionByZero, .. }) => {
                 Run::Discarded

@@ -3,6 +3,7 @@
 //! It looks at each operation just before the machine does, so a run without it pays nothing.
 
 use super::access::Access;
+use super::bug::Need;
 use super::cells::{Cell, Cells};
 use super::code::{Code, Op, Pc, Slot};
 use super::halt::{Halt, Step, halt};
@@ -37,8 +38,8 @@ impl Unset {
         Cell::new(self.bits as u8, Tag(self.source))
     }
 
-    fn forbid(self, what: &'static str) -> Step<()> {
-        if self.bits == 0 { Ok(()) } else { halt(Halt::Unset { what, source: self.source }) }
+    fn forbid(self, need: Need) -> Step<()> {
+        if self.bits == 0 { Ok(()) } else { halt(Halt::Unset { need, source: self.source }) }
     }
 }
 
@@ -84,7 +85,7 @@ impl View<'_> {
             Op::Binary { dst, op, width, left, right, .. } => {
                 use BinaryOp::{SignedDiv, SignedRem, UnsignedDiv, UnsignedRem};
                 if matches!(op, SignedDiv | SignedRem | UnsignedDiv | UnsignedRem) {
-                    self.get(right).forbid("a divisor")?;
+                    self.get(right).forbid(Need::Divisor)?;
                 }
                 self.combine(dst, width, [left, right], |a, b| unset::of_binary(op, width, a, b));
             }
@@ -119,12 +120,12 @@ impl View<'_> {
             }
             Op::Input { dst, .. } => self.set(dst, Unset::NONE),
             Op::Allocate { dst, size, .. } => {
-                self.get(size).forbid("a size")?;
+                self.get(size).forbid(Need::Size)?;
                 self.set(dst, Unset::NONE);
             }
-            Op::Free { pointer, .. } => self.get(pointer).forbid("an address")?,
+            Op::Free { pointer, .. } => self.get(pointer).forbid(Need::Address)?,
             Op::Measure { dst, pointer, .. } => {
-                self.get(pointer).forbid("an address")?;
+                self.get(pointer).forbid(Need::Address)?;
                 self.set(dst, Unset::NONE);
             }
             Op::IsStored { dst, value, .. } => {
@@ -144,12 +145,12 @@ impl View<'_> {
             Op::Copy { to, from, length, .. } => self.copy(to, from, length)?,
             Op::Fill { to, byte, length } => self.fill(to, self.get(byte), length)?,
             Op::Touch { pointer, length, effect } => self.touch(pointer, length, effect)?,
-            Op::Use(value) => self.get(value).forbid("what leaves the program")?,
-            Op::Assume(condition) => self.get(condition).forbid("an assumption")?,
-            Op::Branch { condition, .. } => self.get(condition).forbid("a branch")?,
+            Op::Use(value) => self.get(value).forbid(Need::Output)?,
+            Op::Assume(condition) => self.get(condition).forbid(Need::Assumption)?,
+            Op::Branch { condition, .. } => self.get(condition).forbid(Need::Branch)?,
             Op::Switch { value, ref cases, .. } => {
                 if cases.iter().any(|case| self.partial(value, u128::BITS).may_be(case.0)) {
-                    self.get(value).forbid("a branch")?;
+                    self.get(value).forbid(Need::Branch)?;
                 }
             }
             Op::Call { callee, ref args, .. } => self.call(callee, args)?,
@@ -215,13 +216,13 @@ impl View<'_> {
     }
 
     fn place(&self, pointer: Slot, length: u64, access: Access) -> Step<Place> {
-        self.get(pointer).forbid("an address")?;
+        self.get(pointer).forbid(Need::Address)?;
         self.machine.memory.access(self.machine.get(self.code, pointer), length, access)
     }
 
     /// `None` for an empty range, which checks nothing.
     fn length(&self, length: Slot) -> Step<Option<u64>> {
-        self.get(length).forbid("a size")?;
+        self.get(length).forbid(Need::Size)?;
         Ok(Some(self.bits(length) as u64).filter(|&length| length != 0))
     }
 
@@ -267,19 +268,18 @@ impl View<'_> {
             (_, None) => Ok(()),
             (Effect::Input, _) => self.fill(pointer, Unset::NONE, length),
             (Effect::Clear, _) => self.fill(pointer, Unset::all(self.machine), length),
-            (Effect::Read | Effect::Span, _) => self.get(pointer).forbid("an address"),
+            (Effect::Read | Effect::Span, _) => self.get(pointer).forbid(Need::Address),
             (Effect::Output, Some(length)) => {
                 let place = self.place(pointer, length, Access::Read)?;
                 let first = |cells: &Cells| cells.find(place.offset, length, |it| it.byte() != 0);
                 let cell = self.cells(place).and_then(first).unwrap_or(Cell::ZERO);
-                Unset { bits: cell.byte().into(), source: cell.tag().0 }
-                    .forbid("what leaves the program")
+                Unset { bits: cell.byte().into(), source: cell.tag().0 }.forbid(Need::Output)
             }
         }
     }
 
     fn call(&mut self, callee: Slot, args: &[Slot]) -> Step<()> {
-        self.get(callee).forbid("an address")?;
+        self.get(callee).forbid(Need::Address)?;
         let callee = self.machine.memory.callee(self.machine.get(self.code, callee))?;
         let (callee, base) = (self.code.function(callee), self.machine.registers.len());
         self.registers.resize(base + callee.registers.len(), Unset::all(self.machine));

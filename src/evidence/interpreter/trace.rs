@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::bug::{Bug, Culprit, Facts, Holder, Maker, TraceStep, Unwritten};
+use super::bug::{Bug, Culprit, Facts, Holder, Maker, Need, TraceStep, UnsetValue, Unwritten};
 use super::code::{Code, Op, Pc};
 use super::machine::Machine;
 use super::memory::{Class, Memory};
@@ -27,8 +27,8 @@ pub struct Violation {
     pub kind: Kind,
     pub message: String,
     pub block: Option<BlockId>,
-    /// The operation that left a value unwritten.
-    pub source: Option<Pc>,
+    /// The use of an unwritten value, and the operation that left it so.
+    pub unset: Option<(Need, Pc)>,
     pub steps: u64,
     /// The instruction is a return, but the fault is the caller's: it drops the result.
     pub at_call: bool,
@@ -57,7 +57,7 @@ impl Choices for Noting<'_> {
 }
 
 pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> Bug {
-    let Violation { kind, message, block, source, steps, at_call } = violation;
+    let Violation { kind, message, block, unset, steps, at_call } = violation;
     let mut choices = Noting { choices, inputs: Inputs::default() };
     let mut machine = Machine::new(code, REPLAY_ROOM);
     machine.log = Some(Vec::new());
@@ -101,7 +101,11 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
         site: last.site,
         function: last.function,
         block,
-        source: source.map(|pc| (maker(code, pc), code.position(pc).site)),
+        unset: unset.map(|(need, pc)| UnsetValue {
+            need,
+            maker: maker(code, pc),
+            made: code.position(pc).site,
+        }),
         unwritten: unwritten(&machine.memory, &choices.inputs),
         inputs: choices.inputs,
         drawn: machine.log.unwrap_or_default(),

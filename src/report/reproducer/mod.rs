@@ -1,6 +1,7 @@
 //! A C file that, built with the program under sanitizers, makes a bug happen natively.
 
 mod definitions;
+mod sanitizers;
 
 use std::path::Path;
 
@@ -33,6 +34,7 @@ pub fn source(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> Str
         settings(request, bug),
         SUPPORT.into(),
         allocator(bug),
+        sanitizers::handles(bug),
         definitions::symbols(request, loaded, bug),
         definitions::entry(request, bug),
     ];
@@ -41,11 +43,6 @@ pub fn source(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> Str
 
 fn is_leak(bug: &Bug) -> bool {
     matches!(bug.kind, Kind::MemoryLeak | Kind::UnfreedMemory)
-}
-
-/// Whether the bug is the use of a pointer that nothing set. New memory then must not be zero.
-fn needs_garbage(bug: &Bug) -> bool {
-    bug.kind == Kind::UninitializedPointer || (bug.kind == Kind::InvalidFree && bug.block.is_none())
 }
 
 /// The error function, if the bug is a call of it.
@@ -74,11 +71,8 @@ fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String
     words.extend(
         request.units.iter().flat_map(|unit| &unit.args).chain(&request.compiler_args).cloned(),
     );
-    let fill = if needs_garbage(bug) { "pattern" } else { "zero" };
-    let flags = format!(
-        "-O0 -g -fsanitize=address,undefined -ftrivial-auto-var-init={fill} -Wno-everything"
-    );
-    words.extend(flags.split(' ').map(str::to_owned));
+    words.extend(["-O0", "-g", "-Wno-everything"].map(str::to_owned));
+    words.extend(sanitizers::flags(bug));
     words.extend(
         (loaded.program.pointer_bits != usize::BITS)
             .then(|| format!("-m{}", loaded.program.pointer_bits)),
@@ -111,11 +105,7 @@ fn caveats(bug: &Bug) -> Vec<&'static str> {
         || bug.unwritten.iter().any(|byte| byte.holder == Holder::Other && byte.value != 0);
     let all = [
         (
-            is_leak(bug),
-            "LeakSanitizer names where the block was allocated. It is told to ignore the stack.",
-        ),
-        (
-            on_stack,
+            on_stack && bug.unset.is_none(),
             "The run needs values in uninitialised local variables, which this file cannot supply.",
         ),
         (
@@ -123,7 +113,8 @@ fn caveats(bug: &Bug) -> Vec<&'static str> {
             "The run also depends on the environment, such as files or standard input.",
         ),
     ];
-    all.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text).collect()
+    let applying = all.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text);
+    sanitizers::caveat(bug).into_iter().chain(applying).collect()
 }
 
 /// The macros that the support code reads.
@@ -132,7 +123,7 @@ fn settings(request: &Request, bug: &Bug) -> String {
     let asan = format!(
         "detect_leaks={}:handle_abort=1:malloc_fill_byte={}:max_malloc_fill_size=1048576:redzone=256",
         u8::from(is_leak(bug)),
-        if needs_garbage(bug) { 0xbe } else { 0 },
+        if sanitizers::needs_garbage(bug) { 0xbe } else { 0 },
     );
     let globals = u8::from(bug.kind == Kind::MemoryLeak);
     let lsan = format!("use_stacks=0:use_registers=0:use_unaligned=1:use_globals={globals}");
