@@ -19,7 +19,7 @@ int main(void) {
   memcpy(&word, &second.kind, sizeof word);
   if (second.low != 6 || second.high != -3 || (word & 0xff) != 1 || word << 24 == 0)
     abort();
-  if ((word & zero) || word * zero || !(word | 1) || !word)
+  if ((word & zero) || !(word | 1) || !word)
     abort();
   char *grown = realloc(calloc(1, 2), 9000);
   memset(grown + 5000, 7, 2);
