@@ -16,7 +16,7 @@ const MODELS: [&str; 2] = ["runtime/libc", "runtime/contracts"];
 
 /// As for the user's files, no pass runs. A model includes no header of the system's.
 const MODEL_FLAGS: &str = "-std=c17 -ffreestanding -nostdlibinc -fwrapv -fno-strict-aliasing \
-    -Wall -Wextra -Werror -O1 -Xclang -disable-llvm-passes -g -fdebug-compilation-dir=. \
+    -Wall -Wextra -Wno-unused-parameter -Werror -O1 -Xclang -disable-llvm-passes -g -fdebug-compilation-dir=. \
     -c -emit-llvm";
 
 /// The parts of LLVM that the front end calls. An unoptimised build also keeps inkwell's code for
@@ -84,26 +84,37 @@ fn link_llvm(config: &Path) -> Result<()> {
 
 /// Writes the table that `src/frontend/models.rs` includes.
 fn embed_models(tools: &Path, out: &Path) -> Result<()> {
-    let mut sources = Vec::new();
+    let mut files = Vec::new();
     for entry in fs::read_dir(MODELS[0])?.chain(fs::read_dir(MODELS[1])?) {
-        sources.extend(Some(entry?.path()).filter(|path| path.extension() == Some("c".as_ref())));
+        files.push(entry?.path());
     }
-    sources.sort();
+    files.sort();
+    let of_kind = |ending| files.iter().filter(move |path| path.extension() == Some(ending));
+    // What every model depends on besides its own text.
+    let mut shared = format!("{tools:?} {MODEL_FLAGS}");
+    for header in of_kind("h".as_ref()) {
+        shared += &fs::read_to_string(header)?;
+    }
     let mut table = String::from("&[\n");
-    for (index, source) in sources.iter().enumerate() {
-        let [ilp32, lp64] = [32, 64].map(|bits| out.join(format!("model{index}-{bits}.bc")));
-        for (flag, bitcode) in [("-m32", &ilp32), ("-m64", &lp64)] {
-            let mut clang = Command::new(tools.join("clang"));
-            output(
-                clang
-                    .args(MODEL_FLAGS.split_whitespace())
-                    .arg(flag)
-                    .arg(source)
-                    .arg("-o")
-                    .arg(bitcode),
+    for source in of_kind("c".as_ref()) {
+        let stem = out.join(source.with_extension("").to_string_lossy().replace('/', "-"));
+        let [ilp32, lp64, listed, inputs] =
+            ["32.bc", "64.bc", "symbols", "inputs"].map(|ending| stem.with_extension(ending));
+        let text = fs::read_to_string(source)? + &shared;
+        if fs::read_to_string(&inputs).ok().as_ref() != Some(&text) {
+            fs::write(&inputs, "")?;
+            for (flag, bitcode) in [("-m32", &ilp32), ("-m64", &lp64)] {
+                let mut clang = Command::new(tools.join("clang"));
+                clang.args(MODEL_FLAGS.split_whitespace()).arg(flag);
+                output(clang.arg(source).arg("-o").arg(bitcode))?;
+            }
+            fs::write(
+                &listed,
+                output(Command::new(tools.join("llvm-nm")).arg("-gUj").arg(&lp64))?,
             )?;
+            fs::write(&inputs, text)?;
         }
-        let listed = output(Command::new(tools.join("llvm-nm")).args(["-gUj"]).arg(&lp64))?;
+        let listed = fs::read_to_string(listed)?;
         let mut symbols: Vec<&str> = listed.lines().collect();
         symbols.sort_unstable();
         writeln!(

@@ -54,7 +54,7 @@ size_t malloc_usable_size(void *block) {
 }
 
 static char *duplicate(const char *string, size_t length) {
-  char *copy = malloc(length + 1);
+  char *copy = __s2td_allocate_copy(length + 1);
   if (!copy)
     return NULL;
   __builtin_memcpy(copy, string, length);

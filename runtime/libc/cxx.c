@@ -71,7 +71,7 @@ static struct ostream *print(struct ostream *stream, const char *text, size_t le
   __s2td_assumption("printing does not fail");
   if (stream != &_ZSt4cout && stream != &_ZSt4cerr && stream != &_ZSt4clog)
     __s2td_unsupported("a C++ stream other than cout, cerr and clog");
-  __s2td_read(text, length);
+  __s2td_output(text, length);
   return stream;
 }
 

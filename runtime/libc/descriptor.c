@@ -1,16 +1,16 @@
 /* File descriptors. Any request may fail or come up short, and input is arbitrary. */
-#include "model.h"
+#include "descriptor.h"
 
 int open(const char *path, int flags, ...) {
-  (void)flags;
   length_of(path);
-  return system_fails() ? -1 : (int)any_up_to(INT_MAX);
+  return system_fails() ? -1 : new_descriptor();
 }
 
-int open64(const char *path, int flags, ...) { return open(path, flags); }
+ALIAS(open64, open);
 
+/* Linux closes the descriptor even if it reports an error. */
 int close(int descriptor) {
-  (void)descriptor;
+  closes(descriptor);
   return system_fails() ? -1 : 0;
 }
 
@@ -25,17 +25,15 @@ static size_t transferred(size_t asked) {
   return length;
 }
 
-ptrdiff_t read(int descriptor, void *buffer, size_t size) {
-  (void)descriptor;
-  if (system_fails())
+ssize_t read(int descriptor, void *buffer, size_t size) {
+  if (fails_on(descriptor))
     return -1;
   size_t length = transferred(size);
   __s2td_write(buffer, length);
-  return (ptrdiff_t)length;
+  return (ssize_t)length;
 }
 
-ptrdiff_t write(int descriptor, const void *buffer, size_t size) {
-  (void)descriptor;
-  __s2td_read(buffer, size);
-  return system_fails() ? -1 : (ptrdiff_t)transferred(size);
+ssize_t write(int descriptor, const void *buffer, size_t size) {
+  __s2td_output(buffer, size);
+  return fails_on(descriptor) ? -1 : (ssize_t)transferred(size);
 }

@@ -60,6 +60,7 @@ char *getenv(const char *name) { return look_up(name)->value; }
 int setenv(const char *name, const char *value, int overwrite) {
   if (is_bad_name(name))
     return -1;
+  length_of(value);
   struct variable *variable = look_up(name);
   if (overwrite || !variable->value)
     variable->value = lasting_copy(value);

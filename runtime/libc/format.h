@@ -4,6 +4,9 @@
 
 #include "stream.h"
 
+/* Checks the arguments of a `printf` format whose text nobody looks at. */
+int __s2td_check_vformat(const char *format, va_list arguments);
+
 /* Reads a decimal number, which may be empty, and moves past it. */
 static inline size_t read_number(const char **format) {
   size_t number = 0;
@@ -47,7 +50,7 @@ static inline bool is_float_conversion(char c, char modifier) {
 /* Makes the caller's list indeterminate. Other targets pass a copy, which leaves it as it was. */
 static inline void use_up(va_list list) {
 #ifdef __x86_64__
-  __s2td_write(list, sizeof(va_list));
+  __s2td_clear(list, sizeof(va_list));
 #else
   (void)list;
 #endif

@@ -98,7 +98,7 @@ ptrdiff_t getdelim(char **line, size_t *size, int delimiter, FILE *stream) {
   if (*size <= length) {
     /* Each time that the buffer is too small, it is at least doubled. */
     size_t capacity = length + 1 + any_up_to(length - 1);
-    __s2td_assume(capacity >= 2 * *size);
+    __s2td_assume((capacity >= 2 * *size) & (capacity <= PTRDIFF_MAX));
     char *grown = realloc(*line, capacity);
     if (!grown)
       return -1;

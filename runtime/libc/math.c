@@ -2,9 +2,6 @@
  * functions built in. */
 #include "model.h"
 
-/* glibc's numbers. */
-enum { FP_NAN, FP_INFINITE, FP_ZERO, FP_SUBNORMAL, FP_NORMAL };
-
 /* Out of its type's range, the result is unspecified. */
 #define TO_INTEGER(name, result, type, rounded) result name(type x) { return (result)rounded(x); }
 

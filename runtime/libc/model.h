@@ -2,11 +2,9 @@
 #ifndef S2TD_MODEL_H
 #define S2TD_MODEL_H
 
-#include <limits.h>
-#include <stdarg.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#ifndef S2TD_SYSTEM_HEADERS
+#include "abi.h"
+#endif
 
 void *malloc(size_t size);
 void free(void *block);
@@ -15,6 +13,8 @@ void free(void *block);
 size_t __s2td_block_size(void *block);
 /* Like `malloc`, with an alignment that is a power of two. */
 void *__s2td_allocate_aligned(size_t size, size_t alignment);
+/* Like `malloc`, for no more than the size of something in memory, which is never too large. */
+void *__s2td_allocate_copy(size_t size);
 /* A block that lives until the program ends and is never a leak. */
 void *__s2td_allocate_static(size_t size);
 /* Likewise, at any address. */
@@ -27,12 +27,17 @@ void __s2td_close_stream(void *stream);
 void __s2td_read(const void *start, size_t length);
 /* Checks that the bytes may be written, and gives them any values. */
 void __s2td_write(void *start, size_t length);
+/* Like `__s2td_read`, for bytes that leave the program. */
+void __s2td_output(const void *start, size_t length);
+/* Like `__s2td_write`, but the bytes count as never written. */
+void __s2td_clear(void *start, size_t length);
 
 /* A value that the environment chooses. */
 bool __s2td_choose_bool(void);
 char __s2td_choose_char(void);
 int __s2td_choose_int(void);
 size_t __s2td_choose_size(void);
+uint64_t __s2td_choose_wide(void);
 
 /* Runs in which the condition is false do not count. */
 void __s2td_assume(bool condition);
@@ -41,8 +46,35 @@ void __s2td_assumption(const char *text);
 /* Makes the verdict unknown if it is reached. `what` is a string literal. */
 _Noreturn void __s2td_unsupported(const char *what);
 
-/* Linux's numbers. */
-enum { ENOMEM = 12, EINVAL = 22, EDOM = 33, ERANGE = 34, EOVERFLOW = 75, LAST_ERROR = 133 };
+/* The value leaves the program. */
+void __s2td_use(uint64_t value);
+/* Whether memory holds the number. */
+bool __s2td_is_stored_int(int value);
+bool __s2td_is_stored_word(uintptr_t value);
+
+/* Whether a check is on. These are constants, so what they guard costs nothing when it is off. */
+bool __s2td_checks_handles(void);
+bool __s2td_checks_leaks(void);
+bool __s2td_checks_uninit(void);
+/* Violations. Each message is a string literal. */
+_Noreturn void __s2td_handle_leak(const char *message);
+_Noreturn void __s2td_out_of_bounds(const char *message);
+_Noreturn void __s2td_use_after_close(const char *message);
+
+/* Ends the program as `exit` does, and as `_exit` does. */
+_Noreturn void __s2td_exit(int status);
+_Noreturn void __s2td_stop(void);
+
+/* Whether the target's structs and numbers are those of `abi.h`. */
+bool __s2td_has_known_abi(void);
+#define require_known_abi()                                                                       \
+  (__s2td_has_known_abi() ? (void)0                                                               \
+                          : __s2td_unsupported("a struct of the system on a target other than x86 glibc"))
+
+/* Gives the model `same` a second name. */
+#define ALIAS(name, same) extern __typeof__(same) name __attribute__((alias(#same)))
+
+enum { LAST_ERROR = 133 };
 
 extern int __s2td_errno;
 
@@ -71,6 +103,12 @@ static inline size_t any_up_to(size_t limit) {
   return number;
 }
 
+/* The size of an array. One that wraps is as much too large as the largest size. */
+static inline size_t bytes_of(size_t count, size_t size) {
+  size_t total;
+  return __builtin_mul_overflow(count, size, &total) ? SIZE_MAX : total;
+}
+
 /* Far above what an operating system passes, and low enough that no size wraps. */
 #define MAX_COUNT (1 << 24)
 
@@ -79,6 +117,8 @@ static inline char *any_string(void) {
   __s2td_assumption("strings from the environment are shorter than 2^24 bytes");
   size_t length = any_up_to(MAX_COUNT - 1);
   char *string = __s2td_allocate_string(length + 1);
+  if (__s2td_checks_uninit())
+    __s2td_write(string, length);
   string[length] = 0;
   return string;
 }

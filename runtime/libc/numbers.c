@@ -2,16 +2,15 @@
 #include "model.h"
 
 #define DIVISION(name, type)                                                                      \
-  struct name {                                                                                   \
-    type quot, rem;                                                                               \
-  } name(type left, type right) {                                                                 \
-    return (struct name){left / right, left % right};                                             \
-  }
+  name##_t name(type left, type right) { return (name##_t){left / right, left % right}; }
 
 DIVISION(div, int)
 DIVISION(ldiv, long)
 DIVISION(lldiv, long long)
+DIVISION(imaxdiv, intmax_t)
 
+int ffsl(long bits) { return __builtin_ffsl(bits); }
+int ffsll(long long bits) { return __builtin_ffsll(bits); }
 int ffs(int bits) { return __builtin_ffs(bits); }
 
 uint16_t htons(uint16_t number) { return __builtin_bswap16(number); }

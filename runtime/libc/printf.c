@@ -84,6 +84,7 @@ static void put_integer(struct sink *sink, const struct conversion *conversion, 
                         size_t size, va_list *arguments) {
   unsigned long long number =
       size > sizeof(int) ? va_arg(*arguments, unsigned long long) : va_arg(*arguments, unsigned);
+  __s2td_use(number);
   if (sink->ignored)
     return;
   unsigned long long max = ULLONG_MAX >> (64 - 8 * size);
@@ -157,6 +158,7 @@ static const char *convert(struct sink *sink, const char *format, va_list *argum
     put_field(sink, &conversion, "", text, length, 0);
   } else if (kind == 'c' && !modifier) {
     char c = (char)va_arg(*arguments, int);
+    __s2td_use((unsigned char)c);
     put_field(sink, &conversion, "", &c, 1, 0);
   } else if (kind == 'p') {
     void *pointer = va_arg(*arguments, void *);
@@ -164,10 +166,15 @@ static const char *convert(struct sink *sink, const char *format, va_list *argum
       put_field(sink, &conversion, "", "(nil)", 5, 0);
     else if (!sink->ignored)
       put_number(sink, &conversion, "0x", (uintptr_t)pointer, 'x');
+  } else if (kind == 'm' && sink->ignored) {
+    /* The text of `errno` takes no argument. */
   } else if (kind == '%') {
     put(sink, "%", 1);
   } else if (is_float_conversion(kind, modifier) && sink->ignored) {
-    modifier == 'L' ? (void)va_arg(*arguments, long double) : (void)va_arg(*arguments, double);
+    if (modifier == 'L')
+      (void)va_arg(*arguments, long double);
+    else
+      __s2td_use(__builtin_bit_cast(uint64_t, va_arg(*arguments, double)));
   } else if (is_float_conversion(kind, modifier)) {
     __s2td_unsupported("the text of a floating-point number");
   } else {
@@ -231,9 +238,8 @@ int vprintf(const char *format, va_list arguments) {
 }
 
 int vdprintf(int descriptor, const char *format, va_list arguments) {
-  (void)descriptor;
   int length = vsnprintf(NULL, 0, format, arguments);
-  return system_fails() ? -1 : length;
+  return fails_on(descriptor) ? -1 : length;
 }
 
 /* What the front end calls in place of a function that prints to a stream, if its result is not

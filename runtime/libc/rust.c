@@ -2,12 +2,14 @@
 #include "model.h"
 
 static bool write_str(void *self, const char *text, size_t length) {
-  (void)self;
-  __s2td_read(text, length);
+  __s2td_output(text, length);
   return false;
 }
 
-static bool write_char(void) { return false; }
+static bool write_char(void *self, uint32_t c) {
+  __s2td_use(c);
+  return false;
+}
 
 static bool write_fmt(void) { __s2td_unsupported("formatting through `dyn fmt::Write`"); }
 
@@ -15,6 +17,6 @@ const struct {
   void (*drop)(void *);
   size_t size, alignment;
   bool (*write_str)(void *, const char *, size_t);
-  bool (*write_char)(void);
+  bool (*write_char)(void *, uint32_t);
   bool (*write_fmt)(void);
 } __s2td_rust_sink = {NULL, 0, 1, write_str, write_char, write_fmt};

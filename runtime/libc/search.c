@@ -20,7 +20,10 @@ char *strrchr(const char *string, int wanted) {
   return NULL;
 }
 
+/* glibc reads all of a set or a needle before it searches, and far ahead in a haystack. */
+
 size_t strspn(const char *string, const char *set) {
+  length_of(set);
   size_t i = 0;
   while (string[i] && strchr(set, string[i]))
     i++;
@@ -28,6 +31,7 @@ size_t strspn(const char *string, const char *set) {
 }
 
 size_t strcspn(const char *string, const char *set) {
+  length_of(set);
   size_t i = 0;
   while (!strchr(set, string[i]))
     i++;
@@ -40,6 +44,8 @@ char *strpbrk(const char *string, const char *set) {
 }
 
 char *strstr(const char *string, const char *wanted) {
+  length_of(string);
+  length_of(wanted);
   for (size_t start = 0;; start++) {
     size_t i = 0;
     while (wanted[i] && string[start + i] == wanted[i])

@@ -3,36 +3,59 @@
 
 static const char methods;
 
-#define NEW_STREAM {.returned = EOF, .methods = &methods}
-FILE __s2td_stdin = NEW_STREAM, __s2td_stdout = NEW_STREAM;
-static FILE standard_error = NEW_STREAM;
+#define NEW_STREAM(number) {.returned = EOF, .descriptor = number, .methods = &methods}
+FILE __s2td_stdin = NEW_STREAM(0), __s2td_stdout = NEW_STREAM(1);
+static FILE standard_error = NEW_STREAM(2);
 FILE *stdin = &__s2td_stdin, *stdout = &__s2td_stdout, *stderr = &standard_error;
 
-FILE *tmpfile(void) {
-  if (system_fails())
-    return NULL;
+static FILE *new_stream(int descriptor) {
   FILE *stream = __s2td_open_stream(sizeof *stream);
   stream->returned = EOF;
   stream->at_end = stream->failed = stream->written = false;
+  stream->descriptor = descriptor;
   stream->methods = &methods;
   return stream;
 }
 
+int fileno(FILE *stream) {
+  check_stream(stream);
+  if (stream->descriptor < 0) {
+    stream->descriptor = new_descriptor();
+    holds(stream->descriptor, stream);
+  }
+  return stream->descriptor;
+}
+
+FILE *tmpfile(void) {
+  if (system_fails())
+    return NULL;
+  FILE *stream = new_stream(-1);
+  if (__s2td_checks_handles() && !__s2td_checks_leaks())
+    fileno(stream);
+  return stream;
+}
+
 FILE *fdopen(int descriptor, const char *mode) {
-  (void)descriptor;
   length_of(mode);
-  return tmpfile();
+  if (fails_on(descriptor))
+    return NULL;
+  FILE *stream = new_stream(descriptor);
+  holds(descriptor, stream);
+  return stream;
 }
 
 FILE *fopen(const char *path, const char *mode) {
   length_of(path);
-  return fdopen(0, mode);
+  length_of(mode);
+  return tmpfile();
 }
 
-FILE *fopen64(const char *path, const char *mode) { return fopen(path, mode); }
+ALIAS(fopen64, fopen);
+ALIAS(tmpfile64, tmpfile);
 
 int fclose(FILE *stream) {
   bool fails = stream_fails(stream);
+  closes(stream->descriptor);
   if (stream != &__s2td_stdin && stream != &__s2td_stdout && stream != &standard_error)
     __s2td_close_stream(stream);
   return fails ? EOF : 0;
@@ -71,15 +94,7 @@ void __s2td_print_to(FILE *stream) {
   stream->written = true;
 }
 
-int fileno(FILE *stream) {
-  check_stream(stream);
-  if (stream == &__s2td_stdin || stream == &__s2td_stdout || stream == &standard_error)
-    return stream == &__s2td_stdin ? 0 : stream == &__s2td_stdout ? 1 : 2;
-  return (int)any_up_to(INT_MAX);
-}
-
 int fseek(FILE *stream, long offset, int origin) {
-  (void)offset, (void)origin;
   may_forget_returned(stream);
   if (stream_fails(stream))
     return -1;
@@ -100,7 +115,6 @@ void rewind(FILE *stream) {
 }
 
 int setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
-  (void)mode, (void)size;
   if (buffer)
     __s2td_unsupported("a stream with a buffer of the program's own");
   return fflush(stream);
@@ -108,7 +122,10 @@ int setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
 
 void setbuf(FILE *stream, char *buffer) { setvbuf(stream, buffer, 0, 0); }
 
-int fputc(int c, FILE *stream) { return output_fails(stream) ? EOF : (unsigned char)c; }
+int fputc(int c, FILE *stream) {
+  __s2td_use((unsigned char)c);
+  return output_fails(stream) ? EOF : (unsigned char)c;
+}
 
 int putc(int c, FILE *stream) { return fputc(c, stream); }
 
@@ -124,7 +141,7 @@ int puts(const char *string) { return fputs(string, &__s2td_stdout); }
 size_t fwrite(const void *items, size_t size, size_t count, FILE *stream) {
   if (size == 0 || count == 0)
     return 0;
-  __s2td_read(items, size * count);
+  __s2td_output(items, size * count);
   return output_fails(stream) ? any_up_to(count - 1) : count;
 }
 

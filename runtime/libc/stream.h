@@ -2,25 +2,28 @@
 #ifndef S2TD_STREAM_H
 #define S2TD_STREAM_H
 
-#include "model.h"
+#include "descriptor.h"
 
-#define EOF (-1)
-
-typedef struct {
+struct _IO_FILE {
   /* What `ungetc` gave back, or EOF. */
   int returned;
   bool at_end;
   bool failed;
   /* Whether there was output since errors were last cleared. It may fail at any later time. */
   bool written;
-  char unused[209];
+  /* Negative until the program asks for it. */
+  int descriptor;
+  char unused[204];
   /* glibc follows a pointer this far into a stream, so that little else passes for one. */
   const char *methods;
-} FILE;
+};
 
 extern FILE __s2td_stdin, __s2td_stdout;
 
-static inline void check_stream(const FILE *stream) { __s2td_read(stream->methods, 1); }
+static inline void check_stream(const FILE *stream) {
+  __s2td_read(stream->methods, 1);
+  uses(stream->descriptor);
+}
 
 /* Whether a request on an open stream fails. */
 static inline bool stream_fails(FILE *stream) {

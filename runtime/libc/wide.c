@@ -77,7 +77,7 @@ wchar_t *wcsncat(wchar_t *to, const wchar_t *from, size_t limit) {
 
 wchar_t *wcsdup(const wchar_t *string) {
   size_t count = wcslen(string) + 1;
-  wchar_t *copy = malloc(bytes(count));
+  wchar_t *copy = __s2td_allocate_copy(bytes(count));
   return copy ? wmemcpy(copy, string, count) : NULL;
 }
 

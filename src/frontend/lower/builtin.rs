@@ -33,6 +33,8 @@ pub enum Builtin {
     Stop,
     Exit,
     Allocate(Allocator),
+    /// `malloc` of no more than the size of something that is already in memory.
+    AllocateCopy,
     AllocateArray,
     /// Takes a size and an alignment.
     AllocateAligned {
@@ -45,7 +47,13 @@ pub enum Builtin {
     AllocateStatic {
         align: u64,
     },
+    /// Takes a block. Rust's also takes its size and its alignment.
     Free(Allocator),
+    /// Takes a block, and so many of its size and its alignment.
+    Delete {
+        allocator: Allocator,
+        claims: usize,
+    },
     BlockSize(Allocator),
     Copy {
         may_overlap: bool,
@@ -60,6 +68,14 @@ pub enum Builtin {
     /// Ends in the logarithm of an alignment and an address.
     IsAligned,
     Touch(Effect),
+    /// Its argument leaves the program.
+    Use,
+    IsStored,
+    IsChecked(Kind),
+    /// A violation, with the message in its argument.
+    Violation(Kind),
+    /// Whether the target's structs and constants are those of glibc on x86.
+    HasKnownAbi,
     Choose,
     /// Lists its argument under the program's assumptions.
     Assumption,
@@ -80,12 +96,21 @@ impl Builtin {
         let (size, pointer) = (Some(word), Some(Type::Pointer));
         match self {
             Builtin::Assume | Builtin::Assert => vec![None],
-            Builtin::Allocate(_) | Builtin::AllocateOnStack | Builtin::AllocateStatic { .. } => {
+            Builtin::Allocate(_)
+            | Builtin::AllocateCopy
+            | Builtin::AllocateOnStack
+            | Builtin::AllocateStatic { .. } => {
                 vec![size]
             }
+            Builtin::Free(Allocator::Rust) => vec![pointer, size, size],
+            Builtin::Delete { claims, .. } => [pointer, size, size][..=claims].to_vec(),
             Builtin::AllocateArray | Builtin::AllocateAligned { .. } => vec![size, size],
             Builtin::Reallocate(_) => vec![pointer, size, size, size],
-            Builtin::Free(_) | Builtin::BlockSize(_) | Builtin::Assumption | Builtin::GiveUp => {
+            Builtin::Free(_)
+            | Builtin::BlockSize(_)
+            | Builtin::Violation(_)
+            | Builtin::Assumption
+            | Builtin::GiveUp => {
                 vec![pointer]
             }
             Builtin::Copy { .. } => vec![pointer, pointer, size],
@@ -100,6 +125,10 @@ impl Builtin {
             | Builtin::Stop
             | Builtin::Exit
             | Builtin::Choose
+            | Builtin::Use
+            | Builtin::IsStored
+            | Builtin::IsChecked(_)
+            | Builtin::HasKnownAbi
             | Builtin::Panic
             | Builtin::Rust(_)
             | Builtin::Skipped(_)
@@ -159,6 +188,10 @@ impl<'c> Lowering<'_, 'c> {
                 .iter()
                 .map(|&ty| builder.input(ty, InputKind::Environment))
                 .collect());
+        }
+        if let Some((own, places)) = self.replaced_operator(function)? {
+            let args = places.into_iter().filter_map(|place| args.get(place).cloned()).collect();
+            return Ok(builder.call(own, args, results));
         }
         let value = self.effect(builder, builtin, function, &args, results.first().copied())?;
         let convert =
@@ -222,10 +255,14 @@ impl<'c> Lowering<'_, 'c> {
                 return Ok(Some(builder.is_aligned(address, logarithm)));
             }
             Builtin::Stop => builder.end(Terminator::Stop),
-            Builtin::Exit => self.exit(builder)?,
+            Builtin::Exit => self.exit(builder, args.first())?,
             Builtin::Allocate(allocator) => {
                 let block = HeapBlock::new(allocator, arg(0), builder.size(HEAP_ALIGN));
                 return Ok(Some(self.allocate(builder, HeapBlock { nothrow, ..block })));
+            }
+            Builtin::AllocateCopy => {
+                let block = HeapBlock::new(Allocator::Malloc, arg(0), builder.size(HEAP_ALIGN));
+                return Ok(Some(self.allocate(builder, HeapBlock { fits: true, ..block })));
             }
             Builtin::AllocateAligned { allocator, zeroed } => {
                 let block = HeapBlock::new(allocator, arg(0), arg(1));
@@ -254,17 +291,11 @@ impl<'c> Lowering<'_, 'c> {
             Builtin::AllocateStatic { align } => {
                 return Ok(Some(builder.allocate(Storage::Static, arg(0), align, None)));
             }
-            Builtin::Free(allocator) => {
-                builder.push(Instruction::Free { pointer: arg(0), allocator })
+            Builtin::Free(allocator) | Builtin::Delete { allocator, .. } => {
+                self.free(builder, allocator, &args[..builtin.params(builder.word()).len()]);
             }
             Builtin::BlockSize(allocator) => {
-                let size = |dst| Instruction::Measure {
-                    dst,
-                    pointer: arg(0),
-                    allocator,
-                    dimension: Dimension::Size,
-                };
-                return Ok(Some(builder.define(builder.word(), size)));
+                return Ok(Some(builder.measure(&args[0], allocator, Dimension::Size)));
             }
             Builtin::Copy { may_overlap } => {
                 builder.push(Instruction::Copy {
@@ -279,7 +310,23 @@ impl<'c> Lowering<'_, 'c> {
                 builder.push(Instruction::Fill { to: arg(0), byte: arg(1), length: arg(2) });
                 return Ok(Some(arg(0)));
             }
-            Builtin::Touch(effect) => builder.touch(&args[0], arg(1), effect),
+            Builtin::Touch(effect) => builder.touch(&args[0], arg(1), self.observable(effect)),
+            Builtin::Use => args.iter().for_each(|value| self.use_value(builder, value.clone())),
+            Builtin::IsStored => {
+                let Some(value) = args.first() else { return too_few(name) };
+                return Ok(Some(builder.is_stored(value.clone())));
+            }
+            Builtin::IsChecked(kind) => return Ok(Some(self.is_checked(kind))),
+            Builtin::Violation(kind) => {
+                builder.end(Terminator::Fail { kind, message: text(0).unwrap_or_default() });
+            }
+            Builtin::HasKnownAbi => {
+                let triple = self.linker.objects[0].module.triple();
+                let is_x86 = ["x86_64-", "i386-", "i486-", "i586-", "i686-"]
+                    .iter()
+                    .any(|cpu| triple.starts_with(cpu));
+                return Ok(Some(int(1, (is_x86 && triple.ends_with("linux-gnu")).into())));
+            }
             Builtin::Assumption => {
                 let assumption = text(0);
                 self.assumptions.extend(assumption);
@@ -288,6 +335,20 @@ impl<'c> Lowering<'_, 'c> {
                 return unsupported(text(0).unwrap_or_else(|| "a library model's limit".into()));
             }
             Builtin::Unsupported(what) => return unsupported(format!("{what} (`{name}`)")),
+        }
+        Ok(None)
+    }
+
+    /// The program's own operator that the library's `new` or `delete` passes its work on to, and
+    /// the places of the arguments that go with it.
+    fn replaced_operator(&mut self, function: Value<'c>) -> Lower<Option<(Operand, Vec<usize>)>> {
+        for (name, places) in cxx::forwards_to(&function.name()) {
+            let mut symbols = self.linker.inputs().flat_map(|object| object.module.functions());
+            let own = self.linker.mentions(&name).then(|| symbols.find(|it| it.name() == name));
+            drop(symbols);
+            if let Some(own) = own.flatten().filter(|&own| self.linker.defines(own)) {
+                return Ok(Some((self.symbol(own)?, places)));
+            }
         }
         Ok(None)
     }

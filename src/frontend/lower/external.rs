@@ -24,7 +24,7 @@ impl<'c> Lowering<'_, 'c> {
     ) -> Lower<Vec<Operand>> {
         let name = display_name(function);
         let is_out_of_reach = library::is_foreign_library(&function.name())
-            || !self.request.assume_externs_pure && library::lacks_model(&function.name());
+            || !self.request.assume_externs_pure && library::is_in_c_library(&function.name());
         if self.roots == Roots::Entry && is_out_of_reach {
             return unsupported(format!(
                 "a call of `{name}`, which is in a library that s2td has no code for"
@@ -38,7 +38,8 @@ impl<'c> Lowering<'_, 'c> {
             }
         }
         if shape.never_returns() || function.kind() == Kind::Function && function.never_returns() {
-            self.assumptions.insert(format!("`{name}` has no body and ends the program"));
+            let how = if self.has_exit_handlers() { ", with no exit handler run" } else { "" };
+            self.assumptions.insert(format!("`{name}` has no body and ends the program{how}"));
             builder.end(Terminator::Stop);
             return Ok(Vec::new());
         }
@@ -93,10 +94,15 @@ impl<'c> Lowering<'_, 'c> {
             builder.end(handed_memory(&display_name(function)));
             return Ok(());
         }
-        let mut arguments = Vec::new();
+        let mut arguments: Vec<Vec<Operand>> = Vec::new();
         for param in function.params() {
             let types = flatten(layout, param.ty())?.into_iter();
             arguments.push(types.map(|ty| builder.parameter(ty)).collect());
+        }
+        for argument in arguments.iter().flatten() {
+            if builder.type_of(argument) == Type::Pointer {
+                self.use_value(builder, argument.clone());
+            }
         }
         let values =
             self.bodiless(builder, function, function, &arguments, &builder.results.clone())?;

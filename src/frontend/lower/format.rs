@@ -22,6 +22,7 @@ pub enum Wanted {
 impl<'c> Body<'_, '_, 'c> {
     /// Refuses a call with an argument that is not passed where its conversion looks for it.
     pub(super) fn check_format_types(&mut self, call: Value<'c>, function: Value<'c>) -> Lower<()> {
+        self.use_arguments(call, function)?;
         let at = match function.name().as_str() {
             "printf" => 0,
             "fprintf" | "dprintf" | "sprintf" | "asprintf" => 1,

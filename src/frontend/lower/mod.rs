@@ -6,6 +6,7 @@ mod body;
 mod builder;
 mod builtin;
 mod call;
+mod checks;
 mod constant;
 mod contract;
 mod entry;

@@ -176,7 +176,8 @@ impl<'c> Body<'_, '_, 'c> {
             let is_foreign =
                 callee.kind() == llvm::Kind::Function && demangle(&callee.name()).is_none();
             let promise = Promise::at(instruction, Position::Result);
-            let range = (is_foreign && promise.is_set).then(|| instruction.result_range()).flatten();
+            let range =
+                (is_foreign && promise.is_set).then(|| instruction.result_range()).flatten();
             let ranges = range.map_or_else(Vec::new, Vec::from);
             self.keep(&Promise { ranges, ..promise }, scalars);
         }

@@ -7,12 +7,12 @@ use super::{Lower, Lowering, Roots, Unsupported, unsupported};
 use crate::frontend::Error;
 use crate::frontend::llvm::{Kind, Node, Opcode, Value};
 use crate::ir::{
-    Comparison, Function, InputKind, Instruction, Operand, Origin, Storage, Terminator, Type,
-    Variable,
+    Comparison, Effect, Function, InputKind, Instruction, Operand, Origin, Reg, Storage,
+    Terminator, Type, Variable,
 };
 
 /// Whichever of these a program mentions, it may have exit handlers to run.
-const REGISTERS_HANDLERS: [&str; 3] = ["atexit", "__cxa_atexit", "__cxa_thread_atexit"];
+const REGISTERS_HANDLERS: [&str; 4] = ["atexit", "on_exit", "__cxa_atexit", "__cxa_thread_atexit"];
 
 /// These too hold functions that run with no call.
 const OTHER_START_UP_SECTIONS: [&str; 3] = [".preinit_array", ".ctors", ".dtors"];
@@ -56,7 +56,7 @@ impl<'c> Lowering<'_, 'c> {
             builder.call(constructor, Vec::new(), &[]);
         }
         if self.run_rust_main(builder, entry)? {
-            return self.exit(builder);
+            return self.leave(builder, None, None);
         }
         let args = if entry.name() == "main" {
             self.command_line(builder, entry)?
@@ -67,30 +67,72 @@ impl<'c> Lowering<'_, 'c> {
         } else {
             self.arguments(builder, entry)?
         };
-        let mut results = Vec::new();
-        if entry.result_type().contains_pointer() {
-            // A block that the entry returns is its caller's, and not lost.
-            for ty in flatten(entry.module().layout(), entry.result_type())? {
-                results.push(
-                    builder.register(ty, Some(Variable { name: "result".into(), signed: None })),
-                );
-            }
-        }
+        let results = self.entry_results(builder, entry)?;
+        let result = results.first().copied().map(Operand::Reg);
         let callee = self.function_address(entry);
         builder.push(Instruction::Call { results, callee, args });
-        self.exit(builder)
+        let result = result.filter(|result| builder.type_of(result) == Type::Int(32));
+        match entry.name() == "main" {
+            true => self.leave(builder, result, None),
+            false => self.leave(builder, None, result),
+        }
+    }
+
+    /// Ends the program once its entry has returned, with an exit `status` or another `result`.
+    fn leave(
+        &mut self,
+        builder: &mut Builder,
+        status: Option<Operand>,
+        result: Option<Operand>,
+    ) -> Lower<()> {
+        status.iter().for_each(|status| self.use_value(builder, status.clone()));
+        self.run_handlers(builder, status.as_ref())?;
+        if self.request.checks.handles {
+            // A descriptor that the entry returns is its caller's.
+            let kept = result.unwrap_or(int(32, 0));
+            builder.call(self.model("__s2td_check_descriptors")?, vec![kept], &[]);
+        }
+        builder.end(Terminator::Stop);
+        Ok(())
+    }
+
+    /// Registers for what the entry returns, if that matters.
+    fn entry_results(&mut self, builder: &mut Builder, entry: Value<'c>) -> Lower<Vec<Reg>> {
+        let (checks, ty) = (self.request.checks, entry.result_type());
+        let is_looked_at = checks.uninit || checks.handles || self.linker.mentions("on_exit");
+        if !ty.contains_pointer() && !is_looked_at {
+            return Ok(Vec::new());
+        }
+        // A block that the entry returns is its caller's, and not lost.
+        let named =
+            |ty| builder.register(ty, Some(Variable { name: "result".into(), signed: None }));
+        Ok(flatten(entry.module().layout(), ty)?.into_iter().map(named).collect())
     }
 
     /// Runs exit handlers and destructors, and stops.
-    pub(super) fn exit(&mut self, builder: &mut Builder) -> Lower<()> {
-        if REGISTERS_HANDLERS.iter().any(|name| self.linker.mentions(name)) {
-            let run = self.model("__s2td_run_exit_handlers")?;
-            builder.call(run, Vec::new(), &[]);
-        }
-        for destructor in self.listed("llvm.global_dtors", ".fini_array")?.into_iter().rev() {
-            builder.call(destructor, Vec::new(), &[]);
-        }
+    pub(super) fn exit(&mut self, builder: &mut Builder, status: Option<&Operand>) -> Lower<()> {
+        self.run_handlers(builder, status)?;
         builder.end(Terminator::Stop);
+        Ok(())
+    }
+
+    pub(super) fn has_exit_handlers(&self) -> bool {
+        REGISTERS_HANDLERS.iter().any(|name| self.linker.mentions(name))
+    }
+
+    fn run_handlers(&mut self, builder: &mut Builder, status: Option<&Operand>) -> Lower<()> {
+        if let Some(status) = status.filter(|_| self.linker.mentions("on_exit")) {
+            let status = builder.convert(status, Type::Int(32));
+            builder.store(&self.model("__s2td_exit_status")?, 0, status);
+        }
+        let handlers = self.has_exit_handlers().then(|| self.model("__s2td_run_exit_handlers"));
+        let handlers = handlers.transpose()?;
+        let destructors = self.listed("llvm.global_dtors", ".fini_array")?;
+        // A destructor may register more handlers.
+        let again = handlers.clone().filter(|_| !destructors.is_empty());
+        for function in handlers.into_iter().chain(destructors.into_iter().rev()).chain(again) {
+            builder.call(function, Vec::new(), &[]);
+        }
         Ok(())
     }
 
@@ -176,7 +218,12 @@ impl<'c> Lowering<'_, 'c> {
                 variable.and_then(Node::name).unwrap_or_else(|| format!("argument {}", index + 1));
             if let Some(ty) = entry.pointee(index, "byval").or(entry.pointee(index, "sret")) {
                 let size = builder.size(size_of(layout, ty)?);
-                args.push(builder.allocate(Storage::Static, size, layout.align(ty), Some(name)));
+                let block =
+                    builder.allocate(Storage::Static, size.clone(), layout.align(ty), Some(name));
+                if self.request.checks.uninit {
+                    builder.touch(&block, size, Effect::Input);
+                }
+                args.push(block);
                 continue;
             }
             let signed = variable.and_then(Node::is_signed).unwrap_or(true);

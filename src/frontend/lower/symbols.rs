@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::constant::require_small;
-use super::library::cxx;
+use super::library::{cxx, is_in_c_library};
 use super::types::size_of;
-use super::{Lower, Lowering, unsupported};
+use super::{Lower, Lowering, Roots, unsupported};
 use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
 use crate::frontend::rust_library::demangle;
 use crate::ir::{FunctionId, GlobalId, Operand};
@@ -63,6 +63,14 @@ impl<'c> Lowering<'_, 'c> {
         let ty = symbol.content_type();
         if symbol.linkage() != Linkage::Declared {
             size_of(symbol.module().layout(), ty)?;
+        } else if self.roots == Roots::Entry
+            && !self.request.assume_externs_pure
+            && is_in_c_library(&symbol.name())
+        {
+            let name = symbol.name();
+            return unsupported(format!(
+                "a use of `{name}`, a variable of the C library with no model"
+            ));
         } else if (!ty.is_sized() || matches!(ty.shape(), Shape::Array(_, 0)))
             && !cxx::is_type_information(&symbol.name())
         {

@@ -17,9 +17,10 @@ void model___s2td_read(void) {}
 void model___s2td_write(void) {}
 void model___s2td_assumption(void) {}
 void model___s2td_unsupported(const char *what) { exit(printf("unsupported: %s\n", what)); }
-#define UNUSED(name) void model___s2td_##name(void) { abort(); }
-UNUSED(assume) UNUSED(choose_bool) UNUSED(choose_size) UNUSED(allocate_static)
-UNUSED(allocate_string)
+void model___s2td_use(void) {}
+int model___s2td_checks_uninit(void) { return 0; }
+int model___s2td_has_known_abi(void) { return 1; }
+void *model___s2td_allocate_copy(size_t size) { return malloc(size); }
 void *model_malloc(size_t size) { return malloc(size); }
 void *model_memcpy(void *to, const void *from, size_t size) { return memcpy(to, from, size); }
 void *model_memmove(void *to, const void *from, size_t size) { return memmove(to, from, size); }

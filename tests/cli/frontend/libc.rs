@@ -1,6 +1,8 @@
 //! The C library: its models run natively beside glibc, and what has no model is not skipped.
 
+use std::collections::HashSet;
 use std::path::Path;
+use std::process::Command;
 
 use crate::llvm_tool;
 
@@ -23,10 +25,9 @@ fn models_agree_with_glibc() {
         let flags = [width, "-ffreestanding", "-fno-pic", "-fwrapv", "-r", "-o", "models.o"];
         run("clang", &[&flags[..], &sources].concat());
         run("llvm-objcopy", &["--prefix-symbols=model_", "models.o"]);
-        run(
-            "clang",
-            &[width, "-w", "-fno-builtin", "-no-pie", "compare.c", "models.o", "-o", "compare"],
-        );
+        // What stands for the environment is never called.
+        let flags = [width, "-w", "-fno-builtin", "-static", "-Wl,--unresolved-symbols=ignore-all"];
+        run("clang", &[&flags[..], &["compare.c", "models.o", "-lm", "-o", "compare"]].concat());
         let seed = setting("S2TD_SEED", 1).to_string();
         let compared = Finished::of(scratch.command(scratch.path("compare")).arg(seed)).exits(0);
         assert_eq!(compared.stdout, "20000 rounds agree\n");
@@ -34,13 +35,25 @@ fn models_agree_with_glibc() {
 }
 
 #[test]
+fn every_symbol_of_the_hosts_library_is_listed() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut script = Command::new(root.join("scripts/list-libc-symbols"));
+    script.env("CC", llvm_tool("clang")).env("NM", llvm_tool("llvm-nm"));
+    let of_host = Finished::of(&mut script).exits(0).stdout;
+    let listed: HashSet<_> =
+        include_str!("../../../runtime/libc/symbols.txt").split_whitespace().collect();
+    let missing: Vec<_> = of_host.lines().filter(|name| !listed.contains(name)).collect();
+    assert!(of_host.contains("\ndrand48\n") && missing.is_empty(), "{missing:?}");
+}
+
+#[test]
 fn a_property_file_skips_no_function_of_the_library() {
-    let text = "#include <stdio.h>
+    let text = "#include <ucontext.h>
         void reach_error(void);
-        int main(void) { int n = 0; sscanf(\"5\", \"%d\", &n); if (n) reach_error(); }";
+        int main(void) { ucontext_t c = {0}; getcontext(&c); if (c.uc_mcontext.fpregs) reach_error(); }";
     let scratch = Scratch::with("a.c", text);
     scratch.write("a.prp", "CHECK( init(main()), LTL(G ! call(reach_error())) )");
-    assert!(scratch.run("verify a.c --property a.prp").exits(3).stdout.contains("sscanf"));
+    assert!(scratch.run("verify a.c --property a.prp").exits(3).stdout.contains("getcontext"));
     scratch.run("verify a.c --assume-externs-pure").exits(0);
 }
 

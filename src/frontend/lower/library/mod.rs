@@ -1,12 +1,12 @@
 //! The functions that the front end knows by name.
 
 pub mod cxx;
+mod glibc;
 pub mod math;
 pub mod rust;
-mod unmodelled;
 pub mod zig;
 
-pub use unmodelled::lacks_model;
+pub use glibc::is_in_c_library;
 
 use super::builtin::Builtin;
 use super::heap::HEAP_ALIGN;
@@ -14,7 +14,7 @@ use crate::frontend::Request;
 use crate::frontend::llvm::{Kind, Value};
 use crate::frontend::rust_library::demangle;
 use crate::ir::{Allocator, Effect};
-use crate::property::ERROR_FUNCTIONS;
+use crate::property::{ERROR_FUNCTIONS, Kind as Violation};
 
 /// What a function means even where the program defines it.
 pub fn overriding(function: Value, name: &str, request: &Request) -> Option<Builtin> {
@@ -73,6 +73,7 @@ fn verification(name: &str) -> Option<Builtin> {
     Some(match name {
         // Inputs like any other, which a reproducer defines.
         "rand" | "random" | "lrand48" => Builtin::Any { bits: Some(31), signed: false },
+        "mrand48" => Builtin::Any { bits: Some(32), signed: true },
         "srand" | "srandom" | "srand48" => Builtin::Zero,
         "__VERIFIER_assume" | "s2td_assume" => Builtin::Assume,
         "__VERIFIER_assert" | "s2td_assert" | "assert" => Builtin::Assert,
@@ -101,6 +102,9 @@ fn c_library(name: &str) -> Option<Builtin> {
         "pthread_create" | "pthread_exit" | "thrd_create" | "thrd_exit" | "clone" => {
             Builtin::Unsupported("threads")
         }
+        _ if ["__kmpc_", "omp_", "GOMP_"].iter().any(|start| name.starts_with(start)) => {
+            Builtin::Unsupported("threads")
+        }
         "fork" | "vfork" => Builtin::Unsupported("a second process"),
         "signal" | "sigaction" | "bsd_signal" | "__sysv_signal" | "sigset" | "raise" | "kill"
         | "alarm" => Builtin::Unsupported("signals"),
@@ -118,13 +122,29 @@ fn primitive(name: &str) -> Option<Builtin> {
         "allocate_aligned" => {
             Builtin::AllocateAligned { allocator: Allocator::Malloc, zeroed: false }
         }
+        "allocate_copy" => Builtin::AllocateCopy,
         "allocate_static" => Builtin::AllocateStatic { align: HEAP_ALIGN },
         "allocate_string" => Builtin::AllocateStatic { align: 1 },
         "open_stream" => Builtin::Allocate(Allocator::Stream),
         "close_stream" => Builtin::Free(Allocator::Stream),
         "read" => Builtin::Touch(Effect::Read),
         "write" => Builtin::Touch(Effect::Input),
-        "choose_int" | "choose_size" | "choose_char" | "choose_bool" => Builtin::Choose,
+        "output" => Builtin::Touch(Effect::Output),
+        "clear" => Builtin::Touch(Effect::Clear),
+        "use" => Builtin::Use,
+        "is_stored_int" | "is_stored_word" => Builtin::IsStored,
+        "checks_handles" => Builtin::IsChecked(Violation::HandleLeak),
+        "checks_leaks" => Builtin::IsChecked(Violation::MemoryLeak),
+        "checks_uninit" => Builtin::IsChecked(Violation::UninitializedValue),
+        "handle_leak" => Builtin::Violation(Violation::HandleLeak),
+        "out_of_bounds" => Builtin::Violation(Violation::OutOfBounds),
+        "use_after_close" => Builtin::Violation(Violation::UseAfterClose),
+        "has_known_abi" => Builtin::HasKnownAbi,
+        "exit" => Builtin::Exit,
+        "stop" => Builtin::Stop,
+        "choose_int" | "choose_size" | "choose_wide" | "choose_char" | "choose_bool" => {
+            Builtin::Choose
+        }
         "assume" => Builtin::Assume,
         "assumption" => Builtin::Assumption,
         "unsupported" => Builtin::GiveUp,
