@@ -4,7 +4,7 @@ use super::builder::{Builder, int};
 use super::rust_values::{Validity, has_pointer, in_memory, in_scalars, size_of};
 use super::types::{self, scalar};
 use super::{Lower, Lowering, unsupported};
-use crate::frontend::llvm::{Node, NodeKind, Value};
+use crate::frontend::llvm::{Node, NodeKind, Position, Value};
 use crate::ir::{BinaryOp, Comparison, Effect, InputKind, Instruction, Operand, Storage, Type};
 
 const SEPARATE: &str = "the entry's references point to separate blocks";
@@ -87,6 +87,7 @@ fn parameters<'c>(
     let word = u64::from(layout.pointer_bits() / 8);
     let instructions = entry.blocks().into_iter().flat_map(Value::instructions);
     let declared: Vec<_> = instructions.flat_map(Value::declarations).map(|it| it.1).collect();
+    let readable = |at| entry.attribute_number(Position::Parameter(at), "dereferenceable");
     let mut found = Vec::new();
     for (index, &ty) in types.iter().enumerate() {
         let size = size_of(ty);
@@ -99,7 +100,7 @@ fn parameters<'c>(
                 && param.contains_pointer()
                 && (!has_pointer(ty)
                     || size > 2 * word
-                    || size > word && entry.dereferenceable(next) == Some(size));
+                    || size > word && readable(next) == Some(size));
             let offset = end.next_multiple_of(layout.align(param).max(1));
             scalars.push((offset, scalar(param).ok()?));
             (end, next) = (offset + layout.size(param)?, next + 1);

@@ -69,14 +69,3 @@ impl<'c> Node<'c> {
         self.number("extraData")
     }
 }
-
-impl Value<'_> {
-    /// How many bytes a function may read through a parameter.
-    pub fn dereferenceable(self, param: usize) -> Option<u64> {
-        assert!(self.kind() == super::Kind::Function);
-        let name = "dereferenceable";
-        let kind = unsafe { LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()) };
-        let attribute = unsafe { LLVMGetEnumAttributeAtIndex(self.0, param as u32 + 1, kind) };
-        (!attribute.is_null()).then(|| unsafe { LLVMGetEnumAttributeValue(attribute) })
-    }
-}
