@@ -220,6 +220,14 @@ impl<'c> Node<'c> {
         unsafe { (LLVMDITypeGetOffsetInBits(self.raw()), LLVMDITypeGetSizeInBits(self.raw())) }
     }
 
+    /// Whether a type is a typedef that sets its own alignment, or is made from one.
+    pub fn has_own_alignment(self) -> bool {
+        let mut types = self.chain(Node::base).take_while(|ty| ty.is_type());
+        types.any(|ty| {
+            ty.kind() == NodeKind::Typedef && unsafe { LLVMDITypeGetAlignInBits(ty.raw()) } != 0
+        })
+    }
+
     /// The type behind typedefs, qualifiers and enumerations.
     pub fn underlying(self) -> Option<Self> {
         self.chain(Node::base).find(|ty| {

@@ -69,8 +69,8 @@ impl<'c> Value<'c> {
             .then(|| unsafe { LLVMGetEnumAttributeValue(attribute) })
     }
 
-    /// The bounds in the `range` attribute on a call's result. This is slow: the C interface gives
-    /// them only as text, such as `call range(i8 0, 2) i8 @f()`.
+    /// The bounds in the `range` attribute on a function's result. This is slow: the C interface
+    /// gives them only as text, such as `declare range(i8 0, 2) i8 @f()`.
     pub fn result_range(self) -> Option<[u128; 2]> {
         self.attribute(Position::Result.index(), "range")?;
         let message = unsafe { LLVMPrintValueToString(self.0) };

@@ -223,6 +223,7 @@ impl<'c> Body<'_, '_, 'c> {
         self.check_argument_class(access)?;
         let results = lower(self, access)?;
         self.check_alignment(address, access.alignment())?;
+        self.check_cast(address, content.ty(), access.alignment())?;
         Ok(results)
     }
 

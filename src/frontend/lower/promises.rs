@@ -5,7 +5,7 @@ use super::Lower;
 use super::address::Steps;
 use super::body::Body;
 use super::builder::int;
-use crate::frontend::llvm::{self, MAX_NESTING, Opcode, Position, Shape, Value};
+use crate::frontend::llvm::{self, Linkage, MAX_NESTING, Node, Opcode, Position, Shape, Ty, Value};
 use crate::frontend::rust_library::demangle;
 use crate::ir::{BinaryOp, Effect, Instruction, Operand};
 use crate::property::Kind;
@@ -133,6 +133,34 @@ impl<'c> Body<'_, '_, 'c> {
         Ok(())
     }
 
+    /// clang gives `*(int *)(bytes + 1)` only the alignment that it knows `bytes + 1` to have. This
+    /// finds such a cast on the way to an access of type `ty`, and asks for that of its type.
+    pub(super) fn check_cast(
+        &mut self,
+        mut pointer: Value<'c>,
+        mut ty: Ty<'c>,
+        stated: u64,
+    ) -> Lower<()> {
+        if !self.checks_undefined() || !self.from_source || stated >= self.layout.align(ty) {
+            return Ok(());
+        }
+        for _ in 0..MAX_NESTING {
+            if !pointer.is(Opcode::LLVMGetElementPtr) {
+                break;
+            }
+            let (source, align) = (innermost(pointer.element_type()), self.layout.align(ty));
+            if matches!(source.shape(), Shape::Int(_)) && self.layout.align(source) < align {
+                // The types of casts are among those that the compilation unit lists.
+                let units = self.module.metadata(c"llvm.dbg.cu").into_iter();
+                let mut types = units.flat_map(Node::children).flat_map(Node::children);
+                let is_exempt = types.any(Node::has_own_alignment);
+                return if is_exempt { Ok(()) } else { self.check_alignment(pointer, align) };
+            }
+            (ty, pointer) = (pointer.element_type(), pointer.operand(0));
+        }
+        Ok(())
+    }
+
     fn require_aligned(&mut self, pointer: &Operand, align: u64) {
         let address = self.builder.convert(pointer, self.builder.word());
         let excess = self.builder.with(BinaryOp::And, &address, (align - 1).into());
@@ -173,11 +201,11 @@ impl<'c> Body<'_, '_, 'c> {
             self.keep(&Promise::of_load(instruction), scalars);
         } else if let Some(callee) = instruction.callee().filter(|_| !instruction.calls("llvm.")) {
             // What a Rust function returns was checked where it was loaded or transmuted.
-            let is_foreign =
-                callee.kind() == llvm::Kind::Function && demangle(&callee.name()).is_none();
+            let is_foreign = callee.kind() == llvm::Kind::Function
+                && callee.linkage() == Linkage::Declared
+                && demangle(&callee.name()).is_none();
             let promise = Promise::at(instruction, Position::Result);
-            let range =
-                (is_foreign && promise.is_set).then(|| instruction.result_range()).flatten();
+            let range = (is_foreign && promise.is_set).then(|| callee.result_range()).flatten();
             let ranges = range.map_or_else(Vec::new, Vec::from);
             self.keep(&Promise { ranges, ..promise }, scalars);
         }
@@ -216,4 +244,12 @@ impl<'c> Body<'_, '_, 'c> {
             self.require_aligned(value, promise.align);
         }
     }
+}
+
+/// The type of the elements of an array of any depth, or else the type itself.
+fn innermost(mut ty: Ty) -> Ty {
+    while let Shape::Array(element, _) = ty.shape() {
+        ty = element;
+    }
+    ty
 }

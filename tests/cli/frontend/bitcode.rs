@@ -49,6 +49,41 @@ fn only_optimised_bitcode_is_warned_about() {
 }
 
 #[test]
+fn optimised_rust_is_warned_about() {
+    let warns = |level| {
+        let scratch = Scratch::with("a.rs", "fn main() { std::hint::black_box(Box::new(1)); }");
+        Finished::of(scratch.command("rustc").args([level, "--emit=llvm-bc", "a.rs"])).exits(0);
+        scratch.run("verify a.bc --timeout 1").stderr.contains("already optimised")
+    };
+    assert!(warns("-Copt-level=2") && !warns("-Copt-level=0"));
+}
+
+#[test]
+fn poison_is_a_fault_only_where_it_is_used() {
+    let verify = |options: &str, rest: &str| {
+        let text = format!(
+            "declare i32 @s2td_any_int()
+             define i32 @main() {{
+               %n = call i32 @s2td_any_int()
+               %next = add nsw i32 %n, 1
+               {rest}
+             }}"
+        );
+        Scratch::with("a.ll", text).run(&format!("verify a.ll {options}")).exits(1).stdout
+    };
+    assert!(verify("--check overflow", "ret i32 %next").contains("unsafe: signed-overflow"));
+    let discarded = "%last = icmp eq i32 %n, 2147483647
+        %kept = select i1 %last, i32 0, i32 %next
+        br i1 %last, label %fails, label %ends
+        fails: store i32 %kept, ptr null
+        ret i32 1
+        ends: ret i32 0";
+    for options in ["--check memory", "--check memory --check overflow"] {
+        assert!(verify(options, discarded).contains("unsafe: null-dereference"));
+    }
+}
+
+#[test]
 fn bitcode_needs_no_debug_information() {
     let run = compiled("-g0").run("verify bug.bc").exits(1);
     assert!(run.stderr.contains("no debug information") && run.stdout.contains("use-after-free"));
