@@ -86,7 +86,7 @@ pub fn clang(
         }
     }
     if request.checks.undefined {
-        let checks = "shift-exponent,float-cast-overflow,vla-bound";
+        let checks = "shift-exponent,float-cast-overflow,vla-bound,alignment";
         clang.args([format!("-fsanitize={checks}"), format!("-fsanitize-trap={checks}")]);
     }
     clang.args(request.data_model.map(|model| match model {

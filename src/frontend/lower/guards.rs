@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::int;
 use super::poison::{CONVERSION, SHIFT};
+use super::promises::integer_elements;
 use crate::frontend::llvm::{Kind, Opcode, Value};
 use crate::ir::{BinaryOp, Operand};
 use crate::property;
@@ -18,9 +19,10 @@ const DIVISION_TRAP: u128 = 3;
 type Violation = (property::Kind, &'static str);
 
 /// The arguments of `llvm.ubsantrap` for the `undefined` check. They vary with clang's version.
-const TRAPS: [(u128, Violation); 3] = [
+const TRAPS: [(u128, Violation); 4] = [
     (5, (property::Kind::InvalidConversion, CONVERSION)),
     (20, (property::Kind::InvalidShift, SHIFT)),
+    (22, (property::Kind::MisalignedAccess, "an address that is not aligned for its type")),
     (24, (property::Kind::InvalidArrayLength, "the length of a variable-length array is below 1")),
 ];
 
@@ -105,11 +107,21 @@ impl<'c> Guards<'c> {
 }
 
 fn trap(block: Value) -> Option<Guard> {
-    let (_, next, failure) = branch(block)?;
+    let (condition, next, failure) = branch(block)?;
     let number =
         handler(failure).filter(|call| call.calls("llvm.ubsantrap"))?.operand(0).number()?;
     let &(_, violation) = TRAPS.iter().find(|trap| trap.0 == number)?;
-    Some(Guard { next, folded: None, violation: Some(violation) })
+    let is_needed = violation.0 != property::Kind::MisalignedAccess || tests_a_cast(condition);
+    Some(Guard { next, folded: None, violation: is_needed.then_some(violation) })
+}
+
+/// Whether a test of alignment is of an address in an array of integers. Where that is cast to a
+/// struct, the access understates its alignment. Any other is checked where it is accessed.
+fn tests_a_cast(condition: Value) -> bool {
+    let steps = [Opcode::LLVMICmp, Opcode::LLVMAnd, Opcode::LLVMPtrToInt];
+    let pointer =
+        steps.iter().try_fold(condition, |value, &step| value.is(step).then(|| value.operand(0)));
+    pointer.and_then(integer_elements).is_some()
 }
 
 fn is_bare(block: Value) -> bool {

@@ -133,32 +133,32 @@ impl<'c> Body<'_, '_, 'c> {
         Ok(())
     }
 
-    /// clang gives `*(int *)(bytes + 1)` only the alignment that it knows `bytes + 1` to have. This
-    /// finds such a cast on the way to an access of type `ty`, and asks for that of its type.
+    /// clang and its sanitizer give `*(int *)(bytes + 1)` only the alignment that `bytes + 1` is
+    /// known to have. This asks for that of `ty`, the type that is accessed.
     pub(super) fn check_cast(
         &mut self,
         mut pointer: Value<'c>,
-        mut ty: Ty<'c>,
+        ty: Ty<'c>,
         stated: u64,
     ) -> Lower<()> {
-        if !self.checks_undefined() || !self.from_source || stated >= self.layout.align(ty) {
+        let align = self.layout.align(ty);
+        if !self.checks_undefined() || !self.from_source || stated >= align {
             return Ok(());
         }
-        for _ in 0..MAX_NESTING {
-            if !pointer.is(Opcode::LLVMGetElementPtr) {
-                break;
-            }
-            let (source, align) = (innermost(pointer.element_type()), self.layout.align(ty));
-            if matches!(source.shape(), Shape::Int(_)) && self.layout.align(source) < align {
-                // The types of casts are among those that the compilation unit lists.
-                let units = self.module.metadata(c"llvm.dbg.cu").into_iter();
-                let mut types = units.flat_map(Node::children).flat_map(Node::children);
-                let is_exempt = types.any(Node::has_own_alignment);
-                return if is_exempt { Ok(()) } else { self.check_alignment(pointer, align) };
-            }
-            (ty, pointer) = (pointer.element_type(), pointer.operand(0));
+        if pointer.is(Opcode::LLVMGetElementPtr) && pointer.element_type() == ty {
+            pointer = pointer.operand(0);
         }
-        Ok(())
+        if integer_elements(pointer).is_none_or(|element| self.layout.align(element) >= align) {
+            return Ok(());
+        }
+        // The types of casts are among those that the compilation unit lists.
+        let units = self.module.metadata(c"llvm.dbg.cu").into_iter();
+        let mut types = units.flat_map(Node::children).flat_map(Node::children);
+        if types.any(Node::has_own_alignment) {
+            Ok(())
+        } else {
+            self.check_alignment(pointer, align)
+        }
     }
 
     fn require_aligned(&mut self, pointer: &Operand, align: u64) {
@@ -246,10 +246,11 @@ impl<'c> Body<'_, '_, 'c> {
     }
 }
 
-/// The type of the elements of an array of any depth, or else the type itself.
-fn innermost(mut ty: Ty) -> Ty {
+/// The integer type whose array `pointer` steps through.
+pub fn integer_elements(pointer: Value) -> Option<Ty> {
+    let mut ty = pointer.is(Opcode::LLVMGetElementPtr).then(|| pointer.element_type())?;
     while let Shape::Array(element, _) = ty.shape() {
         ty = element;
     }
-    ty
+    matches!(ty.shape(), Shape::Int(_)).then_some(ty)
 }
