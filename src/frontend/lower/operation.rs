@@ -241,6 +241,7 @@ impl<'c> Body<'_, '_, 'c> {
 
     fn store(&mut self, store: Value<'c>) -> Lower<Vec<Operand>> {
         let (value, address) = (store.operand(0), store.operand(1));
+        self.check_assignment(address, value)?;
         if let Some(reg) = self.promoted(address) {
             let value = self.scalar(value)?;
             if value != Operand::Reg(reg) {

@@ -5,7 +5,9 @@ use super::Lower;
 use super::address::Steps;
 use super::body::Body;
 use super::builder::int;
-use crate::frontend::llvm::{self, Linkage, MAX_NESTING, Node, Opcode, Position, Shape, Ty, Value};
+use crate::frontend::llvm::{
+    self, Linkage, MAX_NESTING, Node, NodeKind, Opcode, Position, Shape, Ty, Value,
+};
 use crate::frontend::rust_library::demangle;
 use crate::ir::{BinaryOp, Effect, Instruction, Operand};
 use crate::property::Kind;
@@ -209,6 +211,34 @@ impl<'c> Body<'_, '_, 'c> {
             let ranges = range.map_or_else(Vec::new, Vec::from);
             self.keep(&Promise { ranges, ..promise }, scalars);
         }
+    }
+
+    /// A variable's type says what no attribute does: that a `char` is no surrogate, and that a
+    /// reference which is never passed on points to its object.
+    pub(super) fn check_assignment(&mut self, variable: Value<'c>, value: Value<'c>) -> Lower<()> {
+        let declared =
+            self.declarations.get(&variable).filter(|_| self.is_rust && self.checks_undefined());
+        let Some(ty) = declared.and_then(|node| node.base()) else { return Ok(()) };
+        let (name, size) =
+            (ty.name().unwrap_or_default(), ty.base().map_or(0, |it| it.extent().1 / 8));
+        let promise = match (ty.kind(), value.ty().shape()) {
+            (NodeKind::BasicType, Shape::Int(32)) if name == "char" => {
+                Promise { ranges: vec![0, 0xd800, 0xe000, 0x11_0000], ..Promise::default() }
+            }
+            (NodeKind::Pointer, Shape::Pointer)
+                if name.starts_with('&') && self.known_size(value) < size =>
+            {
+                Promise { is_nonnull: true, size, ..Promise::default() }
+            }
+            _ => return Ok(()),
+        };
+        // The library's functions come inlined and optimised, so their variables may be set early.
+        let own = declared.and_then(|&node| self.program.sites.of_declaration(node));
+        if own.is_some_and(|site| !self.program.sites.is_library(site)) {
+            let value = self.scalar(value)?;
+            self.keep(&promise, &[value]);
+        }
+        Ok(())
     }
 
     fn keep(&mut self, promise: &Promise, scalars: &[Operand]) {
