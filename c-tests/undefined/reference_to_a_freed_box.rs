@@ -2,7 +2,8 @@
 // expect: unsafe use-after-free
 // options: --check undefined --check memory
 fn main() {
-    let pointer = Box::into_raw(Box::new(1));
+    let pointer = Box::into_raw(Box::new([1u8, 2]));
     drop(unsafe { Box::from_raw(pointer) });
-    let _reference = unsafe { &*pointer }; // BUG
+    let second = unsafe { &(*pointer)[1] }; // BUG
+    std::hint::black_box(second as *const u8);
 }

@@ -89,7 +89,7 @@ fn printing_numbers_and_literals_costs_nothing() {
         "#include <stdio.h>\nvoid f(int n, char *s) { printf(\"%d %s %s\", n, \"text\", s); }",
         "fn f(n: i32, s: ptr)
          b0:
-         call strlen(s)
+         call __s2td_strlen(s)
          return",
     );
 }
