@@ -8,6 +8,7 @@
 //! function that needs a certain kind of value checks the kind first.
 
 mod debug;
+mod printed;
 mod promises;
 mod types;
 mod value;

@@ -36,6 +36,7 @@ mod strings;
 mod symbols;
 mod types;
 mod varargs;
+mod wide;
 
 use std::collections::BTreeSet;
 use std::time::Instant;

@@ -45,6 +45,9 @@ impl<'c> Body<'_, '_, 'c> {
     pub(super) fn operation(&mut self, value: Value<'c>) -> Lower<Vec<Operand>> {
         use Opcode::*;
         let Some(opcode) = value.opcode() else { return self.value(value) };
+        if let Some(scalars) = self.wide(value)? {
+            return Ok(scalars);
+        }
         match opcode {
             LLVMAdd | LLVMSub | LLVMMul | LLVMSDiv | LLVMUDiv | LLVMSRem | LLVMURem | LLVMAnd
             | LLVMOr | LLVMXor | LLVMShl | LLVMAShr | LLVMLShr => self.integer(value, opcode),

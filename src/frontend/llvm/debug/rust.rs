@@ -1,17 +1,11 @@
 //! What rustc's debug information says about the values of a type.
 
-use std::ffi::CStr;
-
-use inkwell::llvm_sys::core::*;
-
 use super::{Node, NodeKind, Value};
 
 impl<'c> Node<'c> {
     /// A field that is a number or a keyword. The C interface gives these only as text.
     fn field(self, name: &str) -> Option<String> {
-        let message = unsafe { LLVMPrintValueToString(self.0.0) };
-        let printed = unsafe { CStr::from_ptr(message) }.to_string_lossy().into_owned();
-        unsafe { LLVMDisposeMessage(message) };
+        let printed = self.0.printed();
         // A quote within a string is printed as an escape.
         let unquoted: String = printed.lines().next()?.split('"').step_by(2).collect();
         let mut fields = unquoted.split(['(', ',', ')']).filter_map(|it| it.split_once(": "));
