@@ -59,10 +59,26 @@ impl Crate<'_> {
         Ok(String::from_utf8_lossy(&output.stdout).lines().any(|line| line == "debug_assertions"))
     }
 
+    /// A scan's request lists no units.
+    fn is_scanned(&self) -> bool {
+        !self.request.units.contains(self.unit)
+    }
+
+    /// A scan ends a run at a failed assertion, so debug assertions would only hide the errors of
+    /// a release build from it. It keeps them if they are asked for by name.
+    fn check_flags(&self, assertions: bool) -> Vec<String> {
+        let names =
+            |option: &str| self.flags.iter().any(|flag| flag.replace('_', "-").contains(option));
+        let keeps = assertions && (!self.is_scanned() || names("debug-assertions"));
+        let switch = |option, is_on| format!("-C{option}={}", if is_on { "on" } else { "off" });
+        let overflow = assertions && !keeps && !names("overflow-checks");
+        let overflow = overflow.then(|| switch("overflow-checks", true));
+        overflow.into_iter().chain([switch("debug-assertions", keeps)]).collect()
+    }
+
     fn may_be_binary(&self) -> bool {
-        let is_whole_program = self.request.units.contains(self.unit);
         let mentions_main = |text: String| text.contains("main") || text.contains("include!");
-        is_whole_program
+        !self.is_scanned()
             && self.request.entry == "main"
             && !self.has_flag("--crate-type")
             && std::fs::read_to_string(self.unit.full_path()).is_ok_and(mentions_main)
@@ -73,8 +89,7 @@ impl Crate<'_> {
         let stem = unit.path.file_stem().unwrap_or_default().to_string_lossy();
         let name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         let mut rustc = self.command();
-        rustc.args(RUSTC_FLAGS);
-        rustc.arg(format!("-Cdebug-assertions={}", if assertions { "on" } else { "off" }));
+        rustc.args(RUSTC_FLAGS).args(self.check_flags(assertions));
         let defaults =
             [("--edition", "2024"), ("--crate-name", &name), ("--crate-type", crate_type)];
         let target = (request.data_model == Some(DataModel::Ilp32))

@@ -97,6 +97,22 @@ fn printing_panics_if_a_formatter_fails() {
 }
 
 #[test]
+fn a_printed_number_must_have_been_written() {
+    let source = "fn main() { let cell = std::mem::MaybeUninit::<u32>::START;
+        println!(\"{}\", unsafe { cell.assume_init_ref() }) }";
+    has_bug(&source.replace("START", "uninit()"), "--check uninit", "uninitialized-value");
+    is_safe(&source.replace("START", "new(1)"), "--check uninit");
+}
+
+#[test]
+fn a_scan_sees_past_the_checks_of_a_debug_build() {
+    let source = "pub unsafe fn get(p: *const u32) -> u32 { unsafe { *p } }
+        pub fn null() -> u8 { debug_assert!(false); unsafe { *std::ptr::null::<u8>() } }";
+    let run = Scratch::with("a.rs", source).run("scan a.rs --no-cache").exits(1);
+    assert!(run.stdout.contains("1 proved, 1 with a bug"), "{run:#?}");
+}
+
+#[test]
 fn an_entry_is_given_every_valid_value_and_no_other() {
     let scratch = Scratch::with("a.rs", include_str!("entries.rs.txt"));
     for entry in ["scalars", "variants", "packed", "large", "borrowed"] {
