@@ -2,8 +2,7 @@
 // expect: unsafe use-after-free
 // options: --check undefined --check memory
 fn main() {
-    let pointer = Box::into_raw(Box::new([1u8, 2]));
+    let pointer = Box::into_raw(Box::new(1u8));
     drop(unsafe { Box::from_raw(pointer) });
-    let second = unsafe { &(*pointer)[1] }; // BUG
-    std::hint::black_box(second as *const u8);
+    let _reference: &u8 = unsafe { std::mem::transmute(pointer) }; // BUG
 }
