@@ -5,7 +5,7 @@ use super::body::Body;
 use super::builder::int;
 use super::parts::{Cursor, Path};
 use super::types::size_of;
-use crate::frontend::llvm::{Position, Value};
+use crate::frontend::llvm::{Flag, MAX_NESTING, Opcode, Position, Shape, Value};
 use crate::ir::{BinaryOp, Comparison, Operand};
 use crate::property::Kind;
 
@@ -26,9 +26,40 @@ impl<'c> Body<'_, '_, 'c> {
         if !self.guards_members(Kind::OutOfBounds) {
             return Ok(());
         }
+        self.check_variable_rows(pointer)?;
         let path = self.path(pointer)?;
         self.check_outer_indices(&path)?;
         path.array.map_or(Ok(()), |cursor| self.check_index(&cursor, length))
+    }
+
+    /// clang reaches a row of variable length as `index * length`, the one 64-bit product that has
+    /// `nsw` and no sanitizer's check.
+    fn check_variable_rows(&mut self, pointer: Value<'c>) -> Lower<()> {
+        let is_step = |value: &Value| value.is(Opcode::LLVMGetElementPtr);
+        let steps = std::iter::successors(Some(pointer).filter(is_step), |step| {
+            Some(step.operand(0)).filter(is_step)
+        });
+        let steps: Vec<_> =
+            steps.take(MAX_NESTING).map(|step| (step.element_type(), step.operands())).collect();
+        for pair in steps.windows(2) {
+            if let [(inner, column), (outer, row)] = pair
+                && let (&[_, column], &[_, row]) = (&column[..], &row[..])
+                && self.from_source
+                && inner == outer
+                && row.is(Opcode::LLVMMul)
+                && row.has_flag(Flag::NoSignedWrap)
+                && [row, column].iter().all(|index| index.ty().shape() == Shape::Int(64))
+            {
+                let (column, length) = (self.scalar(column)?, self.scalar(row.operand(1))?);
+                let is_inside = self.builder.less(false, &column, &length);
+                self.builder.require(
+                    is_inside,
+                    Kind::OutOfBounds,
+                    "an index leaves a row of an array",
+                );
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn check_outer_indices(&mut self, path: &Path<'c>) -> Lower<()> {
@@ -105,8 +136,8 @@ impl<'c> Body<'_, '_, 'c> {
         let (word, bits) = (self.builder.word(), self.builder.pointer_bits);
         let length = self.builder.convert(length, word);
         // Bounds on the index itself are the easiest for the prover.
-        if let (&[(index, scale @ 1..)], Operand::Int { value, .. }) =
-            (&cursor.indices[..], &length)
+        if let (&[(index, scale @ 1..)], [], Operand::Int { value, .. }) =
+            (&cursor.indices[..], &cursor.walks[..], &length)
         {
             let (start, scale) = (i128::from(cursor.bytes), i128::from(scale));
             let lowest = -start.div_euclid(scale);
@@ -120,10 +151,31 @@ impl<'c> Body<'_, '_, 'c> {
             }
             return Ok(());
         }
+        if let Operand::Int { value, .. } = length
+            && let Some(last) = u128::from(cursor.part.size).checked_sub(value)
+        {
+            let offset = self.position(cursor)?;
+            let fits =
+                self.builder.compare(Comparison::UnsignedLessEqual, &offset, &int(bits, last));
+            self.builder.require(fits, kind, &message);
+            return Ok(());
+        }
         let room = self.room(cursor, kind, &message)?;
         let fits = self.builder.compare(Comparison::UnsignedLessEqual, &length, &room);
         self.builder.require(fits, kind, &message);
         Ok(())
+    }
+
+    /// The bytes from the start of its part to `cursor`.
+    fn position(&mut self, cursor: &Cursor<'c>) -> Lower<Operand> {
+        let mut offset = self.sum(cursor.bytes, &cursor.indices)?;
+        for &[from, to] in &cursor.walks {
+            let ends = [self.scalar(from)?, self.scalar(to)?];
+            let [from, to] = ends.map(|end| self.builder.convert(&end, self.builder.word()));
+            let distance = self.builder.binary(BinaryOp::Sub, &to, &from);
+            offset = self.builder.binary(BinaryOp::Add, &distance, &offset);
+        }
+        Ok(offset)
     }
 
     /// The bytes from `cursor` to the end of its part, which it must not have left.
@@ -133,7 +185,7 @@ impl<'c> Body<'_, '_, 'c> {
         kind: Kind,
         message: &str,
     ) -> Lower<Operand> {
-        let offset = self.sum(cursor.bytes, &cursor.indices)?;
+        let offset = self.position(cursor)?;
         let size = self.builder.size(cursor.part.size);
         let is_inside = self.builder.compare(Comparison::UnsignedLessEqual, &offset, &size);
         self.builder.require(is_inside, kind, message);

@@ -15,12 +15,14 @@ pub struct Part {
     pub name: String,
 }
 
-/// Where a pointer is in a part: `bytes + Σ index * scale` from its start.
+/// Where a pointer is in a part: `bytes + Σ index * scale + Σ (to - from)` from its start.
 #[derive(Clone)]
 pub struct Cursor<'c> {
     pub part: Part,
     pub bytes: i64,
     pub indices: Vec<(Value<'c>, i64)>,
+    /// The first and the present value of each variable that has moved it.
+    pub walks: Vec<[Value<'c>; 2]>,
 }
 
 /// How a pointer was reached from the object that it starts at.
@@ -42,7 +44,7 @@ pub struct Path<'c> {
 
 impl Part {
     pub fn start<'c>(self) -> Cursor<'c> {
-        Cursor { part: self, bytes: 0, indices: Vec::new() }
+        Cursor { part: self, bytes: 0, indices: Vec::new(), walks: Vec::new() }
     }
 
     fn row(size: u64) -> Self {
@@ -74,7 +76,7 @@ impl<'c> Body<'_, '_, 'c> {
         while steps.len() < MAX_NESTING {
             let earlier = match pointer.is(Opcode::LLVMGetElementPtr) {
                 true => Some(pointer.operand(0)),
-                false => self.only_value(pointer),
+                false => self.origin(pointer).map(|origin| origin.value),
             };
             let Some(earlier) = earlier else { break };
             steps.push(std::mem::replace(&mut pointer, earlier));
@@ -85,9 +87,7 @@ impl<'c> Body<'_, '_, 'c> {
             if step.is(Opcode::LLVMGetElementPtr) {
                 self.follow(&mut path, step)?;
             } else {
-                // `int *all = &matrix[0][0]` is how programs walk all the rows.
-                path.array.take_if(|cursor| cursor.part.is_row);
-                path.whole.take_if(|part| part.is_row);
+                self.follow_variable(&mut path, step)?;
             }
             path.is_folded = step.kind() == Kind::Expression;
         }
@@ -102,6 +102,25 @@ impl<'c> Body<'_, '_, 'c> {
         self.unfold(&mut path, is_string)?;
         self.decay(&mut path)?;
         Ok(path)
+    }
+
+    fn follow_variable(&mut self, path: &mut Path<'c>, load: Value<'c>) -> Lower<()> {
+        let moved_from = self.origin(load).filter(|origin| origin.moves).map(|origin| origin.value);
+        if moved_from.is_some() {
+            self.decay(path)?;
+        }
+        // `int *all = &matrix[0][0]` is how programs walk all the rows.
+        path.array.take_if(|cursor| cursor.part.is_row);
+        path.whole.take_if(|part| part.is_row);
+        match (moved_from, &mut path.array) {
+            (None, _) => {}
+            (Some(_), None) => *path = Path::default(),
+            (Some(from), Some(cursor)) => {
+                cursor.walks.push([from, load]);
+                path.has_moved = true;
+            }
+        }
+        Ok(())
     }
 
     fn follow(&mut self, path: &mut Path<'c>, gep: Value<'c>) -> Lower<()> {
@@ -120,7 +139,9 @@ impl<'c> Body<'_, '_, 'c> {
             let stride = size_of(self.layout, source)?;
             path.array.iter_mut().for_each(|cursor| cursor.add(first, stride));
             // A fixed step back, in bytes, from the start of a member is `container_of`.
-            let is_before = |cursor: &Cursor| cursor.bytes < 0 && cursor.indices.is_empty();
+            let is_before = |cursor: &Cursor| {
+                cursor.bytes < 0 && cursor.indices.is_empty() && cursor.walks.is_empty()
+            };
             if path.array.as_ref().is_none_or(|cursor| stride == 1 && is_before(cursor)) {
                 *path = Path { ty: path.ty, ..Path::default() };
             }

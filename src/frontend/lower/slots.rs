@@ -20,8 +20,14 @@ pub struct Slot<'c> {
     pub life: Life<'c>,
     name: Option<String>,
     declaration: Option<Node<'c>>,
-    /// What every load gives, if there is one store and it comes before them all.
-    only_value: Option<Value<'c>>,
+    origin: Option<Origin<'c>>,
+}
+
+/// What a variable is set to before all its other uses, if later stores at most move that pointer.
+#[derive(Clone, Copy)]
+pub struct Origin<'c> {
+    pub value: Value<'c>,
+    pub moves: bool,
 }
 
 /// Where a slot's value is kept.
@@ -100,14 +106,14 @@ impl<'c> Body<'_, '_, 'c> {
                                   used after its scope";
                 self.program.assumptions.insert(assumption.into());
             }
-            let only_value = home.register().and_then(|_| only_stored(flow, &uses));
-            self.slots.insert(alloca, Slot { home, life, name, declaration, only_value });
+            let origin = home.register().and_then(|_| origin(flow, alloca, &uses));
+            self.slots.insert(alloca, Slot { home, life, name, declaration, origin });
         }
     }
 
-    /// The value that `load` gives, if it reads a variable that is set only once.
-    pub(super) fn only_value(&self, load: Value<'c>) -> Option<Value<'c>> {
-        load.is(Opcode::LLVMLoad).then(|| self.slots.get(&load.operand(0))?.only_value)?
+    /// Of the variable that `load` reads.
+    pub(super) fn origin(&self, load: Value<'c>) -> Option<Origin<'c>> {
+        load.is(Opcode::LLVMLoad).then(|| self.slots.get(&load.operand(0))?.origin)?
     }
 
     /// The name of a variable whose declaration no run reaches, such as one before the first `case`
@@ -240,11 +246,16 @@ fn keeps_address<'c>(user: Value<'c>, alloca: Value<'c>) -> bool {
     !(is_target || user.is(Opcode::LLVMLoad) || user.callee().is_some())
 }
 
-fn only_stored<'c>(flow: &Flow<'c>, uses: &[Value<'c>]) -> Option<Value<'c>> {
-    let (&store, rest) = uses.split_first().filter(|(first, _)| first.is(Opcode::LLVMStore))?;
-    let is_later_load =
-        |&user: &Value<'c>| user.is(Opcode::LLVMLoad) && flow.dominates(store, user);
-    rest.iter().all(is_later_load).then(|| store.operand(0))
+fn origin<'c>(flow: &Flow<'c>, alloca: Value<'c>, uses: &[Value<'c>]) -> Option<Origin<'c>> {
+    let (&first, rest) = uses.split_first().filter(|(first, _)| first.is(Opcode::LLVMStore))?;
+    let is_move = |step: Value<'c>| {
+        let is_own = |base: Value<'c>| base.is(Opcode::LLVMLoad) && base.operand(0) == alloca;
+        step.is(Opcode::LLVMGetElementPtr) && step.operands().len() == 2 && is_own(step.operand(0))
+    };
+    let stores = || rest.iter().filter(|user| user.is(Opcode::LLVMStore));
+    let holds = rest.iter().all(|&user| flow.dominates(first, user))
+        && stores().all(|store| is_move(store.operand(0)));
+    holds.then(|| Origin { value: first.operand(0), moves: stores().next().is_some() })
 }
 
 /// The argument whose only use is to be the first thing stored in a slot, on entry.
