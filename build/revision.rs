@@ -19,6 +19,7 @@ const SOURCES: [&str; 9] = [
 pub fn record() -> io::Result<()> {
     let mut bytes = Vec::new();
     for source in SOURCES {
+        println!("cargo:rerun-if-changed={source}");
         append(Path::new(source), &mut bytes)?;
     }
     println!("cargo:rustc-env=S2TD_REVISION={:016x}", fnv1a(&bytes));
