@@ -26,6 +26,8 @@ pub struct Database {
     pub failures: Vec<Failure>,
     /// Files that are neither C nor C++.
     pub foreign: Vec<String>,
+    /// Compilers whose target is not known, each once.
+    pub unknown_compilers: Vec<String>,
 }
 
 pub fn read(path: &Path) -> Result<Database, Error> {
@@ -37,8 +39,8 @@ pub fn read(path: &Path) -> Result<Database, Error> {
         let directory = base.join(&entry.directory);
         let file = normalize(&directory.join(&entry.file));
         let words = entry.words(&directory);
-        let is_named_c = Language::of(&file).is_none()
-            && words.as_deref().is_ok_and(|words| flags::name_c_or_cxx(words));
+        let is_named_c =
+            Language::of(&file).is_none() && words.as_deref().is_ok_and(flags::name_c_or_cxx);
         if !is_source(&file) && !is_named_c {
             database.foreign.push(shown(&file));
             continue;
@@ -47,6 +49,9 @@ pub fn read(path: &Path) -> Result<Database, Error> {
             // Bear also records clang's own call of its front end.
             Ok(words) if words.iter().any(|word| word == "-cc1") => {}
             Ok(words) => {
+                let unknown = flags::unknown_compiler(&words);
+                let new = unknown.filter(|name| !database.unknown_compilers.contains(name));
+                database.unknown_compilers.extend(new.cloned());
                 let args = flags::of_command(&words);
                 database.units.push(Unit { path: file, args, directory: Some(directory) });
             }

@@ -269,11 +269,24 @@ pub fn expand(words: Vec<String>, directory: &Path) -> Result<Vec<String>, Strin
 
 /// The flags to give clang for a whole command: launchers, the compiler and its arguments.
 pub fn of_command(words: &[String]) -> Vec<String> {
-    let programs = words.iter().take_while(|word| !word.starts_with('-'));
-    let driver = programs.filter_map(|word| Driver::of(word)).next();
-    let mut flags = driver.map_or_else(Vec::new, |driver| driver.implied_flags());
+    let mut flags = driver(words).map_or_else(Vec::new, |driver| driver.implied_flags());
     flags.extend(sort(words).kept);
     flags
+}
+
+fn programs(words: &[String]) -> impl Iterator<Item = &String> {
+    words.iter().take_while(|word| !word.starts_with('-'))
+}
+
+fn driver(words: &[String]) -> Option<Driver<'_>> {
+    programs(words).find_map(|word| Driver::of(word))
+}
+
+/// The program that a command runs, if neither its name nor a flag tells the target.
+pub fn unknown_compiler(words: &[String]) -> Option<&String> {
+    let names_target = words.iter().any(|word| word == "-target" || word.starts_with("--target"));
+    let is_known = names_target || driver(words).is_some();
+    programs(words).find(|word| !word.contains('=')).filter(|_| !is_known)
 }
 
 /// Whether a command says that its file is C or C++, whatever its name.

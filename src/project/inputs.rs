@@ -72,6 +72,12 @@ fn read(path: &Path, warnings: &mut Vec<String>) -> Result<database::Database, E
     if !database.foreign.is_empty() {
         warnings.push(format!("left out, as neither C nor C++: {}", some_of(&database.foreign, 1)));
     }
+    if !database.unknown_compilers.is_empty() {
+        warnings.push(format!(
+            "taken to compile for this machine, unless `-- --target=TRIPLE` is given: {}",
+            some_of(&database.unknown_compilers, 1)
+        ));
+    }
     Ok(database)
 }
 

@@ -104,7 +104,7 @@ impl Reader {
     }
 
     fn of_type(&mut self, ty: Node, offset: u64, depth: usize) -> Lower<Validity> {
-        if depth > MAX_NESTING as usize {
+        if depth > MAX_NESTING {
             return too_large();
         }
         let name = ty.name().unwrap_or_default();

@@ -30,6 +30,21 @@ fn a_target_is_honoured_or_refused() {
 }
 
 #[test]
+fn a_compiler_of_an_unknown_kind_is_named() {
+    let source = "int main(void) { return 0; }";
+    let run = with_database("chipcc -c", "a.c", source).run("verify .").exits(0);
+    assert!(run.stderr.contains("for this machine") && run.stderr.contains("chipcc"), "{run:#?}");
+    assert_eq!(with_database("ccache cc -c", "a.c", source).run("verify .").exits(0).stderr, "");
+}
+
+#[test]
+fn a_scan_does_not_replace_a_target_either() {
+    let run =
+        with_database("avr-gcc -c", "a.c", "int one(void) { return 1; }").run("scan . --no-cache");
+    assert!(run.code != Some(0) && format!("{run:?}").contains("is for avr"), "{run:#?}");
+}
+
+#[test]
 fn flags_keep_their_macros() {
     for (flags, condition) in [
         ("--define-macro=A=2 --define-macro B", "A == 2 && B"),
