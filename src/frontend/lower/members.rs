@@ -1,22 +1,23 @@
 //! Checks that an access stays in the member or the row that its address was derived from.
 
-use super::Lower;
 use super::body::Body;
 use super::builder::int;
 use super::parts::{Cursor, Path};
 use super::types::size_of;
+use super::{Lower, Roots};
 use crate::frontend::llvm::{Flag, MAX_NESTING, Opcode, Position, Shape, Value};
 use crate::ir::{BinaryOp, Comparison, Operand};
 use crate::property::Kind;
 
 impl<'c> Body<'_, '_, 'c> {
     /// Whether the function's addresses tell their members, and leaving one is a `kind` to report.
-    /// SV-COMP's rules know only the bounds of blocks.
+    /// SV-COMP's rules know only the bounds of blocks, and a scan infers preconditions from no others.
     pub(super) fn guards_members(&self, kind: Kind) -> bool {
         let request = self.program.request;
         self.faithful
             && self.verbatim
             && self.is_input
+            && self.program.roots == Roots::Entry
             && request.sv_comp.is_none()
             && kind.is_checked(request.checks)
     }

@@ -9,7 +9,7 @@ use crate::frontend::llvm::{
     self, Linkage, MAX_NESTING, Node, NodeKind, Opcode, Position, Shape, Ty, Value,
 };
 use crate::frontend::rust_library::demangle;
-use crate::ir::{BinaryOp, Effect, Instruction, Operand};
+use crate::ir::{BinaryOp, Effect, Instruction, Operand, Type};
 use crate::property::Kind;
 
 /// What attributes or metadata say of one value. Without `noundef`, breaking the rest only gives
@@ -175,6 +175,7 @@ impl<'c> Body<'_, '_, 'c> {
         if !self.checks_values() || call.calls("llvm.") {
             return Ok(());
         }
+        self.check_compared_bytes(call)?;
         for (index, argument) in call.arguments().into_iter().enumerate() {
             let (promise, known) =
                 (Promise::at(call, Position::Parameter(index)), self.known(argument));
@@ -189,6 +190,22 @@ impl<'c> Body<'_, '_, 'c> {
             if argument.ty().shape() != Shape::Exotic {
                 let scalars = self.value(argument)?;
                 self.keep(&open, &scalars);
+            }
+        }
+        Ok(())
+    }
+
+    /// Rust compares slices of bytes with `memcmp`. All must be set, even after a difference.
+    fn check_compared_bytes(&mut self, call: Value<'c>) -> Lower<()> {
+        let is_named = |callee: Value| ["memcmp", "bcmp"].contains(&callee.name().as_str());
+        if self.program.request.checks.uninit
+            && call.callee().is_some_and(is_named)
+            && let [left, right, length] = &self.concatenate(&call.arguments())?[..]
+        {
+            let length = self.builder.convert(length, self.builder.word());
+            for bytes in [left, right] {
+                let bytes = self.builder.convert(bytes, Type::Pointer);
+                self.builder.touch(&bytes, length.clone(), Effect::Output);
             }
         }
         Ok(())
