@@ -72,8 +72,8 @@ fn roles(name: &str) -> Vec<(usize, Role)> {
         "strncpy" | "stpncpy" | "wcsncpy" => vec![(0, Fills(at(2))), (1, Reads(Some(at(2))))],
         "sprintf" | "vsprintf" => vec![(0, Prints(None)), (1, string)],
         "snprintf" | "vsnprintf" => vec![(0, Prints(Some(at(1)))), (2, string)],
-        "swprintf" | "vswprintf" => vec![(0, Writes(Some(at(1))))],
-        "fgets" | "fgetws" | "getcwd" | "gethostname" | "strftime" => vec![(0, Fills(at(1)))],
+        "swprintf" | "vswprintf" | "strftime" => vec![(0, Writes(Some(at(1))))],
+        "fgets" | "fgetws" | "getcwd" | "gethostname" => vec![(0, Fills(at(1)))],
         "fread" => vec![(0, Receives(&[1, 2]))],
         "read" | "pread" | "recv" | "recvfrom" | "readlink" => vec![(1, Receives(&[2]))],
         "memcpy" | "memmove" | "mempcpy" | "bcopy" | "memcmp" | "bcmp" | "wmemcpy" | "wmemmove"
