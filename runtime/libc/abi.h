@@ -12,11 +12,9 @@
 enum {
   EPERM = 1, ENOENT = 2, EINTR = 4, EBADF = 9, ECHILD = 10, ENOMEM = 12, EBUSY = 16, EINVAL = 22,
   EDOM = 33, ERANGE = 34, EDEADLK = 35, ENOSPC = 28, EOVERFLOW = 75, EILSEQ = 84, EAFNOSUPPORT = 97,
-  ETIMEDOUT = 110
+  ETIMEDOUT = 110, ENAMETOOLONG = 36
 };
-enum { EOF = -1, PATH_MAX = 4096, NAME_MAX = 255, HOST_NAME_MAX = 64, BUFSIZ = 8192 };
-enum { AT_FDCWD = -100, F_DUPFD = 0, F_GETLK = 5, F_SETLK = 6, F_SETLKW = 7, F_DUPFD_CLOEXEC = 1030 };
-enum { SIGKILL = 9, SIGSTOP = 19, NSIG = 65 };
+enum { EOF = -1, PATH_MAX = 4096, NAME_MAX = 255, HOST_NAME_MAX = 64, SEEK_SET = 0, SEEK_CUR = 1 };
 enum { FP_NAN, FP_INFINITE, FP_ZERO, FP_SUBNORMAL, FP_NORMAL };
 
 typedef ptrdiff_t ssize_t;
@@ -40,6 +38,7 @@ typedef struct { off_t __pos; mbstate_t __state; } fpos_t;
 
 /* Time. */
 
+enum { CLOCK_REALTIME, CLOCK_MONOTONIC, CLOCK_BOOTTIME = 7 };
 struct timespec { time_t tv_sec; long tv_nsec; };
 struct timeval { time_t tv_sec; long tv_usec; };
 struct timezone { int tz_minuteswest, tz_dsttime; };
@@ -88,18 +87,27 @@ struct dirent { DIRENT_FIELDS(off_t) };
 struct dirent64 { DIRENT_FIELDS(off64_t) };
 
 struct statvfs { unsigned long f_counts[sizeof(long) == 8 ? 11 : 12]; int f_spare[6]; };
+enum { AT_EMPTY_PATH = 0x1000 };
+enum { F_DUPFD, F_GETFD, F_SETFD, F_GETFL, F_SETFL, F_GETLK, F_SETLK, F_SETLKW, F_DUPFD_CLOEXEC = 1030 };
+struct flock { short l_type, l_whence; off_t l_start, l_len; pid_t l_pid; };
+enum { POLLERR = 8, POLLHUP = 0x10, POLLNVAL = 0x20 };
 struct iovec { void *iov_base; size_t iov_len; };
 struct pollfd { int fd; short events, revents; };
 typedef struct { long fds_bits[128 / sizeof(long)]; } fd_set;
 struct winsize { unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel; };
 struct termios { unsigned c_flags[4]; unsigned char c_line, c_cc[32]; unsigned c_speeds[2]; };
-enum { TCGETS = 0x5401, TIOCGWINSZ = 0x5413, TIOCSWINSZ = 0x5414, FIONREAD = 0x541B, FIONBIO = 0x5421 };
-enum { PROT_READ = 1, PROT_WRITE = 2, MAP_FIXED = 0x10, MAP_ANONYMOUS = 0x20 };
+enum { TIOCGWINSZ = 0x5413, TIOCSWINSZ = 0x5414, FIONREAD = 0x541B, FIONBIO = 0x5421 };
+enum { MAP_FIXED = 0x10, MAP_ANONYMOUS = 0x20 };
 #define MAP_FAILED ((void *)-1)
 
 /* Processes and users. */
 
 typedef struct { unsigned long __val[128 / sizeof(long)]; } sigset_t;
+enum { SIGKILL = 9, SIGCHLD = 17, SIGSTOP = 19, SIGURG = 23, SIGWINCH = 28, NSIG = 65 };
+enum { SA_SIGINFO = 4, SA_RESTART = 0x10000000 };
+#define SA_RESETHAND 0x80000000
+typedef unsigned __priority_which_t, __rlimit_resource_t;
+typedef int __rusage_who_t;
 typedef void (*sighandler_t)(int);
 #define SIG_DFL ((sighandler_t)0)
 #define SIG_IGN ((sighandler_t)1)
@@ -112,7 +120,8 @@ struct utsname { char sysname[65], nodename[65], release[65], version[65], machi
 struct passwd { char *pw_name, *pw_passwd; uid_t pw_uid; gid_t pw_gid; char *pw_gecos, *pw_dir, *pw_shell; };
 struct group { char *gr_name, *gr_passwd; gid_t gr_gid; char **gr_mem; };
 struct option { const char *name; int has_arg; int *flag; int val; };
-enum { WNOHANG = 1, _SC_ARG_MAX = 0, _SC_CLK_TCK = 2, _SC_PAGESIZE = 30, _SC_NPROCESSORS_CONF = 83, _SC_NPROCESSORS_ONLN = 84 };
+enum { WNOHANG = 1, WUNTRACED = 2, WCONTINUED = 8 };
+enum { _SC_ARG_MAX = 0, _SC_CLK_TCK = 2, _SC_OPEN_MAX = 4, _SC_PAGESIZE = 30, _SC_NPROCESSORS_CONF = 83, _SC_NPROCESSORS_ONLN = 84 };
 
 /* Threads. */
 
@@ -124,7 +133,7 @@ typedef union { char __size[sizeof(long) == 8 ? 56 : 32]; long __align; } pthrea
 typedef union { char __size[48]; long long __align; } pthread_cond_t;
 typedef union { char __size[4]; int __align; } pthread_mutexattr_t, pthread_condattr_t;
 typedef union { char __size[8]; long __align; } pthread_rwlockattr_t;
-enum { PTHREAD_MUTEX_RECURSIVE = 1, PTHREAD_MUTEX_ERRORCHECK = 2, PTHREAD_KEYS_MAX = 1024 };
+enum { PTHREAD_MUTEX_RECURSIVE = 1, PTHREAD_MUTEX_ERRORCHECK = 2 };
 
 /* Sockets. */
 
@@ -153,10 +162,10 @@ typedef int regoff_t;
 typedef struct { regoff_t rm_so, rm_eo; } regmatch_t;
 enum { REG_EXTENDED = 1, REG_ICASE = 2, REG_NEWLINE = 4, REG_NOSUB = 8 };
 enum { REG_NOTBOL = 1, REG_NOTEOL = 2, REG_STARTEND = 4 };
-enum { REG_NOMATCH = 1, REG_BADPAT = 2, REG_ESPACE = 12, REG_ERPAREN = 16 };
+enum { REG_NOMATCH = 1, REG_EESCAPE = 5, REG_ESUBREG, REG_EBRACK, REG_EPAREN, REG_BADBR = 10, REG_ERANGE, REG_ESPACE, REG_BADRPT };
 enum { FNM_PATHNAME = 1, FNM_NOESCAPE = 2, FNM_PERIOD = 4, FNM_CASEFOLD = 16, FNM_NOMATCH = 1 };
 
-typedef struct { size_t gl_pathc; char **gl_pathv; size_t gl_offs; int gl_flags; void *gl_functions[5]; } glob_t;
+typedef struct { size_t gl_pathc; char **gl_pathv; size_t gl_offs; int gl_flags; void *gl_functions[5]; } glob_t, glob64_t;
 enum { GLOB_DOOFFS = 8, GLOB_NOCHECK = 16, GLOB_APPEND = 32, GLOB_ALTDIRFUNC = 512 };
 enum { GLOB_NOSPACE = 1, GLOB_ABORTED = 2, GLOB_NOMATCH = 3 };
 

@@ -38,6 +38,8 @@ void *aligned_alloc(size_t alignment, size_t size) {
 
 void *memalign(size_t alignment, size_t size) { return aligned_alloc(alignment, size); }
 
+void *valloc(size_t size) { return aligned_alloc(4096, size); }
+
 int posix_memalign(void **result, size_t alignment, size_t size) {
   if (!is_power_of_two(alignment) || alignment < sizeof(void *))
     return EINVAL;

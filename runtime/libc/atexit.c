@@ -65,7 +65,7 @@ void __s2td_run_exit_handlers(void) {
   run_all(&of_process);
 }
 
-void quick_exit(int status) {
+_Noreturn void quick_exit(int status) {
   run_all(&of_quick_exit);
   __s2td_stop();
 }

@@ -15,29 +15,33 @@
 #define ALNUM(c) (ALPHA(c) || DIGIT(c))
 #define PUNCT(c) (GRAPH(c) && !ALNUM(c))
 
-/* Each class with its function and glibc's bit for it. */
+/* Each class with its name and glibc's bit for it. */
 #define CLASSES(EACH, c)                                                                          \
-  EACH(c, isupper, UPPER, 0x100)                                                                  \
-  EACH(c, islower, LOWER, 0x200)                                                                  \
-  EACH(c, isalpha, ALPHA, 0x400)                                                                  \
-  EACH(c, isdigit, DIGIT, 0x800)                                                                  \
-  EACH(c, isxdigit, XDIGIT, 0x1000)                                                               \
-  EACH(c, isspace, SPACE, 0x2000)                                                                 \
-  EACH(c, isprint, PRINT, 0x4000)                                                                 \
-  EACH(c, isgraph, GRAPH, 0x8000)                                                                 \
-  EACH(c, isblank, BLANK, 0x1)                                                                    \
-  EACH(c, iscntrl, CNTRL, 0x2)                                                                    \
-  EACH(c, ispunct, PUNCT, 0x4)                                                                    \
-  EACH(c, isalnum, ALNUM, 0x8)
+  EACH(c, upper, UPPER, 0x100)                                                                    \
+  EACH(c, lower, LOWER, 0x200)                                                                    \
+  EACH(c, alpha, ALPHA, 0x400)                                                                    \
+  EACH(c, digit, DIGIT, 0x800)                                                                    \
+  EACH(c, xdigit, XDIGIT, 0x1000)                                                                 \
+  EACH(c, space, SPACE, 0x2000)                                                                   \
+  EACH(c, print, PRINT, 0x4000)                                                                   \
+  EACH(c, graph, GRAPH, 0x8000)                                                                   \
+  EACH(c, blank, BLANK, 0x1)                                                                      \
+  EACH(c, cntrl, CNTRL, 0x2)                                                                      \
+  EACH(c, punct, PUNCT, 0x4)                                                                      \
+  EACH(c, alnum, ALNUM, 0x8)
 
 /* glibc's tables cover signed and unsigned characters. Any other argument reads outside them. */
 static const char character_table[384];
 
 #define FUNCTION(c, name, TEST, bit)                                                              \
-  int name(int c) {                                                                               \
+  int is##name(int c) {                                                                           \
     __s2td_assumption("the locale is \"C\"");                                                     \
     __s2td_read(character_table + 128 + c, 1);                                                    \
     return TEST(c) ? bit : 0;                                                                     \
+  }                                                                                               \
+  int isw##name(wint_t wide) {                                                                    \
+    __s2td_assumption("the locale is \"C\"");                                                     \
+    return TEST((int)wide) ? bit : 0;                                                             \
   }
 
 CLASSES(FUNCTION, c)
@@ -55,6 +59,25 @@ int tolower(int c) {
 int toupper(int c) {
   __s2td_assumption("the locale is \"C\"");
   return TO_UPPER(c);
+}
+
+wint_t towlower(wint_t c) { return is_ascii(c) ? (wint_t)tolower((int)c) : c; }
+
+wint_t towupper(wint_t c) { return is_ascii(c) ? (wint_t)toupper((int)c) : c; }
+
+#define IF_NAMED(c, class, TEST, bit)                                                             \
+  if (starts_with(name, #class ":]"))                                                             \
+    return TEST(c);
+
+static bool starts_with(const char *text, const char *start) {
+  while (*start && *start == *text)
+    start++, text++;
+  return !*start;
+}
+
+int __s2td_is_in_class(const char *name, int c) {
+  CLASSES(IF_NAMED, c)
+  return -1;
 }
 
 int isascii(int c) { return BETWEEN(c, 0, 127); }

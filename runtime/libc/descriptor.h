@@ -29,4 +29,13 @@ void __s2td_hold_descriptor(int descriptor, void *holder);
 #define fails_on(descriptor)                                                                      \
   (uses(descriptor), system_fails() || (__s2td_assume((descriptor) >= 0), false))
 
+/* Whether a request on a path fails, as it does for one that is empty or too long. */
+static inline bool fails_at(const char *path) {
+  size_t length = length_of(path);
+  if (system_fails())
+    return true;
+  __s2td_assume((length > 0) & (length < PATH_MAX));
+  return false;
+}
+
 #endif

@@ -1,5 +1,5 @@
-/* The command line, environment variables and the clock. */
-#include "model.h"
+/* The command line and environment variables. */
+#include "system.h"
 
 char **__s2td_arguments(int count) {
   __s2td_assumption("there are fewer than 2^24 arguments and environment variables");
@@ -13,6 +13,14 @@ char **__s2td_arguments(int count) {
 
 char **__s2td_environment(void) { return __s2td_arguments((int)any_up_to(INT_MAX)); }
 
+char **environ;
+
+/* What the front end calls first, if the program mentions `environ`. */
+void __s2td_start_environ(void) {
+  __s2td_assumption("`environ` and `getenv` are not used to see each other's changes");
+  environ = __s2td_environment();
+}
+
 /* A variable that was looked up or set. Any other may hold anything, or be unset. */
 struct variable {
   char *name;
@@ -21,11 +29,7 @@ struct variable {
 };
 
 static struct variable *known;
-
-static char *lasting_copy(const char *string) {
-  size_t size = length_of(string) + 1;
-  return __builtin_memcpy(__s2td_allocate_string(size), string, size);
-}
+static bool is_cleared;
 
 static bool equal(const char *left, const char *right) {
   size_t i = 0;
@@ -40,7 +44,7 @@ static struct variable *look_up(const char *name) {
       return variable;
   struct variable *variable = __s2td_allocate_static(sizeof *variable);
   variable->name = lasting_copy(name);
-  variable->value = __s2td_choose_bool() ? any_string() : NULL;
+  variable->value = !is_cleared && __s2td_choose_bool() ? any_string() : NULL;
   variable->next = known;
   return known = variable;
 }
@@ -74,9 +78,23 @@ int unsetenv(const char *name) {
   return 0;
 }
 
-long time(long *copy) {
-  long now = (long)__s2td_choose_size();
-  if (copy)
-    *copy = now;
-  return now;
+ALIAS(secure_getenv, getenv);
+
+/* The string itself becomes a part of the environment. */
+int putenv(char *setting) {
+  char *name = lasting_copy(setting);
+  size_t length = 0;
+  while (name[length] && name[length] != '=')
+    length++;
+  if (!name[length])
+    return unsetenv(setting);
+  name[length] = 0;
+  look_up(name)->value = setting + length + 1;
+  return 0;
+}
+
+int clearenv(void) {
+  known = NULL;
+  is_cleared = true;
+  return 0;
 }

@@ -14,13 +14,13 @@ void vwarn(const char *format, va_list arguments) {
     __s2td_check_vformat(format, arguments);
 }
 
-void verr(int status, const char *format, va_list arguments) {
+_Noreturn void verr(int status, const char *format, va_list arguments) {
   vwarn(format, arguments);
   __s2td_exit(status);
 }
 
 void warn(const char *format, ...) { WITH_LIST(vwarn(format, arguments)); }
-void err(int status, const char *format, ...) { WITH_LIST(verr(status, format, arguments)); }
+_Noreturn void err(int status, const char *format, ...) { WITH_LIST(verr(status, format, arguments)); }
 ALIAS(vwarnx, vwarn);
 ALIAS(verrx, verr);
 ALIAS(warnx, warn);

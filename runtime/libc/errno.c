@@ -16,3 +16,18 @@ char *strerror(int error) {
   message[length] = 0;
   return message;
 }
+
+/* GNU's leaves the buffer alone for an error that it knows. */
+char *strerror_r(int error, char *to, size_t size) {
+  if ((error >= 0 && error <= LAST_ERROR) || size == 0)
+    return strerror(error);
+  __s2td_write_text(to, any_up_to(size <= 25 ? size - 1 : 25));
+  return to;
+}
+
+int __xpg_strerror_r(int error, char *to, size_t size) {
+  size_t length = 1 + any_up_to(48);
+  if (size)
+    __s2td_write_text(to, length < size ? length : size - 1);
+  return error < 0 || error > LAST_ERROR ? EINVAL : length < size ? 0 : ERANGE;
+}

@@ -42,6 +42,10 @@ static inline size_t read_modifier(const char **format, char *modifier) {
   }
 }
 
+static inline bool is_integer_conversion(char c) {
+  return c == 'd' || c == 'i' || c == 'u' || c == 'o' || c == 'x' || c == 'X';
+}
+
 static inline bool is_float_conversion(char c, char modifier) {
   return ((c >= 'e' && c <= 'g') || (c >= 'E' && c <= 'G') || c == 'a' || c == 'A') &&
          (!modifier || modifier == 'l' || modifier == 'L');
@@ -55,5 +59,15 @@ static inline void use_up(va_list list) {
   (void)list;
 #endif
 }
+
+/* Defines a function with variable arguments that passes them on to `call`. */
+#define VARIADIC(name, call, ...)                                                                 \
+  int name(__VA_ARGS__, ...) {                                                                    \
+    va_list arguments;                                                                            \
+    va_start(arguments, format);                                                                  \
+    int outcome = call;                                                                           \
+    va_end(arguments);                                                                            \
+    return outcome;                                                                               \
+  }
 
 #endif

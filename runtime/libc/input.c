@@ -3,6 +3,16 @@
 
 void *realloc(void *block, size_t size);
 
+/* Stores bytes that the stream has. For one in memory, a run counts only if it has so many. */
+static void deliver(FILE *stream, char *to, size_t length) {
+  struct memory *memory = stream->memory;
+  if (!memory)
+    return __s2td_write(to, length);
+  __s2td_assume(length <= memory->size - memory->position);
+  __builtin_memmove(to, memory->bytes + memory->position, length);
+  memory->position += length;
+}
+
 int fgetc(FILE *stream) {
   check_stream(stream);
   int returned = stream->returned;
@@ -10,7 +20,10 @@ int fgetc(FILE *stream) {
     stream->returned = EOF;
     return returned;
   }
-  if (!stream->at_end && !__s2td_choose_bool())
+  struct memory *memory = stream->memory;
+  if (memory && memory->position < memory->size)
+    return (unsigned char)memory->bytes[memory->position++];
+  if (!memory && !stream->at_end && !__s2td_choose_bool())
     return (unsigned char)__s2td_choose_char();
   end_input(stream);
   return EOF;
@@ -39,9 +52,10 @@ static size_t available(FILE *stream, size_t wanted) {
 
 /* Stores the next `length` bytes. */
 static void take(FILE *stream, char *to, size_t length) {
-  __s2td_write(to, length);
-  if (stream->returned != EOF)
+  bool has_returned = stream->returned != EOF;
+  if (has_returned)
     to[0] = (char)fgetc(stream);
+  deliver(stream, to + has_returned, length - has_returned);
 }
 
 size_t fread(void *items, size_t size, size_t count, FILE *stream) {
@@ -116,3 +130,5 @@ ptrdiff_t getdelim(char **line, size_t *size, int delimiter, FILE *stream) {
 ptrdiff_t getline(char **line, size_t *size, FILE *stream) {
   return getdelim(line, size, '\n', stream);
 }
+
+ALIAS(__getdelim, getdelim);

@@ -57,3 +57,13 @@ void bcopy(const void *from, void *to, size_t length) { __builtin_memmove(to, fr
 void bzero(void *start, size_t length) { __builtin_memset(start, 0, length); }
 
 void explicit_bzero(void *start, size_t length) { __builtin_memset(start, 0, length); }
+
+void *rawmemchr(const void *start, int wanted) { return memchr(start, wanted, SIZE_MAX); }
+
+void swab(const void *from, void *to, ssize_t length) {
+  for (ssize_t i = 1; i < length; i += 2) {
+    char first = ((const char *)from)[i - 1], second = ((const char *)from)[i];
+    ((char *)to)[i - 1] = second;
+    ((char *)to)[i] = first;
+  }
+}

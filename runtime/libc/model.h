@@ -78,12 +78,14 @@ enum { LAST_ERROR = 133 };
 
 extern int __s2td_errno;
 
-/* `strlen` and `strnlen`, under names that a program's own functions do not replace. */
+/* `strlen`, `strnlen` and `wcsnlen`, under names that a program's own functions do not replace. */
 size_t __s2td_strlen(const char *string);
 size_t __s2td_strnlen(const char *string, size_t limit);
+size_t __s2td_wcsnlen(const wchar_t *string, size_t limit);
 /* Writes `length` bytes of any values but zero, and a terminator. */
 void __s2td_write_text(char *to, size_t length);
 
+#define is_ascii(c) ((unsigned)(c) < 128)
 #define length_of __s2td_strlen
 #define length_within __s2td_strnlen
 

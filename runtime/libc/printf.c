@@ -1,47 +1,20 @@
 /* The `printf` family. Where a stream is printed to with a constant format and the result is not
  * used, the front end checks the arguments itself and none of this is called. */
-#include "format.h"
+#include "decimal.h"
+#include "scanning.h"
+#include "sink.h"
 
-/* Where the text goes. */
-struct sink {
-  /* The first `room` characters are stored here. */
-  char *buffer;
-  size_t room;
-  size_t length;
-  /* Nobody will look at the text or its length, so the arguments are only checked. */
-  bool ignored;
-};
+char *strerror(int error);
 
 struct conversion {
   bool left, plus, space, alternate, zeros, has_precision;
   size_t width, precision;
 };
 
-/* How many of `length` more characters are stored. */
-static size_t fitting(const struct sink *sink, size_t length) {
-  size_t left = sink->length < sink->room ? sink->room - sink->length : 0;
-  return length < left ? length : left;
-}
-
-static void put(struct sink *sink, const char *text, size_t length) {
-  if (sink->room)
-    __builtin_memcpy(sink->buffer + sink->length, text, fitting(sink, length));
-  sink->length += length;
-}
-
 /* Gives up if the next character goes where `source` is. */
 static void require_elsewhere(const struct sink *sink, const char *source) {
-  if (sink->length < sink->room)
+  if (sink->length < sink->room && !sink->is_wide)
     require_distinct(sink->buffer + sink->length, source);
-}
-
-/* Repeats `c` as often as `have` falls short of `want`. */
-static void pad(struct sink *sink, char c, size_t have, size_t want) {
-  if (have >= want)
-    return;
-  if (sink->room)
-    __builtin_memset(sink->buffer + sink->length, c, fitting(sink, want - have));
-  sink->length += want - have;
 }
 
 /* Puts a prefix, and a text led by zeros up to `digits`, in a field of the conversion's width. */
@@ -116,7 +89,7 @@ static struct conversion read_conversion(const char **format, va_list *arguments
       conversion.alternate = true;
     else if (c == '0')
       conversion.zeros = true;
-    else
+    else if (c != '\'')
       break;
   }
   if (**format == '*') {
@@ -139,75 +112,117 @@ static struct conversion read_conversion(const char **format, va_list *arguments
   return conversion;
 }
 
+static void put_float(struct sink *sink, const struct conversion *conversion, char kind, double number) {
+  __s2td_use(__builtin_bit_cast(uint64_t, number));
+  if (sink->ignored)
+    return;
+  const char *sign = __builtin_signbit(number) ? "-" : conversion->plus ? "+" : conversion->space ? " " : "";
+  if (!__builtin_isfinite(number)) {
+    const char *names = kind < 'a' ? "INFNAN" : "infnan";
+    return put_field(sink, conversion, sign, names + 3 * __builtin_isnan(number), 3, 0);
+  }
+  size_t precision = conversion->has_precision ? conversion->precision : 6;
+  char *text = __builtin_alloca(FLOAT_TEXT_SIZE + precision);
+  size_t length = __s2td_float_text(text, __builtin_fabs(number), kind, precision, conversion->alternate);
+  bool fills = conversion->zeros && !conversion->left && conversion->width;
+  put_field(sink, conversion, sign, text, length, fills ? conversion->width - length_of(sign) : 0);
+}
+
+static void put_string(struct sink *sink, const struct conversion *conversion, const char *text) {
+  size_t length = conversion->has_precision ? length_within(text, conversion->precision) : length_of(text);
+  if (length > 0)
+    require_elsewhere(sink, text);
+  if (!conversion->has_precision)
+    require_elsewhere(sink, text + length);
+  put_field(sink, conversion, "", text, length, 0);
+}
+
+static void put_wide_text(struct sink *sink, const struct conversion *conversion, const wchar_t *text, size_t length) {
+  if (sink->ignored)
+    return;
+  pad(sink, ' ', length, conversion->left ? 0 : conversion->width);
+  for (size_t i = 0; i < length; i++) {
+    if (sink->is_wide)
+      put_wide(sink, text[i]);
+    else if (is_ascii(text[i]))
+      pad(sink, (char)text[i], 0, 1);
+    else
+      return (void)(sink->is_invalid = true);
+  }
+  pad(sink, ' ', length, conversion->left ? conversion->width : 0);
+}
+
 /* Handles what follows a `%`, and gives the rest of the format. */
-static const char *convert(struct sink *sink, const char *format, va_list *arguments) {
+static const char *print_conversion(struct sink *sink, const char *format, va_list *arguments) {
   struct conversion conversion = read_conversion(&format, arguments);
   char modifier;
   size_t size = read_modifier(&format, &modifier);
   char kind = *format;
-  if (kind == 'd' || kind == 'i' || kind == 'u' || kind == 'o' || kind == 'x' || kind == 'X') {
+  if (is_integer_conversion(kind)) {
     put_integer(sink, &conversion, kind, size, arguments);
   } else if (kind == 's' && !modifier) {
-    const char *text = va_arg(*arguments, const char *);
-    size_t length =
-        conversion.has_precision ? length_within(text, conversion.precision) : length_of(text);
-    if (length > 0)
-      require_elsewhere(sink, text);
-    if (!conversion.has_precision)
-      require_elsewhere(sink, text + length);
-    put_field(sink, &conversion, "", text, length, 0);
+    put_string(sink, &conversion, va_arg(*arguments, const char *));
+  } else if ((kind == 's' && modifier == 'l') || kind == 'S') {
+    const wchar_t *text = va_arg(*arguments, const wchar_t *);
+    put_wide_text(sink, &conversion, text, __s2td_wcsnlen(text, conversion.has_precision ? conversion.precision : SIZE_MAX));
   } else if (kind == 'c' && !modifier) {
     char c = (char)va_arg(*arguments, int);
     __s2td_use((unsigned char)c);
     put_field(sink, &conversion, "", &c, 1, 0);
+  } else if (kind == 'c' && modifier == 'l') {
+    wchar_t c = va_arg(*arguments, wchar_t);
+    __s2td_use((unsigned)c);
+    put_wide_text(sink, &conversion, &c, 1);
   } else if (kind == 'p') {
     void *pointer = va_arg(*arguments, void *);
     if (!pointer)
       put_field(sink, &conversion, "", "(nil)", 5, 0);
     else if (!sink->ignored)
       put_number(sink, &conversion, "0x", (uintptr_t)pointer, 'x');
-  } else if (kind == 'm' && sink->ignored) {
-    /* The text of `errno` takes no argument. */
+  } else if (kind == 'n' && !sink->ignored) {
+    store_sized(va_arg(*arguments, void *), size, (long long)sink->length);
+  } else if (kind == 'm') {
+    if (!sink->ignored)
+      put_string(sink, &conversion, strerror(__s2td_errno));
   } else if (kind == '%') {
     put(sink, "%", 1);
-  } else if (is_float_conversion(kind, modifier) && sink->ignored) {
-    if (modifier == 'L')
-      (void)va_arg(*arguments, long double);
-    else
-      __s2td_use(__builtin_bit_cast(uint64_t, va_arg(*arguments, double)));
-  } else if (is_float_conversion(kind, modifier)) {
-    __s2td_unsupported("the text of a floating-point number");
+  } else if (!is_float_conversion(kind, modifier)) {
+    __s2td_unsupported("a `printf` conversion that is unknown or has a number, or `%n` in output to a stream");
+  } else if ((modifier == 'L' || (kind | 0x20) == 'a') && !sink->ignored) {
+    __s2td_unsupported("the text of a `long double`, or of a float in hexadecimal");
+  } else if (modifier == 'L') {
+    (void)va_arg(*arguments, long double);
   } else {
-    __s2td_unsupported("a `printf` conversion other than d, i, o, u, x, c, s, p, a, e, f and g");
+    put_float(sink, &conversion, kind, va_arg(*arguments, double));
   }
   return format + 1;
 }
 
-static int print(struct sink *sink, const char *format, va_list given) {
-  __s2td_assumption("the arguments of a `printf` format have the types that it names, if they come "
-                    "in a `va_list` or it is not a constant");
+int __s2td_print(struct sink *sink, const char *format, va_list given) {
+  __s2td_assumption("the integers and pointers of a `printf` format have the types that it names, "
+                    "if they come in a `va_list` or it is not a constant");
   va_list arguments;
   va_copy(arguments, given);
   use_up(given);
-  while (*format) {
+  while (*format && !sink->is_invalid) {
     size_t plain = 0;
     while (format[plain] && format[plain] != '%')
       plain++;
     put(sink, format, plain);
     format += plain;
     if (*format)
-      format = convert(sink, format + 1, &arguments);
+      format = print_conversion(sink, format + 1, &arguments);
   }
   va_end(arguments);
-  if (sink->length <= INT_MAX)
+  if (sink->length <= INT_MAX && !sink->is_invalid)
     return (int)sink->length;
-  __s2td_errno = EOVERFLOW;
+  __s2td_errno = sink->is_invalid ? EILSEQ : EOVERFLOW;
   return -1;
 }
 
 int vsnprintf(char *buffer, size_t size, const char *format, va_list arguments) {
   struct sink sink = {.buffer = buffer, .room = size ? size - 1 : 0};
-  int length = print(&sink, format, arguments);
+  int length = __s2td_print(&sink, format, arguments);
   if (size)
     buffer[sink.length < sink.room ? sink.length : sink.room] = 0;
   return length;
@@ -246,19 +261,9 @@ int vdprintf(int descriptor, const char *format, va_list arguments) {
  * used and its format is not a constant. */
 int __s2td_check_vformat(const char *format, va_list arguments) {
   struct sink sink = {.ignored = true};
-  print(&sink, format, arguments);
+  __s2td_print(&sink, format, arguments);
   return 0;
 }
-
-/* Defines a function with variable arguments that passes them on to `call`. */
-#define VARIADIC(name, call, ...)                                                                 \
-  int name(__VA_ARGS__, ...) {                                                                    \
-    va_list arguments;                                                                            \
-    va_start(arguments, format);                                                                  \
-    int length = call;                                                                            \
-    va_end(arguments);                                                                            \
-    return length;                                                                                \
-  }
 
 VARIADIC(__s2td_check_format, __s2td_check_vformat(format, arguments), const char *format)
 VARIADIC(printf, vprintf(format, arguments), const char *format)

@@ -1,18 +1,5 @@
 /* `scanf` from streams: it may stop at any conversion, and stores whatever some input gives. */
-#include "format.h"
-
-/* Whether `c` is in the set that follows a `[` and ends at `end`. No branch depends on `c`. */
-static bool is_in_set(unsigned char c, const char *set, const char *end) {
-  bool is_negated = *set == '^', is_listed = false;
-  const unsigned char *first = (const unsigned char *)set + is_negated;
-  for (const unsigned char *at = first; at != (const unsigned char *)end; at++) {
-    if (*at == '-' && at != first && at[1] != ']' && at[-1] <= at[1])
-      is_listed |= (at[-1] <= c) & (c <= at[1]);
-    else
-      is_listed |= c == *at;
-  }
-  return is_listed != is_negated;
-}
+#include "scanning.h"
 
 /* Stores characters of the set from `set` to `end`, or with no set any but white space. */
 static void store_string(char *to, size_t width, const char *set, const char *end) {
@@ -21,7 +8,7 @@ static void store_string(char *to, size_t width, const char *set, const char *en
   /* Counting down leaves the prover an easier invariant. */
   for (size_t i = length; i > 0; i--) {
     unsigned char c = (unsigned char)to[i - 1];
-    __s2td_assume(set ? is_in_set(c, set, end) : (c != ' ') & ((c < '\t') | (c > '\r')));
+    __s2td_assume(set ? is_in_set(c, set, end) : !is_space(c));
   }
   to[length] = 0;
 }
@@ -48,14 +35,7 @@ static void store_integer(void *to, size_t size, char kind, size_t width) {
   }
   long number = (long)__s2td_choose_size();
   __s2td_assume((number > -digit_limit(kind, width - 1)) & (number < limit));
-  if (size == sizeof(char))
-    *(char *)to = (char)number;
-  else if (size == sizeof(short))
-    *(short *)to = (short)number;
-  else if (size == sizeof(int))
-    *(int *)to = (int)number;
-  else
-    *(long long *)to = number;
+  store_sized(to, size, number);
 }
 
 /* Stores what one conversion reads, unless `to` is null. Gives the rest of the format. */
@@ -65,15 +45,10 @@ static const char *convert(const char *format, va_list *to, bool *has_number) {
   size_t size = read_modifier(&format, &modifier);
   char kind = *format++;
   const char *set = kind == '[' ? format : NULL;
-  if (set) {
-    format += *format == '^';
-    format += *format == ']';
-    while (*format++ != ']')
-      ;
-  }
+  if (set)
+    format = after_set(set);
   bool is_text = kind == 's' || kind == '[' || kind == 'c';
-  bool is_integer =
-      kind == 'd' || kind == 'i' || kind == 'u' || kind == 'o' || kind == 'x' || kind == 'X';
+  bool is_integer = is_integer_conversion(kind);
   if (is_text ? modifier : !is_integer && !is_float_conversion(kind, modifier))
     __s2td_unsupported("a `scanf` conversion other than d, i, o, u, x, c, s, [, a, e, f and g");
   *has_number |= !is_text;
@@ -100,8 +75,8 @@ int vfscanf(FILE *stream, const char *format, va_list given) {
   check_stream(stream);
   int stored = 0;
   bool stopped = false, has_number = false;
-  if (stream->returned != EOF)
-    __s2td_unsupported("`scanf` after `ungetc`");
+  if (stream->returned != EOF || stream->memory)
+    __s2td_unsupported("`scanf` after `ungetc`, or from a stream in memory");
   while (*format && !stopped) {
     if (*format++ != '%')
       continue;
@@ -129,18 +104,5 @@ int vscanf(const char *format, va_list arguments) {
   return vfscanf(&__s2td_stdin, format, arguments);
 }
 
-int fscanf(FILE *stream, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  int stored = vfscanf(stream, format, arguments);
-  va_end(arguments);
-  return stored;
-}
-
-int scanf(const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  int stored = vscanf(format, arguments);
-  va_end(arguments);
-  return stored;
-}
+VARIADIC(fscanf, vfscanf(stream, format, arguments), FILE *stream, const char *format)
+VARIADIC(scanf, vscanf(format, arguments), const char *format)

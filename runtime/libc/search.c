@@ -82,3 +82,17 @@ char *strsep(char **rest, const char *separators) {
     *end = 0;
   return token;
 }
+
+ALIAS(index, strchr);
+ALIAS(rindex, strrchr);
+ALIAS(__strtok_r, strtok_r);
+
+int strncasecmp(const char *left, const char *right, size_t limit);
+
+char *strcasestr(const char *string, const char *wanted) {
+  size_t length = length_of(string), wanted_length = length_of(wanted);
+  for (size_t start = 0; start + wanted_length <= length; start++)
+    if (strncasecmp(string + start, wanted, wanted_length) == 0)
+      return (char *)string + start;
+  return NULL;
+}

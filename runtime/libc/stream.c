@@ -1,5 +1,6 @@
 /* Opening, closing and positioning streams, and unformatted output. */
 #include "stream.h"
+#include "system.h"
 
 static const char methods;
 
@@ -8,11 +9,12 @@ FILE __s2td_stdin = NEW_STREAM(0), __s2td_stdout = NEW_STREAM(1);
 static FILE standard_error = NEW_STREAM(2);
 FILE *stdin = &__s2td_stdin, *stdout = &__s2td_stdout, *stderr = &standard_error;
 
-static FILE *new_stream(int descriptor) {
+FILE *__s2td_new_stream(int descriptor) {
   FILE *stream = __s2td_open_stream(sizeof *stream);
   stream->returned = EOF;
   stream->at_end = stream->failed = stream->written = false;
   stream->descriptor = descriptor;
+  stream->memory = NULL;
   stream->methods = &methods;
   return stream;
 }
@@ -26,28 +28,42 @@ int fileno(FILE *stream) {
   return stream->descriptor;
 }
 
-FILE *tmpfile(void) {
-  if (system_fails())
-    return NULL;
-  FILE *stream = new_stream(-1);
+static FILE *open_file(void) {
+  FILE *stream = __s2td_new_stream(-1);
   if (__s2td_checks_handles() && !__s2td_checks_leaks())
     fileno(stream);
   return stream;
 }
 
+FILE *tmpfile(void) { return system_fails() ? NULL : open_file(); }
+
 FILE *fdopen(int descriptor, const char *mode) {
   length_of(mode);
   if (fails_on(descriptor))
     return NULL;
-  FILE *stream = new_stream(descriptor);
+  FILE *stream = __s2td_new_stream(descriptor);
   holds(descriptor, stream);
   return stream;
 }
 
 FILE *fopen(const char *path, const char *mode) {
-  length_of(path);
+  length_of(mode);
+  return fails_at(path) ? NULL : open_file();
+}
+
+FILE *popen(const char *command, const char *mode) {
+  length_of(command);
   length_of(mode);
   return tmpfile();
+}
+
+FILE *fmemopen(void *bytes, size_t size, const char *mode) {
+  if (!bytes || mode[0] != 'r' || (mode[1] && (mode[1] != 'b' || mode[2])))
+    __s2td_unsupported("a stream that writes to memory");
+  FILE *stream = __s2td_new_stream(-1);
+  stream->memory = __s2td_allocate_static(sizeof *stream->memory);
+  *stream->memory = (struct memory){bytes, size, 0};
+  return stream;
 }
 
 ALIAS(fopen64, fopen);
@@ -60,6 +76,28 @@ int fclose(FILE *stream) {
     __s2td_close_stream(stream);
   return fails ? EOF : 0;
 }
+
+int __s2td_any_ending(void);
+
+int pclose(FILE *stream) { return fclose(stream) ? -1 : __s2td_any_ending(); }
+
+/* A stream that cannot be opened again stays allocated, and is good only for `fclose`. */
+FILE *freopen(const char *path, const char *mode, FILE *stream) {
+  check_stream(stream);
+  length_of(mode);
+  stream->returned = EOF;
+  stream->memory = NULL;
+  stream->at_end = stream->failed = stream->written = false;
+  return (path ? fails_at(path) : system_fails()) ? NULL : stream;
+}
+
+ALIAS(freopen64, freopen);
+
+/* The lock of a stream is never held by another thread. */
+void flockfile(FILE *stream) { check_stream(stream); }
+int ftrylockfile(FILE *stream) { return check_stream(stream), 0; }
+ALIAS(funlockfile, flockfile);
+ALIAS(setlinebuf, flockfile);
 
 static void may_forget_returned(FILE *stream) {
   if (stream->returned != EOF && __s2td_choose_bool())
@@ -94,23 +132,43 @@ void __s2td_print_to(FILE *stream) {
   stream->written = true;
 }
 
-int fseek(FILE *stream, long offset, int origin) {
-  may_forget_returned(stream);
-  if (stream_fails(stream))
-    return -1;
+static int seek_in(struct memory *memory, int64_t offset, int origin) {
+  offset += (int64_t)(origin == SEEK_SET ? 0 : origin == SEEK_CUR ? memory->position : memory->size);
+  if ((uint64_t)offset > memory->size)
+    return refuse(EINVAL);
+  memory->position = (size_t)offset;
+  return 0;
+}
+
+int fseeko64(FILE *stream, off64_t offset, int origin) {
+  if (stream->memory) {
+    if (seek_in(stream->memory, offset - (origin == SEEK_CUR && stream->returned != EOF), origin))
+      return -1;
+  } else {
+    may_forget_returned(stream);
+    if (stream_fails(stream))
+      return -1;
+  }
   stream->returned = EOF;
   stream->at_end = false;
   return 0;
 }
 
-long ftell(FILE *stream) { return stream_fails(stream) ? -1 : (long)any_up_to(LONG_MAX); }
+long ftell(FILE *stream) {
+  if (stream->memory)
+    return (long)stream->memory->position - (stream->returned != EOF);
+  return stream_fails(stream) ? -1 : (long)any_up_to(LONG_MAX);
+}
 
-int fseeko(FILE *stream, long offset, int origin) { return fseek(stream, offset, origin); }
-
-long ftello(FILE *stream) { return ftell(stream); }
+VALUE(int, fseek, (FILE *stream, long offset, int origin), fseeko64(stream, offset, origin))
+VALUE(off64_t, ftello64, (FILE *stream), ftell(stream))
+VALUE(int, fgetpos, (FILE *stream, fpos_t *place), fill(place), (place->__pos = ftell(stream)) < 0 ? -1 : 0)
+VALUE(int, fsetpos, (FILE *stream, const fpos_t *place), fseek(stream, place->__pos, SEEK_SET))
+ALIAS(fseeko, fseek);
+ALIAS(ftello, ftell);
 
 void rewind(FILE *stream) {
-  fseek(stream, 0, 0);
+  fseek(stream, 0, SEEK_SET);
   clearerr(stream);
 }
 
@@ -151,12 +209,3 @@ void perror(const char *prefix) {
   standard_error.written = true;
 }
 
-int remove(const char *path) {
-  length_of(path);
-  return system_fails() ? -1 : 0;
-}
-
-int rename(const char *from, const char *to) {
-  length_of(to);
-  return remove(from);
-}

@@ -4,6 +4,12 @@
 
 #include "descriptor.h"
 
+/* The bytes that a stream in memory reads. */
+struct memory {
+  const char *bytes;
+  size_t size, position;
+};
+
 struct _IO_FILE {
   /* What `ungetc` gave back, or EOF. */
   int returned;
@@ -13,10 +19,15 @@ struct _IO_FILE {
   bool written;
   /* Negative until the program asks for it. */
   int descriptor;
-  char unused[204];
+  /* Null unless `fmemopen` made it. */
+  struct memory *memory;
+  char unused[sizeof(long) == 8 ? 192 : 200];
   /* glibc follows a pointer this far into a stream, so that little else passes for one. */
   const char *methods;
 };
+
+/* A new stream, with no descriptor if that is negative. */
+FILE *__s2td_new_stream(int descriptor);
 
 extern FILE __s2td_stdin, __s2td_stdout;
 
@@ -41,7 +52,9 @@ static inline bool output_fails(FILE *stream) {
 
 /* Records why there is no more input. */
 static inline void end_input(FILE *stream) {
-  if (!stream_fails(stream))
+  if (stream->memory)
+    __s2td_assume(stream->memory->position == stream->memory->size);
+  if (stream->memory || !stream_fails(stream))
     stream->at_end = true;
 }
 

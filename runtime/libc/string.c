@@ -6,7 +6,7 @@ size_t strlen(const char *string) { return length_of(string); }
 size_t strnlen(const char *string, size_t limit) { return length_within(string, limit); }
 
 /* Copies a string of `length` characters, and returns where its terminator is. */
-static char *put(char *to, const char *from, size_t length) {
+static char *put_whole(char *to, const char *from, size_t length) {
   require_distinct(to, from);
   __builtin_memcpy(to, from, length + 1);
   to[length] = 0;
@@ -21,10 +21,10 @@ static void put_start(char *to, const char *from, size_t length) {
   to[length] = 0;
 }
 
-char *stpcpy(char *to, const char *from) { return put(to, from, length_of(from)); }
+char *stpcpy(char *to, const char *from) { return put_whole(to, from, length_of(from)); }
 
 char *strcpy(char *to, const char *from) {
-  put(to, from, length_of(from));
+  put_whole(to, from, length_of(from));
   return to;
 }
 
@@ -43,14 +43,14 @@ char *strncpy(char *to, const char *from, size_t size) {
 }
 
 char *strcat(char *to, const char *from) {
-  put(to + length_of(to), from, length_of(from));
+  put_whole(to + length_of(to), from, length_of(from));
   return to;
 }
 
 char *strncat(char *to, const char *from, size_t limit) {
   size_t used = length_of(to), length = length_within(from, limit);
   if (length < limit)
-    put(to + used, from, length);
+    put_whole(to + used, from, length);
   else
     put_start(to + used, from, length);
   return to;
@@ -59,7 +59,7 @@ char *strncat(char *to, const char *from, size_t limit) {
 size_t strlcpy(char *to, const char *from, size_t size) {
   size_t length = length_of(from);
   if (length < size)
-    put(to, from, length);
+    put_whole(to, from, length);
   else if (size > 0)
     put_start(to, from, size - 1);
   return length;
@@ -100,3 +100,10 @@ int strncasecmp(const char *left, const char *right, size_t limit) {
 }
 
 int strcasecmp(const char *left, const char *right) { return strncasecmp(left, right, SIZE_MAX); }
+
+size_t strxfrm(char *to, const char *from, size_t size) {
+  __s2td_assumption("the locale is \"C\"");
+  size_t length = length_of(from);
+  __builtin_memcpy(to, from, length < size ? length + 1 : size);
+  return length;
+}

@@ -15,6 +15,13 @@ size_t __s2td_strnlen(const char *string, size_t limit) {
   return length;
 }
 
+size_t __s2td_wcsnlen(const wchar_t *string, size_t limit) {
+  size_t length = 0;
+  while (length < limit && string[length])
+    length++;
+  return length;
+}
+
 void __s2td_write_text(char *to, size_t length) {
   __s2td_write(to, length);
   to[length] = 0;

@@ -13,12 +13,7 @@ size_t wcslen(const wchar_t *string) {
   return length;
 }
 
-size_t wcsnlen(const wchar_t *string, size_t limit) {
-  size_t length = 0;
-  while (length < limit && string[length])
-    length++;
-  return length;
-}
+size_t wcsnlen(const wchar_t *string, size_t limit) { return __s2td_wcsnlen(string, limit); }
 
 wchar_t *wmemcpy(wchar_t *to, const wchar_t *from, size_t count) {
   return __builtin_memcpy(to, from, bytes(count));
@@ -106,3 +101,11 @@ wchar_t *wcsrchr(const wchar_t *string, wchar_t wanted) {
       return (wchar_t *)string + i - 1;
   return NULL;
 }
+
+int wcscoll(const wchar_t *left, const wchar_t *right) {
+  __s2td_assumption("the locale is \"C\"");
+  return wcscmp(left, right);
+}
+
+wchar_t *wcpcpy(wchar_t *to, const wchar_t *from) { return wcscpy(to, from) + wcslen(from); }
+wchar_t *wmempcpy(wchar_t *to, const wchar_t *from, size_t count) { return wmemcpy(to, from, count) + count; }

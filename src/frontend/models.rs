@@ -1,4 +1,9 @@
-//! The library models of `runtime/libc`, which `build.rs` embeds as bitcode.
+//! The library models of `runtime/libc`, which `build.rs` embeds as bitcode, and the names of
+//! the C library, so that none is taken for one of the user's.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
 
 /// One C file of models.
 pub struct Model {
@@ -11,10 +16,24 @@ pub struct Model {
 
 const MODELS: &[Model] = include!(concat!(env!("OUT_DIR"), "/models.rs"));
 
+static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+    let lines = include_str!("../../runtime/libc/symbols.txt").lines();
+    lines.filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace).collect()
+});
+
+/// Whether a native build would take `symbol` from glibc or from the compiler's run-time library.
+pub fn is_in_c_library(symbol: &str) -> bool {
+    let is_fortified = symbol.starts_with("__") && symbol.ends_with("_chk");
+    is_fortified || symbol.starts_with("__isoc") || NAMES.contains(symbol)
+}
+
 impl Model {
-    /// Undoes the renaming by which glibc's headers choose a version of the C standard.
+    /// Undoes the renaming by which glibc's headers choose a version of the C standard. With one
+    /// thread, a function of a stream is also the same whether or not it locks.
     pub fn plain_name(symbol: &str) -> &str {
-        symbol.strip_prefix("__isoc99_").or(symbol.strip_prefix("__isoc23_")).unwrap_or(symbol)
+        let locking = symbol.strip_suffix("_unlocked").filter(|_| is_in_c_library(symbol));
+        let standard = symbol.strip_prefix("__isoc99_").or(symbol.strip_prefix("__isoc23_"));
+        locking.or(standard).unwrap_or(symbol)
     }
 
     pub fn defining(symbol: &str) -> Option<&'static Model> {

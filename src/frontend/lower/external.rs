@@ -8,7 +8,7 @@ use super::types::{flatten, size_of};
 use super::{Lower, Lowering, Roots, library, unsupported};
 use crate::frontend::Undefined;
 use crate::frontend::llvm::{Kind, Linkage, Value};
-use crate::frontend::models::Model;
+use crate::frontend::models::{Model, is_in_c_library};
 use crate::ir::{Effect, InputKind, Operand, Terminator, Type};
 
 impl<'c> Lowering<'_, 'c> {
@@ -24,7 +24,7 @@ impl<'c> Lowering<'_, 'c> {
     ) -> Lower<Vec<Operand>> {
         let name = display_name(function);
         let is_out_of_reach = library::is_foreign_library(&function.name())
-            || !self.request.assume_externs_pure && library::is_in_c_library(&function.name());
+            || !self.request.assume_externs_pure && is_in_c_library(&function.name());
         if self.roots == Roots::Entry && is_out_of_reach {
             return unsupported(format!(
                 "a call of `{name}`, which is in a library that s2td has no code for"

@@ -17,6 +17,8 @@ pub enum Wanted {
     String(Option<u64>),
     /// A string whose limit is the argument before it.
     LimitedString,
+    /// A wide string, of which at most so many characters are read.
+    WideString(Option<u64>),
 }
 
 impl<'c> Body<'_, '_, 'c> {
@@ -24,9 +26,12 @@ impl<'c> Body<'_, '_, 'c> {
     pub(super) fn check_format_types(&mut self, call: Value<'c>, function: Value<'c>) -> Lower<()> {
         self.use_arguments(call, function)?;
         let at = match function.name().as_str() {
-            "printf" => 0,
-            "fprintf" | "dprintf" | "sprintf" | "asprintf" => 1,
-            "snprintf" => 2,
+            "printf" | "wprintf" | "warn" | "warnx" => 0,
+            "fprintf" | "dprintf" | "sprintf" | "asprintf" | "fwprintf" | "err" | "errx"
+            | "syslog" | "__printf_chk" => 1,
+            "snprintf" | "swprintf" | "error" | "__fprintf_chk" => 2,
+            "__sprintf_chk" => 3,
+            "__snprintf_chk" => 4,
             _ => return Ok(()),
         };
         let arguments = call.arguments();
@@ -35,7 +40,7 @@ impl<'c> Body<'_, '_, 'c> {
             return Ok(());
         };
         let (format, word) = (self.scalar(format)?, self.builder.pointer_bits);
-        let wanted = self.constant_format(&format).unwrap_or_default();
+        let wanted = self.format_of(function, &format).unwrap_or_default();
         for (wanted, index) in wanted.into_iter().zip(at + 1..arguments.len()) {
             let given = match arguments[index].ty().shape() {
                 Shape::Pointer if call.pointee(index, "byval").is_none() => Shape::Int(word),
@@ -43,7 +48,9 @@ impl<'c> Body<'_, '_, 'c> {
             };
             let wanted = match wanted {
                 Wanted::Integer(bits) => Shape::Int(bits),
-                Wanted::String(_) | Wanted::LimitedString => Shape::Int(word),
+                Wanted::String(_) | Wanted::LimitedString | Wanted::WideString(_) => {
+                    Shape::Int(word)
+                }
                 Wanted::Double => Shape::Float(64),
                 Wanted::LongDouble if given == Shape::Float(128) => given,
                 Wanted::LongDouble => Shape::Float(80),
@@ -64,6 +71,14 @@ impl<'c> Body<'_, '_, 'c> {
         Ok(())
     }
 
+    /// Like [`Self::constant_format`], for a function whose format may be wide.
+    pub(super) fn format_of(&self, function: Value<'c>, format: &Operand) -> Option<Vec<Wanted>> {
+        match function.name().ends_with("wprintf") {
+            true => parse(&self.program.constant_wide_string(format)?, self.builder.pointer_bits),
+            false => self.constant_format(format),
+        }
+    }
+
     /// The arguments that `format` takes, if it is a constant that needs no model.
     pub(super) fn constant_format(&self, format: &Operand) -> Option<Vec<Wanted>> {
         parse(&self.program.constant_string(format)?, self.builder.pointer_bits)
@@ -80,7 +95,7 @@ fn parse(mut format: &[u8], word: u32) -> Option<Vec<Wanted>> {
     let mut wanted = Vec::new();
     while let Some(percent) = format.iter().position(|&c| c == b'%') {
         format = &format[percent + 1..];
-        take(&mut format, b"-+ #0");
+        take(&mut format, b"-+ #0'");
         if take(&mut format, b"0123456789*") == b"*" {
             wanted.push(Wanted::Integer(32));
         }
@@ -99,8 +114,11 @@ fn parse(mut format: &[u8], word: u32) -> Option<Vec<Wanted>> {
         let kind = format.split_off_first()?;
         let (is_integer, is_float) = (b"diouxX".contains(kind), b"aAeEfFgG".contains(kind));
         wanted.push(match (kind, modifier) {
-            (b'%', _) => continue,
+            (b'%' | b'm', _) => continue,
             (b's', b"") => string,
+            (b's', b"l") | (b'S', b"") if let Wanted::String(limit) = string => {
+                Wanted::WideString(limit)
+            }
             (b'c', b"" | b"l") => Wanted::Integer(32),
             (b'p', _) => Wanted::Integer(word),
             (_, b"" | b"h" | b"hh") if is_integer => Wanted::Integer(32),
@@ -128,7 +146,8 @@ mod tests {
         );
         assert_eq!(parse(b"%*.*s", 64), Some(vec![Integer(32), Integer(32), LimitedString]));
         assert_eq!(parse(b"%zu %lf %Lg", 32), Some(vec![Integer(32), Double, LongDouble]));
-        for unusual in ["%", "%n", "%ls", "%2$d", "%.*5s", "%hf"] {
+        assert_eq!(parse(b"%ls %m %.2S", 64), Some(vec![WideString(None), WideString(Some(2))]));
+        for unusual in ["%", "%n", "%.*ls", "%2$d", "%.*5s", "%hf"] {
             assert_eq!(parse(unusual.as_bytes(), 64), None, "{unusual}");
         }
     }

@@ -6,6 +6,7 @@ use super::builder::int;
 use super::format::Wanted;
 use super::{Lower, Roots};
 use crate::frontend::llvm::{Kind, Opcode, Shape, Value};
+use crate::frontend::models::Model;
 use crate::ir::{Effect, Instruction, Operand, Type};
 
 /// What an output function prints.
@@ -16,6 +17,8 @@ enum Text {
     String,
     /// The format at this index, with the arguments after it.
     Format(usize),
+    /// Likewise, in wide characters.
+    WideFormat(usize),
     /// The format at this index, with the `va_list` after it.
     FormatWithList(usize),
 }
@@ -23,13 +26,17 @@ enum Text {
 impl<'c> Body<'_, '_, 'c> {
     /// Lowers the call if it is such output, and tells whether it was.
     pub(super) fn ignored_output(&mut self, call: Value<'c>, function: Value<'c>) -> Lower<bool> {
-        let (stream, text) = match function.name().as_str() {
+        let (stream, text) = match Model::plain_name(&function.name()) {
             "putchar" => (None, Text::Nothing),
             "putc" | "fputc" => (Some(1), Text::Nothing),
             "puts" => (None, Text::String),
             "fputs" => (Some(1), Text::String),
             "printf" => (None, Text::Format(0)),
             "fprintf" => (Some(0), Text::Format(1)),
+            "__printf_chk" => (None, Text::Format(1)),
+            "__fprintf_chk" => (Some(0), Text::Format(2)),
+            "wprintf" => (None, Text::WideFormat(0)),
+            "fwprintf" => (Some(0), Text::WideFormat(1)),
             "vprintf" => (None, Text::FormatWithList(0)),
             "vfprintf" => (Some(0), Text::FormatWithList(1)),
             _ => return Ok(false),
@@ -41,10 +48,17 @@ impl<'c> Body<'_, '_, 'c> {
             && match text {
                 Text::Nothing => true,
                 Text::String => is_pointer(0),
-                Text::Format(at) => is_pointer(at),
+                Text::Format(at) | Text::WideFormat(at) => is_pointer(at),
                 Text::FormatWithList(at) => is_pointer(at) && is_pointer(at + 1),
             };
         if !is_well_typed || !call.users().is_empty() || self.program.linker.defines(function) {
+            return Ok(false);
+        }
+        let wanted = match text {
+            Text::Format(at) | Text::WideFormat(at) => self.fitting_format(call, function, at)?,
+            Text::Nothing | Text::String | Text::FormatWithList(_) => None,
+        };
+        if matches!(text, Text::WideFormat(_)) && wanted.is_none() {
             return Ok(false);
         }
         if self.program.uses_errno() {
@@ -56,7 +70,7 @@ impl<'c> Body<'_, '_, 'c> {
         match text {
             Text::Nothing => {}
             Text::String => self.read_string(arguments[0], None)?,
-            Text::Format(at) => self.check_format(call, at)?,
+            Text::Format(at) | Text::WideFormat(at) => self.check_format(call, at, wanted)?,
             Text::FormatWithList(at) => {
                 let args = self.concatenate(&arguments[at..at + 2])?;
                 self.builder.call(self.program.model("__s2td_check_vformat")?, args, &[]);
@@ -86,17 +100,32 @@ impl<'c> Body<'_, '_, 'c> {
         Ok(())
     }
 
-    fn check_format(&mut self, call: Value<'c>, at: usize) -> Lower<()> {
+    /// What the constant format at `at` takes, if the call has such arguments.
+    fn fitting_format(
+        &mut self,
+        call: Value<'c>,
+        function: Value<'c>,
+        at: usize,
+    ) -> Lower<Option<Vec<Wanted>>> {
         let arguments = call.arguments();
         let (format, given) = (self.scalar(arguments[at])?, &arguments[at + 1..]);
         let fits = |(wanted, given): (&Wanted, &Value)| {
-            !matches!(wanted, Wanted::String(_) | Wanted::LimitedString)
+            matches!(wanted, Wanted::Integer(_) | Wanted::Double | Wanted::LongDouble)
                 || given.ty().shape() == Shape::Pointer
         };
-        let wanted = self.constant_format(&format);
-        let Some(wanted) =
-            wanted.filter(|all| all.len() <= given.len() && all.iter().zip(given).all(fits))
-        else {
+        let wanted = self.format_of(function, &format);
+        Ok(wanted.filter(|all| all.len() <= given.len() && all.iter().zip(given).all(fits)))
+    }
+
+    fn check_format(
+        &mut self,
+        call: Value<'c>,
+        at: usize,
+        wanted: Option<Vec<Wanted>>,
+    ) -> Lower<()> {
+        let arguments = call.arguments();
+        let (format, given) = (self.scalar(arguments[at])?, &arguments[at + 1..]);
+        let Some(wanted) = wanted else {
             // The model finds out what is wrong, if anything is.
             let pointer = self.pack_varargs(call, at + 1)?;
             self.builder.call(
@@ -112,6 +141,14 @@ impl<'c> Body<'_, '_, 'c> {
                 Wanted::Integer(_) | Wanted::Double | Wanted::LongDouble => continue,
                 Wanted::String(limit) => {
                     limit.map(|limit| int(self.builder.pointer_bits, limit.into()))
+                }
+                Wanted::WideString(limit) => {
+                    let args = vec![
+                        self.scalar(given[index])?,
+                        self.builder.size(limit.unwrap_or(u64::MAX)),
+                    ];
+                    self.builder.call(self.program.model("__s2td_wcsnlen")?, args, &[]);
+                    continue;
                 }
                 // A negative precision means none, and becomes a size that no string reaches.
                 Wanted::LimitedString => {

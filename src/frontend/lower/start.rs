@@ -52,6 +52,9 @@ impl<'c> Lowering<'_, 'c> {
                 return unsupported(format!("functions listed in the section `{section}`"));
             }
         }
+        if self.takes_from_library("environ") {
+            builder.call(self.model("__s2td_start_environ")?, Vec::new(), &[]);
+        }
         for constructor in self.listed("llvm.global_ctors", ".init_array")? {
             builder.call(constructor, Vec::new(), &[]);
         }
@@ -201,7 +204,19 @@ impl<'c> Lowering<'_, 'c> {
                 args.push(Operand::Address(0));
             }
         }
+        if let Some(words) = args.get(1)
+            && ["getopt", "getopt_long"].iter().any(|name| self.takes_from_library(name))
+        {
+            builder.store(&self.model("__s2td_command_line")?, 0, words.clone());
+        }
         Ok(args)
+    }
+
+    /// Whether the program mentions this external name, and does not define it.
+    fn takes_from_library(&self, name: &str) -> bool {
+        let mut symbols = self.linker.inputs().flat_map(|object| object.module.symbols());
+        self.linker.mentions(name)
+            && symbols.any(|symbol| symbol.name() == name && !self.linker.defines(symbol))
     }
 
     /// An arbitrary value for each parameter.

@@ -164,7 +164,9 @@ impl<'c> Body<'_, '_, 'c> {
         let role = |(index, wanted)| match wanted {
             Wanted::String(limit) => Some((index, Role::Reads(limit.map(Limit::Constant)))),
             Wanted::LimitedString => Some((index, Role::Reads(Some(Limit::Argument(index - 1))))),
-            Wanted::Integer(_) | Wanted::Double | Wanted::LongDouble => None,
+            Wanted::Integer(_) | Wanted::Double | Wanted::LongDouble | Wanted::WideString(_) => {
+                None
+            }
         };
         let wanted = self.constant_format(&format).unwrap_or_default();
         Ok((at + 1..).zip(wanted).filter_map(role).collect())

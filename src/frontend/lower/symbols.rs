@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::constant::require_small;
-use super::library::{cxx, is_in_c_library};
+use super::library::cxx;
 use super::types::size_of;
 use super::{Lower, Lowering, Roots, unsupported};
 use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
+use crate::frontend::models::is_in_c_library;
 use crate::frontend::rust_library::demangle;
 use crate::ir::{FunctionId, GlobalId, Operand};
 
@@ -100,6 +101,18 @@ impl<'c> Lowering<'_, 'c> {
         let Operand::Global(id, offset) = pointer else { return None };
         let variable = self.variables.mentioned(id.0);
         Some((variable.initializer().filter(|_| variable.is_read_only())?, *offset))
+    }
+
+    /// Like [`Self::constant_string`], for a wide string. `?` stands for what is not ASCII.
+    pub(super) fn constant_wide_string(&self, pointer: &Operand) -> Option<Vec<u8>> {
+        let (initializer, 0) = self.constant_target(pointer)? else { return None };
+        let Shape::Array(element, _) = initializer.ty().shape() else { return None };
+        if element.shape() != Shape::Int(32) || initializer.kind() != Kind::Aggregate {
+            return None;
+        }
+        let narrow = |c: Value| c.number().map(|c| if c < 128 { c as u8 } else { b'?' });
+        let text: Vec<u8> = initializer.elements().map(narrow).collect::<Option<_>>()?;
+        Some(text[..text.iter().position(|&byte| byte == 0)?].to_vec())
     }
 
     /// The constant C string that `pointer` points at, without its terminator.

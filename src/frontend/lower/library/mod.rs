@@ -1,12 +1,9 @@
 //! The functions that the front end knows by name.
 
 pub mod cxx;
-mod glibc;
 pub mod math;
 pub mod rust;
 pub mod zig;
-
-pub use glibc::is_in_c_library;
 
 use super::builtin::Builtin;
 use super::heap::HEAP_ALIGN;
@@ -105,9 +102,7 @@ fn c_library(name: &str) -> Option<Builtin> {
         _ if ["__kmpc_", "omp_", "GOMP_"].iter().any(|start| name.starts_with(start)) => {
             Builtin::Unsupported("threads")
         }
-        "fork" | "vfork" => Builtin::Unsupported("a second process"),
-        "signal" | "sigaction" | "bsd_signal" | "__sysv_signal" | "sigset" | "raise" | "kill"
-        | "alarm" => Builtin::Unsupported("signals"),
+        "vfork" => Builtin::Unsupported("a process that shares its parent's memory"),
         _ if name.starts_with("__ubsan_handle_") || name.starts_with("__asan_") => {
             Builtin::Unsupported("a sanitizer's run-time library")
         }
@@ -126,6 +121,7 @@ fn primitive(name: &str) -> Option<Builtin> {
         "allocate_static" => Builtin::AllocateStatic { align: HEAP_ALIGN },
         "allocate_string" => Builtin::AllocateStatic { align: 1 },
         "open_stream" => Builtin::Allocate(Allocator::Stream),
+        "map" => Builtin::AllocateAligned { allocator: Allocator::Stream, zeroed: true },
         "close_stream" => Builtin::Free(Allocator::Stream),
         "read" => Builtin::Touch(Effect::Read),
         "write" => Builtin::Touch(Effect::Input),

@@ -1,18 +1,12 @@
 /* Gives glibc and the models, renamed to model_*, the same random arguments. */
-#define _GNU_SOURCE
-#define __NO_CTYPE
-#include <ctype.h>
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <wchar.h>
+#include "system.h"
+
+#include <libgen.h>
 
 enum { ROUNDS = 20000, SIZE = 96 };
 
 /* What the models are written in. */
 extern int model___s2td_errno;
-char model___s2td_stdout[256];
 void model___s2td_read(void) {}
 void model___s2td_write(void) {}
 void model___s2td_assumption(void) {}
@@ -21,31 +15,44 @@ void model___s2td_use(void) {}
 int model___s2td_checks_uninit(void) { return 0; }
 int model___s2td_has_known_abi(void) { return 1; }
 void *model___s2td_allocate_copy(size_t size) { return malloc(size); }
+void model___s2td_clear(void) {}
+void model_free(void *block) { free(block); }
 void *model_malloc(size_t size) { return malloc(size); }
 void *model_memcpy(void *to, const void *from, size_t size) { return memcpy(to, from, size); }
 void *model_memmove(void *to, const void *from, size_t size) { return memmove(to, from, size); }
 void *model_memset(void *to, int byte, size_t size) { return memset(to, byte, size); }
 unsigned long long model___udivdi3(unsigned long long a, unsigned long long b) { return a / b; }
 unsigned long long model___umoddi3(unsigned long long a, unsigned long long b) { return a % b; }
+long long model___divdi3(long long a, long long b) { return a / b; }
+long long model___moddi3(long long a, long long b) { return a % b; }
 
 const unsigned short **__ctype_b_loc(void);
 const int **__ctype_tolower_loc(void), **__ctype_toupper_loc(void);
 
 /* All that a call may change. */
-static struct { char a[SIZE], b[SIZE], *end; wchar_t x[SIZE], y[SIZE]; } m, before, after;
+static struct { char a[SIZE], b[SIZE], *end; wchar_t x[SIZE], y[SIZE]; int ints[2]; struct tm date; } m, before, after;
 
-#define SIGN(x) ((x) > 0 ? 1 : (x) < 0 ? -1 : 0)
+/* The ways to look at a result. */
+static int SIGN(int x) { return x > 0 ? 1 : x < 0 ? -1 : 0; }
+static uint64_t TEXT(const char *text) { return *text ? 131 * TEXT(text + 1) + *text : 0; }
+/* The name of a time zone has no fixed address, and the padding of a date no fixed value. */
+static uint64_t MOMENT(time_t moment) {
+  uint64_t zone = TEXT(m.date.tm_zone);
+  memset(&m.date.tm_isdst + 1, 0, offsetof(struct tm, tm_gmtoff) - 9 * sizeof(int));
+  return m.date.tm_zone = NULL, moment + zone;
+}
+#define DATE(date) MOMENT(!(date))
+
 #define COMPARE(view, name, ...)                                                                  \
   do {                                                                                            \
     extern __typeof__(name) model_##name;                                                         \
     before = m;                                                                                   \
     errno = model___s2td_errno = 0;                                                               \
-    __auto_type expected = name(__VA_ARGS__);                                                     \
+    __auto_type expected = view(name(__VA_ARGS__));                                               \
     after = m;                                                                                    \
     m = before;                                                                                   \
-    __auto_type actual = model_##name(__VA_ARGS__);                                               \
-    if (view(expected) != view(actual) || errno != model___s2td_errno ||                          \
-        memcmp(&m, &after, sizeof m)) {                                                           \
+    __auto_type actual = view(model_##name(__VA_ARGS__));                                         \
+    if (expected != actual || errno != model___s2td_errno || memcmp(&m, &after, sizeof m)) {      \
       printf("%s differs on \"%s\", \"%s\": \"%s\" for \"%s\"\n", #name, before.a, before.b, m.a, \
              after.a);                                                                            \
       exit(1);                                                                                    \
@@ -85,10 +92,14 @@ static void strings(void) {
   SAME(strsep, &m.end, m.b);
 }
 
-/* Widens what `strings` has drawn. */
-static void wide_strings(void) {
+static void widen(void) {
   for (int i = 0; i < SIZE; i++)
     m.x[i] = (unsigned char)m.a[i], m.y[i] = (unsigned char)m.b[i];
+}
+
+/* Widens what `strings` has drawn. */
+static void wide_strings(void) {
+  widen();
   size_t n = rand() % 10;
   wchar_t c = rand() % 4 ? pick("abA") : 0;
   SAME(wcslen, m.x); SAME(wcsnlen, m.x, n);
@@ -150,7 +161,7 @@ static void printing(void) {
     PRINT((int)number);
 }
 
-#define TABLE(table) (*table)[c]
+#define TABLE(table) (*(table))[c]
 
 static void characters(int c) {
   SAME(isalnum, c); SAME(isalpha, c); SAME(isblank, c); SAME(iscntrl, c); SAME(isdigit, c);
@@ -161,8 +172,12 @@ static void characters(int c) {
   COMPARE(TABLE, __ctype_toupper_loc);
 }
 
+#include "compare_text.c"
+
 int main(int argc, char **argv) {
   srand(atoi(argv[argc - 1]));
+  setenv("TZ", "UTC", 1);
+  tzset();
   for (int round = 0; round < ROUNDS; round++) {
     strings();
     wide_strings();
@@ -170,6 +185,8 @@ int main(int argc, char **argv) {
     parsing();
     printing();
     characters(round % 384 - 128);
+    if (round % 4 == 0)
+      floats(), scanning(), wide_text(), dates(), paths(), expressions(), options();
   }
   printf("%d rounds agree\n", ROUNDS);
 }

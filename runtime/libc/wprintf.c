@@ -1,0 +1,51 @@
+/* The wide forms of `printf` and `scanf`, which pass a narrow copy of their format on. */
+#include "sink.h"
+
+int vfscanf(FILE *stream, const char *format, va_list arguments);
+int vsscanf(const char *text, const char *format, va_list arguments);
+
+static char *narrow(char *to, const wchar_t *from) {
+  size_t i = 0;
+  do {
+    if (!is_ascii(from[i]))
+      __s2td_unsupported("a wide format or a scanned wide string that is not ASCII");
+    to[i] = (char)from[i];
+  } while (from[i++]);
+  return to;
+}
+
+#define NARROW(text) narrow(__builtin_alloca(__s2td_wcsnlen(text, SIZE_MAX) + 1), text)
+
+int vswprintf(wchar_t *buffer, size_t size, const wchar_t *format, va_list arguments) {
+  if (size == 0)
+    return -1;
+  buffer[0] = 0;
+  struct sink sink = {.buffer = (char *)buffer, .room = size - 1, .is_wide = true};
+  int length = __s2td_print(&sink, NARROW(format), arguments);
+  /* A text that does not fit is an error, and gets no terminator. */
+  if (sink.length > sink.room)
+    return -1;
+  buffer[sink.length] = 0;
+  return length;
+}
+
+int vfwprintf(FILE *stream, const wchar_t *format, va_list arguments) {
+  struct sink sink = {.is_wide = true};
+  int length = __s2td_print(&sink, NARROW(format), arguments);
+  return output_fails(stream) ? -1 : length;
+}
+
+int vwprintf(const wchar_t *format, va_list arguments) { return vfwprintf(&__s2td_stdout, format, arguments); }
+int vfwscanf(FILE *stream, const wchar_t *format, va_list arguments) { return vfscanf(stream, NARROW(format), arguments); }
+int vwscanf(const wchar_t *format, va_list arguments) { return vfwscanf(&__s2td_stdin, format, arguments); }
+
+int vswscanf(const wchar_t *text, const wchar_t *format, va_list arguments) {
+  return vsscanf(NARROW(text), NARROW(format), arguments);
+}
+
+VARIADIC(wprintf, vwprintf(format, arguments), const wchar_t *format)
+VARIADIC(fwprintf, vfwprintf(stream, format, arguments), FILE *stream, const wchar_t *format)
+VARIADIC(swprintf, vswprintf(buffer, size, format, arguments), wchar_t *buffer, size_t size, const wchar_t *format)
+VARIADIC(wscanf, vwscanf(format, arguments), const wchar_t *format)
+VARIADIC(fwscanf, vfwscanf(stream, format, arguments), FILE *stream, const wchar_t *format)
+VARIADIC(swscanf, vswscanf(text, format, arguments), const wchar_t *text, const wchar_t *format)
