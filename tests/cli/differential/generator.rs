@@ -1,32 +1,60 @@
-//! Puts small C programs together from parts, and plants at most one flaw in each.
+//! Puts small programs together from parts, and plants at most one flaw in each.
 //!
-//! A flaw need not be a bug, and a random assertion may fail without one. No program reads memory
-//! that it has not written or strays far from a block, because the sanitizers could miss that.
+//! A flaw need not be a bug, and a random assertion may fail without one. No program strays far
+//! from a block, because the sanitizers could miss that.
 
 use fastrand::Rng;
 
-use super::{scalars, structures};
+use super::{checks, deep, objects, ranges, scalars, structures, text};
 
-const PRELUDE: &str = "\
-void *malloc(unsigned long), *calloc(unsigned long, unsigned long), free(void *);
-void *memmove(void *, const void *, unsigned long), *memset(void *, int, unsigned long);
-void reach_error(void), __VERIFIER_assume(int);
-int __VERIFIER_nondet_int(void);
-_Bool __VERIFIER_nondet_bool(void);
-#define flip() __VERIFIER_nondet_bool()
+pub const LIBRARY: &str = include_str!("library.h");
+pub const STANDARD_HEADERS: &str = "#include <cstdlib>\n#include <memory>\n#include <vector>\n";
 
-static int pick(int count) {
-  int choice = __VERIFIER_nondet_int();
-  __VERIFIER_assume(choice >= 0 && choice < count);
-  return choice;
+type Part = fn(&mut Writer);
+
+/// What is listed twice is drawn twice as often.
+const C_PARTS: [Part; 26] = [
+    structures::lists,
+    structures::lists,
+    structures::ring,
+    structures::tree,
+    structures::aliases,
+    scalars::array,
+    scalars::recursion,
+    scalars::counters,
+    scalars::integers,
+    deep::odd_cell,
+    deep::lost_tail,
+    deep::wrapping,
+    deep::limits,
+    ranges::owners,
+    ranges::strings,
+    ranges::buckets,
+    ranges::matrix,
+    ranges::indices,
+    text::cursors,
+    text::copies,
+    text::searches,
+    checks::unwritten_cells,
+    checks::unwritten_bits,
+    checks::unwritten_elements,
+    checks::undefined,
+    checks::handles,
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    C,
+    Cxx,
+    /// With libstdc++'s headers, which are slow to compile.
+    StandardCxx,
 }
-
-";
 
 pub struct Generated {
     /// Each name at file scope starts with `$`.
     text: String,
-    bounded: bool,
+    pub language: Language,
+    counts_for_ever: bool,
 }
 
 impl Generated {
@@ -35,34 +63,49 @@ impl Generated {
     }
 
     pub fn standalone(&self) -> String {
-        format!("// options: {}\n{PRELUDE}{}", self.options(), self.named(""))
+        let headers = if self.language == Language::StandardCxx { STANDARD_HEADERS } else { "" };
+        format!("// options: {}\n{headers}{LIBRARY}{}", self.options(), self.named(""))
     }
 
-    /// The counter of a loop with no bound overflows in a run that is too long to try.
+    pub fn extension(&self) -> &'static str {
+        if self.language == Language::C { "c" } else { "cpp" }
+    }
+
+    /// A signed counter with no bound overflows in a run that is too long to try.
     pub fn options(&self) -> &'static str {
-        if self.bounded {
-            "--check assertions,memory,leaks,overflow"
+        if self.counts_for_ever {
+            "--check assertions,memory,leaks,uninit,undefined,handles"
         } else {
-            "--check assertions,memory,leaks"
+            "--check all"
         }
+    }
+
+    /// Whether its flaw waits for a count that is out of the reach of any search for bugs.
+    pub fn has_far_flaw(&self) -> bool {
+        self.text.contains("FAR")
     }
 }
 
 pub fn generate(seed: u64) -> Generated {
-    let mut sound = Writer::run(seed, None);
-    if sound.places > 0 && sound.random.u8(..10) < 6 {
-        sound = Writer::run(seed, Some(sound.random.usize(..sound.places)));
+    let mut w = Writer::run(seed, None);
+    if w.places > 0 && w.random.u8(..10) < 6 {
+        w = Writer::run(seed, Some(w.random.usize(..w.places)));
     }
-    let text =
-        format!("{}\nint $main(void) {{\n{}  return 0;\n}}\n", sound.definitions, sound.body);
-    Generated { text, bounded: sound.bounded }
+    let text = format!("{}\nint $main(void) {{\n{}  return 0;\n}}\n", w.definitions, w.body);
+    Generated { text, language: w.language, counts_for_ever: w.counts_for_ever }
 }
 
 /// A program in the making.
+///
+/// In the text of a part, `‹one‖other›` is a random choice and `«right¦wrong»` a place for a flaw.
+/// `ROUNDS` heads a loop on the input, and `SIZE` is an input from 1 up. `FAR` is a count that both
+/// can reach.
 pub struct Writer {
     pub random: Rng,
     /// Whether every loop on an input has a bound.
     pub bounded: bool,
+    language: Language,
+    counts_for_ever: bool,
     definitions: String,
     body: String,
     /// How many places for a flaw have gone by, and which of them gets it.
@@ -73,29 +116,24 @@ pub struct Writer {
 impl Writer {
     fn run(seed: u64, flawed: Option<usize>) -> Writer {
         let mut random = Rng::with_seed(seed);
-        let bounded = random.u8(..3) != 0;
+        let (language, mut parts) = match random.u8(..100) {
+            0 => (Language::StandardCxx, vec![objects::containers as Part]),
+            1..10 => (Language::Cxx, vec![objects::owners, objects::hierarchy, objects::buffer]),
+            _ => (Language::C, C_PARTS.to_vec()),
+        };
+        random.shuffle(&mut parts);
+        parts.truncate(if random.u8(..8) == 0 { 2 } else { 1 });
         let mut writer = Writer {
+            bounded: random.bool(),
             random,
-            bounded,
+            language,
+            counts_for_ever: false,
             definitions: String::new(),
             body: String::new(),
             places: 0,
             flawed,
         };
-        let mut parts = [
-            structures::lists,
-            structures::lists,
-            structures::ring,
-            structures::tree,
-            structures::aliases,
-            scalars::array,
-            scalars::recursion,
-            scalars::counters,
-            scalars::integers,
-        ];
-        writer.random.shuffle(&mut parts);
-        let count = if writer.random.u8(..5) == 0 { 2 } else { 1 };
-        for part in &parts[..count] {
+        for part in parts {
             writer.body += "  {\n";
             part(&mut writer);
             writer.body += "  }\n";
@@ -107,10 +145,18 @@ impl Writer {
         options[self.random.usize(..options.len())]
     }
 
-    /// Adds a line to `main`. In `text`, `«right¦wrong»` is a place for a flaw.
+    /// Adds a line to `main`.
     pub fn line(&mut self, text: &str) {
         let text = self.resolve(text);
         self.body += &format!("    {text}\n");
+    }
+
+    /// Adds one or two of `lines`.
+    pub fn some_of(&mut self, lines: &[&str]) {
+        for _ in 0..self.random.u8(1..3) {
+            let line = self.one_of(lines);
+            self.line(&format!("{{ {line} }}"));
+        }
     }
 
     /// Adds a definition, unless one that starts the same is there.
@@ -122,29 +168,48 @@ impl Writer {
     }
 
     pub fn assert(&mut self, condition: &str) {
-        self.line(&format!("if (!({condition})) reach_error();"));
+        self.line(&format!("assert({condition});"));
     }
 
-    /// The head of a loop whose rounds the input decides.
+    /// The head of a loop whose rounds the input decides, and which a signed number may count.
     pub fn rounds(&mut self) -> String {
+        self.counts_for_ever |= !self.bounded;
+        self.loop_head()
+    }
+
+    fn loop_head(&mut self) -> String {
         let most = self.random.u8(3..7);
         match (self.bounded, self.random.bool()) {
-            (false, _) => "while (flip())".into(),
+            (false, _) => "while (more())".into(),
             (true, true) => format!("for (int k = pick({most}); k > 0; k--)"),
             (true, false) => format!("for (int k = 0; k < {most} && flip(); k++)"),
         }
     }
 
-    fn resolve(&mut self, mut text: &str) -> String {
-        let mut resolved = String::new();
-        while let Some((before, rest)) = text.split_once('«') {
-            let (choice, after) = rest.split_once('»').unwrap();
-            let (right, wrong) = choice.split_once('¦').unwrap();
-            resolved += before;
-            resolved += if self.flawed == Some(self.places) { wrong } else { right };
+    fn resolve(&mut self, text: &str) -> String {
+        let text = substitute(text, ['‹', '‖', '›'], |options| self.random.usize(..options));
+        let text = substitute(&text, ['«', '¦', '»'], |_| {
             self.places += 1;
-            text = after;
-        }
-        resolved + text
+            usize::from(self.flawed == Some(self.places - 1))
+        });
+        let (size, far) = if self.bounded { ("4", "2") } else { ("MANY", "FAR") };
+        let text = text.replace("SIZE", &format!("(1 + pick({size}))")).replace("FAR", far);
+        text.replace("ROUNDS", &self.loop_head())
     }
+}
+
+/// Replaces each list in `text` by the item whose index `choose` gives for their number.
+fn substitute(
+    mut text: &str,
+    [open, between, close]: [char; 3],
+    mut choose: impl FnMut(usize) -> usize,
+) -> String {
+    let mut result = String::new();
+    while let Some((before, rest)) = text.split_once(open) {
+        let (list, after) = rest.split_once(close).unwrap();
+        let items: Vec<_> = list.split(between).collect();
+        result.extend([before, items[choose(items.len())]]);
+        text = after;
+    }
+    result + text
 }
