@@ -169,3 +169,14 @@ fn pages_follow_the_keyboard_in_a_browser() {
                   data.tree.nodes.every((node) => byId('list').textContent.includes(node.formula))]";
     assert!(browse(&scratch, "proof.html", &[], state).contains("true,true"));
 }
+
+#[test]
+fn a_reproducer_does_not_act_on_the_system() {
+    let source = "#include <stdio.h>\n#include <stdlib.h>
+        int main(void) { return remove(\"kept\") == 0 && rand() == 77 ? *(volatile int *)0 : 0; }";
+    let scratch = Scratch::with("p.c", source);
+    scratch.write("kept", "still here");
+    scratch.run("verify p.c --reproducer crash.c").exits(1);
+    assert!(scratch.reproduce("crash.c").contains("null pointer"));
+    assert_eq!(scratch.read("kept"), "still here");
+}

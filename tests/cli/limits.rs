@@ -128,3 +128,23 @@ fn a_full_disk_is_an_error() {
             .contains("cannot write /dev/full")
     );
 }
+
+#[test]
+fn a_search_that_meets_something_unmodelled_does_the_same_work_in_every_run() {
+    // The loop has more paths than a search can try, so only the allowance ends it.
+    let source = "#include <s2td.h>
+        int main(void) {
+          if (s2td_any_bool()) __asm__(\"cpuid\");
+          for (unsigned x = 1; s2td_any_bool();) x = s2td_any_bool() ? x + 1 : 3 * x;
+        }";
+    let scratch = Scratch::with("p.c", source);
+    let run = |jobs| {
+        let args = format!("verify p.c --jobs {jobs} --timeout 0 --format json");
+        scratch.run(&args).exits(3).stdout
+    };
+    let reports = std::thread::scope(|scope| {
+        [1, 2, 2].map(|jobs| scope.spawn(move || run(jobs))).map(|thread| thread.join().unwrap())
+    });
+    assert!(reports[0].contains("assembly"), "{}", reports[0]);
+    assert!(reports.iter().all(|report| *report == reports[0]), "{reports:#?}");
+}

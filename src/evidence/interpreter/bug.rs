@@ -43,7 +43,9 @@ pub struct Facts {
     pub inputs: Inputs,
     /// The values among them, in the order in which they were read.
     pub drawn: Vec<Drawn>,
-    /// The bytes among them, by block in the order of allocation.
+    /// The result of each of the user's calls of the library that asked the environment.
+    pub answers: Vec<(FunctionId, u128)>,
+    /// The bytes among the inputs, by block in the order of allocation.
     pub unwritten: Vec<Unwritten>,
     /// The last source lines of the run. The violation is in the last one.
     pub trace: Vec<TraceStep>,

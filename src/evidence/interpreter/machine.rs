@@ -9,7 +9,9 @@ use super::shadow::Shadow;
 use super::value::{BlockId, Tag, Value};
 use super::{Choices, Drawn, Request, provenance};
 use crate::ir::arithmetic::{self, Undefined, signed, truncate};
-use crate::ir::{BinaryOp, Dimension, Effect, FunctionId, Origin, Reg, Site, Storage, Type};
+use crate::ir::{
+    BinaryOp, Dimension, Effect, FunctionId, InputKind, Origin, Reg, Site, Storage, Type,
+};
 use crate::property::Kind;
 
 /// A copy or a fill of so many bytes takes about as long as one instruction.
@@ -31,6 +33,16 @@ pub struct Frame {
     stack_base: usize,
 }
 
+/// What a run has got from outside, if that is wanted.
+#[derive(Clone, Default)]
+pub struct Log {
+    pub drawn: Vec<Drawn>,
+    /// See [`Facts::answers`](super::bug::Facts::answers).
+    pub answers: Vec<(FunctionId, u128)>,
+    /// Whether the open call of the library has asked the environment.
+    has_asked: bool,
+}
+
 /// A run between two instructions.
 #[derive(Clone)]
 pub struct Machine {
@@ -40,8 +52,7 @@ pub struct Machine {
     pub memory: Memory,
     pub frames: Vec<Frame>,
     pub registers: Vec<Value>,
-    /// The inputs so far, if they are wanted.
-    pub log: Option<Vec<Drawn>>,
+    pub log: Option<Log>,
     base: usize,
     /// The live stack blocks, oldest first.
     stack: Vec<BlockId>,
@@ -203,7 +214,16 @@ impl Machine {
                 let user = code.position(self.user_pc());
                 if let Some(log) = &mut self.log {
                     let (at, function) = (user.site, user.function);
-                    log.push(Drawn { site, at, function, kind: kind.clone(), ty, width, bits });
+                    log.has_asked |= *kind == InputKind::Environment;
+                    log.drawn.push(Drawn {
+                        site,
+                        at,
+                        function,
+                        kind: kind.clone(),
+                        ty,
+                        width,
+                        bits,
+                    });
                 }
                 let tag = if ty == Type::Pointer { Tag::FOREIGN } else { Tag::PLAIN };
                 self.set(dst, Value { bits, tag });
@@ -376,6 +396,17 @@ impl Machine {
         Ok(code.entries[function.index()])
     }
 
+    #[cold]
+    fn log_answer(&mut self, code: &Code, caller: FunctionId, values: &[Slot]) {
+        let (callee, value) = (self.frame().function, values.first().map(|&it| self.get(code, it)));
+        if let Some(log) = &mut self.log
+            && code.function(caller).origin == Origin::User
+            && std::mem::take(&mut log.has_asked)
+        {
+            log.answers.extend(value.map(|value| (callee, value.bits)));
+        }
+    }
+
     fn leave(&mut self, code: &Code, values: &[Slot]) -> Step<Pc> {
         let [.., Frame { function, base, .. }, Frame { call, stack_base, .. }] = self.frames[..]
         else {
@@ -386,6 +417,9 @@ impl Machine {
                 let value = values.get(index).map_or(Value::UNSET, |&slot| self.get(code, slot));
                 self.pass(code, function, base, dst, value);
             }
+        }
+        if self.log.is_some() {
+            self.log_answer(code, function, values);
         }
         if stack_base < self.stack.len() {
             self.end_stack_blocks(code, stack_base..self.stack.len());

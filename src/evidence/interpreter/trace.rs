@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::bug::{Bug, Culprit, Facts, Holder, Maker, Need, TraceStep, UnsetValue, Unwritten};
 use super::code::{Code, Op, Pc};
-use super::machine::Machine;
+use super::machine::{Log, Machine};
 use super::memory::{Class, Memory};
 use super::naming::Naming;
 use super::value::{BlockId, Value};
@@ -60,7 +60,7 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
     let Violation { kind, message, block, unset, steps, at_call } = violation;
     let mut choices = Noting { choices, inputs: Inputs::default() };
     let mut machine = Machine::new(code, REPLAY_ROOM);
-    machine.log = Some(Vec::new());
+    machine.log = Some(Log::default());
     let unwatched = steps.saturating_sub(WATCHED_STEPS);
     let mut running = machine.run(code, &mut choices, unwatched).is_ok();
     let mut watcher =
@@ -95,6 +95,7 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
     });
     let trace_is_cut = unwatched > 0 || trace.len() > LINES;
     trace.drain(..trace.len().saturating_sub(LINES));
+    let Log { drawn, answers, .. } = machine.log.unwrap_or_default();
     Bug(Box::new(Facts {
         kind,
         message,
@@ -108,7 +109,8 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
         }),
         unwritten: unwritten(&machine.memory, &choices.inputs),
         inputs: choices.inputs,
-        drawn: machine.log.unwrap_or_default(),
+        drawn,
+        answers,
         trace,
         trace_is_cut,
         steps,

@@ -37,7 +37,7 @@ fn literal(drawn: &Drawn) -> String {
     }
 }
 
-fn list(items: impl Iterator<Item = String>) -> String {
+pub fn list(items: impl Iterator<Item = String>) -> String {
     let items: Vec<_> = items.collect();
     items.chunks(12).map(|row| row.join(", ")).collect::<Vec<_>>().join(",\n       ")
 }

@@ -2,6 +2,7 @@
 
 mod definitions;
 mod sanitizers;
+mod stand_ins;
 
 use std::path::Path;
 
@@ -36,6 +37,7 @@ pub fn source(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> Str
         allocator(bug),
         sanitizers::handles(bug),
         definitions::symbols(request, loaded, bug),
+        stand_ins::definitions(&loaded.program, bug),
         definitions::entry(request, bug),
     ];
     sections.into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
