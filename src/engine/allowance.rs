@@ -7,13 +7,14 @@ use crate::ir::Site;
 use crate::solver::Worker;
 
 /// Work that is granted however early the run came, in units of about a microsecond.
-const LEAST: u64 = 1_000_000;
+const LEAST: u64 = 700_000;
 /// A run that came late multiplies it, by more than one search usually gets ahead of the other.
 const GROWTH: u64 = 4;
 
-/// What unfolding has cost `worker` so far. A query counts as sixty unfoldings.
+/// What unfolding has cost `worker` so far. An unfolding counts for more than in a turn, since
+/// it gets dearer as paths grow and no clock makes up for that here.
 pub fn work(worker: &Worker) -> u64 {
-    5 * (worker.unfoldings + 60 * worker.oracle.queries)
+    25 * worker.unfoldings + 300 * worker.oracle.queries
 }
 
 /// What a run has reached that is not modelled.

@@ -177,6 +177,6 @@ fn a_reproducer_does_not_act_on_the_system() {
     let scratch = Scratch::with("p.c", source);
     scratch.write("kept", "still here");
     scratch.run("verify p.c --reproducer crash.c").exits(1);
-    assert!(scratch.reproduce("crash.c").contains("null pointer"));
+    assert!(scratch.reproduce("crash.c").contains("SEGV"));
     assert_eq!(scratch.read("kept"), "still here");
 }

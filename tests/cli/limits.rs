@@ -139,7 +139,7 @@ fn a_search_that_meets_something_unmodelled_does_the_same_work_in_every_run() {
         }";
     let scratch = Scratch::with("p.c", source);
     let run = |jobs| {
-        let args = format!("verify p.c --jobs {jobs} --timeout 0 --format json");
+        let args = format!("verify p.c --jobs {jobs} --format json");
         scratch.run(&args).exits(3).stdout
     };
     let reports = std::thread::scope(|scope| {
