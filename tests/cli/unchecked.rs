@@ -97,3 +97,13 @@ fn an_optional_check_has_witnesses_a_page_and_an_explanation() {
         assert!(page.contains(&format!("`--check {check}`")), "{page}");
     }
 }
+
+#[test]
+fn a_reproducer_shows_where_a_lost_descriptor_was_opened() {
+    let source =
+        "#include <fcntl.h>\nint main(void) {\n  return open(\"absent\", O_RDONLY) < 0;\n}";
+    let scratch = Scratch::with("p.c", source);
+    scratch.run("verify p.c --check handles --reproducer crash.c").exits(1);
+    let native = scratch.reproduce("crash.c");
+    assert!(native.contains("still open") && native.contains("p.c:3:"), "{native}");
+}

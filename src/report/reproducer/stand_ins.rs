@@ -12,8 +12,8 @@ const ACTING: &str = "\
     utimensat futimens chroot system fork vfork daemon execl execle execlp execv execve execvp \
     kill killpg setuid setgid seteuid setegid bind listen accept connect send sendto sendmsg syslog \
     vsyslog pclose";
-/// These would give other values than the run got. `rand` and `random` are inputs by themselves.
-const RANDOM: &str = "lrand48 mrand48";
+/// These would give other values than the run got. `rand` and its like are inputs by themselves.
+const RANDOM: &str = "arc4random arc4random_uniform";
 const RANDOM_FLOAT: &str = "drand48";
 
 /// Definitions of those that the program uses. Each returns what it did in the run.
