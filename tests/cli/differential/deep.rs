@@ -40,7 +40,7 @@ pub fn odd_cell(w: &mut Writer) {
     );
 }
 
-/// A list that may be lost whole, or from some cell on, once it is long.
+/// A list whose tail may be lost, once it is long.
 pub fn lost_tail(w: &mut Writer) {
     w.define(CHAIN);
     unbounded(
@@ -48,7 +48,7 @@ pub fn lost_tail(w: &mut Writer) {
         &[
             "struct $chain *list = 0, *c; unsigned n = 0;",
             "ROUNDS { c = calloc(1, sizeof *c); c->next = list; list = c; c = 0; n++; }",
-            "‹«¦if (n == FAR) list = 0;»‖«¦if (n == FAR && list) list->next = 0;»›",
+            "‹«¦if (n == FAR && (c = list)) list = 0, free(c);»‖«¦if (n == FAR && list) list->next = 0;»›",
             "while ((c = list)) { list = c->next; free(c); }",
         ],
     );

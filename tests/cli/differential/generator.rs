@@ -15,7 +15,7 @@ type Part = fn(&mut Writer);
 /// What is listed twice is drawn twice as often.
 const C_PARTS: [Part; 26] = [
     structures::lists,
-    structures::lists,
+    deep::lost_tail,
     structures::ring,
     structures::tree,
     structures::aliases,
