@@ -16,7 +16,7 @@ int main(void) {
   first.kind = 1, first.size = 2, first.low = 5, first.high = -3;
   first.low++;
   second = pass(first);
-  memcpy(&word, &second.kind, sizeof word);
+  memcpy(&word, &second, sizeof word);
   if (second.low != 6 || second.high != -3 || (word & 0xff) != 1 || word << 24 == 0)
     abort();
   if ((word & zero) || !(word | 1) || !word)
