@@ -15,6 +15,7 @@ enum {
   ETIMEDOUT = 110, ENAMETOOLONG = 36
 };
 enum { EOF = -1, PATH_MAX = 4096, NAME_MAX = 255, HOST_NAME_MAX = 64, SEEK_SET = 0, SEEK_CUR = 1 };
+enum { BUFSIZ = 8192, _IONBF = 2 };
 enum { FP_NAN, FP_INFINITE, FP_ZERO, FP_SUBNORMAL, FP_NORMAL };
 
 typedef ptrdiff_t ssize_t;

@@ -21,6 +21,14 @@ void __s2td_start_environ(void) {
   environ = __s2td_environment();
 }
 
+char *program_invocation_name, *program_invocation_short_name;
+
+/* Likewise for these. */
+void __s2td_start_names(void) {
+  program_invocation_name = any_string();
+  program_invocation_short_name = any_string();
+}
+
 /* A variable that was looked up or set. Any other may hold anything, or be unset. */
 struct variable {
   char *name;

@@ -3,12 +3,11 @@
 
 void *realloc(void *block, size_t size);
 
-/* Stores bytes that the stream has. For one in memory, a run counts only if it has so many. */
+/* Stores bytes that the stream has. */
 static void deliver(FILE *stream, char *to, size_t length) {
   struct memory *memory = stream->memory;
   if (!memory)
     return __s2td_write(to, length);
-  __s2td_assume(length <= memory->size - memory->position);
   __builtin_memmove(to, memory->bytes + memory->position, length);
   memory->position += length;
 }
@@ -43,10 +42,17 @@ int ungetc(int c, FILE *stream) {
   return stream->returned = (unsigned char)c;
 }
 
-/* How many of `wanted` bytes, at least one, there are to read. */
-static size_t available(FILE *stream, size_t wanted) {
+/* How many of `wanted` bytes, at least one, there are to read up to a delimiter, which may be EOF. */
+static size_t available(FILE *stream, size_t wanted, int delimiter) {
   check_stream(stream);
   size_t least = stream->returned != EOF;
+  const struct memory *memory = stream->memory;
+  if (memory) {
+    bool has_ended = least && stream->returned == delimiter;
+    for (size_t at = memory->position; !has_ended && least < wanted && at < memory->size; least++)
+      has_ended = (unsigned char)memory->bytes[at++] == delimiter;
+    return least;
+  }
   return stream->at_end ? 0 : least + any_up_to(wanted - least);
 }
 
@@ -62,8 +68,8 @@ size_t fread(void *items, size_t size, size_t count, FILE *stream) {
   if (size == 0 || count == 0)
     return 0;
   /* For a large request, glibc looks past an end that it has already met. */
-  bool looks_again = stream->at_end && __s2td_choose_bool();
-  size_t length = looks_again ? any_up_to(size * count) : available(stream, size * count);
+  bool looks_again = stream->at_end && !stream->memory && __s2td_choose_bool();
+  size_t length = looks_again ? any_up_to(size * count) : available(stream, size * count, EOF);
   take(stream, items, length);
   if (length == size * count)
     return count;
@@ -88,7 +94,7 @@ char *fgets(char *line, int size, FILE *stream) {
     line[0] = 0;
     return line;
   }
-  size_t room = (size_t)size - 1, length = available(stream, room);
+  size_t room = (size_t)size - 1, length = available(stream, room, '\n');
   if (length == 0) {
     end_input(stream);
     return NULL;
@@ -108,7 +114,7 @@ ptrdiff_t getdelim(char **line, size_t *size, int delimiter, FILE *stream) {
     if (!(*line = malloc(FIRST_LINE_SIZE)))
       return -1;
   }
-  size_t length = available(stream, PTRDIFF_MAX - 1);
+  size_t length = available(stream, PTRDIFF_MAX - 1, (unsigned char)delimiter);
   if (*size <= length) {
     /* Each time that the buffer is too small, it is at least doubled. */
     size_t capacity = length + 1 + any_up_to(length - 1);

@@ -39,4 +39,33 @@ static inline void store_sized(void *to, size_t size, long long number) {
     *(long long *)to = number;
 }
 
+struct directive {
+  size_t width, size;
+  char modifier, kind;
+  bool allocates;
+  const char *set, *set_end;
+  /* Null if the result is dropped. */
+  void *target;
+};
+
+/* Reads what follows a `%`, and gives the rest of the format. */
+static inline const char *read_directive(const char *format, struct directive *directive, va_list *arguments) {
+  bool is_dropped = *format == '*';
+  format += is_dropped;
+  directive->width = read_number(&format);
+  format += directive->allocates = *format == 'm';
+  directive->size = read_modifier(&format, &directive->modifier);
+  char kind = directive->kind = *format++;
+  directive->set = kind == '[' ? format : NULL;
+  if (directive->set)
+    directive->set_end = (format = after_set(format)) - 1;
+  if (!is_integer_conversion(kind) && !is_float_conversion(kind, directive->modifier) &&
+      kind != 'c' && kind != 's' && kind != '[' && kind != 'n')
+    __s2td_unsupported("an `sscanf` conversion other than d, i, o, u, x, c, s, [, n, a, e, f and g");
+  directive->target = NULL;
+  if (!is_dropped)
+    __s2td_read(directive->target = va_arg(*arguments, void *), 1);
+  return format;
+}
+
 #endif

@@ -172,13 +172,19 @@ void rewind(FILE *stream) {
   clearerr(stream);
 }
 
+/* Each later use of the stream looks whether a buffer of the program's own is still there. */
 int setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
-  if (buffer)
-    __s2td_unsupported("a stream with a buffer of the program's own");
-  return fflush(stream);
+  int result = fflush(stream);
+  if (buffer && size && mode != _IONBF) {
+    __s2td_assumption("a buffer given to a stream is left alone, and outlives the stream's last output");
+    __s2td_clear(buffer, size);
+    stream->methods = buffer;
+  }
+  return result;
 }
 
-void setbuf(FILE *stream, char *buffer) { setvbuf(stream, buffer, 0, 0); }
+void setbuffer(FILE *stream, char *buffer, size_t size) { setvbuf(stream, buffer, 0, size); }
+void setbuf(FILE *stream, char *buffer) { setbuffer(stream, buffer, BUFSIZ); }
 
 int fputc(int c, FILE *stream) {
   __s2td_use((unsigned char)c);

@@ -52,8 +52,6 @@ static inline bool output_fails(FILE *stream) {
 
 /* Records why there is no more input. */
 static inline void end_input(FILE *stream) {
-  if (stream->memory)
-    __s2td_assume(stream->memory->position == stream->memory->size);
   if (stream->memory || !stream_fails(stream))
     stream->at_end = true;
 }

@@ -14,6 +14,13 @@ use crate::ir::{
 /// Whichever of these a program mentions, it may have exit handlers to run.
 const REGISTERS_HANDLERS: [&str; 4] = ["atexit", "on_exit", "__cxa_atexit", "__cxa_thread_atexit"];
 
+/// The library's variables that depend on the environment, and the models that set them.
+const SET_AT_START: [(&str, &str); 3] = [
+    ("environ", "__s2td_start_environ"),
+    ("program_invocation_name", "__s2td_start_names"),
+    ("program_invocation_short_name", "__s2td_start_names"),
+];
+
 /// These too hold functions that run with no call.
 const OTHER_START_UP_SECTIONS: [&str; 3] = [".preinit_array", ".ctors", ".dtors"];
 
@@ -52,8 +59,10 @@ impl<'c> Lowering<'_, 'c> {
                 return unsupported(format!("functions listed in the section `{section}`"));
             }
         }
-        if self.takes_from_library("environ") {
-            builder.call(self.model("__s2td_start_environ")?, Vec::new(), &[]);
+        for (variable, setter) in SET_AT_START {
+            if self.takes_from_library(variable) {
+                builder.call(self.model(setter)?, Vec::new(), &[]);
+            }
         }
         for constructor in self.listed("llvm.global_ctors", ".init_array")? {
             builder.call(constructor, Vec::new(), &[]);

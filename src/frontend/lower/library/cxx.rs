@@ -83,7 +83,6 @@ pub fn builtin(name: &str) -> Option<Builtin> {
         "__cxa_pure_virtual" | "__cxa_deleted_virtual" => {
             Builtin::Unsupported("a call of a virtual function that has no body")
         }
-        "__dynamic_cast" => Builtin::Unsupported("a dynamic cast"),
         _ if throws(name) => Builtin::Unsupported("a C++ exception"),
         _ => return None,
     })

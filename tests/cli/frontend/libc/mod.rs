@@ -1,23 +1,29 @@
 //! The C library: its models run natively beside glibc, and what has no model is not skipped.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::llvm_tool;
 
 use crate::{Finished, Scratch, setting};
 
-/// A scratch folder with the tests' C files, and `models.c`, which includes every model of C's.
-fn workbench() -> Scratch {
+/// The files of the models of C++'s library, or of C's.
+fn sources(of_cxx: bool) -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("runtime/libc");
     let mut sources: Vec<_> =
         folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     sources.retain(|path| {
         let name = path.file_name().unwrap().to_string_lossy();
-        name.ends_with(".c") && !name.starts_with("cxx") && name != "setjmp.c"
+        name.ends_with(".c") && name.starts_with("cxx") == of_cxx && name != "setjmp.c"
     });
     sources.sort();
+    sources
+}
+
+/// A scratch folder with the tests' C files, and `models.c`, which includes every model of C's.
+fn workbench() -> Scratch {
+    let sources = sources(false);
     let includes: String = sources.iter().map(|path| format!("#include {path:?}\n")).collect();
     let scratch = Scratch::with("models.c", &includes);
     scratch.write("system.h", include_str!("system.h"));
@@ -50,6 +56,31 @@ fn models_agree_with_glibc_in_64_bits() {
 #[test]
 fn models_agree_with_glibc_in_32_bits() {
     agree_with_glibc("-m32 -msse2");
+}
+
+#[test]
+fn models_agree_with_libstdcxx() {
+    let scratch = Scratch::with("compare.cpp", include_str!("compare.cpp"));
+    run_tool(&scratch, "clang++", "-std=c++20 -w -fno-pic -c compare.cpp");
+    let mut link = scratch.command(llvm_tool("clang++"));
+    link.args([
+        "-w",
+        "-ffreestanding",
+        "-D__dso_handle=unused",
+        "-no-pie",
+        "compare.o",
+        "-o",
+        "models",
+        "-Wl,--unresolved-symbols=ignore-all",
+        "-xc",
+    ]);
+    Finished::of(link.args(sources(true))).exits(0);
+    run_tool(&scratch, "clang++", "-no-pie compare.o -o real");
+    let seed = setting("S2TD_SEED", 1).to_string();
+    let [real, models] = ["real", "models"]
+        .map(|name| Finished::of(scratch.command(scratch.path(name)).arg(&seed)).exits(0).stdout);
+    real.lines().zip(models.lines()).for_each(|(real, model)| assert_eq!(real, model));
+    assert!(real.len() == models.len() && real.lines().count() > 3000);
 }
 
 /// A wrong prototype does not compile, and a wrong layout or number gives other code.
