@@ -34,6 +34,7 @@ pub fn encode(program: &Program, checks: Checks) -> System {
     System {
         pointer_bits: program.pointer_bits,
         checks,
+        memory_limit: program.memory_limit,
         constants: constants(&predicates, program),
         predicates,
         functions,
@@ -80,6 +81,7 @@ struct Encoder<'a> {
     loops: Loops,
     liveness: Liveness,
     holders: BTreeSet<Reg>,
+    flags: Vec<bool>,
     pieces: Vec<Piece>,
     /// For each reachable block, the index of its first piece and its rank.
     places: BTreeMap<usize, (usize, u32)>,
@@ -130,7 +132,19 @@ impl<'a> Encoder<'a> {
                 }
             }
         }
-        Encoder { id, function, program, first, loops, liveness, holders, pieces, places, entries }
+        Encoder {
+            id,
+            function,
+            program,
+            first,
+            loops,
+            liveness,
+            holders,
+            flags: super::flags::flags(function),
+            pieces,
+            places,
+            entries,
+        }
     }
 
     fn predicates(&self) -> Vec<Predicate> {
@@ -144,6 +158,7 @@ impl<'a> Encoder<'a> {
         for &reg in &piece.params {
             let variable = scope.define(reg);
             scope.variables[variable.index()].only_held = !piece.live.contains(&reg);
+            scope.variables[variable.index()].is_flag = self.flags[reg.index()];
         }
         let (mut atoms, mut call) = (Vec::new(), None);
         for (position, (instruction, site)) in

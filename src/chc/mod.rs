@@ -6,6 +6,7 @@
 //! atom is ever repeated.
 
 mod encode;
+mod flags;
 mod holders;
 mod print;
 mod scope;
@@ -13,8 +14,8 @@ mod tail_calls;
 
 pub use crate::ir::{
     Allocator, BinaryOp, Comparison, Dimension, Effect, Expression, FunctionId, Global, GlobalId,
-    InputKind, Instruction as Atom, OffsetHint, Operand, RecordId, Reg, Site, Source, Storage,
-    Type,
+    InputKind, Instruction as Atom, OffsetHint, Operand, Primitive, RecordId, Reg, Site, Source,
+    Storage, Type,
 };
 use crate::property::{Checks, Kind};
 use crate::smt::Big;
@@ -26,6 +27,8 @@ crate::ir::id!(/** An index into [`System::predicates`]. */ PredicateId);
 pub struct System {
     pub pointer_bits: u32,
     pub checks: Checks,
+    /// As in [`crate::ir::Program::memory_limit`].
+    pub memory_limit: Option<u64>,
     pub predicates: Vec<Predicate>,
     pub functions: Vec<Function>,
     pub globals: Vec<Global>,
@@ -87,6 +90,8 @@ pub struct Variable {
     pub signed: Option<bool>,
     /// A parameter that is never read again, but is in scope and so keeps its block reachable.
     pub only_held: bool,
+    /// Whether it is a flag or the state of a machine: nothing counts with it.
+    pub is_flag: bool,
 }
 
 /// A predicate applied to arguments.
@@ -137,6 +142,16 @@ impl System {
             matches!(atom, Atom::Assign { value: Expression::Binary { op, left, right, .. }, .. }
                 if matches!((op, left, right), (BinaryOp::Mul, Operand::Reg(_), Operand::Reg(_))))
         })
+    }
+
+    /// Whether it calls a library function that has a contract.
+    pub fn has_contracts(&self) -> bool {
+        self.atoms().any(|atom| matches!(atom, Atom::Assign { value: Expression::ByContract, .. }))
+    }
+
+    /// Whether it steps through memory.
+    pub fn has_arrays(&self) -> bool {
+        self.atoms().any(|atom| matches!(atom, Atom::Assign { value: Expression::Offset { hint, .. }, .. } if hint.array.is_some()))
     }
 
     pub fn reads_input(&self) -> bool {

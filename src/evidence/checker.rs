@@ -99,7 +99,7 @@ pub fn replay(logic: &Logic, proof: &Proof, judge: &mut dyn Judge) -> Result<(),
         pending: BTreeSet::new(),
         summary: None,
     };
-    replay.tree(None, logic.query(), &proof.query)?;
+    replay.tree(None, logic.query(proof.mode), &proof.query)?;
     while let Some(id) = replay.pending.pop_first() {
         let companion = &proof.companions[id.index()];
         replay.summary = companion.summary;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::logic::{BlockId, Footprint, Formula, Weakening};
+use crate::logic::{BlockId, Footprint, Formula, Mode, Weakening};
 use crate::property::Checks;
 use crate::smt::Term;
 
@@ -20,9 +20,8 @@ crate::ir::id!(/** An index into [`Proof::companions`]. */ CompanionId);
 pub struct Proof {
     pub checks: Checks,
     pub pointer_bits: u32,
-    /// Whether its clauses have the contracts of library functions in place of their loops.
     #[serde(default)]
-    pub contracts: bool,
+    pub mode: Mode,
     pub query: Vec<Step>,
     pub companions: Vec<Companion>,
 }

@@ -229,33 +229,7 @@ impl Domain {
 
     /// Defines what symbols it can, later ones first, and drops the facts that bounds imply.
     fn solve(&mut self) {
-        let mut solved = Solved::default();
-        let mut rest = Vec::new();
-        for zero in &self.equalities.zeros {
-            let zero = primitive(&solved.apply(zero));
-            let pivot =
-                self.own.iter().rev().map(|symbol| (*symbol, Term::symbol(*symbol))).find_map(
-                    |(symbol, term)| {
-                        let weight = factor(&zero, Some(&term));
-                        let definition = term.minus(&zero.scaled(weight.clone()));
-                        (abs(&weight) == Big::ONE && !definition.symbols().contains(&symbol))
-                            .then_some((symbol, definition))
-                    },
-                );
-            match pivot {
-                Some((symbol, definition)) => {
-                    let mut put = |other: Symbol| {
-                        if other == symbol { definition.clone() } else { Term::symbol(other) }
-                    };
-                    solved
-                        .definitions
-                        .values_mut()
-                        .for_each(|known| *known = known.substitute(&mut put));
-                    solved.definitions.insert(symbol, definition);
-                }
-                None => rest.push(zero.is_zero()),
-            }
-        }
+        let (mut solved, rest) = define(&self.equalities.zeros, &self.own);
         let mut facts = Facts::default();
         let (single, paired): (Vec<&Bound>, Vec<&Bound>) =
             self.bounds.iter().partition(|bound| bound.term.symbols().len() == 1);
@@ -284,4 +258,35 @@ fn congruent((term, first, modulus): &(Term, Big, Big)) -> Term {
         return term.equals(&Term::int(first.clone()));
     }
     term.modulo(&Term::int(modulus.clone())).equals(&Term::int(floor_mod(first, modulus)))
+}
+
+/// Defines those of `own` that `zeros` can, later ones first. Also returns the other equations.
+pub(super) fn define(zeros: &[Term], own: &[Symbol]) -> (Solved, Vec<Term>) {
+    let mut solved = Solved::default();
+    let mut rest = Vec::new();
+    for zero in zeros {
+        let zero = primitive(&solved.apply(zero));
+        let pivot = own.iter().rev().map(|symbol| (*symbol, Term::symbol(*symbol))).find_map(
+            |(symbol, term)| {
+                let weight = factor(&zero, Some(&term));
+                let definition = term.minus(&zero.scaled(weight.clone()));
+                (abs(&weight) == Big::ONE && !definition.symbols().contains(&symbol))
+                    .then_some((symbol, definition))
+            },
+        );
+        match pivot {
+            Some((symbol, definition)) => {
+                let mut put = |other: Symbol| {
+                    if other == symbol { definition.clone() } else { Term::symbol(other) }
+                };
+                solved
+                    .definitions
+                    .values_mut()
+                    .for_each(|known| *known = known.substitute(&mut put));
+                solved.definitions.insert(symbol, definition);
+            }
+            None => rest.push(zero.is_zero()),
+        }
+    }
+    (solved, rest)
 }

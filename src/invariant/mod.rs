@@ -6,12 +6,18 @@ mod bounds;
 mod candidates;
 mod domain;
 mod harvest;
+mod hull;
+mod points;
 mod polynomials;
 mod predicates;
 mod samples;
 mod setting;
+mod translate;
 
 pub use candidates::Candidates;
+use domain::define;
 pub use domain::{Domain, Instance, Solved};
+pub use hull::{Dimension, Found, Widening, hull};
+pub use points::Source;
 pub use predicates::Invariants;
 pub use setting::{Effort, Setting};

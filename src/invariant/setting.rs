@@ -16,6 +16,8 @@ pub enum Effort {
 /// What all domains of one search have in common.
 pub struct Setting {
     pub effort: Effort,
+    /// The rungs of `upward`.
+    pub ladder: Vec<i128>,
     pub(super) upward: Rc<[Big]>,
     pub(super) downward: Rc<[Big]>,
     pub(super) near_zero: Rc<[Big]>,
@@ -24,7 +26,7 @@ pub struct Setting {
 impl Setting {
     /// Bounds rise to the program's `constants` and their neighbours.
     pub fn new(effort: Effort, constants: &[Big]) -> Self {
-        let ladder = |sign: i8| {
+        let ladder = |sign: i8| -> Rc<[Big]> {
             let mut rungs: Vec<Big> = constants
                 .iter()
                 .flat_map(|constant| {
@@ -37,6 +39,11 @@ impl Setting {
         };
         Setting {
             effort,
+            ladder: ladder(1)
+                .iter()
+                .filter_map(|rung| i64::try_from(rung).ok())
+                .map(i128::from)
+                .collect(),
             upward: ladder(1),
             downward: ladder(-1),
             near_zero: [-2, -1, 0, 1, 2].map(Big::from).into(),

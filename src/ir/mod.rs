@@ -47,6 +47,8 @@ id!(/** An index into [`Function::registers`]. */ Reg);
 pub struct Program {
     /// 32 or 64.
     pub pointer_bits: u32,
+    /// Runs whose heap holds more bytes than this at once do not count.
+    pub memory_limit: Option<u64>,
     pub functions: Vec<Function>,
     pub globals: Vec<Global>,
     /// Takes no parameters. Runs constructors, makes up the entry's arguments, calls the entry,

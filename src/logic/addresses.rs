@@ -1,9 +1,11 @@
 //! Arithmetic on addresses and their comparison, where the layout of memory does not matter.
 
+use std::rc::Rc;
+
 use super::machine::Machine;
-use super::{Attempt, Base, Halt, Int, Value};
+use super::{Attempt, Base, Block, BlockId, Halt, Int, Value};
 use crate::chc::{BinaryOp, Comparison, Global, Storage, Type};
-use crate::smt::{Big, BitOp, Interval, Term};
+use crate::smt::{Big, BitOp, Interval, Sort, Term};
 
 /// No block lies within twice this distance of either end of the address space.
 const MARGIN: i64 = 4096;
@@ -118,6 +120,7 @@ impl Machine<'_, '_> {
             (Base::Null, _) | (_, Base::Null) => {}
             (p, q) if p == sealed || q == sealed => return Ok(None),
             (p, q) if p == q => {}
+            (Base::Block(p), Base::Block(q)) if !equality => return self.order((p, x), (q, y)),
             (p, q) => {
                 return Ok((equality && self.differ(p, q, &x.minus(y))?)
                     .then(|| Term::truth(op == Comparison::NotEqual)));
@@ -133,6 +136,44 @@ impl Machine<'_, '_> {
         Ok(Some(if left == right { holds(x, y) } else { holds(&level(left, x), &level(right, y)) }))
     }
 
+    /// Whether a pointer into `p` is below one into `q`. Two live blocks do not overlap, so the
+    /// answer is the same for all pointers to their bytes, and is remembered.
+    fn order(
+        &mut self,
+        (p, x): (BlockId, &Term),
+        (q, y): (BlockId, &Term),
+    ) -> Attempt<Option<Term>> {
+        if self.may_be_merged(Base::Block(p), Base::Block(q)) {
+            return Ok(None);
+        }
+        for (id, offset) in [(p, x), (q, y)] {
+            let is_own =
+                |block: &&Rc<Block>| block.storage != Storage::Static || self.logic.is_global(id);
+            let Some(block) = self.block(id)?.filter(is_own) else { return Ok(None) };
+            if !self
+                .state
+                .pure
+                .decide(&Term::all([Term::ZERO.at_most(offset), offset.less(&block.size)]))?
+            {
+                return Ok(None);
+            }
+        }
+        let (pure, pair) = (&mut self.state.pure, (p.min(q), p.max(q)));
+        let known = pure.orders.iter().find(|it| (it.0, it.1) == pair).map(|it| it.2.clone());
+        let is_below = known.unwrap_or_else(|| {
+            let is_below = pure.fresh(Sort::Unsigned(1)).is_nonzero();
+            pure.orders.push_front_mut((pair.0, pair.1, is_below.clone()));
+            is_below
+        });
+        Ok(Some(if p < q { is_below } else { is_below.not() }))
+    }
+
+    fn may_be_merged(&self, p: Base, q: Base) -> bool {
+        self.global(p)
+            .zip(self.global(q))
+            .is_some_and(|(p, q)| p.read_only && q.read_only && (p.mergeable || q.mergeable))
+    }
+
     /// Whether `q` cannot start `distance` bytes after `p`, since the two would overlap.
     fn differ(&self, p: Base, q: Base, distance: &Term) -> Attempt<bool> {
         let heap = &self.state.form.heap;
@@ -141,10 +182,7 @@ impl Machine<'_, '_> {
         {
             return Err(Halt::Open(p));
         }
-        if let (Some(p), Some(q)) = (self.global(p), self.global(q))
-            && (p.read_only && q.read_only)
-            && (p.mergeable || q.mergeable)
-        {
+        if self.may_be_merged(p, q) {
             return Ok(false);
         }
         let (Some(p), Some(q)) = (self.addresses(p), self.addresses(q)) else { return Ok(false) };

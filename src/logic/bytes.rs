@@ -18,6 +18,10 @@ pub enum Piece {
     Value(Value),
     /// One byte, over and over.
     Repeat(Int),
+    /// Any bytes that have been written. It is used only where the difference is checked.
+    Data,
+    /// Any such bytes but zero.
+    Text,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -46,20 +50,36 @@ pub struct Content {
 
 impl Piece {
     pub const ANY: Piece = Piece::Value(Value::Any);
-    pub const ZERO: Piece = Piece::Repeat(Int { term: Term::ZERO, bits: 8, signed: false });
+    pub const ZERO: Piece = Piece::Repeat(Int::ZERO_BYTE);
+
+    /// Whether each part of it is the same piece.
+    pub fn is_uniform(&self) -> bool {
+        !matches!(self, Piece::Value(Value::Int(_) | Value::Pointer(..)))
+    }
+
+    pub fn is_zero(&self, facts: &Facts) -> bool {
+        matches!(self, Piece::Repeat(int) | Piece::Value(Value::Int(int)) if facts.settled(&int.term) == Term::ZERO)
+    }
 
     pub fn block(&self) -> Option<BlockId> {
         if let Piece::Value(value) = self { value.block() } else { None }
     }
 
     /// The `count` bytes that start `skip` bytes into this piece of `length` bytes.
-    fn part(&self, length: Option<i64>, skip: &Term, count: u64, facts: &Facts) -> Value {
+    pub(super) fn part(
+        &self,
+        length: Option<i64>,
+        skip: &Term,
+        count: u64,
+        facts: &Facts,
+    ) -> Value {
         let bits = 8 * count as u32;
         let whole = match self {
             Piece::Repeat(byte) => {
                 let ones = (power_of_two(bits) - Big::ONE) / Big::from(255);
                 return Value::Int(Int::new(byte.read(facts, false).scaled(ones), bits, true));
             }
+            Piece::Data | Piece::Text => return Value::Any,
             Piece::Value(value) if length == Some(count as i64) => return value.clone(),
             Piece::Value(_) if length.is_none() => return Value::Any,
             Piece::Value(Value::Int(int)) => &int.term,
@@ -79,7 +99,7 @@ impl Piece {
     /// Like [`Piece::part`], for any number of bytes at a known place.
     fn clipped(&self, length: u64, skip: u64, count: u64, facts: &Facts) -> Piece {
         match self {
-            Piece::Repeat(_) | Piece::Value(Value::Any) => self.clone(),
+            Piece::Repeat(_) | Piece::Data | Piece::Text | Piece::Value(Value::Any) => self.clone(),
             Piece::Value(_) => {
                 Piece::Value(self.part(Some(length as i64), &Term::int(skip), count, facts))
             }
@@ -88,7 +108,7 @@ impl Piece {
 }
 
 impl Write {
-    fn apart(&self, offset: &Term, length: &Term) -> Term {
+    pub(super) fn apart(&self, offset: &Term, length: &Term) -> Term {
         Term::any([
             offset.plus(length).at_most(&self.offset),
             self.offset.plus(&self.length).at_most(offset),
@@ -115,6 +135,11 @@ pub(super) type Named = Vec<(Term, Int)>;
 impl Content {
     pub fn filled(rest: Piece) -> Self {
         Content { fields: BTreeMap::new(), writes: Vec::new(), rest }
+    }
+
+    /// One field that takes all `length` bytes.
+    pub(super) fn scalar(length: u64, piece: Piece) -> Self {
+        Content { fields: [(0, Field { length, piece })].into(), ..Content::filled(Piece::ANY) }
     }
 
     pub fn pieces(&self) -> impl Iterator<Item = &Piece> {
@@ -157,13 +182,13 @@ impl Content {
         None
     }
 
-    fn overlapping(&self, start: u64, end: u64) -> impl Iterator<Item = (u64, &Field)> {
+    pub(super) fn overlapping(&self, start: u64, end: u64) -> impl Iterator<Item = (u64, &Field)> {
         let fields = self.fields.range(..end).rev().map(|(offset, field)| (*offset, field));
         fields.take_while(move |(offset, field)| offset.saturating_add(field.length) > start)
     }
 
     /// The fields that a range may touch.
-    fn near(&self, offset: &Term, length: &Term, facts: &Facts) -> Vec<Write> {
+    pub(super) fn near(&self, offset: &Term, length: &Term, facts: &Facts) -> Vec<Write> {
         let limit = |end: Option<Big>| end.and_then(|end| u64::try_from(end).ok());
         let (start, end) =
             (limit(facts.bounds(offset).low), limit(facts.bounds(&offset.plus(length)).high));
@@ -193,6 +218,9 @@ impl Content {
             && *value != Value::Any
         {
             return Ok(value.clone());
+        }
+        if self.is_unset(pure, offset, count)? {
+            return Ok(Value::Any);
         }
         let mut alternatives: Vec<(Term, Int)> = Vec::new();
         let mut found = None;
@@ -342,6 +370,31 @@ impl Content {
         self.fields.insert(start, new);
     }
 
+    /// Removes the fields from `start` up to `end`, which lays bare what is below them.
+    pub(super) fn erase(&mut self, start: u64, end: Option<u64>, facts: &Facts) {
+        let length = end.unwrap_or(u64::MAX) - start;
+        self.set(start, Field { length, piece: Piece::ANY }, facts);
+        self.fields.remove(&start);
+    }
+
+    /// What is known of `length` bytes at `start`, as the contents of a block of their own.
+    pub(super) fn window(&self, start: u64, length: u64, facts: &Facts) -> Content {
+        let is_apart =
+            |write: &Write| facts.holds(&write.apart(&Term::int(start), &Term::int(length)));
+        let mut window = Content::filled(if self.writes.iter().all(is_apart) {
+            self.rest.clone()
+        } else {
+            Piece::ANY
+        });
+        for (offset, field) in self.overlapping(start, start + length) {
+            let (from, to) =
+                (offset.max(start), offset.saturating_add(field.length).min(start + length));
+            let piece = field.piece.clipped(field.length, from - offset, to - from, facts);
+            window.fields.insert(from - start, Field { length: to - from, piece });
+        }
+        window
+    }
+
     /// The bytes of a range as fields, by their distance from its start, if no write is in the way.
     pub(super) fn slice(
         &self,
@@ -352,11 +405,8 @@ impl Content {
         let (start, count) = (place(offset)?, place(length)?);
         let mut slice = Content::filled(Piece::ANY);
         slice.fields.insert(0, Field { length: count, piece: self.rest.clone() });
-        for (offset, field) in self.overlapping(start, start + count) {
-            let (from, to) =
-                (offset.max(start), offset.saturating_add(field.length).min(start + count));
-            let piece = field.piece.clipped(field.length, from - offset, to - from, facts);
-            slice.set(from - start, Field { length: to - from, piece }, facts);
+        for (skip, field) in self.window(start, count, facts).fields {
+            slice.set(skip, field, facts);
         }
         self.writes
             .iter()

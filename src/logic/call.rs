@@ -36,7 +36,8 @@ impl Logic<'_> {
     /// The callee's ghosts count as roots, and the caller's blocks are not looked at until it
     /// returns. So if leaks are checked, the caller must reach all of these by itself.
     pub fn enter(&self, state: &State, footprint: &Footprint) -> Result<(State, Caller), Refusal> {
-        let mut caller = state.clone();
+        // What the weakenings so far owe is proved with the link of the callee.
+        let mut caller = State { owed: Vec::new(), ..state.clone() };
         let frame = caller.form.stack.pop().ok_or("no call is pending")?;
         let at_entry =
             self.system.predicate(frame.predicate).role == Role::Function && frame.position == 0;
@@ -45,6 +46,7 @@ impl Logic<'_> {
         let mut form = Form {
             stack: vec![frame],
             heap: caller.form.heap.take(&footprint.local),
+            mode: state.form.mode,
             ..Form::default()
         };
         let is_pure = form.heap.blocks.is_empty()
@@ -155,6 +157,7 @@ impl Logic<'_> {
             .for_each(|(after, before)| state.assume_equal(before, after));
 
         state.form.heap.freed.clear();
+        state.pure.orders = Default::default();
         if form.heap.seal.is_some() && form.heap.seal != state.form.heap.seal {
             self.break_seal(&mut state.form);
             state.form.heap.seal = form.heap.seal.take();

@@ -20,7 +20,11 @@ pub(super) fn constant(operand: &Operand) -> Value {
 }
 
 pub(super) fn initial(global: &Global, system: &System) -> Rc<Block> {
-    let mut content = Content::filled(if global.defined { Piece::ZERO } else { Piece::ANY });
+    let mut content = Content::filled(match (global.defined, system.checks.uninit) {
+        (true, _) => Piece::ZERO,
+        (false, true) => Piece::Data,
+        (false, false) => Piece::ANY,
+    });
     for (offset, operand) in &global.contents {
         let (length, value) = match operand {
             Operand::Int { bits, value } => (

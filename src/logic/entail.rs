@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     BlockId, Edge, Formula, Int, Logic, Parts, Refusal, Shape, Spatial, State, Value, require,
 };
-use crate::smt::{Facts, Symbol, Term};
+use crate::smt::{Big, Facts, Sort, Symbol, Term};
 
 /// Terms of the bud for symbols of the companion.
 #[derive(Clone, Default)]
@@ -16,7 +16,8 @@ pub struct Substitution(FxHashMap<Symbol, Term>);
 
 impl Substitution {
     /// Binds each symbol of `depth` that is all of a number in `pattern` to the number of
-    /// `instance` in its place. Returns the pairs that this has not made equal.
+    /// `instance` in its place, and likewise one that counts the elements in an offset. Returns
+    /// the pairs that this has not made equal.
     pub(super) fn bind<'a>(
         &mut self,
         pattern: &'a [Int],
@@ -25,14 +26,25 @@ impl Substitution {
         facts: &Facts,
     ) -> Vec<(&'a Int, &'a Int)> {
         let mut open = Vec::new();
-        for (general, special) in pattern.iter().zip(instance) {
-            match general
-                .term
+        for (place, (general, special)) in pattern.iter().zip(instance).enumerate() {
+            let (origin, unit, form) = general.term.factored();
+            let is_whole = origin == Big::ZERO && unit == Big::ONE;
+            match form
                 .as_symbol()
                 .filter(|symbol| symbol.depth == depth && !self.0.contains_key(symbol))
             {
-                Some(symbol) if symbol.sort.bits().unwrap_or(0) == u32::from(special.bits) => {
+                Some(symbol)
+                    if is_whole && symbol.sort.bits().unwrap_or(0) == u32::from(special.bits) =>
+                {
                     self.0.insert(symbol, facts.wrap(&special.term, symbol.sort));
+                }
+                Some(symbol)
+                    if unit > Big::ONE
+                        && symbol.index as usize == place
+                        && (symbol.sort, special.bits) == (Sort::Unbounded, 0) =>
+                {
+                    self.0.insert(symbol, special.term.offset(-origin).div(&Term::int(unit)));
+                    open.push((general, special));
                 }
                 _ if general.term.constant().is_some() && general.term == special.term => {}
                 _ => open.push((general, special)),
@@ -118,20 +130,23 @@ fn includes(
         let parts = skeleton.dissect();
         (skeleton, parts)
     }
-    let patterns: Vec<_> = general.cases.iter().map(|case| (case, split(&case.heap))).collect();
-    let cases_fit = special.cases.iter().all(|case| {
-        let (skeleton, instance) = split(&case.heap);
-        let mut alike = patterns
-            .iter()
-            .filter(|(other, split)| other.children == case.children && split.0 == skeleton);
-        alike.any(|(other, split)| covered(&split.1, &other.facts, &instance, &case.facts))
+    let patterns: Vec<_> = general.cases.iter().map(|case| (case, case.split())).collect();
+    let mut unfit = Vec::new();
+    for case in &special.cases {
+        let (skeleton, instance) = case.split();
+        let mut alike = patterns.iter().filter(|(_, split)| split.0 == skeleton);
+        if !alike.any(|(other, split)| covered(&split.1, &other.facts, &instance, &case.facts)) {
+            unfit.push(case);
+        }
+    }
+    let edges_fit = special.edges.iter().all(|edge| {
+        let widths = |edge: &Edge| edge.keys.iter().map(|key| key.bits).collect::<Vec<_>>();
+        let mut alike = general.edges.iter().filter(|other| widths(other) == widths(edge));
+        alike.any(|other| covered(&split(other).1, &other.facts, &split(edge).1, &edge.facts))
     });
-    cases_fit
-        && special.edges.iter().all(|edge| {
-            let widths = |edge: &Edge| edge.keys.iter().map(|key| key.bits).collect::<Vec<_>>();
-            let mut alike = general.edges.iter().filter(|other| widths(other) == widths(edge));
-            alike.any(|other| covered(&split(other).1, &other.facts, &split(edge).1, &edge.facts))
-        })
+    // A case that no cell fits needs no counterpart.
+    edges_fit
+        && unfit.iter().all(|case| proves(facts, &Term::all(case.facts.iter().cloned()).not()))
 }
 
 impl Logic<'_> {
@@ -159,6 +174,7 @@ impl Logic<'_> {
     /// makes progress since each link does; a cycle loses no block since no bud has lost one.
     pub fn link(&self, bud: &State, companion: &Formula) -> Result<Entailment, Refusal> {
         require(bud.progressed, "no predicate of the program was unfolded on the way")?;
+        require(bud.doom.is_none(), "the branch has an error status")?;
         require(!self.system.checks.leaks || bud.form.lost().is_none(), "a block may be lost")?;
         let (mut special, mut general) = (bud.form.clone(), companion.form.clone());
         let (instance, pattern) = (special.dissect(), general.dissect());
@@ -172,7 +188,7 @@ impl Logic<'_> {
             bud.facts(),
         )?;
         Ok(Entailment {
-            goal,
+            goal: Term::all(bud.owed.iter().cloned().chain([goal])),
             substitution,
             shapes: instance.shapes.into_iter().zip(pattern.shapes).collect(),
         })

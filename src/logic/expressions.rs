@@ -1,7 +1,7 @@
 //! Expressions: conversions, and the value of each kind of expression.
 
 use super::machine::Machine;
-use super::{Attempt, Base, Halt, Int, Value};
+use super::{Attempt, Base, Halt, Int, Mode, Value};
 use crate::chc::{Expression, Operand, Type};
 use crate::smt::{Sort, Term};
 
@@ -64,7 +64,7 @@ impl Machine<'_, '_> {
         let bit = |formula: Term| Value::Int(Int::new(formula, 1, false));
         Ok(match expression {
             Expression::Copy(operand) => self.read(operand),
-            Expression::ByContract => bit(Term::FALSE),
+            Expression::ByContract => bit(Term::truth(self.state.form.mode != Mode::Plain)),
             Expression::Binary { op, left, right, no_signed_wrap } => {
                 let (a, b) = (self.inspect(left)?, self.inspect(right)?);
                 if !(*no_signed_wrap && self.system.checks.overflow)
@@ -133,10 +133,17 @@ impl Machine<'_, '_> {
                 }
                 let base = self.read(base);
                 self.note(&base, *hint, if indices.is_empty() { *bytes } else { 0 });
+                self.note_grid(&base, *hint, indices.first().map(|index| index.1), &distance);
                 base.moved(&distance)
             }
-            // Any result will do: nothing is proved about floating point.
-            Expression::Float { .. } => Value::Int(self.state.pure.fresh_int(bits, false)),
+            Expression::Float { op, bits: precision, args } => {
+                let width = |arg: &Operand| self.width(arg).unwrap_or(*precision);
+                let args: Vec<(Value, u32)> =
+                    args.iter().map(|it| (self.read(it), width(it))).collect();
+                let args: Vec<Int> =
+                    args.into_iter().map(|(it, bits)| self.integer(it, bits)).collect();
+                Value::Int(self.state.pure.float(*op, *precision, &args, bits))
+            }
         })
     }
 

@@ -19,6 +19,8 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub(super) const UNSET: Failure = Failure::Other(Kind::UninitializedValue);
+
     pub(super) fn of(kind: Kind) -> Self {
         if kind == Kind::Assertion { Failure::Assertion } else { Failure::Other(kind) }
     }

@@ -72,17 +72,7 @@ impl State {
             keys.collect::<Option<_>>().ok_or("a key of the cell is not an integer")?;
         let children = u8::try_from(fold.children.len()).map_err(|_| "too many children")?;
 
-        // From here on, depth 1 belongs to the new case.
-        body.redirect(&mut |id| {
-            (id.depth > 0)
-                .then(|| Value::at(BlockId { depth: id.depth.saturating_add(1), ..id }, 0))
-        });
-        body.substitute(&mut |symbol| {
-            Term::symbol(Symbol {
-                depth: symbol.depth.saturating_add(symbol.depth.min(1)),
-                ..symbol
-            })
-        });
+        deepen(&mut body);
         let mut segment = Segment {
             links: fold.links.clone(),
             before: fold.parent.map_or(Ok(Value::Any), |field| {
@@ -122,6 +112,8 @@ impl State {
             children,
             heap: body,
             facts: Vec::new(),
+            index: None,
+            tag: 0,
         });
         let last = segment.last;
         self.form.heap.segments.insert(fold.cell, segment);
@@ -159,6 +151,16 @@ impl State {
         require(alike, "a child is linked differently")?;
         Ok(child)
     }
+}
+
+/// Frees depth 1 of `body`, for the case that it is about to become.
+pub(super) fn deepen(body: &mut Heap) {
+    body.redirect(&mut |id| {
+        (id.depth > 0).then(|| Value::at(BlockId { depth: id.depth.saturating_add(1), ..id }, 0))
+    });
+    body.substitute(&mut |symbol| {
+        Term::symbol(Symbol { depth: symbol.depth.saturating_add(symbol.depth.min(1)), ..symbol })
+    });
 }
 
 /// Puts `name` in the place of the pointer that `fields` of `cell` all hold, and returns that

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, Content, Hints, Int, Seal, Value};
+use super::{BlockId, Content, Hints, Int, Range, Seal, Value};
 use crate::chc::{PredicateId, Storage};
 use crate::smt::Term;
 
@@ -36,6 +36,8 @@ pub struct Block {
     /// Whether a sealed pointer may point to it.
     pub sealed: bool,
     pub hints: Hints,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub range: Option<Box<Range>>,
 }
 
 /// The heap that a call of a function builds from nothing, in any run that returns.
@@ -105,6 +107,12 @@ pub struct Case {
     pub children: u8,
     pub heap: Heap,
     pub facts: Vec<Term>,
+    /// In a range, where the cell is an element: its index.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub index: Option<Term>,
+    /// It means nothing, but keeps cases apart that would otherwise be joined.
+    #[serde(default)]
+    pub tag: u32,
 }
 
 impl Case {
@@ -133,6 +141,7 @@ impl Block {
             content,
             sealed: false,
             hints: Hints::default(),
+            range: None,
         }
     }
 
@@ -161,6 +170,12 @@ impl Heap {
             .map(|(first, _)| *first)
     }
 
+    /// The shapes of its segments and ranges.
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        let ranges = self.blocks.values().filter_map(|block| Some(&*block.range.as_ref()?.shape));
+        ranges.chain(self.segments.values().map(|segment| &*segment.shape))
+    }
+
     pub fn defines(&self, id: BlockId) -> bool {
         self.blocks.contains_key(&id)
             || self.deferred.contains_key(&id)
@@ -177,9 +192,12 @@ impl Heap {
         own.or_else(|| self.freed.get(&id).or(self.framed.get(&id)).copied()).or_else(of_cells)
     }
 
-    /// The blocks that the program must free, the segments, and the deferred calls.
+    /// The blocks that the program must free or whose elements may own such, the segments, and
+    /// the deferred calls.
     pub fn allocated(&self) -> impl Iterator<Item = BlockId> {
-        let blocks = self.blocks.iter().filter(|(_, block)| block.is_heap()).map(|(id, _)| id);
+        let counts =
+            |block: &Block| block.is_heap() || block.range.as_ref().is_some_and(|it| it.may_own());
+        let blocks = self.blocks.iter().filter(move |(_, block)| counts(block)).map(|(id, _)| id);
         blocks.chain(self.segments.keys()).chain(self.deferred.keys()).copied()
     }
 

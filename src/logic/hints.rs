@@ -5,8 +5,9 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::machine::Machine;
-use super::{Base, BlockId, Value};
+use super::{Base, BlockId, Grid, Mode, Value};
 use crate::chc::{OffsetHint, RecordId};
+use crate::smt::{Big, Term, gcd};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Hints {
@@ -17,6 +18,9 @@ pub struct Hints {
     pub is_guess: bool,
     /// The bytes that were indexed as an array.
     pub array: Option<(u64, u64)>,
+    /// Where contracts are followed: the array of more than bytes that was indexed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub grid: Option<Grid>,
 }
 
 impl Machine<'_, '_> {
@@ -67,6 +71,87 @@ impl Machine<'_, '_> {
         }
     }
 
+    /// Notes the size of the elements that `pointer` moves over, by `distance` in all and by
+    /// `scale` for each step of its index. In a range, notes the arrays inside an element.
+    pub(super) fn note_grid(
+        &mut self,
+        pointer: &Value,
+        hint: OffsetHint,
+        scale: Option<i64>,
+        distance: &Term,
+    ) {
+        let Value::Pointer(Base::Block(id), offset) = pointer else { return };
+        let (mode, records) = (self.state.form.mode, &self.system.source.records);
+        let Some(block) = self.state.form.heap.blocks.get_mut(id).filter(|_| mode != Mode::Plain)
+        else {
+            return;
+        };
+        let record = hint.record.and_then(|record| records.get(record.index())).map(|it| it.size);
+        if let Some(range) = &block.range {
+            let (grid, mut hints) = (range.grid, range.hints);
+            let inner = grid
+                .divide(&offset.offset(-i128::from(grid.start)))
+                .1
+                .small()
+                .map(i64::unsigned_abs);
+            hints.record = hints.record.or(hint.record.filter(|_| record == Some(grid.stride)));
+            let is_inside = offset.small().is_none_or(|offset| grid.holds(offset.unsigned_abs()));
+            if let (Some(inner), Some((from, Some(to))), true) = (inner, hint.array, is_inside)
+                && inner.saturating_add(to) <= grid.stride
+            {
+                let (low, high) = hints.array.unwrap_or((u64::MAX, 0));
+                hints.array = Some((low.min(inner + from), high.max(inner + to)));
+            }
+            if hints != range.hints {
+                Rc::make_mut(block).range.iter_mut().for_each(|range| range.hints = hints);
+            }
+            return;
+        }
+        let Some((from, to)) = hint.array else { return };
+        let factors = distance.linear().1.iter().fold(Big::ZERO, |all, part| gcd(&all, &part.1));
+        // Variable arguments are stepped over too.
+        let is_short = record.is_none()
+            && !block.is_heap()
+            && block.size.small().is_some_and(|size| size <= 128);
+        let stride = match (scale, distance.small()) {
+            // Code for elements of any size multiplies by itself.
+            (Some(1), _) => {
+                u64::try_from(factors).ok().filter(|stride| *stride >= 4 && stride % 4 == 0)
+            }
+            (Some(scale), _) => Some(scale.unsigned_abs()),
+            (None, Some(step))
+                if (from, to) == (0, None) && block.hints.array.is_some() && !is_short =>
+            {
+                record.or(Some(step.unsigned_abs()).filter(|step| [4, 8].contains(step)))
+            }
+            (None, _) => None,
+        };
+        let Some(stride) = stride.filter(|stride| *stride > 1) else { return };
+        // A step past a header is none into an array of headers.
+        if scale.is_none()
+            && block.size.modulo(&Term::int(stride)) != Term::ZERO
+            && record.is_some()
+        {
+            return;
+        }
+        let base = offset.small().map(i64::unsigned_abs);
+        let grid = match (base, to, block.hints.array) {
+            (Some(base), Some(to), _) => Grid { start: base + from, end: Some(base + to), stride },
+            (Some(base), None, _) if from > 0 => Grid { start: base + from, end: None, stride },
+            (.., Some((start, end))) if block.hints.grid.is_none() => {
+                Grid { start, end: Some(end).filter(|end| *end != u64::MAX), stride }
+            }
+            _ => return,
+        };
+        let is_whole = grid.start == 0 && grid.end.map(Term::int).as_ref() == Some(&block.size);
+        let grid = Grid { end: grid.end.filter(|_| !is_whole), ..grid };
+        let is_better = |old: Grid| old.stride < stride && !grid.holds(old.start);
+        if grid.is_valid() && block.hints.grid.is_none_or(is_better) {
+            Rc::make_mut(block).hints.grid = Some(grid);
+            self.consider_range(*id, false);
+        }
+    }
+
     /// Notes that `holder` now points to `value`: a new cell that nothing has touched yet is
     /// likely to be of the type that links to it.
     pub(super) fn note_link(&mut self, holder: BlockId, value: &Value) {
@@ -79,7 +164,7 @@ impl Machine<'_, '_> {
                 && block.hints == Hints::default()
                 && block.size == size
         }) {
-            Rc::make_mut(block).hints = Hints { record, is_guess: true, array: None };
+            Rc::make_mut(block).hints = Hints { record, is_guess: true, ..Hints::default() };
         }
     }
 }

@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use super::constants::constant;
 use super::{
-    Attempt, Base, BlockId, Choice, Failure, Frame, Halt, Int, Logic, Progress, Spatial, State,
-    Value,
+    Attempt, Base, BlockId, Choice, Failure, Frame, Halt, Int, Logic, Mode, Progress, Spatial,
+    State, Value,
 };
 use crate::chc::{
-    Atom, InputKind, Instance, Operand, Predicate, PredicateId, Role, Site, System, Tail, Type,
+    Atom, InputKind, Instance, Operand, Predicate, PredicateId, Role, Site, Storage, System, Tail,
+    Type,
 };
 use crate::smt::Term;
 
@@ -53,11 +54,23 @@ impl Machine<'_, '_> {
             atom.results().first().map_or(Type::Pointer, |dst| predicate.variables[dst.index()].ty);
         let mut result = None;
         self.state.pure.granted.clear();
+        self.require_deciding_set(atom)?;
         match atom {
-            Atom::Assign { value, .. } => result = Some(self.evaluate(value, ty)?),
+            Atom::Assign { value, .. } => {
+                let value = self.evaluate(value, ty)?;
+                result = Some(if self.spreads_unset(atom) { Value::Any } else { value });
+            }
+            Atom::Input { kind: InputKind::Uninitialized { .. }, .. }
+                if self.system.checks.uninit =>
+            {
+                result = Some(Value::Any)
+            }
             Atom::Input { kind, .. } => {
                 let signed = match kind {
                     InputKind::Call { signed, .. } | InputKind::Parameter { signed, .. } => *signed,
+                    InputKind::Environment if self.state.form.mode != Mode::Plain => {
+                        ty != Type::Int(self.system.pointer_bits)
+                    }
                     InputKind::Uninitialized { .. }
                     | InputKind::AllocationFails
                     | InputKind::Environment => true,
@@ -71,6 +84,12 @@ impl Machine<'_, '_> {
                 self.state.pure.granted.push(condition);
             }
             Atom::Allocate { size, align, storage, zeroed, .. } => {
+                let size = self.amount(size)?;
+                if let Some(limit) = self.system.memory_limit.filter(|_| *storage != Storage::Stack)
+                {
+                    self.state.pure.take_for_granted(size.at_most(&Term::int(limit)));
+                    self.grant(predicate)?;
+                }
                 result = Some(self.allocate(size, *align, *storage, *zeroed, site))
             }
             Atom::Free { pointer, allocator } => self.free(pointer, *allocator)?,
@@ -86,8 +105,10 @@ impl Machine<'_, '_> {
             Atom::Measure { pointer, allocator, dimension, .. } => {
                 result = Some(self.measure(pointer, *allocator, *dimension)?)
             }
-            Atom::IsStored { .. } => result = Some(Value::Int(self.state.pure.fresh_int(1, false))),
-            Atom::Primitive { .. } => return Err(Halt::Fail(Failure::Call)),
+            Atom::IsStored { value, .. } => result = Some(self.is_stored(value)),
+            Atom::Primitive { op, args, results } => {
+                result = self.primitive(*op, args)?.filter(|_| !results.is_empty())
+            }
             Atom::Call { .. } => return Err(Halt::Fail(Failure::Call)),
         }
         self.grant(predicate)?;
@@ -119,6 +140,18 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
+    /// Does `work`, which may halt half way.
+    pub fn undone_on_halt(&mut self, work: impl FnOnce(&mut Self) -> Attempt<()>) -> Attempt<()> {
+        let (heap, risks) = (&self.state.form.heap, self.state.risks.len());
+        let before = (self.state.form.mode != Mode::Plain).then(|| heap.clone());
+        let result = work(self);
+        if let (Err(_), Some(heap)) = (&result, before) {
+            self.state.form.heap = heap;
+            self.state.risks.truncate(risks);
+        }
+        result
+    }
+
     pub fn complete(&mut self, result: Option<Value>) {
         let frame = self.frame_mut();
         frame.values.extend(result);
@@ -129,6 +162,9 @@ impl Machine<'_, '_> {
         match tail {
             Tail::Goto(next) => Ok(self.goto(next)),
             Tail::Cases { value, cases, otherwise } => {
+                if self.may_be_unset(value) {
+                    return Err(Halt::Fail(Failure::UNSET));
+                }
                 let value = self.integer_of(value);
                 for (case, next) in cases {
                     let case = Int::new(Term::int(*case), value.bits.into(), false);
@@ -217,7 +253,7 @@ impl Machine<'_, '_> {
     fn leave(&mut self, values: Vec<Value>) {
         self.count_progress();
         let Some(frame) = self.state.form.stack.pop() else { return };
-        self.state.form.heap.take(&frame.locals);
+        self.state.discard(&frame.locals);
         let results = &self.system.function_of(frame.predicate).results;
         let values: Vec<Value> =
             values.into_iter().zip(results).map(|(value, ty)| self.convert(value, *ty)).collect();

@@ -3,12 +3,14 @@
 use std::rc::Rc;
 
 use super::bytes::Named;
+use super::indexing::Located;
 use super::machine::Machine;
 use super::{
-    Attempt, Base, Block, BlockId, Choice, Content, Failure, Halt, Int, Piece, Value, Write,
+    Attempt, Base, Block, BlockId, Choice, Content, Failure, Field, Halt, Holder, Int, Mode, Piece,
+    Value, Write,
 };
 use crate::chc::{Allocator, Dimension, Effect, Operand, Site, Storage, Type};
-use crate::smt::{Big, Term};
+use crate::smt::{Big, Sort, Term, power_of_two};
 
 /// A pointer at one of so few offsets is taken to be at each in turn, and so stays a field.
 const MAX_ENUMERATED_BYTES: u32 = 512;
@@ -55,22 +57,37 @@ impl Machine<'_, '_> {
         Ok(Access { id, offset, length })
     }
 
+    /// The unsigned value of `operand`. Where ranges are in use it is worth a case split on
+    /// whether it has wrapped around, since its form then shows what it is a multiple of.
+    pub(super) fn amount(&mut self, operand: &Operand) -> Attempt<Term> {
+        let int = self.integer_of(operand);
+        let (value, sort) = (int.read(self.state.facts(), false), Sort::Unsigned(int.bits));
+        if self.state.form.mode == Mode::Plain || !matches!(self.read(operand), Value::Int(_)) {
+            return Ok(value);
+        }
+        let plain = int.term.reduced(&power_of_two(int.bits.into()));
+        Ok(if plain != value && self.state.pure.decide(&plain.within(&sort.range()))? {
+            plain
+        } else {
+            value
+        })
+    }
+
     /// The unsigned value of `length`, unless it is zero.
     pub(super) fn extent(&mut self, length: &Operand) -> Attempt<Option<Term>> {
-        let length = self.integer_of(length).read(self.state.facts(), false);
+        let length = self.amount(length)?;
         Ok((!self.state.pure.decide(&length.is_zero())?).then_some(length))
     }
 
     pub(super) fn allocate(
         &mut self,
-        size: &Operand,
+        size: Term,
         align: u64,
         storage: Storage,
         zeroed: bool,
         site: Site,
     ) -> Value {
-        let (size, id) =
-            (self.integer_of(size).read(self.state.facts(), false), self.state.fresh_block());
+        let id = self.state.fresh_block();
         let content = Content::filled(if zeroed { Piece::ZERO } else { Piece::ANY });
         let heap = &mut self.state.form.heap;
         heap.blocks.insert(id, Rc::new(Block::new(size, align, storage, content)));
@@ -106,8 +123,9 @@ impl Machine<'_, '_> {
     pub(super) fn free(&mut self, pointer: &Operand, allocator: Allocator) -> Attempt<()> {
         if let Some(id) = self.owned(pointer, allocator)? {
             self.before_change(id);
-            let heap = &mut self.state.form.heap;
-            heap.freed.extend(heap.blocks.remove(&id).map(|block| (id, block.least_size())));
+            let size = self.live(id)?.least_size();
+            self.state.discard(&[id]);
+            self.state.form.heap.freed.insert(id, size);
         }
         Ok(())
     }
@@ -143,7 +161,7 @@ impl Machine<'_, '_> {
             Some(position) => vec![locals.remove(position)],
             None => Vec::new(),
         };
-        self.state.form.heap.take(&ended);
+        self.state.discard(&ended);
     }
 
     pub(super) fn load(&mut self, pointer: &Operand, ty: Type) -> Attempt<Value> {
@@ -156,38 +174,97 @@ impl Machine<'_, '_> {
             return Err(Halt::Either(values));
         }
         let access = self.access(pointer, Term::int(count), false)?;
+        self.consider_range(access.id, ty == Type::Pointer);
         if ty == Type::Pointer && !self.logic.traces_pointers {
             self.enumerate(&access)?;
         }
+        let Some(Located { holder, offset }) = self.locate(&access)? else { return Ok(Value::Any) };
         let (block, mut named) = (self.live(access.id)?.clone(), Named::new());
-        if let Some(whole) =
-            access.offset.small().and_then(|offset| block.content.field(offset as u64))
+        let (content, ..) = block.part(holder.element).ok_or(Halt::Fail(Failure::Access))?;
+        if let Some(whole) = offset.small().and_then(|offset| content.field(offset as u64))
             && whole.block().is_some()
             && 8 * count < self.system.pointer_bits.into()
         {
             return Ok(Value::Int(self.low_bits(whole, 8 * count as u32)));
         }
-        let value = block.content.load(
-            &mut self.state.pure,
-            &access.offset,
-            count,
-            ty == Type::Pointer,
-            &mut named,
-        )?;
+        if count == 1
+            && self.state.form.mode != Mode::Plain
+            && let Some(byte) = self.name_byte(content, holder, &offset)?
+        {
+            return Ok(byte);
+        }
+        let value =
+            content.load(&mut self.state.pure, &offset, count, ty == Type::Pointer, &mut named)?;
         drop(block);
         let value = self.name_pointer(value, &access, &mut named);
-        self.keep(access.id, named);
+        self.keep(holder, named);
         Ok(value)
     }
 
-    /// Records the indeterminate bytes of `id` that a load has named, so that they stay the same.
-    pub(super) fn keep(&mut self, id: BlockId, named: Named) {
+    /// A symbol for a byte that no single layer tells, with what all of them say of it as a fact.
+    /// It is kept as a new layer, so that the next load finds it.
+    fn name_byte(
+        &mut self,
+        content: &Content,
+        holder: Holder,
+        at: &Term,
+    ) -> Attempt<Option<Value>> {
+        let pure = &mut self.state.pure;
+        let is_told = match content.layers(at, &Term::ONE, &pure.facts).first() {
+            Some(Write { piece: Piece::Text | Piece::Data | Piece::Value(Value::Any), .. }) => {
+                false
+            }
+            Some(top) => pure.facts.holds(&top.covers(at)),
+            None => content.rest != Piece::Text,
+        };
+        if is_told || content.is_unset(pure, at, 1)? {
+            return Ok(None);
+        }
+        let byte = pure.fresh_int(8, true);
+        let fact = content.may_hold(at, &byte, &pure.facts);
+        pure.facts.assume(&fact);
+        let write = Write {
+            offset: at.clone(),
+            length: Term::ONE,
+            piece: Piece::Value(Value::Int(byte.clone())),
+        };
+        self.state
+            .form
+            .heap
+            .content_mut(holder)
+            .into_iter()
+            .for_each(|it| it.writes.push(write.clone()));
+        Ok(Some(Value::Int(byte)))
+    }
+
+    /// Records the indeterminate bytes that a load has named, so that they stay the same.
+    pub(super) fn keep(&mut self, holder: Holder, named: Named) {
         for (offset, int) in named {
-            self.state.choices.push_front_mut(Choice::Bytes(id, offset.clone(), int.clone()));
-            if let Some(block) = self.state.form.heap.blocks.get_mut(&id) {
-                Rc::make_mut(block).content.remember(offset, int);
+            if holder.element.is_none() {
+                self.state.choices.push_front_mut(Choice::Bytes(
+                    holder.block,
+                    offset.clone(),
+                    int.clone(),
+                ));
+            }
+            if let Some(content) = self.state.form.heap.content_mut(holder) {
+                content.remember(offset, int);
             }
         }
+    }
+
+    /// Whether a block holds `value`: certainly if an aligned field does, and otherwise perhaps.
+    pub(super) fn is_stored(&mut self, value: &Operand) -> Value {
+        let (wanted, facts) = (self.integer_of(value), self.state.facts());
+        let holds = |(offset, field): (&u64, &Field)| {
+            matches!(&field.piece, Piece::Value(Value::Int(int))
+                if int.bits == wanted.bits && offset.is_multiple_of(field.length) && facts.holds(&int.equals(&wanted, facts)))
+        };
+        let mut plain = self.state.form.heap.blocks.values().filter(|block| block.range.is_none());
+        Value::Int(match plain.any(|block| block.content.fields.iter().any(holds)) {
+            true => Int::new(Term::TRUE, 1, false),
+            false => self.state.pure.fresh_int(1, false),
+        })
     }
 
     pub(super) fn store(&mut self, pointer: &Operand, value: &Operand, ty: Type) -> Attempt<()> {
@@ -199,7 +276,9 @@ impl Machine<'_, '_> {
         if let Value::Int(_) = value {
             value = self.convert(value, Type::Int(8 * count as u32));
         }
-        if ty == Type::Pointer || value.block().is_some() {
+        let is_pointer = ty == Type::Pointer || value.block().is_some();
+        self.consider_range(access.id, is_pointer);
+        if is_pointer {
             self.enumerate(&access)?;
             self.note_link(access.id, &value);
         }
@@ -210,6 +289,7 @@ impl Machine<'_, '_> {
     fn enumerate(&self, access: &Access) -> Attempt<()> {
         if let Some((low, high)) = self.state.facts().bounds(&access.offset).ends()
             && low < high
+            && self.range(access.id).is_none()
             && high - low <= Big::from(MAX_ENUMERATED_BYTES)
         {
             self.state.pure.decide(&access.offset.at_most(&Term::int(low.clone())))?;
@@ -217,21 +297,43 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    fn write(&mut self, Access { id, offset, length }: Access, piece: Piece) -> Attempt<()> {
-        self.before_change(id);
-        let block = Rc::make_mut(
-            self.state.form.heap.blocks.get_mut(&id).ok_or(Halt::Fail(Failure::Access))?,
-        );
-        if matches!(piece, Piece::Repeat(_) | Piece::Value(Value::Any)) && length == block.size {
-            block.content = Content::filled(piece);
-            return Ok(());
+    pub(super) fn write(&mut self, access: Access, piece: Piece) -> Attempt<()> {
+        self.before_change(access.id);
+        if piece.is_uniform() {
+            self.consider_range(access.id, false);
         }
-        block.content.store(&self.state.pure, Write { offset, length, piece }, block.hints.array)
+        if let Some(span) = self.span(&access)?.filter(|_| piece.is_uniform()) {
+            return self.fill_elements(access.id, &span, piece);
+        }
+        let has_range = self.range(access.id).is_some();
+        let work = |machine: &mut Self| {
+            let Located { holder, offset } = machine.locate_target(&access)?;
+            machine.store_in(holder, Write { offset, length: access.length, piece })
+        };
+        if has_range { self.undone_on_halt(work) } else { work(self) }
+    }
+
+    pub(super) fn store_in(&mut self, holder: Holder, write: Write) -> Attempt<()> {
+        let heap = &mut self.state.form.heap;
+        let (_, size, hints) = heap.part(holder).ok_or(Halt::Fail(Failure::Access))?;
+        let content = heap.content_mut(holder).ok_or(Halt::Fail(Failure::Access))?;
+        match write.length == size {
+            true if write.piece.is_uniform() => *content = Content::filled(write.piece),
+            true if holder.element.is_some() => {
+                *content = Content::scalar(size.small().map_or(0, i64::unsigned_abs), write.piece)
+            }
+            _ => content.store(&self.state.pure, write, hints.array)?,
+        }
+        Ok(())
     }
 
     pub(super) fn fill(&mut self, to: &Operand, byte: &Operand, length: &Operand) -> Attempt<()> {
         let Some(length) = self.extent(length)? else { return Ok(()) };
-        let (access, byte) = (self.access(to, length, true)?, self.integer(self.read(byte), 8));
+        let access = self.access(to, length, true)?;
+        if self.may_be_unset(byte) {
+            return self.write(access, Piece::ANY);
+        }
+        let byte = self.integer(self.read(byte), 8);
         self.write(access, Piece::Repeat(Int { signed: false, ..byte }))
     }
 
@@ -244,6 +346,25 @@ impl Machine<'_, '_> {
         let write = matches!(effect, Effect::Input | Effect::Clear);
         let Some(length) = self.extent(length)? else { return Ok(()) };
         let access = self.access(pointer, length, write)?;
-        if write { self.write(access, Piece::ANY) } else { Ok(()) }
+        match effect {
+            Effect::Input => self.write(access, self.state.pure.written())?,
+            Effect::Clear => self.write(access, Piece::ANY)?,
+            Effect::Output if self.system.checks.uninit => self.output(&access)?,
+            Effect::Output | Effect::Read | Effect::Span => {}
+        }
+        Ok(())
+    }
+
+    /// A run fails unless all bytes of `access` have been written.
+    fn output(&mut self, access: &Access) -> Attempt<()> {
+        let block = self.live(access.id)?.clone();
+        if let Some((span, range)) = self.span(access)?.zip(block.range.as_ref()) {
+            self.require_elements_set(range, &span);
+            return Ok(());
+        }
+        let Located { holder, offset } = self.locate(access)?.ok_or(Halt::Fail(Failure::UNSET))?;
+        let (content, ..) = block.part(holder.element).ok_or(Halt::Fail(Failure::Access))?;
+        self.require_set(content, &offset, &access.length);
+        Ok(())
     }
 }

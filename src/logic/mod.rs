@@ -9,24 +9,31 @@ mod bytes;
 mod call;
 mod constants;
 mod copy;
+mod elements;
 mod entail;
 mod expressions;
 mod failure;
+mod floats;
 mod fold;
 mod heap;
 mod hints;
+mod indexing;
+mod layers;
 mod machine;
 mod memory;
 mod naming;
 mod open;
 mod print;
+mod range;
 mod reach;
 mod reduce;
 mod scalars;
 mod seal;
 mod state;
+mod text;
 mod traverse;
 mod unfold;
+mod unset;
 mod validate;
 mod value;
 mod weaken;
@@ -39,9 +46,10 @@ pub use fold::{Child, Fold};
 pub use heap::{Block, Case, Deferred, Edge, Heap, Key, Links, Segment, Shape};
 pub use hints::Hints;
 pub use print::Printer;
+pub use range::{Element, Grid, Holder, Range};
 pub use reduce::Exit;
 pub use seal::{Held, Seal};
-pub use state::{Choice, Form, Formula, Frame, Pure, State};
+pub use state::{Choice, Form, Formula, Frame, Mode, Pure, State};
 pub use traverse::{Parts, Slot, Spatial};
 pub use unfold::{Logic, Progress};
 pub use value::{Base, BlockId, Int, Value};
@@ -59,6 +67,8 @@ enum Halt {
     Split(Term),
     /// It needs the cell at this end of a segment.
     Open(BlockId),
+    /// It needs this element of the range of a block.
+    Element(BlockId, Term),
     /// It needs the result of this deferred call.
     Force(BlockId),
     /// Its result is one of these.

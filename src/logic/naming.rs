@@ -45,7 +45,7 @@ impl Machine<'_, '_> {
                 false,
                 &mut named,
             )?;
-            self.keep(source.id, named);
+            self.keep(source.id.into(), named);
         }
         Ok(())
     }

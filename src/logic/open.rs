@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{BlockId, Case, Int, Segment, Spatial, State, Value};
+use super::{BlockId, Case, Heap, Int, Segment, Spatial, State, Value};
 use crate::smt::{Sort, Symbol, Term};
 
 /// Where the hole is, seen from the cell being opened.
@@ -101,17 +101,7 @@ impl State {
         }
         remaining.iter().for_each(|remaining| self.pure.facts.assume(&remaining.is_zero()));
 
-        let (mut heap, mut owned) = (case.heap.clone(), FxHashMap::default());
-        heap.redirect(&mut |id| match id.depth {
-            0 => None,
-            1 => Some(neighbours.get(id.index as usize).cloned().unwrap_or_else(|| {
-                Value::at(*owned.entry(id).or_insert_with(|| self.fresh_block()), 0)
-            })),
-            depth => Some(Value::at(BlockId { depth: depth - 1, ..id }, 0)),
-        });
-        for fact in self.instantiate(&mut heap, &case.facts) {
-            self.pure.facts.assume(&fact);
-        }
+        let heap = self.unpack(case, &neighbours, None);
         for (key, value) in segment.links.keys.iter().zip(&segment.first_keys) {
             if let Some(held) =
                 heap.blocks.get(&cell).and_then(|block| block.content.key(*key, &self.pure))
@@ -131,9 +121,45 @@ impl State {
         self
     }
 
-    /// Gives the symbols that a top-level shape binds new names, in `body` and in `facts`.
-    fn instantiate(&mut self, body: &mut impl Spatial, facts: &[Term]) -> Vec<Term> {
-        let mut fresh = FxHashMap::default();
+    /// The heap of `case`, whose facts are assumed. Its first bound names are `neighbours`, and
+    /// the others are new.
+    pub(super) fn unpack(
+        &mut self,
+        case: &Case,
+        neighbours: &[Value],
+        index: Option<&Term>,
+    ) -> Heap {
+        let ((mut heap, facts), mut owned) = (self.conditions(case, index), FxHashMap::default());
+        facts.iter().for_each(|fact| self.pure.facts.assume(fact));
+        heap.redirect(&mut |id| match id.depth {
+            0 => None,
+            1 => Some(neighbours.get(id.index as usize).cloned().unwrap_or_else(|| {
+                Value::at(*owned.entry(id).or_insert_with(|| self.fresh_block()), 0)
+            })),
+            depth => Some(Value::at(BlockId { depth: depth - 1, ..id }, 0)),
+        });
+        heap
+    }
+
+    /// The heap and the facts of `case` with new symbols, for an element at `index` if given.
+    pub(super) fn conditions(&mut self, case: &Case, index: Option<&Term>) -> (Heap, Vec<Term>) {
+        let own = case.index.as_ref().and_then(Term::as_symbol);
+        let own = own.filter(|symbol| (symbol.depth, symbol.sort) == (1, Sort::Unbounded));
+        let mut body = case.clone();
+        let mut facts = self.instantiate(&mut body, &case.facts, own.zip(index.cloned()));
+        facts.extend(body.index.zip(index).map(|(own, index)| own.equals(index)));
+        (body.heap, facts)
+    }
+
+    /// Gives the symbols that a top-level shape binds new names, in `body` and in `facts`, but
+    /// for one that is `known`.
+    fn instantiate(
+        &mut self,
+        body: &mut impl Spatial,
+        facts: &[Term],
+        known: Option<(Symbol, Term)>,
+    ) -> Vec<Term> {
+        let mut fresh: FxHashMap<Symbol, Term> = known.into_iter().collect();
         let mut rename = |symbol: Symbol| match symbol.depth {
             1 => fresh.entry(symbol).or_insert_with(|| self.pure.fresh(symbol.sort)).clone(),
             depth => Term::symbol(Symbol { depth: depth.saturating_sub(1), ..symbol }),
@@ -146,7 +172,7 @@ impl State {
         let mut alternatives = Vec::new();
         for edge in &segment.shape.edges {
             let mut keys = edge.clone();
-            let mut facts = self.instantiate(&mut keys, &edge.facts);
+            let mut facts = self.instantiate(&mut keys, &edge.facts, None);
             facts.extend(
                 keys.keys.iter().zip(from.iter().chain(to)).map(|(a, b)| b.equals(a, self.facts())),
             );

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Base, Block, BlockId, Case, Form, Heap, Int, Piece, Segment, Shape, Value};
-use crate::chc::System;
+use super::{
+    Base, Block, BlockId, Case, Content, Element, Form, Heap, Int, Piece, Segment, Shape, Value,
+};
+use crate::chc::{RecordId, System};
 use crate::smt::{Symbol, Term};
 
 /// At most this many blocks, fields or facts of one formula are shown.
@@ -153,27 +155,49 @@ impl<'s> Printer<'s> {
         if *offset == Term::ZERO { base } else { format!("{base} + {}", self.term(offset)) }
     }
 
-    fn block(&self, block: &Block, children: u8) -> String {
-        let record =
-            block.hints.record.filter(|record| record.index() < self.system.source.records.len());
+    fn content(&self, content: &Content, record: Option<RecordId>, children: u8) -> Vec<String> {
+        let record = record.filter(|record| record.index() < self.system.source.records.len());
         let piece = |piece: &Piece| match piece {
             Piece::Value(value) => self.value(value, children),
             Piece::Repeat(byte) => format!("{}…", self.term(&byte.term)),
+            Piece::Data => "data".into(),
+            Piece::Text => "text".into(),
         };
-        let fields = block.content.fields.iter().map(|(offset, field)| {
+        let fields = content.fields.iter().map(|(offset, field)| {
             format!("{}: {}", self.system.source.field_name(record, *offset), piece(&field.piece))
         });
-        let writes = block
-            .content
-            .writes
-            .iter()
-            .map(|write| format!("[{}]: {}", self.term(&write.offset), piece(&write.piece)));
-        let rest = (block.content.rest != Piece::ANY).then(|| piece(&block.content.rest));
-        let ty = record.map_or_else(
-            || format!("bytes[{}]", self.term(&block.size)),
-            |record| self.system.source.records[record.index()].name.clone(),
-        );
-        format!("{ty}{{{}}}", joined(fields.chain(writes).chain(rest), ", "))
+        let writes = content.writes.iter().map(|write| {
+            match write.piece.is_uniform() && write.length != Term::ONE {
+                true => format!(
+                    "[{}..{}]: {}",
+                    self.term(&write.offset),
+                    self.term(&write.end()),
+                    piece(&write.piece)
+                ),
+                false => format!("[{}]: {}", self.term(&write.offset), piece(&write.piece)),
+            }
+        });
+        let rest = (content.rest != Piece::ANY).then(|| piece(&content.rest));
+        fields.chain(writes).chain(rest).collect()
+    }
+
+    fn block(&mut self, block: &Block, children: u8) -> String {
+        let mut parts = self.content(&block.content, block.hints.record, children);
+        if let Some(range) = &block.range {
+            for Element { index, content } in &range.open {
+                let fields = self.content(content, range.hints.record, children).into_iter();
+                parts.push(format!("#{}: {{{}}}", self.term(index), joined(fields, ", ")));
+            }
+            parts.push(format!("each {} bytes: {}", range.grid.stride, self.shape(&range.shape)));
+        }
+        let record = block.hints.record.and_then(|it| self.system.source.records.get(it.index()));
+        let ty = match record
+            .filter(|record| block.range.is_none() || block.size == Term::int(record.size))
+        {
+            Some(record) => record.name.clone(),
+            None => format!("bytes[{}]", self.term(&block.size)),
+        };
+        format!("{ty}{{{}}}", joined(parts.into_iter(), ", "))
     }
 
     fn heap(&mut self, heap: &Heap, children: u8) -> Vec<String> {
@@ -230,7 +254,14 @@ impl<'s> Printer<'s> {
     fn shape(&mut self, shape: &Shape) -> String {
         let mut cases = Vec::new();
         for case in &shape.cases {
-            let spatial = self.heap(&case.heap, case.children);
+            let mut heap = case.heap.clone();
+            let element =
+                case.index.as_ref().and_then(|index| Some((index, heap.blocks.pop_first()?.1)));
+            let element = element.map(|(index, cell)| {
+                let fields = self.content(&cell.content, None, 0).into_iter();
+                format!("#{} ↦ {{{}}}", self.term(index), joined(fields, ", "))
+            });
+            let spatial = element.into_iter().chain(self.heap(&heap, case.children)).collect();
             cases.push(self.conjunction(spatial, Vec::new(), &case.facts));
         }
         cases.sort();
@@ -249,7 +280,12 @@ impl<'s> Printer<'s> {
         if let Some((name, _)) = self.shapes.iter().find(|known| known.1 == body) {
             return name.clone();
         }
-        let kind = if shape.cases.iter().any(|case| case.children > 1) { "tree" } else { "list" };
+        let kind = match shape.cases.iter().map(|case| (case.index.is_some(), case.children)).max()
+        {
+            None | Some((true, _)) => "element",
+            Some((_, 0 | 1)) => "list",
+            Some(_) => "tree",
+        };
         let name = format!("{kind}{}", self.shapes.len() + 1);
         self.shapes.push((name.clone(), body));
         name

@@ -15,8 +15,8 @@ impl Heap {
             }
             if let Some(block) = self.blocks.get(&id) {
                 // A write below the fields may have been overwritten.
-                pending
-                    .extend(block.content.fields.values().filter_map(|field| field.piece.block()));
+                let fields = block.contents().flat_map(|content| content.fields.values());
+                pending.extend(fields.filter_map(|field| field.piece.block()));
             } else if let Some((first, segment)) =
                 self.segment_at(id).and_then(|first| self.segments.get_key_value(&first))
             {

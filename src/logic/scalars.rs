@@ -6,10 +6,14 @@ use crate::property::Checks;
 use crate::smt::{Big, BitOp, Sort, Term, power_of_two};
 
 impl Pure {
+    pub(super) fn take_for_granted(&mut self, condition: Term) {
+        self.granted.extend((!self.facts.holds(&condition)).then_some(condition));
+    }
+
     /// Runs in which `condition` is false fail if that is `checked`, and otherwise do not count.
     fn demand(&mut self, condition: &Term, checked: bool, failure: Failure) -> Attempt<()> {
         if !checked {
-            self.granted.extend((!self.facts.holds(condition)).then(|| condition.clone()));
+            self.take_for_granted(condition.clone());
         } else if !self.decide(condition)? {
             return Err(Halt::Fail(failure));
         }

@@ -56,7 +56,7 @@ impl Logic<'_> {
             .heap
             .blocks
             .get_mut(&id)
-            .filter(|block| block.is_heap() && offset == 0)
+            .filter(|block| block.is_heap() && block.range.is_none() && offset == 0)
             .ok_or("only the start of a heap block is sealed")?;
         let fits = |(offset, held): (&u64, &Held)| {
             block.content.field(*offset).is_some_and(|value| self.values(*held).contains(value))
@@ -82,7 +82,7 @@ impl Logic<'_> {
 impl Heap {
     /// Whether a sealed pointer may point into this heap.
     pub(super) fn has_sealed_block(&self) -> bool {
-        let mut cases = self.segments.values().flat_map(|segment| &segment.shape.cases);
+        let mut cases = self.shapes().flat_map(|shape| &shape.cases);
         self.blocks.values().any(|block| block.sealed)
             || cases.any(|case| case.heap.has_sealed_block())
     }

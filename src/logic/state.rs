@@ -5,7 +5,8 @@ use std::rc::Rc;
 use rpds::List;
 use serde::{Deserialize, Serialize};
 
-use super::{Attempt, BlockId, Halt, Heap, Int, Spatial, Value};
+use super::floats::Floats;
+use super::{Attempt, BlockId, Failure, Halt, Heap, Int, Piece, Spatial, Value};
 use crate::chc::{PredicateId, Site};
 use crate::smt::{Facts, Sort, Symbol, Term};
 
@@ -22,6 +23,19 @@ pub struct Frame {
     pub forcing: Option<BlockId>,
 }
 
+/// How a proof treats library functions and arrays. Each way covers every run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    /// Library models run as they are written, and no array becomes a range.
+    #[default]
+    Plain,
+    /// Contracts stand for models, and arrays of pointers and of structs become ranges.
+    Contracts,
+    /// So do arrays of numbers.
+    Elements,
+}
+
 /// Everything of a formula but its pure part.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Form {
@@ -31,6 +45,8 @@ pub struct Form {
     pub stack: Vec<Rc<Frame>>,
     pub returned: Vec<Value>,
     pub heap: Heap,
+    #[serde(default)]
+    pub mode: Mode,
 }
 
 impl Form {
@@ -69,6 +85,11 @@ pub struct Pure {
     pub(super) granted: Vec<Term>,
     /// Indeterminate integers this wide are read as unsigned.
     pub unsigned_width: u32,
+    /// Whether the `uninit` check is on.
+    pub(super) tracks_unset: bool,
+    pub(super) floats: Floats,
+    /// For pairs of blocks that have been compared: whether the first lies below the second.
+    pub(super) orders: List<(BlockId, BlockId, Term)>,
 }
 
 impl Pure {
@@ -79,6 +100,11 @@ impl Pure {
 
     pub fn fresh_int(&mut self, bits: u32, signed: bool) -> Int {
         Int::new(self.fresh(Sort::machine(bits, signed)), bits, signed)
+    }
+
+    /// The piece for any bytes that have been written.
+    pub(super) fn written(&self) -> Piece {
+        if self.tracks_unset { Piece::Data } else { Piece::ANY }
     }
 
     pub(super) fn decide(&self, formula: &Term) -> Attempt<bool> {
@@ -93,11 +119,22 @@ pub struct State {
     pub pure: Pure,
     /// Latest first.
     pub choices: List<Choice>,
+    /// The elements that were written, latest first. Only the solver looks at this.
+    pub written: List<(BlockId, Term)>,
     pub(super) blocks: u32,
     /// Whether a predicate of the program has been unfolded since the last companion.
     pub(super) progressed: bool,
     /// Whether callers hold a part of the heap.
     pub(super) in_summary: bool,
+    /// Whether a lost block is an error.
+    pub(super) minds_losses: bool,
+    /// How the current atom may fail: each formula holds, for some values of the symbols that
+    /// only it has, of the runs with that failure.
+    pub(super) risks: Vec<(Term, Failure)>,
+    /// Set on the branch that such a failure has split off.
+    pub(super) doom: Option<(Failure, Site)>,
+    /// What its weakenings have claimed, and its link has to prove.
+    pub(super) owed: Vec<Term>,
 }
 
 impl State {
@@ -120,9 +157,14 @@ impl State {
             form: formula.form.clone(),
             pure,
             choices: List::new(),
+            written: List::new(),
             blocks,
             progressed: false,
             in_summary,
+            minds_losses: true,
+            risks: Vec::new(),
+            doom: None,
+            owed: Vec::new(),
         }
     }
 
@@ -134,9 +176,36 @@ impl State {
         self.progressed
     }
 
+    /// How many symbols it has made.
+    pub fn symbols(&self) -> u32 {
+        self.pure.symbols
+    }
+
     pub fn fresh_block(&mut self) -> BlockId {
         self.blocks += 1;
         BlockId::top(self.blocks - 1)
+    }
+
+    pub(super) fn risk(&mut self, formula: Term, failure: Failure) {
+        let counts = failure != Failure::Leak || self.minds_losses;
+        if counts && self.facts().truth(&formula) != Some(false) {
+            self.risks.push((formula, failure));
+        }
+    }
+
+    /// The branches that fail by each risk, and then the one that goes on.
+    pub(super) fn face_risks(&mut self, site: Site) -> Vec<State> {
+        self.pure.facts.mark();
+        let doomed = |(formula, failure): (Term, Failure)| {
+            let mut state = State { doom: Some((failure, site)), ..self.clone() };
+            state.pure.facts.assume(&formula);
+            state
+        };
+        let risks = self.risks.clone();
+        let mut branches: Vec<State> =
+            risks.into_iter().map(doomed).chain([self.clone()]).collect();
+        branches.iter_mut().for_each(|branch| branch.risks.clear());
+        branches
     }
 
     /// Rule (cases): a formula holds or it does not.

@@ -3,7 +3,7 @@
 use std::mem::take;
 use std::rc::Rc;
 
-use super::{Base, BlockId, Edge, Form, Heap, Int, Piece, Shape, Value};
+use super::{Base, BlockId, Case, Content, Edge, Form, Heap, Int, Piece, Shape, Value};
 use crate::smt::{Symbol, Term};
 
 /// What a number of a formula is.
@@ -13,7 +13,9 @@ pub enum Slot {
     Data,
     /// The offset of a pointer.
     Offset(Base),
-    BlockSize,
+    BlockSize(BlockId),
+    /// That of an element of a range.
+    Index,
     /// The number of cells of a segment.
     Count,
     /// The start or the length of a write into an array.
@@ -73,7 +75,7 @@ pub trait Spatial {
             Part::Number(int, _) => int.term = int.term.substitute(&mut map),
             Part::Shape(shape) => {
                 let Shape { cases, edges } = Rc::make_mut(shape);
-                cases.iter_mut().for_each(|case| case.heap.substitute(map));
+                cases.iter_mut().for_each(|case| case.substitute(map));
                 edges.iter_mut().for_each(|edge| edge.substitute(map));
                 let facts = cases
                     .iter_mut()
@@ -128,6 +130,7 @@ impl Spatial for Piece {
         match self {
             Piece::Value(value) => value.parts(visit),
             Piece::Repeat(byte) => visit(Part::Number(byte, Slot::Data)),
+            Piece::Data | Piece::Text => {}
         }
     }
 
@@ -152,14 +155,46 @@ impl Spatial for Edge {
     fn redirect(&mut self, _: Redirection) {}
 }
 
+/// Its facts are no part of it.
+impl Spatial for Case {
+    fn parts(&mut self, visit: Visitor) {
+        self.index.iter_mut().for_each(|index| number(index, Slot::Index, visit));
+        self.heap.parts(visit);
+    }
+
+    fn names(&self, visit: &mut dyn FnMut(BlockId)) {
+        self.heap.names(visit);
+    }
+
+    fn redirect(&mut self, to: Redirection) {
+        self.heap.redirect(to);
+    }
+}
+
+impl Case {
+    /// Its skeleton, which has no facts, and its parts.
+    pub fn split(&self) -> (Case, Parts) {
+        let mut skeleton = Case { facts: Vec::new(), ..self.clone() };
+        let parts = skeleton.dissect();
+        (skeleton, parts)
+    }
+}
+
 impl Spatial for Heap {
     fn parts(&mut self, visit: Visitor) {
-        for block in self.blocks.values_mut().map(Rc::make_mut) {
-            number(&mut block.size, Slot::BlockSize, visit);
-            block.content.pieces_mut().for_each(|piece| piece.parts(visit));
-            for write in &mut block.content.writes {
-                number(&mut write.offset, Slot::Extent, visit);
-                number(&mut write.length, Slot::Extent, visit);
+        for (id, block) in &mut self.blocks {
+            let block = Rc::make_mut(block);
+            number(&mut block.size, Slot::BlockSize(*id), visit);
+            for content in block.contents_mut() {
+                content.pieces_mut().for_each(|piece| piece.parts(visit));
+                for write in &mut content.writes {
+                    number(&mut write.offset, Slot::Extent, visit);
+                    number(&mut write.length, Slot::Extent, visit);
+                }
+            }
+            if let Some(range) = &mut block.range {
+                range.open.iter_mut().for_each(|it| number(&mut it.index, Slot::Index, visit));
+                visit(Part::Shape(&mut range.shape));
             }
         }
         for segment in self.segments.values_mut() {
@@ -182,7 +217,8 @@ impl Spatial for Heap {
     fn names(&self, visit: &mut dyn FnMut(BlockId)) {
         for (id, block) in &self.blocks {
             visit(*id);
-            block.content.pieces().for_each(|piece| piece.names(visit));
+            block.contents().flat_map(Content::pieces).for_each(|piece| piece.names(visit));
+            block.range.iter().flat_map(|range| &range.shape.cases).for_each(|it| it.names(visit));
         }
         for (first, segment) in &self.segments {
             segment.last.into_iter().chain([*first]).for_each(&mut *visit);
@@ -199,8 +235,11 @@ impl Spatial for Heap {
 
     fn redirect(&mut self, to: Redirection) {
         for (id, mut block) in take(&mut self.blocks).into_iter().collect::<Vec<_>>() {
-            if block.content.pieces().filter_map(Piece::block).any(|target| to(target).is_some()) {
-                Rc::make_mut(&mut block).content.pieces_mut().for_each(|piece| piece.redirect(to));
+            let targets = || block.content.pieces().filter_map(Piece::block);
+            if block.range.is_some() || targets().any(|target| to(target).is_some()) {
+                let block = Rc::make_mut(&mut block);
+                block.contents_mut().flat_map(Content::pieces_mut).for_each(|it| it.redirect(to));
+                block.range.iter_mut().for_each(|range| Shape::redirect(&mut range.shape, to));
             }
             self.blocks.insert(renamed(id, to), block);
         }

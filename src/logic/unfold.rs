@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use super::constants::initial;
 use super::machine::Machine;
-use super::{Block, BlockId, Failure, Formula, Halt, State, Value};
+use super::{Block, BlockId, Failure, Formula, Halt, Mode, State, Value};
 use crate::chc::{Operand, Site, System};
+use crate::smt::Interval;
 
 /// Where unfolding has got to.
 #[derive(Debug)]
@@ -63,8 +64,9 @@ impl<'s> Logic<'s> {
     }
 
     /// The state in which the program starts.
-    pub fn query(&self) -> State {
+    pub fn query(&self, mode: Mode) -> State {
         let mut state = self.state(&Formula::default(), false);
+        state.form.mode = mode;
         let writable = self.system.globals.iter().zip(0..).filter(|(global, _)| !global.read_only);
         state.form.heap.blocks = writable
             .map(|(global, index)| (BlockId::top(index), initial(global, self.system)))
@@ -77,8 +79,20 @@ impl<'s> Logic<'s> {
         state
     }
 
+    /// The states of `formula`. Where memory is finite, no block or list of it is larger.
     pub fn state(&self, formula: &Formula, in_summary: bool) -> State {
-        State::of(formula, self.globals(), in_summary)
+        let (mut state, checks) =
+            (State::of(formula, self.globals(), in_summary), self.system.checks);
+        (state.minds_losses, state.pure.tracks_unset) =
+            (checks.leaks || checks.cleanup, checks.uninit);
+        if let Some(limit) = self.system.memory_limit {
+            let (heap, fits) = (&formula.form.heap, Interval::new(0, limit));
+            let sizes =
+                heap.blocks.values().filter(|block| block.is_heap()).map(|block| &block.size);
+            let counts = heap.segments.values().filter_map(|segment| segment.size.as_ref());
+            sizes.chain(counts).for_each(|size| state.pure.facts.assume(&size.within(&fits)));
+        }
+        state
     }
 
     pub(super) fn machine<'m>(&'m self, state: &'m mut State) -> Machine<'m, 's> {
@@ -116,6 +130,9 @@ impl<'s> Logic<'s> {
         if state.facts().is_absurd() {
             return Some(Progress::Split(Vec::new()));
         }
+        if let Some((failure, site)) = &state.doom {
+            return Some(Progress::Failed(failure.clone(), *site));
+        }
         let Some(frame) = state.form.stack.last() else { return Some(Progress::Returned) };
         let predicate = self.system.predicate(frame.predicate);
         let (atom, known_symbols) = (predicate.atoms.get(frame.position), state.pure.symbols);
@@ -125,6 +142,8 @@ impl<'s> Logic<'s> {
             None => (machine.tail(&predicate.tail.0), predicate.tail.1),
         };
         Some(match attempt {
+            // Only an atom or a return has risks, and neither pauses.
+            Ok(_) if !state.risks.is_empty() => Progress::Split(state.face_risks(site)),
             Ok(progress) => return progress,
             // Trying again would make up new symbols, and split for ever.
             Err(Halt::Split(formula))
@@ -139,6 +158,7 @@ impl<'s> Logic<'s> {
             }
             Err(Halt::Split(formula)) => Progress::Split(state.clone().split(&formula)),
             Err(Halt::Open(end)) => Progress::Split(state.open(end)),
+            Err(Halt::Element(id, index)) => Progress::Split(state.open_element(id, &index)),
             Err(Halt::Either(values)) => {
                 let with = |value| {
                     let mut state = state.clone();

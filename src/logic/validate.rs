@@ -1,7 +1,7 @@
 //! What the rules take for granted of a formula that they did not make themselves.
 
 use super::bytes::MAX_WIDTH;
-use super::{Field, Formula, Heap, Logic, Piece, Spatial, Value};
+use super::{Case, Field, Formula, Heap, Logic, Piece, Range, Spatial, Value};
 use crate::chc::{PredicateId, Role};
 use crate::smt::Term;
 
@@ -31,12 +31,14 @@ impl Logic<'_> {
                 .get(id.index())
                 .is_some_and(|predicate| predicate.role == Role::Function)
         };
-        heap.blocks.values().all(|block| block.content.fields.iter().all(is_field))
+        let is_range = |range: &Range| {
+            let is_element = |case: &Case| case.index.is_some() && case.children == 0;
+            range.grid.is_valid() && range.shape.cases.iter().all(is_element)
+        };
+        let mut contents = heap.blocks.values().flat_map(|block| block.contents());
+        contents.all(|content| content.rest.is_uniform() && content.fields.iter().all(is_field))
+            && heap.blocks.values().filter_map(|block| block.range.as_deref()).all(is_range)
             && heap.deferred.values().all(|call| is_function(call.predicate))
-            && heap
-                .segments
-                .values()
-                .flat_map(|segment| &segment.shape.cases)
-                .all(|case| self.is_heap(&case.heap))
+            && heap.shapes().flat_map(|shape| &shape.cases).all(|case| self.is_heap(&case.heap))
     }
 }

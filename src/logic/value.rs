@@ -42,6 +42,8 @@ pub struct Int {
 }
 
 impl Int {
+    pub const ZERO_BYTE: Int = Int { term: Term::ZERO, bits: 8, signed: false };
+
     pub fn new(term: Term, bits: u32, signed: bool) -> Self {
         Int { term, bits: bits as u8, signed }
     }

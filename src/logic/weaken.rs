@@ -6,12 +6,16 @@ use serde::{Deserialize, Serialize};
 
 use super::bytes::{MAX_WIDTH, Named};
 use super::{
-    Block, BlockId, Content, Field, Fold, Form, Logic, Piece, Refusal, Seal, Spatial, State, Value,
-    Write, require,
+    Block, BlockId, Content, Field, Fold, Form, Grid, Heap, Holder, Logic, Piece, Refusal, Seal,
+    Spatial, State, Value, Write, require,
 };
 use crate::chc::{Storage, Type};
-use crate::smt::Term;
+use crate::smt::{Sort, Symbol, Term};
 
+/// An array with more elements spelled out does not become a range.
+const MAX_SPREAD: usize = 64;
+
+const NO_BLOCK: Refusal = "there is no such block";
 const STILL_NEEDED: Refusal = "a pointer to a stack block is still needed";
 
 /// Where a value is.
@@ -23,6 +27,8 @@ pub enum Place {
     Field(BlockId, u64),
     /// What stands for the parent of a segment's first cell.
     Before(BlockId),
+    /// A field of the open element at this position.
+    Element(BlockId, usize, u64),
 }
 
 /// An element of an array whose value is worth keeping.
@@ -53,6 +59,8 @@ pub enum Weakening {
     /// as a pointer or not.
     Spell {
         block: BlockId,
+        #[serde(default)]
+        element: Option<usize>,
         offset: u64,
         bytes: u8,
         pointer: bool,
@@ -60,8 +68,25 @@ pub enum Weakening {
     /// Likewise, with all that lies below these bytes written out as fields.
     Raise {
         block: BlockId,
+        #[serde(default)]
+        element: Option<usize>,
         offset: u64,
         bytes: u64,
+    },
+    /// Of these contents, only these fields are known, and the `claims` of text, zeros and data.
+    Outline {
+        holder: Holder,
+        fields: Vec<u64>,
+        claims: Vec<Write>,
+    },
+    /// Says of the array in this block what is known of it, as a range.
+    Spread(BlockId, Grid),
+    /// The open element at this position becomes a case of its range.
+    Close {
+        block: BlockId,
+        element: usize,
+        owned: Vec<BlockId>,
+        tag: u32,
     },
     Seal(Place, Seal),
     Fold(Fold),
@@ -76,13 +101,23 @@ impl Logic<'_> {
             Weakening::Unname(id) => state.unname(*id),
             Weakening::Drop(ids) => self.drop(state, ids),
             Weakening::Blur { block, fields, marks } => state.blur(*block, fields, marks),
-            Weakening::Spell { block, offset, bytes, pointer } => {
+            Weakening::Spell { block, element, offset, bytes, pointer } => {
                 let ty = if *pointer { Type::Pointer } else { Type::Int(8 * u32::from(*bytes)) };
                 let fits = ty.bytes(self.system.pointer_bits) == u64::from(*bytes);
                 require(fits, "a field has the wrong size")?;
-                self.spell(state, *block, *offset, ty)
+                self.spell(state, Holder { block: *block, element: *element }, *offset, ty)
             }
-            Weakening::Raise { block, offset, bytes } => state.raise(*block, *offset, *bytes),
+            Weakening::Raise { block, element, offset, bytes } => {
+                state.raise(Holder { block: *block, element: *element }, *offset, *bytes)
+            }
+            Weakening::Outline { holder, fields, claims } => state.outline(*holder, fields, claims),
+            Weakening::Spread(id, grid) => {
+                let block = state.form.heap.blocks.get_mut(id).filter(|block| !block.sealed);
+                Rc::make_mut(block.ok_or(NO_BLOCK)?).spread(*grid, MAX_SPREAD, &state.pure.facts)
+            }
+            Weakening::Close { block, element, owned, tag } => {
+                self.close(state, (*block, *element), owned, *tag)
+            }
             Weakening::Seal(place, seal) => self.seal(state, place, seal),
             Weakening::Fold(fold) => state.fold(fold),
             Weakening::Append(first) => state.append(*first),
@@ -107,11 +142,16 @@ impl Logic<'_> {
     /// Rule (drop): a heap with fewer blocks allows fewer accesses. Only a leak could go unseen.
     fn drop(&self, state: &mut State, ids: &[BlockId]) -> Result<(), Refusal> {
         let checks = self.system.checks;
-        require(!checks.leaks && !checks.cleanup, "a dropped cell is a leak")?;
         let dropped = state.form.heap.take(ids);
+        let is_deferred = ids.iter().any(|id| state.form.heap.deferred.contains_key(id));
+        let must_be_freed = is_deferred || dropped.allocated().next().is_some();
+        require(!must_be_freed || !checks.leaks && !checks.cleanup, "a dropped cell is a leak")?;
         require(
-            dropped.blocks.values().all(|block| block.is_heap()),
-            "only heap blocks may be dropped",
+            dropped
+                .blocks
+                .iter()
+                .all(|(id, block)| block.storage != Storage::Stack && !self.is_global(*id)),
+            "a variable may not be dropped",
         )?;
         for id in ids {
             if state.form.heap.deferred.remove(id).is_some() {
@@ -122,14 +162,29 @@ impl Logic<'_> {
     }
 
     /// Rule (spell): a new field holds what a load from its place gives, so no load changes.
-    fn spell(&self, state: &mut State, id: BlockId, offset: u64, ty: Type) -> Result<(), Refusal> {
+    fn spell(
+        &self,
+        state: &mut State,
+        holder: Holder,
+        offset: u64,
+        ty: Type,
+    ) -> Result<(), Refusal> {
         let length = ty.bytes(self.system.pointer_bits);
-        state.require_inside(id, offset, length)?;
-        let value = state.element(id, &Term::int(offset), length, ty == Type::Pointer)?;
+        state.require_inside(holder, offset, length)?;
+        let value = state.element(holder, &Term::int(offset), length, ty == Type::Pointer)?;
         let field = Field { length, piece: Piece::Value(self.machine(state).convert(value, ty)) };
-        let block = state.form.heap.blocks.get_mut(&id).ok_or("there is no such block")?;
-        Rc::make_mut(block).content.set(offset, field, &state.pure.facts);
+        state.form.heap.content_mut(holder).ok_or(NO_BLOCK)?.set(offset, field, &state.pure.facts);
         Ok(())
+    }
+}
+
+impl Heap {
+    fn field_mut(&mut self, holder: Holder, offset: u64) -> Option<&mut Value> {
+        let Piece::Value(value) = &mut self.content_mut(holder)?.fields.get_mut(&offset)?.piece
+        else {
+            return None;
+        };
+        Some(value)
     }
 }
 
@@ -159,56 +214,89 @@ impl State {
                 .stack
                 .get_mut(*frame)
                 .and_then(|frame| Rc::make_mut(frame).values.get_mut(*variable)),
-            Place::Field(block, offset) => match heap
-                .blocks
-                .get_mut(block)
-                .and_then(|block| Rc::make_mut(block).content.fields.get_mut(offset))
-            {
-                Some(Field { piece: Piece::Value(value), .. }) => Some(value),
-                _ => None,
-            },
+            Place::Field(block, offset) => heap.field_mut((*block).into(), *offset),
+            Place::Element(block, position, offset) => {
+                heap.field_mut(Holder { block: *block, element: Some(*position) }, *offset)
+            }
             Place::Before(first) => heap.segments.get_mut(first).map(|segment| &mut segment.before),
         };
         value.ok_or("there is no value at that place")
     }
 
-    fn require_inside(&self, id: BlockId, offset: u64, bytes: u64) -> Result<(), Refusal> {
-        let block = self.form.heap.blocks.get(&id).ok_or("there is no such block")?;
+    /// Bytes of an array with a range are not the block's own.
+    fn require_inside(&self, holder: Holder, offset: u64, bytes: u64) -> Result<(), Refusal> {
+        let (_, size, _) = self.form.heap.part(holder).ok_or(NO_BLOCK)?;
         let end = offset.checked_add(bytes).and_then(|end| i64::try_from(end).ok());
-        let is_inside = |end: i64| self.facts().holds(&Term::int(end).at_most(&block.size));
-        require(bytes > 0 && end.is_some_and(is_inside), "a field is outside its block")
+        let is_inside = |end: i64| self.facts().holds(&Term::int(end).at_most(&size));
+        let range = self.form.heap.blocks[&holder.block]
+            .range
+            .as_ref()
+            .filter(|_| holder.element.is_none());
+        let is_own = range.is_none_or(|range| {
+            range.grid.avoids(&Term::int(offset), &Term::int(bytes)) == Term::TRUE
+        });
+        require(bytes > 0 && end.is_some_and(is_inside) && is_own, "a field is outside its block")
     }
 
     /// Rule (raise): the new fields hold what a copy of their bytes would, so no load changes.
-    fn raise(&mut self, id: BlockId, offset: u64, bytes: u64) -> Result<(), Refusal> {
-        self.require_inside(id, offset, bytes)?;
-        let facts = &self.pure.facts;
-        let block = self.form.heap.blocks.get_mut(&id).ok_or("there is no such block")?;
-        let fields = block.content.slice(&Term::int(offset), &Term::int(bytes), facts);
+    fn raise(&mut self, holder: Holder, offset: u64, bytes: u64) -> Result<(), Refusal> {
+        self.require_inside(holder, offset, bytes)?;
+        let (facts, content) =
+            (&self.pure.facts, self.form.heap.content_mut(holder).ok_or(NO_BLOCK)?);
+        let fields = content.slice(&Term::int(offset), &Term::int(bytes), facts);
         for (skip, field) in fields.ok_or("a write may lie in the way")? {
-            Rc::make_mut(block).content.set(offset + skip, field, facts);
+            content.set(offset + skip, field, facts);
         }
         Ok(())
     }
 
-    /// What a block holds at `offset`, if that takes no case split.
+    /// What `holder` has at `offset`, if that takes no case split.
     fn element(
         &mut self,
-        block: BlockId,
+        holder: Holder,
         offset: &Term,
         count: u64,
         as_pointer: bool,
     ) -> Result<Value, Refusal> {
         require((1..=MAX_WIDTH).contains(&count), "an element has the wrong size")?;
-        let block = self.form.heap.blocks.get(&block).ok_or("there is no such block")?;
-        let value =
-            block.content.load(&mut self.pure, offset, count, as_pointer, &mut Named::new());
+        let (content, ..) = self.form.heap.part(holder).ok_or(NO_BLOCK)?;
+        let value = content.load(&mut self.pure, offset, count, as_pointer, &mut Named::new());
         value.map_err(|_| "an element's value needs a case split")
+    }
+
+    /// Has a model only if `claim` may be false of what `holder` has, or may reach beyond it.
+    pub fn doubt(&mut self, holder: Holder, claim: &Write) -> Option<Term> {
+        let is_known = |symbol: &Symbol| symbol.depth == 0 && symbol.index < self.pure.symbols;
+        [&claim.offset, &claim.length]
+            .iter()
+            .all(|term| term.symbols().iter().all(is_known))
+            .then_some(())?;
+        let at = self.pure.fresh(Sort::Unbounded);
+        let (content, size, _) = self.form.heap.part(holder)?;
+        let is_broken = content.may_break(claim, &at, self.pure.tracks_unset, self.facts())?;
+        let is_outside = [
+            claim.offset.less(&Term::ZERO),
+            claim.length.less(&Term::ZERO),
+            size.less(&claim.end()),
+        ];
+        Some(Term::any(is_outside.into_iter().chain([is_broken])))
+    }
+
+    /// Rule (outline): the fields are old ones, and the link has to prove each claim of each byte.
+    fn outline(&mut self, holder: Holder, fields: &[u64], claims: &[Write]) -> Result<(), Refusal> {
+        for claim in claims {
+            let doubt = self.doubt(holder, claim).ok_or("that cannot be claimed")?;
+            self.owed.push(doubt.not());
+        }
+        let content = self.form.heap.content_mut(holder).ok_or(NO_BLOCK)?;
+        content.fields.retain(|offset, _| fields.contains(offset));
+        (content.writes, content.rest) = (claims.to_vec(), Piece::ANY);
+        Ok(())
     }
 
     /// Rule (blur): each kept element is read from the old contents, so nothing new is claimed.
     fn blur(&mut self, id: BlockId, fields: &[u64], marks: &[Mark]) -> Result<(), Refusal> {
-        let old = self.form.heap.blocks.get(&id).ok_or("there is no such block")?.clone();
+        let old = self.form.heap.blocks.get(&id).ok_or(NO_BLOCK)?.clone();
         let mut content = Content::filled(Piece::ANY);
         content.fields = fields
             .iter()
@@ -232,8 +320,13 @@ impl State {
                     .then(|| (old.size.offset(-1), Term::ONE)),
             };
             let (offset, length) = element.ok_or("there is no such element")?;
-            let value =
-                self.element(id, &offset, length.small().map_or(0, i64::unsigned_abs), false)?;
+            require(old.range.is_none(), "an element of a range is no mark")?;
+            let value = self.element(
+                id.into(),
+                &offset,
+                length.small().map_or(0, i64::unsigned_abs),
+                false,
+            )?;
             content.writes.push(Write { offset, length, piece: Piece::Value(value) });
         }
         self.form.heap.blocks.insert(id, Rc::new(Block { content, ..(*old).clone() }));

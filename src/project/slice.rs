@@ -181,7 +181,7 @@ impl Slicer {
                 .collect(),
         };
         let (pointer_bits, assumptions) = (program.pointer_bits, Vec::new());
-        Program { pointer_bits, functions, globals, start, source, assumptions }
+        Program { pointer_bits, memory_limit: None, functions, globals, start, source, assumptions }
     }
 
     fn reach(&self, root: FunctionId) -> Order<Item> {

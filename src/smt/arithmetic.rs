@@ -163,7 +163,7 @@ impl Term {
     }
 
     /// A term congruent to this one modulo `m`, with small factors and no redundant `mod`.
-    fn reduced(&self, m: &Big) -> Term {
+    pub fn reduced(&self, m: &Big) -> Term {
         let nearest = |value: &Big| {
             let rest = floor_mod(value, m);
             if &rest + &rest > *m { rest - m } else { rest }

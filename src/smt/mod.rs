@@ -12,6 +12,7 @@ mod guess;
 pub mod horn;
 mod integers;
 mod interval;
+pub mod linear;
 mod model;
 mod oracle;
 mod print;

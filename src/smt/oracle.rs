@@ -1,4 +1,4 @@
-//! Decides formulas: by bounds, by guessing a model, by algebra, and only then by Z3.
+//! Decides formulas: by bounds, by guessing a model, by the simplex, by algebra, and only then by Z3.
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -10,6 +10,7 @@ use super::algebra::simplified;
 use super::bitvectors::{Bitvectors, unknown};
 use super::guess::guess;
 use super::integers::{Integers, parse};
+use super::linear::{Linear, Outcome};
 use super::{Big, Facts, Kind, Model, Symbol, Term};
 
 /// Z3's effort on a linear query before the query counts as hard.
@@ -54,6 +55,7 @@ pub struct Oracle {
     deadline: Option<Instant>,
     /// How many queries have reached Z3.
     pub queries: u64,
+    pub simplex_runs: u64,
 }
 
 impl Oracle {
@@ -65,6 +67,7 @@ impl Oracle {
             patience,
             deadline,
             queries: 0,
+            simplex_runs: 0,
         }
     }
 
@@ -149,12 +152,45 @@ impl Oracle {
         symbols.dedup();
         let answer = match guess(&formulas, &symbols, facts) {
             Some(model) => Answer::Satisfiable(Rc::new(model)),
-            None => self.ask(&formulas, &symbols),
+            None => {
+                self.by_simplex(&formulas, facts).unwrap_or_else(|| self.ask(&formulas, &symbols))
+            }
         };
         if !matches!(answer, Answer::Unknown) {
             self.answers.insert(formulas, answer.clone());
         }
         answer
+    }
+
+    /// The answer, if the simplex refutes `formulas` or its point is a model of them.
+    pub(super) fn by_simplex(&mut self, formulas: &[Term], facts: &Facts) -> Option<Answer> {
+        self.simplex_runs += 1;
+        let mut linear = Linear::new(formulas, facts);
+        match linear.solve() {
+            Outcome::Refuted => Some(Answer::Unsatisfiable),
+            Outcome::Found => Some(linear.model())
+                .filter(|model| formulas.iter().all(|formula| model.satisfies(formula)))
+                .map(|model| Answer::Satisfiable(Rc::new(model))),
+            Outcome::Unknown => None,
+        }
+    }
+
+    /// Like [`Oracle::refutes_recent`], but with products and bit operations left open.
+    pub fn refutes_recent_linearly(&mut self, facts: &Facts) -> bool {
+        let symbols = facts.recent_symbols();
+        if facts.is_absurd() || symbols.iter().all(|symbol| facts.is_independent(symbol)) {
+            return facts.is_absurd();
+        }
+        self.simplex_runs += 1;
+        let formulas = facts.about(&symbols);
+        match Linear::new(&formulas, facts).solve() {
+            Outcome::Refuted => true,
+            Outcome::Found => false,
+            Outcome::Unknown => {
+                self.queries += 1;
+                self.over_linear_integers(&formulas, &[]).is_unsatisfiable()
+            }
+        }
     }
 
     /// Tries ever more exact and more costly encodings.

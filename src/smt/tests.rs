@@ -149,6 +149,31 @@ fn the_encodings_agree_with_evaluation() {
 }
 
 #[test]
+fn the_simplex_refutes_only_what_has_no_model() {
+    let (mut random, mut oracle) = (Rng::with_seed(5), Oracle::new(Duration::ZERO, None));
+    let (mut refuted, mut satisfied) = (0, 0);
+    for _ in 0..6000 {
+        let (mut formulas, mut models) = (Vec::new(), vec![true; points().len()]);
+        for _ in 0..3 {
+            let ((term, values), is_bound) = (sample(&mut random, 2), random.bool());
+            let limit = values[random.usize(..values.len())];
+            formulas.push(if is_bound {
+                term.at_most(&Term::int(limit))
+            } else {
+                term.equals(&Term::int(limit))
+            });
+            let holds = |value: i128| if is_bound { value <= limit } else { value == limit };
+            models.iter_mut().zip(values).for_each(|(model, value)| *model &= holds(value));
+        }
+        if let Some(answer) = oracle.by_simplex(&formulas, &Facts::default()) {
+            assert_eq!(answer.is_unsatisfiable(), !models.contains(&true), "{formulas:?}");
+            *(if answer.is_unsatisfiable() { &mut refuted } else { &mut satisfied }) += 1;
+        }
+    }
+    assert!(refuted >= 200 && satisfied >= 2000, "{refuted} refuted, {satisfied} satisfied");
+}
+
+#[test]
 fn algebra_keeps_the_models_of_a_formula() {
     let (mut random, points, mut refuted) = (Rng::with_seed(6), points(), 0);
     for _ in 0..3000 {

@@ -3,7 +3,7 @@
 use super::bud::Bud;
 use super::policy::Policy;
 use crate::logic::{
-    Base, Block, BlockId, Field, Heap, Logic, Mark, Piece, State, Value, Weakening,
+    Base, Block, BlockId, Field, Heap, Logic, Mark, Mode, Piece, State, Value, Weakening,
 };
 use crate::smt::{Big, Kind, Term, abs};
 
@@ -36,7 +36,10 @@ pub fn blur(logic: &Logic, policy: &Policy, bud: &mut Bud, id: BlockId) {
     if let Some((low, high)) = block.hints.array.filter(|_| block.content.rest != Piece::ANY) {
         let size = block.size.small().map_or(0, i64::unsigned_abs);
         for (offset, end) in [(0, low), (high, size)].into_iter().filter(|(from, to)| from < to) {
-            bud.weaken(logic, Weakening::Raise { block: id, offset, bytes: end - offset });
+            bud.weaken(
+                logic,
+                Weakening::Raise { block: id, element: None, offset, bytes: end - offset },
+            );
         }
     }
     let (block, facts) = (&bud.state.form.heap.blocks[&id], bud.state.facts());
@@ -85,10 +88,23 @@ pub fn is_in_array(block: &Block, offset: u64) -> bool {
 }
 
 /// Whether a pointer from `base` is likely to move in a loop.
-pub fn may_move(logic: &Logic, heap: &Heap, base: Base, offset: i64) -> bool {
+pub fn may_move(logic: &Logic, heap: &Heap, mode: Mode, base: Base, offset: i64) -> bool {
     match base {
         Base::Block(id) => match heap.blocks.get(&id) {
-            Some(block) if is_table(block) => false,
+            Some(block)
+                if block.range.as_ref().is_some_and(|it| {
+                    u64::try_from(offset).is_ok_and(|at| at >= it.grid.start)
+                }) =>
+            {
+                true
+            }
+            Some(block)
+                if is_table(block)
+                    && (mode == Mode::Plain
+                        || block.hints.grid.is_some_and(|it| it.is_tiny(&block.size))) =>
+            {
+                false
+            }
             Some(block) => block.hints.array.is_some_and(|(low, high)| {
                 low == 0 || u64::try_from(offset).is_ok_and(|offset| (low..=high).contains(&offset))
             }),
@@ -103,6 +119,7 @@ fn is_table(block: &Block) -> bool {
     let mut elements =
         block.content.fields.iter().filter(|(offset, _)| is_in_array(block, **offset));
     block.size.small().is_some_and(|size| size <= SMALL_TABLE)
+        && block.range.is_none()
         && block.content.writes.is_empty()
         && (block.content.rest == Piece::ZERO
             || block.content.pieces().any(|piece| piece.block().is_some()))
@@ -111,14 +128,16 @@ fn is_table(block: &Block) -> bool {
 
 /// A formula that splits off the first place in a table that a variable may point to.
 pub fn table_index(state: &State) -> Option<Term> {
-    state.form.stack.last()?.values.iter().find_map(|value| {
-        let Value::Pointer(Base::Block(id), offset) = value else { return None };
-        let range = state.facts().bounds(offset);
-        let (low, _) = range
-            .ends()
-            .filter(|(low, high)| low < high && *high - *low < Big::from(SMALL_TABLE))?;
-        let is_wide = abs(&offset.factored().1) >= Big::from(POINTER_BYTES);
-        (is_wide && is_table(state.form.heap.blocks.get(id)?))
-            .then(|| offset.at_most(&Term::int(low.clone())))
-    })
+    state.form.stack.last().filter(|_| state.form.mode == Mode::Plain)?.values.iter().find_map(
+        |value| {
+            let Value::Pointer(Base::Block(id), offset) = value else { return None };
+            let range = state.facts().bounds(offset);
+            let (low, _) = range
+                .ends()
+                .filter(|(low, high)| low < high && *high - *low < Big::from(SMALL_TABLE))?;
+            let is_wide = abs(&offset.factored().1) >= Big::from(POINTER_BYTES);
+            (is_wide && is_table(state.form.heap.blocks.get(id)?))
+                .then(|| offset.at_most(&Term::int(low.clone())))
+        },
+    )
 }

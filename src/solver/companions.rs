@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::template::{Class, Context, Growth, Sample, Template};
 use crate::evidence::proof::{Companion, CompanionId, Proof, Step};
 use crate::invariant::Solved;
-use crate::logic::{Form, Formula, Logic, Spatial};
-use crate::smt::Facts;
+use crate::logic::{Form, Formula, Logic, Mode, Spatial, State};
+use crate::smt::{Facts, Term};
 
 /// Whose part a companion is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,19 +23,27 @@ pub enum Scope {
 pub struct Arrival {
     /// The companion whose tree it is a leaf of, and that one's version.
     pub origin: Option<(CompanionId, u32)>,
-    pub sample: Sample,
-    pub facts: Facts,
+    pub leaf: Leaf,
+}
+
+pub enum Leaf {
+    /// For a template.
+    Sampled(Sample, Facts),
+    /// For a join.
+    Whole(Box<State>),
 }
 
 pub struct Entry {
     pub summary: Option<CompanionId>,
-    skeleton: Form,
+    pub skeleton: Form,
     template: Option<Template>,
     /// `None` until it covers a first leaf.
     pub formula: Option<Formula>,
     pub widen: bool,
     /// How often its tree has been built.
     pub version: u32,
+    /// How often it has been widened by a join.
+    pub rounds: u32,
     pub tree: Tree,
     pub is_stale: bool,
     arrivals: Vec<Arrival>,
@@ -51,6 +59,8 @@ pub struct Tree {
     pub steps: Vec<Step>,
     /// The steps that claim that a leaf has no model, although it may have one.
     pub doubts: Vec<usize>,
+    /// The comparisons of the companion's numbers that its branches depend on.
+    pub guards: Vec<Term>,
 }
 
 /// In program order. A summary stands where the query first called for it, earlier ones first, so that no
@@ -105,6 +115,7 @@ impl Companions {
                 formula: None,
                 widen,
                 version: 0,
+                rounds: 0,
                 tree: Tree::default(),
                 is_stale: false,
                 arrivals: Vec::new(),
@@ -143,7 +154,12 @@ impl Companions {
     }
 
     /// The proof that starts with `query`, and the positions of its doubts.
-    pub fn proof(&self, logic: &Logic, query: &Tree) -> (Proof, Vec<(Option<CompanionId>, usize)>) {
+    pub fn proof(
+        &self,
+        logic: &Logic,
+        mode: Mode,
+        query: &Tree,
+    ) -> (Proof, Vec<(Option<CompanionId>, usize)>) {
         let targets = |tree: &Tree| {
             tree.steps.iter().filter_map(Step::link).map(|link| link.companion).collect::<Vec<_>>()
         };
@@ -177,7 +193,7 @@ impl Companions {
             Proof {
                 checks: system.checks,
                 pointer_bits: system.pointer_bits,
-                contracts: false,
+                mode,
                 query: steps(query),
                 companions: companions.collect(),
             },
@@ -197,13 +213,19 @@ impl Entry {
 
     /// Weakens the formula until it covers `arrivals` too, and says whether it had to.
     pub fn absorb(&mut self, arrivals: &[Arrival], context: &mut Context) -> bool {
+        let arrivals: Vec<(&Sample, &Facts)> = arrivals
+            .iter()
+            .filter_map(|arrival| match &arrival.leaf {
+                Leaf::Sampled(sample, facts) => Some((sample, facts)),
+                Leaf::Whole(_) => None,
+            })
+            .collect();
         let Some(first) = arrivals.first() else { return false };
-        let template =
-            self.template.get_or_insert_with(|| Template::new(&first.sample, &first.facts, 0));
+        let template = self.template.get_or_insert_with(|| Template::new(first.0, first.1, 0));
         let (mut growth, none) = (Growth::default(), FxHashMap::default());
-        arrivals.iter().for_each(|arrival| {
-            template.grow(&arrival.sample, &arrival.facts, &[], 0, context, &mut growth)
-        });
+        arrivals
+            .iter()
+            .for_each(|arrival| template.grow(arrival.0, arrival.1, &[], 0, context, &mut growth));
         if let Some(old) = self.formula.as_ref().filter(|_| growth.reset) {
             let sample = Sample::of(
                 old.form.clone().dissect(),
@@ -215,7 +237,7 @@ impl Entry {
             template.absorb(&sample, &Facts::default(), &none, context);
         }
         let changed = arrivals.iter().fold(growth.extended, |changed, arrival| {
-            template.absorb(&arrival.sample, &arrival.facts, &none, context) | changed
+            template.absorb(arrival.0, arrival.1, &none, context) | changed
         });
         if !changed {
             return false;

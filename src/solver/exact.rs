@@ -5,7 +5,7 @@ use super::frontier::Frontier;
 use super::{Budget, Obstacle, Worker, inputs};
 use crate::evidence::inputs::Inputs;
 use crate::evidence::proof::{Proof, Step};
-use crate::logic::{Failure, Logic, Progress, State};
+use crate::logic::{Failure, Logic, Mode, Progress, State};
 use crate::smt::Answer;
 
 /// Pauses that a path passes before the others get a turn.
@@ -68,7 +68,7 @@ impl<'a> Exact<'a> {
         exact.push(
             0,
             Leaf {
-                state: logic.query(),
+                state: logic.query(Mode::Plain),
                 depth: 0,
                 length: 0,
                 is_watched: logic.system.checks.leaks,
@@ -226,7 +226,7 @@ impl<'a> Exact<'a> {
         Proof {
             checks: system.checks,
             pointer_bits: system.pointer_bits,
-            contracts: false,
+            mode: Mode::Plain,
             query,
             companions: Vec::new(),
         }

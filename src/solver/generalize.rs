@@ -2,15 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::arrays::{blur, is_in_array};
+use super::arrays::blur;
 use super::bud::Bud;
 use super::graph::Graph;
 use super::layout::{CellType, Layouts};
 use super::overlay::Overlay;
 use super::policy::Policy;
+use super::ranges::{Closer, spread};
 use super::shapes::Folder;
-use crate::chc::Storage;
-use crate::logic::{BlockId, Logic, Piece, Place, Spatial, State, Value, Weakening};
+use super::strings::Outliner;
+use crate::chc::{RecordId, Storage};
+use crate::logic::{
+    BlockId, Hints, Holder, Logic, Mode, Piece, Place, Range, Spatial, State, Value, Weakening,
+};
 
 /// A type's zero-filled fields are spelled out only while it has at most this many.
 const MAX_SPELLED: usize = 64;
@@ -20,6 +24,7 @@ const MAX_SPELLED: usize = 64;
 enum Owner {
     Global(BlockId),
     Type(CellType),
+    Element(Option<RecordId>),
 }
 
 /// What one attempt has learned of the program's data.
@@ -50,10 +55,24 @@ impl<'a> Generalizer<'a> {
     pub fn generalize(&mut self, bud: &mut Bud, recurs: bool) {
         self.forget_held(bud);
         self.collect_garbage(bud);
-        let ids: Vec<BlockId> = bud.state.form.heap.blocks.keys().copied().collect();
+        let (ids, mut outliner) =
+            (bud.state.form.heap.blocks.keys().copied().collect::<Vec<_>>(), Outliner::default());
         for id in ids {
-            self.spell(bud, id);
-            blur(self.logic, &self.policy, bud, id);
+            if self.policy.mode == Mode::Plain {
+                self.spell(bud, id.into());
+                blur(self.logic, &self.policy, bud, id);
+                continue;
+            }
+            spread(&bud.state, id).into_iter().for_each(|it| bud.weaken(self.logic, it));
+            let open = bud.state.form.heap.blocks[&id].range.as_ref().map_or(0, |it| it.open.len());
+            for element in (0..open).map(Some).chain([None]) {
+                self.spell(bud, Holder { block: id, element });
+                outliner.outline(self.logic, bud, Holder { block: id, element });
+            }
+        }
+        let (is_passing, recurs) = (!recurs, recurs || self.policy.mode != Mode::Plain);
+        if self.policy.mode != Mode::Plain {
+            self.forget_stale(bud);
         }
         if self.policy.overlay {
             self.seal(bud);
@@ -73,7 +92,35 @@ impl<'a> Generalizer<'a> {
         }
         if self.policy.fold && recurs {
             self.fold(bud);
+            while self.close(bud, is_passing) {
+                self.fold(bud);
+            }
         }
+    }
+
+    fn forget_stale(&self, bud: &mut Bud) {
+        let has_elements =
+            |bud: &Bud| bud.state.form.heap.blocks.values().any(|it| it.contents().count() > 1);
+        while has_elements(bud)
+            && let Some(weakening) =
+                Closer::new(self.logic, &bud.state, &self.layouts, false).stale()
+            && bud.attempt(self.logic, vec![weakening], |_| true)
+        {}
+    }
+
+    /// Closes elements, and says whether there were any to close.
+    fn close(&self, bud: &mut Bud, is_passing: bool) -> bool {
+        let (mut refused, before) = (Vec::new(), bud.weakenings.len());
+        while bud.state.form.heap.blocks.values().any(|block| block.contents().count() > 1)
+            && let Some(weakening @ Weakening::Close { block, element, .. }) =
+                Closer::new(self.logic, &bud.state, &self.layouts, is_passing).next(&refused)
+        {
+            if !bud.attempt(self.logic, vec![weakening], |_| true) {
+                let range = bud.state.form.heap.blocks[&block].range.iter();
+                refused.extend(range.map(|range| (block, range.open[element].index.clone())));
+            }
+        }
+        bud.weakenings.len() > before
     }
 
     /// Forgets the variables that are never read again, unless a block would look lost.
@@ -123,6 +170,9 @@ impl<'a> Generalizer<'a> {
                 bud.weaken(self.logic, Weakening::Drop(garbage));
             }
         }
+        if self.policy.mode != Mode::Plain {
+            self.drop_strings(bud);
+        }
         let (form, mut dead) = (&bud.state.form, BTreeSet::new());
         form.heap.names(&mut |id| {
             dead.extend(
@@ -134,22 +184,46 @@ impl<'a> Generalizer<'a> {
         dead.into_iter().for_each(|id| bud.weaken(self.logic, Weakening::Unname(id)));
     }
 
+    /// Drops the lasting blocks that the C library has handed out, once nothing leads to them.
+    fn drop_strings(&self, bud: &mut Bud) {
+        let form = &bud.state.form;
+        let is_given = |id: &BlockId| {
+            !self.logic.is_global(*id)
+                && form.heap.blocks.get(id).is_some_and(|it| it.storage == Storage::Static)
+        };
+        let mut given: Vec<BlockId> = form.heap.blocks.keys().copied().filter(is_given).collect();
+        if !given.is_empty() {
+            let lasting =
+                form.heap.blocks.iter().filter(|(id, block)| !block.is_heap() && !is_given(id));
+            let roots: Vec<BlockId> =
+                form.values().filter_map(Value::block).chain(lasting.map(|it| *it.0)).collect();
+            let reached = Graph::of(form).visit(&roots, |_| true);
+            given.retain(|id| !reached.contains(id));
+        }
+        if !given.is_empty() {
+            bud.attempt(self.logic, vec![Weakening::Drop(given)], |_| true);
+        }
+    }
+
     /// Makes blocks of one type list the same fields, whichever of them have been written.
-    fn spell(&mut self, bud: &mut Bud, id: BlockId) {
-        let heap = &bud.state.form.heap;
-        let block = &heap.blocks[&id];
-        let mut wanted = BTreeMap::new();
+    fn spell(&mut self, bud: &mut Bud, holder: Holder) {
+        let (heap, Holder { block: id, element }) = (&bud.state.form.heap, holder);
+        let (block, mut wanted) = (&heap.blocks[&id], BTreeMap::new());
+        let Some((content, _, hints)) = block.part(element) else { return };
+        let is_in_array =
+            |offset: u64| hints.array.is_some_and(|(low, high)| (low..high).contains(&offset));
         // A variable's fields are read in any order, and each read gives a value its name.
-        let is_lasting = block.storage == Storage::Static;
-        if is_lasting || block.content.pieces().any(|piece| matches!(piece, Piece::Repeat(_))) {
-            let owner = if self.logic.is_global(id) {
-                Owner::Global(id)
-            } else {
-                Owner::Type(CellType::of(block))
+        let is_lasting = block.storage == Storage::Static && element.is_none();
+        if is_lasting || content.pieces().any(|piece| matches!(piece, Piece::Repeat(_))) {
+            let owner = match block.range.as_deref().filter(|_| element.is_some()) {
+                Some(Range { hints: Hints { record: None, .. }, .. }) => return,
+                Some(range) => Owner::Element(range.hints.record),
+                None if self.logic.is_global(id) => Owner::Global(id),
+                None => Owner::Type(CellType::of(block)),
             };
             let known = self.fields.entry(owner).or_default();
             for (offset, field) in
-                block.content.fields.iter().filter(|(offset, _)| !is_in_array(block, **offset))
+                content.fields.iter().filter(|(offset, _)| !is_in_array(**offset))
             {
                 if let Piece::Value(value @ (Value::Int(_) | Value::Pointer(..))) = &field.piece
                     && known.len() < MAX_SPELLED
@@ -159,28 +233,26 @@ impl<'a> Generalizer<'a> {
                         .or_insert((field.length as u8, matches!(value, Value::Pointer(..))));
                 }
             }
-            let is_filled = |offset: u64, pointer: bool| match block
-                .content
-                .fields
-                .range(..=offset)
-                .next_back()
-            {
-                Some((start, field)) if start + field.length > offset => {
-                    matches!(field.piece, Piece::Repeat(_))
-                }
-                _ => block.content.rest != Piece::ANY || (is_lasting && !pointer),
-            };
-            wanted.extend(known.iter().filter(|(offset, field)| {
-                is_filled(**offset, field.1) && !is_in_array(block, **offset)
-            }));
+            let is_filled =
+                |offset: u64, pointer: bool| match content.fields.range(..=offset).next_back() {
+                    Some((start, field)) if start + field.length > offset => {
+                        matches!(field.piece, Piece::Repeat(_))
+                    }
+                    _ => content.rest != Piece::ANY || (is_lasting && !pointer),
+                };
+            wanted.extend(
+                known.iter().filter(|(offset, field)| {
+                    is_filled(**offset, field.1) && !is_in_array(**offset)
+                }),
+            );
         }
         for key in self.layouts.at(heap, id).map(|layout| layout.links().keys).unwrap_or_default() {
-            if matches!(block.content.field(key.offset), None | Some(Value::Any)) {
+            if matches!(content.field(key.offset), None | Some(Value::Any)) {
                 wanted.insert(key.offset, (key.bytes, false));
             }
         }
         wanted.into_iter().for_each(|(offset, (bytes, pointer))| {
-            bud.weaken(self.logic, Weakening::Spell { block: id, offset, bytes, pointer })
+            bud.weaken(self.logic, Weakening::Spell { block: id, element, offset, bytes, pointer })
         });
     }
 

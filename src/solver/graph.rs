@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::logic::{BlockId, Form, Heap, Spatial, Value};
+use crate::logic::{BlockId, Form, Heap, Shape, Spatial, Value};
 
 /// Where in a block or a segment a pointer is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Via {
     Field(u64),
+    /// In the open element at this position.
+    Element(usize),
     Hole,
     Before,
     /// In an array, or in some of a segment's cells.
@@ -33,16 +35,29 @@ pub struct Graph {
     pub named: BTreeSet<BlockId>,
 }
 
+/// The pointers that the cases of `shape` have to blocks outside it.
+fn shared(from: BlockId, shape: &Shape) -> impl Iterator<Item = Arrow> {
+    let mut shared = Vec::new();
+    for case in &shape.cases {
+        case.names(&mut |id| shared.extend((id.depth == 0 && !shared.contains(&id)).then_some(id)));
+    }
+    shared.into_iter().map(move |to| Arrow { from, via: Via::Somewhere, to })
+}
+
 fn arrows(heap: &Heap) -> Vec<Arrow> {
     let mut arrows = Vec::new();
     for (&from, block) in &heap.blocks {
-        let fields =
-            block.content.fields.iter().map(|(offset, field)| (Via::Field(*offset), &field.piece));
-        let pieces =
-            fields.chain(block.content.writes.iter().map(|write| (Via::Somewhere, &write.piece)));
-        arrows.extend(
-            pieces.filter_map(|(via, piece)| Some(Arrow { from, via, to: piece.block()? })),
-        );
+        for (position, content) in block.contents().enumerate() {
+            let via =
+                |offset: u64| position.checked_sub(1).map_or(Via::Field(offset), Via::Element);
+            let fields = content.fields.iter().map(|(offset, field)| (via(*offset), &field.piece));
+            let pieces =
+                fields.chain(content.writes.iter().map(|write| (Via::Somewhere, &write.piece)));
+            arrows.extend(
+                pieces.filter_map(|(via, piece)| Some(Arrow { from, via, to: piece.block()? })),
+            );
+        }
+        arrows.extend(block.range.iter().flat_map(|range| shared(from, &range.shape)));
     }
     for (&from, segment) in &heap.segments {
         let ends = segment
@@ -52,13 +67,7 @@ fn arrows(heap: &Heap) -> Vec<Arrow> {
             .chain([(Via::Before, &segment.before)]);
         arrows
             .extend(ends.filter_map(|(via, value)| Some(Arrow { from, via, to: value.block()? })));
-        let mut shared = Vec::new();
-        segment.shape.cases.iter().for_each(|case| {
-            case.heap.names(&mut |id| {
-                shared.extend((id.depth == 0 && !shared.contains(&id)).then_some(id))
-            })
-        });
-        arrows.extend(shared.into_iter().map(|to| Arrow { from, via: Via::Somewhere, to }));
+        arrows.extend(shared(from, &segment.shape));
     }
     arrows.sort_by_key(|arrow| arrow.from);
     arrows
@@ -81,8 +90,11 @@ impl Graph {
             roots: Vec::new(),
             named: roots.iter().copied().collect(),
         };
-        let held: Vec<BlockId> =
-            lasting().flat_map(|id| graph.from(id)).map(|arrow| arrow.to).collect();
+        let held: Vec<BlockId> = lasting()
+            .flat_map(|id| graph.from(id))
+            .filter(|arrow| !matches!(arrow.via, Via::Element(_)))
+            .map(|arrow| arrow.to)
+            .collect();
         graph.named.extend(held);
         roots.extend(form.stack.iter().flat_map(|frame| &frame.locals).copied().chain(lasting()));
         Graph { roots, ..graph }
@@ -126,5 +138,38 @@ impl Graph {
             }
         }
         order
+    }
+
+    /// What only `cell` leads to, through the pointers that `may_own` accepts, among the blocks
+    /// and segments that are `ownable`.
+    pub fn owned(
+        &self,
+        cell: BlockId,
+        may_own: impl Fn(Via) -> bool,
+        ownable: impl Fn(BlockId) -> bool,
+    ) -> Vec<BlockId> {
+        let is_candidate = |id: BlockId| ownable(id) && id != cell && !self.named.contains(&id);
+        let leaves_cell = |arrow: &Arrow| arrow.from != cell || may_own(arrow.via);
+        let mut excluded = BTreeSet::new();
+        loop {
+            let reached = self.visit(&[cell], |arrow| {
+                leaves_cell(arrow)
+                    && arrow.via != Via::Somewhere
+                    && is_candidate(arrow.to)
+                    && !excluded.contains(&self.node(arrow.to))
+            });
+            let is_exposed = |id: &&BlockId| {
+                self.named.contains(id)
+                    || self
+                        .toward(**id)
+                        .any(|arrow| !reached.contains(&arrow.from) || !leaves_cell(arrow))
+            };
+            let exposed: Vec<BlockId> =
+                reached[1..].iter().filter(is_exposed).map(|id| self.node(*id)).collect();
+            if exposed.is_empty() {
+                return reached[1..].to_vec();
+            }
+            excluded.extend(exposed);
+        }
     }
 }

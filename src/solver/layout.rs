@@ -145,7 +145,7 @@ impl Layouts {
     pub fn survey(&mut self, logic: &Logic, policy: &Policy) {
         let mut random = fastrand::Rng::with_seed(0);
         for _ in 0..WALKS {
-            let mut state = logic.query();
+            let mut state = logic.query(policy.mode);
             for step in 0..WALK_LENGTH {
                 match logic.unfold(&mut state) {
                     Progress::Paused if step % 8 == 0 => {

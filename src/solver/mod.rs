@@ -10,14 +10,18 @@ mod footprint;
 mod frontier;
 mod generalize;
 mod graph;
+mod join;
 mod layout;
 mod lemmas;
 mod outline;
 mod overlay;
+mod places;
 mod policy;
 mod prover;
+mod ranges;
 mod refine;
 mod shapes;
+mod strings;
 mod template;
 mod worker;
 

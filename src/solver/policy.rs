@@ -2,6 +2,7 @@
 
 use crate::chc::{System, Type};
 use crate::invariant::Effort;
+use crate::logic::Mode;
 
 /// Which constants keep two states, or two cases of a shape, apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,7 @@ pub enum Partition {
 pub struct Policy {
     pub name: &'static str,
     pub is_coarsest: bool,
+    pub mode: Mode,
     pub effort: Effort,
     /// Follow a branch rather than ask Z3 a hard question about it.
     pub is_hasty: bool,
@@ -54,6 +56,7 @@ pub struct Policy {
 const SHAPES: Policy = Policy {
     name: "shapes",
     is_coarsest: false,
+    mode: Mode::Plain,
     effort: Effort::Syntactic,
     is_hasty: false,
     partition: Partition::None,
@@ -100,6 +103,9 @@ const CONSTANTS: Policy = Policy {
     ..SHAPES
 };
 
+const RANGES: Policy =
+    Policy { name: "ranges", mode: Mode::Contracts, sizes: true, max_companions: 3000, ..SHAPES };
+
 /// A program that compares with fewer constants is no state machine.
 const FEWEST_STATES: usize = 8;
 
@@ -110,12 +116,16 @@ pub fn ladder(system: &System) -> Vec<Policy> {
     let builds = summarised().any(|function| function.results == [Type::Pointer]);
     let recurses = summarised().next().is_some();
     let allocates = system.allocates();
+    let (has_contracts, has_arrays) = (system.has_contracts(), system.has_arrays());
     let ladder = [
+        (has_contracts, Policy { is_coarsest: true, ..RANGES }),
         (
             builds,
             Policy { name: "lock-step", fold: false, defer: true, max_companions: 40, ..SHAPES },
         ),
         (true, Policy { is_coarsest: true, is_hasty: true, ..SHAPES }),
+        (has_arrays && !has_contracts, RANGES),
+        (has_arrays || has_contracts, Policy { name: "elements", mode: Mode::Elements, ..RANGES }),
         (recurses && allocates, Policy { name: "tight frames", tight_frames: true, ..SHAPES }),
         (recurses, CONSTANTS),
         (allocates, FLAGS),
@@ -158,5 +168,16 @@ pub fn ladder(system: &System) -> Vec<Policy> {
             },
         ),
     ];
+    if let Ok(only) = std::env::var("S2TD_ONLY") {
+        let elements = Policy { name: "elements", mode: Mode::Elements, ..RANGES };
+        return only
+            .chars()
+            .map(|c| match c {
+                'r' => RANGES,
+                'e' => elements,
+                _ => Policy { name: "flags", partition: Partition::Small(1), ..elements },
+            })
+            .collect();
+    }
     ladder.into_iter().filter_map(|(useful, policy)| useful.then_some(policy)).collect()
 }

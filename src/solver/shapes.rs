@@ -1,7 +1,5 @@
 //! Chooses which cells to fold: those that no variable names, innermost first.
 
-use std::collections::BTreeSet;
-
 use super::graph::{Arrow, Graph, Via};
 use super::layout::{CellType, Layout, Layouts};
 use super::policy::Policy;
@@ -111,7 +109,7 @@ impl<'a> Folder<'a> {
         let is_structural = |field: u64| layout.links.contains(&field) || layout.is_back(field);
         let shares_it = |arrow: &Arrow| match arrow.via {
             Via::Field(field) => !is_structural(field),
-            Via::Somewhere => true,
+            Via::Somewhere | Via::Element(_) => true,
             Via::Hole | Via::Before => false,
         };
         let alike = |id: BlockId| CellType::at(self.heap, id) == Some(CellType::of(block));
@@ -187,9 +185,18 @@ impl<'a> Folder<'a> {
         let parent = layout.back.map(|back| back.0).filter(|field| {
             matches!(block.content.field(*field), Some(Value::Pointer(..) | Value::Any))
         });
-        let owned = self.owned(cell, |field| {
-            Some(field) != parent && children.iter().all(|child| !child.fields.contains(&field))
-        });
+        let may_own = |via: Via| match via {
+            Via::Field(field) => {
+                Some(field) != parent && children.iter().all(|child| !child.fields.contains(&field))
+            }
+            Via::Element(_) | Via::Hole | Via::Before | Via::Somewhere => false,
+        };
+        let owned = self.graph.owned(cell, may_own, |id| CellType::at(self.heap, id).is_some());
+        let ranges =
+            owned.iter().chain([&cell]).filter_map(|id| self.heap.blocks.get(id)?.range.as_ref());
+        if ranges.into_iter().any(|range| !range.open.is_empty()) {
+            return None;
+        }
         // A link that is neither a child nor owned would be mistaken for a pointer that all cells share.
         if all.iter().any(|id| {
             !owned.contains(id) && targets.iter().all(|target| target.0.block() != Some(*id))
@@ -248,37 +255,5 @@ impl<'a> Folder<'a> {
         } else {
             Place::Field(next, field)
         })
-    }
-
-    /// What only `cell` leads to, through the fields that `may_own` accepts.
-    fn owned(&self, cell: BlockId, may_own: impl Fn(u64) -> bool) -> Vec<BlockId> {
-        let graph = &self.graph;
-        let is_candidate = |id: BlockId| {
-            CellType::at(self.heap, id).is_some() && id != cell && !graph.named.contains(&id)
-        };
-        let leaves_cell = |arrow: &Arrow| {
-            arrow.from != cell || matches!(arrow.via, Via::Field(field) if may_own(field))
-        };
-        let mut excluded = BTreeSet::new();
-        loop {
-            let reached = graph.visit(&[cell], |arrow| {
-                leaves_cell(arrow)
-                    && arrow.via != Via::Somewhere
-                    && is_candidate(arrow.to)
-                    && !excluded.contains(&graph.node(arrow.to))
-            });
-            let is_exposed = |id: &&BlockId| {
-                graph.named.contains(id)
-                    || graph
-                        .toward(**id)
-                        .any(|arrow| !reached.contains(&arrow.from) || !leaves_cell(arrow))
-            };
-            let exposed: Vec<BlockId> =
-                reached[1..].iter().filter(is_exposed).map(|id| graph.node(*id)).collect();
-            if exposed.is_empty() {
-                return reached[1..].to_vec();
-            }
-            excluded.extend(exposed);
-        }
     }
 }

@@ -9,11 +9,13 @@ use super::arrays::may_move;
 use super::layout::CellType;
 use super::policy::{Partition, Policy};
 use crate::invariant::{Domain, Effort, Instance, Setting, Solved};
-use crate::logic::{Case, Edge, Heap, Int, Logic, Parts, Shape, Slot, Spatial};
+use crate::logic::{Case, Edge, Heap, Int, Logic, Parts, Shape, Slot, Spatial, State, Value};
 use crate::smt::{Big, Facts, Oracle, Symbol, Term};
 
 /// The data of a cell is related to at most this many numbers outside it.
 const MAX_OUTER: usize = 6;
+/// A larger constant is no state of a machine.
+const MAX_FLAG: i64 = 15;
 
 /// What growing and weakening a template needs.
 pub struct Context<'a> {
@@ -29,38 +31,56 @@ pub struct Context<'a> {
 pub struct Class {
     constants: Vec<Option<Big>>,
     types: Vec<Option<CellType>>,
+    flags: Vec<Option<i64>>,
 }
 
 impl Class {
     /// The class of the `parts` that were taken out of `heap` and what surrounds it.
-    pub fn of(
-        parts: &Parts,
-        heap: &Heap,
-        facts: &Facts,
-        logic: &Logic,
-        partition: Partition,
-    ) -> Self {
+    pub fn of(parts: &Parts, heap: &Heap, facts: &Facts, logic: &Logic, policy: &Policy) -> Self {
         let constant = |(int, slot): &(Int, Slot)| {
             let value = constant(int, facts)?;
             let small = i64::try_from(&value).unwrap_or(i64::MAX);
-            let counts = match (*slot, partition) {
+            let counts = match (*slot, policy.partition) {
                 (_, Partition::All) => true,
-                (Slot::Offset(base), _) => !may_move(logic, heap, base, small),
+                (Slot::Offset(base), _) => !may_move(logic, heap, policy.mode, base, small),
                 (Slot::Data, Partition::Small(limit)) => small.unsigned_abs() <= limit.into(),
                 (Slot::Data, Partition::Compared) => {
                     int.term.constant().is_some()
                         && logic.system.constants.binary_search(&value).is_ok()
                 }
-                (Slot::Data | Slot::BlockSize | Slot::Count | Slot::Extent, _) => false,
+                (Slot::Data | Slot::BlockSize(_) | Slot::Index | Slot::Count | Slot::Extent, _) => {
+                    false
+                }
             };
             counts.then_some(value)
         };
         let types = parts
             .shapes
             .iter()
-            .map(|shape| Some(CellType::of(shape.cases.first()?.cell()?.1)))
+            .map(|shape| {
+                Some(CellType::of(
+                    shape.cases.first().filter(|case| case.index.is_none())?.cell()?.1,
+                ))
+            })
             .collect();
-        Class { constants: parts.numbers.iter().map(constant).collect(), types }
+        Class { constants: parts.numbers.iter().map(constant).collect(), types, flags: Vec::new() }
+    }
+
+    /// Also tells apart the small constants that the flags of `state` hold.
+    pub fn with_flags(self, logic: &Logic, state: &State) -> Self {
+        let variables = state.form.stack.iter().flat_map(|frame| {
+            frame.values.iter().zip(&logic.system.predicate(frame.predicate).variables)
+        });
+        let flag = |(value, _): (&Value, _)| {
+            let Value::Int(int) = value else { return None };
+            i64::try_from(constant(int, state.facts())?)
+                .ok()
+                .filter(|value| (-1..=MAX_FLAG).contains(value))
+        };
+        Class {
+            flags: variables.filter(|(_, variable)| variable.is_flag).map(flag).collect(),
+            ..self
+        }
     }
 }
 
@@ -106,7 +126,7 @@ impl Sample {
         let case = |case: &Case| {
             let mut skeleton = case.heap.clone();
             let parts = skeleton.dissect();
-            let class = Class::of(&parts, &skeleton, facts, logic, policy.partition);
+            let class = Class::of(&parts, &skeleton, facts, logic, policy);
             ((case.children, skeleton, class), Sample::of(parts, &case.facts, facts, logic, policy))
         };
         let edge = |edge: &Edge| Sample {
@@ -125,12 +145,6 @@ impl Sample {
                 })
                 .collect(),
         }
-    }
-
-    /// How many cases it has, at all depths, and how deeply they nest.
-    pub fn extent(&self) -> (usize, usize) {
-        let cases = self.shapes.iter().flat_map(|shape| &shape.0).map(|case| case.1.extent());
-        cases.fold((0, 0), |(count, depth), inner| (count + 1 + inner.0, depth.max(1 + inner.1)))
     }
 }
 
@@ -264,7 +278,13 @@ impl Template {
             .extend(own.definitions.iter().map(|(symbol, term)| (*symbol, outer.apply(term))));
         let case = |((children, heap, _), template): &(CaseKey, Template)| {
             let mut heap = heap.clone();
-            Case { facts: template.fill(&mut heap, &known), children: *children, heap }
+            Case {
+                facts: template.fill(&mut heap, &known),
+                children: *children,
+                heap,
+                index: None,
+                tag: 0,
+            }
         };
         let edge = |template: &Template| {
             let mut edge = Edge { keys: template.numbers.clone(), facts: Vec::new() };

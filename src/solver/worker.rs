@@ -10,9 +10,10 @@ use crate::smt::Oracle;
 const PATIENCE: Duration = Duration::from_millis(300);
 /// Under a short time limit it gets less, so that there is time for this many such queries.
 const HARD_QUERIES: u32 = 30;
-/// What an unfolding and a query of Z3 count as, in units of about a microsecond.
+/// What an unfolding, a query of Z3 and one of the simplex count as, in units of about a microsecond.
 const UNFOLDING_WORK: u64 = 5;
 const QUERY_WORK: u64 = 300;
+const SIMPLEX_WORK: u64 = 80;
 
 /// An error that could not be excluded.
 #[derive(Clone, Debug)]
@@ -39,7 +40,10 @@ impl Worker {
     }
 
     fn work(&self) -> u64 {
-        self.work + UNFOLDING_WORK * self.unfoldings + QUERY_WORK * self.oracle.queries
+        self.work
+            + UNFOLDING_WORK * self.unfoldings
+            + QUERY_WORK * self.oracle.queries
+            + SIMPLEX_WORK * self.oracle.simplex_runs
     }
 }
 

@@ -11,7 +11,15 @@ use crate::ir::{
 /// The contract of the model `NAME` is the function with this prefix in `runtime/contracts`.
 const CONTRACT: &str = "__s2td_contract_";
 
+/// What a process can address on x86-64 Linux.
+const ADDRESS_SPACE: u64 = 1 << 47;
+
 impl<'c> Lowering<'_, 'c> {
+    /// SV-COMP's rules have no limit to memory.
+    pub(super) fn memory_limit(&self) -> Option<u64> {
+        (self.linker.pointer_bits == 64 && self.request.sv_comp.is_none()).then_some(ADDRESS_SPACE)
+    }
+
     /// Makes `function`, the model `symbol`, start with a choice between itself and its contract.
     pub(super) fn offer_contract(&mut self, symbol: Value<'c>, function: &mut Function) {
         let Ok(callee) = self.model(&format!("{CONTRACT}{}", symbol.name())) else { return };

@@ -121,6 +121,7 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
     functions.push(start);
     let (warnings, undefined) = (lowering.warnings(), lowering.undefined());
     let program = Program {
+        memory_limit: lowering.memory_limit(),
         pointer_bits: lowering.linker.pointer_bits,
         functions,
         globals,

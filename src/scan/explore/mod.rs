@@ -113,7 +113,7 @@ impl<'a> Explorer<'a> {
                 })
             },
         );
-        let mut state = self.logic.query();
+        let mut state = self.logic.query(crate::logic::Mode::Plain);
         // A word that is read as an integer is most often a size.
         state.pure.unsigned_width = self.logic.system.pointer_bits;
         let path = Path {

@@ -80,12 +80,11 @@ impl Prover<'_> {
         };
         let numbers = bud.state.form.clone().dissect().numbers;
         let matters = |(int, slot): &(Int, Slot)| match slot {
-            Slot::Data | Slot::Count => true,
-            Slot::Offset(base) => int
-                .term
-                .small()
-                .is_none_or(|offset| may_move(self.logic, &bud.state.form.heap, *base, offset)),
-            Slot::BlockSize | Slot::Extent => {
+            Slot::Data | Slot::Count | Slot::Index => true,
+            Slot::Offset(base) => int.term.small().is_none_or(|offset| {
+                may_move(self.logic, &bud.state.form.heap, self.policy.mode, *base, offset)
+            }),
+            Slot::BlockSize(_) | Slot::Extent => {
                 bud.state.form.heap.blocks.values().any(|block| block.hints.array.is_some())
             }
         };

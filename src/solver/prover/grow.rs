@@ -5,27 +5,50 @@ use rustc_hash::FxHashMap;
 use super::{Abort, Prover};
 use crate::chc::{PredicateId, Role, Site};
 use crate::evidence::proof::{CompanionId, Step};
-use crate::logic::{Failure, Progress, State, Value};
+use crate::logic::{Failure, Mode, Progress, State, Value};
+use crate::smt::Term;
 use crate::solver::companions::Tree;
 use crate::solver::outline::describe;
+use crate::solver::places::{guards, reads_a_constant};
 use crate::solver::policy::Partition;
 use crate::solver::{Budget, Obstacle, Worker};
 
 /// A search beyond one of these sizes does not converge.
 const MAX_FRAMES: usize = 64;
+const MAX_UNROLLED: u32 = 20_000;
 const MAX_TREE: usize = 200_000;
 
 /// The tree being built.
 pub struct Growing {
     pub root: Option<CompanionId>,
     pub tree: Tree,
+    /// How many symbols the companion has.
+    symbols: u32,
     open: Vec<State>,
+    /// How many pauses inside library models it has passed.
+    unrolled: u32,
     passes: FxHashMap<Vec<PredicateId>, u32>,
 }
 
 impl Growing {
     pub fn new(root: Option<CompanionId>, state: State) -> Self {
-        Growing { root, tree: Tree::default(), open: vec![state], passes: FxHashMap::default() }
+        Growing {
+            root,
+            tree: Tree::default(),
+            symbols: state.symbols(),
+            open: vec![state],
+            unrolled: 0,
+            passes: FxHashMap::default(),
+        }
+    }
+
+    fn note(&mut self, guards: Vec<Term>) {
+        for guard in guards {
+            let is_general = guard.symbols().iter().all(|symbol| symbol.index < self.symbols);
+            if is_general && !self.tree.guards.contains(&guard) {
+                self.tree.guards.push(guard);
+            }
+        }
     }
 
     pub fn branch(&mut self, step: Step, branches: Vec<State>) {
@@ -55,7 +78,9 @@ impl Prover<'_> {
                 return Err(Abort::Failed);
             }
             let (oracle, facts) = (&mut worker.oracle, state.facts());
-            let is_absurd = if self.policy.is_hasty {
+            let is_absurd = if self.policy.mode != Mode::Plain {
+                oracle.refutes_recent_linearly(facts)
+            } else if self.policy.is_hasty {
                 oracle.refutes_recent_quickly(facts)
             } else {
                 oracle.refutes_recent(facts)
@@ -69,10 +94,10 @@ impl Prover<'_> {
             let mut progress = if self.is_at_call(&state) {
                 Progress::Paused
             } else {
-                self.unfold(&mut state, &mut pauses, worker)
+                self.unfold(&mut state, &mut pauses, &mut growing, worker)
             };
             while matches!(progress, Progress::Paused) && self.passes(&state, &mut growing)? {
-                progress = self.unfold(&mut state, &mut pauses, worker);
+                progress = self.unfold(&mut state, &mut pauses, &mut growing, worker);
             }
             growing.tree.steps.extend((pauses > 0).then_some(Step::Unfold(pauses)));
             match progress {
@@ -91,9 +116,22 @@ impl Prover<'_> {
         Ok(())
     }
 
-    fn unfold(&self, state: &mut State, pauses: &mut u64, worker: &mut Worker) -> Progress {
+    fn unfold(
+        &self,
+        state: &mut State,
+        pauses: &mut u64,
+        growing: &mut Growing,
+        worker: &mut Worker,
+    ) -> Progress {
         worker.unfoldings += 1;
-        let progress = self.logic.unfold(state);
+        let progress = loop {
+            if self.policy.mode != Mode::Plain {
+                growing.note(guards(self.logic.system, state));
+            }
+            if let Some(progress) = self.logic.step(state) {
+                break progress;
+            }
+        };
         *pauses += u64::from(matches!(progress, Progress::Paused));
         progress
     }
@@ -106,6 +144,15 @@ impl Prover<'_> {
         }
         let Some((top, callers)) = stack.split_last() else { return Ok(false) };
         let system = self.logic.system;
+        if self.policy.mode != Mode::Plain
+            && !self.is_at_call(state)
+            && reads_a_constant(self.logic, &state.form)
+        {
+            growing.unrolled += 1;
+            if growing.unrolled < MAX_UNROLLED {
+                return Ok(true);
+            }
+        }
         Ok(match system.predicate(top.predicate).role {
             Role::Join if stack.iter().any(|frame| frame.forcing.is_some()) => true,
             Role::Join => {

@@ -3,11 +3,11 @@
 use super::{Abort, Growing, Prover};
 use crate::chc::Role;
 use crate::evidence::proof::{CompanionId, Link, Step};
-use crate::logic::{BlockId, Failure, Spatial, State};
+use crate::logic::{BlockId, Failure, Heap, Mode, Spatial, State};
 use crate::solver::Worker;
 use crate::solver::arrays::table_index;
 use crate::solver::bud::Bud;
-use crate::solver::companions::{Arrival, Scope};
+use crate::solver::companions::{Arrival, Leaf, Scope};
 use crate::solver::outline::describe;
 use crate::solver::template::{Class, Sample};
 
@@ -55,12 +55,23 @@ impl Prover<'_> {
         root: Option<CompanionId>,
         worker: &mut Worker,
     ) -> Result<(CompanionId, Arrival), Abort> {
-        let (mut skeleton, facts) = (state.form, state.pure.facts);
+        let mut skeleton = state.form.clone();
         let parts = skeleton.dissect();
-        let class = Class::of(&parts, &skeleton.heap, &facts, self.logic, self.policy.partition);
+        let class = Class::of(&parts, &skeleton.heap, state.facts(), self.logic, &self.policy);
+        let class = if self.policy.mode == Mode::Plain {
+            class
+        } else {
+            class.with_flags(self.logic, &state)
+        };
         worker.work += 20 + 4 * parts.numbers.len() as u64;
-        let sample = Sample::of(parts, &[], &facts, self.logic, &self.policy);
-        let (cases, nesting) = sample.extent();
+        let (cases, nesting) = extent(&state.form.heap);
+        let leaf = match self.policy.mode {
+            Mode::Plain => Leaf::Sampled(
+                Sample::of(parts, &[], state.facts(), self.logic, &self.policy),
+                state.pure.facts,
+            ),
+            Mode::Contracts | Mode::Elements => Leaf::Whole(Box::new(state)),
+        };
         worker.work += 40 * cases as u64;
         let id = self.companions.find(self.logic, scope, skeleton, class, widen, place);
         let limit =
@@ -73,14 +84,7 @@ impl Prover<'_> {
             );
             return Err(Abort::Failed);
         }
-        Ok((
-            id,
-            Arrival {
-                origin: root.map(|root| (root, self.companions[root].version)),
-                sample,
-                facts,
-            },
-        ))
+        Ok((id, Arrival { origin: root.map(|root| (root, self.companions[root].version)), leaf }))
     }
 
     pub(super) fn link(
@@ -122,4 +126,10 @@ impl Prover<'_> {
         growing.tree.steps.push(if returned { Step::Return(link) } else { Step::Link(link) });
         Ok(())
     }
+}
+
+/// How many cases `heap` has, at all depths, and how deeply they nest.
+fn extent(heap: &Heap) -> (usize, usize) {
+    let cases = heap.shapes().flat_map(|shape| &shape.cases).map(|case| extent(&case.heap));
+    cases.fold((0, 0), |(count, depth), inner| (count + 1 + inner.0, depth.max(1 + inner.1)))
 }

@@ -1,6 +1,7 @@
 //! One attempt at a cyclic proof: weakens companions until every bud entails its own.
 
 mod calls;
+mod cover;
 mod grow;
 mod link;
 
@@ -17,7 +18,7 @@ use super::{Budget, Worker};
 use crate::chc::PredicateId;
 use crate::evidence::proof::{CompanionId, Proof};
 use crate::invariant::Setting;
-use crate::logic::Logic;
+use crate::logic::{Logic, Mode};
 
 /// A summary with more exits does not converge.
 const MAX_EXITS: usize = 60;
@@ -70,13 +71,14 @@ impl<'a> Prover<'a> {
             let step = match (self.growing.take(), &self.query) {
                 (Some(growing), _) => self.grow(growing, worker, budget),
                 (None, None) => {
-                    self.growing = Some(Growing::new(None, self.logic.query()));
+                    self.growing = Some(Growing::new(None, self.logic.query(self.policy.mode)));
                     Ok(())
                 }
                 (None, Some(query)) => match self.companions.next() {
                     Some((id, arrivals)) => self.attend(id, &arrivals, worker),
                     None => {
-                        let (proof, doubts) = self.companions.proof(self.logic, query);
+                        let (proof, doubts) =
+                            self.companions.proof(self.logic, self.policy.mode, query);
                         return Some(Ending::Closed(proof, doubts));
                     }
                 },
@@ -99,7 +101,13 @@ impl<'a> Prover<'a> {
         arrivals: &[Arrival],
         worker: &mut Worker,
     ) -> Result<(), Abort> {
-        let changed = self.absorb(id, arrivals, worker);
+        let changed = match self.policy.mode {
+            Mode::Plain => self.absorb(id, arrivals, worker),
+            Mode::Contracts | Mode::Elements => self.cover(id, arrivals, worker)?,
+        };
+        if let Some(formula) = self.companions[id].formula.as_ref().filter(|_| changed) {
+            tracing::trace!("{id:?} {}", describe(self.logic, &formula.form, &formula.facts));
+        }
         let entry = &mut self.companions[id];
         if let Some(summary) = entry.summary.filter(|_| entry.is_exit()) {
             let summary = &mut self.companions[summary];
@@ -135,10 +143,6 @@ impl<'a> Prover<'a> {
             oracle: &mut worker.oracle,
             widen: entry.widen,
         };
-        let changed = entry.absorb(arrivals, &mut context);
-        if let Some(formula) = entry.formula.as_ref().filter(|_| changed) {
-            tracing::trace!("{id:?} {}", describe(self.logic, &formula.form, &formula.facts));
-        }
-        changed
+        entry.absorb(arrivals, &mut context)
     }
 }

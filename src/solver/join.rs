@@ -1,0 +1,320 @@
+//! One formula for several of the same skeleton: a hull of their numbers, and of each case of each
+//! of their shapes.
+
+use std::rc::Rc;
+
+use crate::invariant::{Dimension, Found, Solved, Source, Widening, hull};
+use crate::logic::{
+    Base, Case, Edge, Form, Formula, Heap, Int, Logic, Parts, Shape, Slot, Spatial, State,
+};
+use crate::smt::linear::Linear;
+use crate::smt::{Big, Kind, Sort, Symbol, Term, floor_mod, gcd};
+
+/// A formula to cover, taken apart.
+struct Input {
+    parts: Parts,
+    source: Source,
+}
+
+/// What the cases of a shape may refer to.
+#[derive(Clone, Default)]
+struct Scope {
+    depth: u8,
+    dimensions: Vec<Dimension>,
+    solved: Solved,
+    known: Linear,
+}
+
+/// A formula or a case that has its numbers.
+struct Filled {
+    facts: Vec<Term>,
+    /// The bounds on the index of a case that speak of no other number of it.
+    fences: Vec<Term>,
+    sources: Vec<Source>,
+    scope: Scope,
+}
+
+pub struct Join<'a> {
+    pub logic: &'a Logic<'a>,
+    pub widening: Widening,
+    pub queries: u64,
+}
+
+impl Join<'_> {
+    /// A formula of this `skeleton` that covers `old` and each of `new`, which comes with the
+    /// comparisons that were made on the way to it. `None` if none of them has a model.
+    pub fn formula(
+        &mut self,
+        skeleton: &Form,
+        old: Option<&State>,
+        new: &[(&State, &[Term])],
+    ) -> Option<Formula> {
+        let input = |state: &State, is_old: bool| {
+            Some(Input {
+                source: Source::new(state.facts(), is_old)?,
+                parts: state.form.clone().dissect(),
+            })
+        };
+        let old = old.and_then(|state| Some((input(state, true)?, &[][..])));
+        let new = new.iter().filter_map(|(state, guards)| Some((input(state, false)?, *guards)));
+        let (mut inputs, guards): (Vec<Input>, Vec<&[Term]>) = old.into_iter().chain(new).unzip();
+        let slots = inputs.first()?.parts.numbers.clone();
+        let (numbers, own) = name_numbers(&mut inputs, &skeleton.heap, 0);
+        let symbols: Vec<Symbol> = own.iter().map(|dimension| dimension.symbol).collect();
+        for (input, guards) in inputs.iter().zip(guards).filter(|it| !it.1.is_empty()) {
+            let translation = input.source.translation(&symbols);
+            self.widening
+                .guesses
+                .extend(guards.iter().filter_map(|guard| translation.formula(guard)));
+        }
+        self.widening.guesses.extend(inside_blocks(self.logic, &numbers, &slots));
+        let constants = numbers.iter().filter_map(|int| int.term.small()).map(i128::from);
+        self.widening.ladder.extend(constants.flat_map(|constant| constant - 1..=constant + 1));
+        self.widening.ladder.sort_unstable();
+        self.widening.guesses.sort();
+        self.widening.guesses.dedup();
+        let mut form = skeleton.clone();
+        let facts = self.fill(&mut form, (numbers, own), inputs, &Scope::default()).facts;
+        Some(Formula { form, facts, lemmas: Vec::new() })
+    }
+
+    /// Gives `skeleton` its numbers and shapes.
+    fn fill(
+        &mut self,
+        skeleton: &mut impl Spatial,
+        (numbers, own): (Vec<Int>, Vec<Dimension>),
+        inputs: Vec<Input>,
+        outer: &Scope,
+    ) -> Filled {
+        let (parts, mut sources): (Vec<Parts>, Vec<Source>) =
+            inputs.into_iter().map(|it| (it.parts, it.source)).unzip();
+        let mut scope = Scope { depth: outer.depth + 1, ..outer.clone() };
+        let Found { solved, bounds, queries } =
+            hull(&own, &outer.dimensions, &mut sources, &mut scope.known, &self.widening);
+        self.queries += queries;
+        let definitions =
+            solved.definitions.iter().map(|(symbol, term)| (*symbol, outer.solved.apply(term)));
+        scope.solved.definitions.extend(definitions);
+        let numbers =
+            numbers.iter().map(|int| Int { term: scope.solved.apply(&int.term), ..*int }).collect();
+        let count = parts.first().map_or(0, |parts| parts.shapes.len());
+        if count > 0 {
+            // A number that is another one, or next to it, has nothing of its own to say.
+            let is_new = |it: &&Dimension| {
+                solved
+                    .definitions
+                    .get(&it.symbol)
+                    .is_none_or(|term| term.constant().is_none() && term.as_symbol().is_none())
+            };
+            scope.dimensions.extend(own.iter().filter(is_new));
+            solved
+                .definitions
+                .iter()
+                .for_each(|(symbol, term)| scope.known.assume(&Term::symbol(*symbol).equals(term)));
+        }
+        let shapes = (0..count).map(|index| {
+            let shapes: Vec<&Shape> = parts.iter().map(|parts| &*parts.shapes[index]).collect();
+            Rc::new(self.shape(&shapes, &sources, &scope))
+        });
+        skeleton.assemble(numbers, shapes.collect());
+        let facts = solved
+            .facts
+            .iter()
+            .map(|fact| outer.solved.apply(fact))
+            .filter(|fact| *fact != Term::TRUE);
+        let is_fence = |bound: &Term| {
+            let mut inner = own.iter().filter(|it| bound.symbols().contains(&it.symbol));
+            inner.next().is_some_and(|it| it.is_index) && inner.next().is_none()
+        };
+        Filled {
+            facts: facts.collect(),
+            fences: bounds.into_iter().filter(is_fence).collect(),
+            sources,
+            scope,
+        }
+    }
+
+    fn shape(&mut self, shapes: &[&Shape], sources: &[Source], scope: &Scope) -> Shape {
+        let (mut groups, mut edges) = (Vec::<(CaseKey, Vec<Input>)>::new(), Vec::new());
+        for (shape, source) in shapes.iter().zip(sources) {
+            for case in &shape.cases {
+                let Some(source) = source.given(&case.facts) else { continue };
+                let (skeleton, parts) = case.split();
+                let key = CaseKey::of(skeleton, &parts);
+                match groups.iter_mut().find(|group| group.0 == key) {
+                    Some(group) => group.1.push(Input { parts, source }),
+                    None => groups.push((key, vec![Input { parts, source }])),
+                }
+            }
+            edges.extend(shape.edges.first());
+        }
+        let fill = |(key, mut inputs): (CaseKey, Vec<Input>)| {
+            let mut case = key.skeleton;
+            let named = name_numbers(&mut inputs, &case.heap, scope.depth);
+            let filled = self.fill(&mut case, named, inputs, scope);
+            (case, filled)
+        };
+        let (cases, mut filled): (Vec<Case>, Vec<Filled>) = groups.into_iter().map(fill).unzip();
+        let index = Symbol { depth: scope.depth, index: 0, sort: Sort::Unbounded };
+        let gaps: Vec<Vec<Term>> = filled.iter().map(|case| gaps(&case.fences, index)).collect();
+        for (position, case) in filled.iter_mut().enumerate() {
+            let others = gaps.iter().enumerate().filter(|other| other.0 != position);
+            others.flat_map(|other| other.1).for_each(|gap| case.try_fact(gap));
+        }
+        let cases =
+            cases.into_iter().zip(filled).map(|(case, it)| Case { facts: it.facts, ..case });
+        // With no keys, an edge only says that a cell may have a child in its segment.
+        let edge = edges.first().map(|_| Edge { keys: Vec::new(), facts: Vec::new() });
+        Shape { cases: cases.collect(), edges: edge.into_iter().collect() }
+    }
+}
+
+impl Filled {
+    fn try_fact(&mut self, fact: &Term) {
+        let said = self.scope.solved.apply(fact);
+        if !self.scope.known.proves(&said) && self.sources.iter_mut().all(|it| it.proves(fact)) {
+            self.scope.known.assume(&said);
+            self.facts.push(said);
+        }
+    }
+}
+
+/// That `index` is outside a stretch between two of `fences`. One kind of element often lies on
+/// both sides of another.
+fn gaps(fences: &[Term], index: Symbol) -> Vec<Term> {
+    let is_upper = |fence: &&Term| {
+        let Some(Kind::NotPositive(term)) = fence.kind() else { return false };
+        term.linear().1.iter().any(|part| part.0.as_symbol() == Some(index) && part.1 > Big::ZERO)
+    };
+    let (uppers, lowers): (Vec<&Term>, Vec<&Term>) = fences.iter().partition(is_upper);
+    let pairs = lowers.iter().flat_map(|lower| uppers.iter().map(move |upper| (lower, upper)));
+    let moving = pairs.filter(|(lower, upper)| lower.symbols().len() + upper.symbols().len() > 2);
+    moving.map(|(lower, upper)| Term::any([lower.not(), upper.not()])).collect()
+}
+
+/// What keeps two cases apart: their skeletons, and which member or address a pointer names.
+#[derive(PartialEq)]
+struct CaseKey {
+    skeleton: Case,
+    offsets: Vec<Option<i64>>,
+}
+
+impl CaseKey {
+    fn of(skeleton: Case, parts: &Parts) -> Self {
+        let offset = |(int, slot): &(Int, Slot)| match slot {
+            Slot::Offset(Base::Block(id)) => {
+                let block = skeleton.heap.blocks.get(id);
+                let is_array = block.map_or(id.depth == 0, |block| block.hints.array.is_some());
+                int.term.small().filter(|_| !is_array)
+            }
+            Slot::Offset(Base::Null | Base::Function(_)) => {
+                int.term.small().filter(|offset| *offset == 0)
+            }
+            Slot::Data | Slot::BlockSize(_) | Slot::Index | Slot::Count | Slot::Extent => None,
+        };
+        CaseKey { offsets: parts.numbers.iter().map(offset).collect(), skeleton }
+    }
+}
+
+/// That each offset is near an end of its block at most, where the block's size is a constant.
+fn inside_blocks(logic: &Logic, numbers: &[Int], slots: &[(Int, Slot)]) -> Vec<Term> {
+    let size_of =
+        |id| Some(&numbers[slots.iter().position(|it| it.1 == Slot::BlockSize(id))?].term);
+    let (mut guesses, mut latest) = (Vec::new(), None);
+    for (int, (_, slot)) in numbers.iter().zip(slots) {
+        let size = match *slot {
+            Slot::BlockSize(id) => {
+                latest = size_of(id);
+                None
+            }
+            Slot::Offset(Base::Block(id)) => size_of(id).or(logic.constant(id).map(|it| &it.size)),
+            Slot::Extent => latest,
+            Slot::Offset(Base::Null | Base::Function(_))
+            | Slot::Data
+            | Slot::Index
+            | Slot::Count => None,
+        };
+        guesses
+            .extend(size.filter(|size| size.constant().is_some()).map(|size| int.term.less(size)));
+    }
+    guesses
+}
+
+/// For each number, the constant that it is in all `inputs`, or else a symbol of this `depth`,
+/// whose term each source is then told.
+fn name_numbers(inputs: &mut [Input], heap: &Heap, depth: u8) -> (Vec<Int>, Vec<Dimension>) {
+    let (mut numbers, mut dimensions) = (Vec::new(), Vec::new());
+    for index in 0..inputs.first().map_or(0, |input| input.parts.numbers.len()) {
+        let (first, slot) = inputs[0].parts.numbers[index].clone();
+        let ints =
+            || inputs.iter().map(|input| (&input.parts.numbers[index].0, &input.source.facts));
+        let signed = Int { signed: true, ..first.clone() }.sort();
+        let values: Vec<Term> = ints().map(|(int, facts)| facts.wrap(&int.term, signed)).collect();
+        // The index of a case stays a symbol, so that it is compared with the numbers outside.
+        let is_index = slot == Slot::Index && depth > 0;
+        if !is_index
+            && values[0].constant().is_some()
+            && values.iter().all(|value| *value == values[0])
+        {
+            numbers.push(Int { term: values[0].clone(), ..first });
+            continue;
+        }
+        // All ones among small numbers is a mark, which lies next to them if it is negative.
+        let is_marked = first.bits > 8 && values.contains(&Term::int(-1));
+        let varying =
+            ints().find(|(int, _)| int.term.constant().is_none()).map_or(&first, |it| it.0);
+        let int = Int { signed: is_marked || varying.signed, ..first.clone() };
+        let symbol = Symbol { depth, index: index as u32, sort: int.sort() };
+        let scale = scale(slot, heap, &values).filter(|_| symbol.sort == Sort::Unbounded);
+        let (unit, origin) = scale.unwrap_or((1, 0));
+        for Input { parts, source } in inputs.iter_mut() {
+            let term = source.facts.wrap(&parts.numbers[index].0.term, symbol.sort);
+            source.terms.insert(symbol, term.offset(-origin).div(&Term::int(unit)));
+        }
+        numbers.push(Int { term: Term::symbol(symbol).scaled(unit).offset(origin), ..int });
+        let is_textual = scale.is_some_and(|it| it.0 == 1) && is_text(slot, heap);
+        dimensions.push(Dimension { symbol, scale, is_index, is_textual });
+    }
+    (numbers, dimensions)
+}
+
+fn is_text(slot: Slot, heap: &Heap) -> bool {
+    match slot {
+        Slot::Offset(Base::Block(id)) | Slot::BlockSize(id) => heap
+            .blocks
+            .get(&id)
+            .is_some_and(|block| block.range.is_none() && !block.content.writes.is_empty()),
+        Slot::Extent => true,
+        Slot::Offset(Base::Null | Base::Function(_)) | Slot::Data | Slot::Index | Slot::Count => {
+            false
+        }
+    }
+}
+
+/// For an offset or a size with these `values`: the bytes that it moves by, and from where.
+fn scale(slot: Slot, heap: &Heap, values: &[Term]) -> Option<(i128, i128)> {
+    let block = match slot {
+        Slot::Offset(Base::Block(id)) | Slot::BlockSize(id) => heap.blocks.get(&id),
+        Slot::Extent => return Some((1, 0)),
+        Slot::Offset(Base::Null | Base::Function(_)) | Slot::Data | Slot::Index | Slot::Count => {
+            return None;
+        }
+    };
+    let grid =
+        block.and_then(|block| block.range.as_ref().map(|range| range.grid).or(block.hints.grid));
+    let (first, mut unit) =
+        (values.first()?.linear().0, Big::from(grid.map_or(0, |grid| grid.stride)));
+    for (constant, parts) in values.iter().map(Term::linear) {
+        unit =
+            parts.iter().fold(gcd(&unit, &(constant - &first)), |unit, part| gcd(&unit, &part.1));
+    }
+    if grid.is_none()
+        && (block.is_some_and(|it| it.hints.array.is_some())
+            || values.iter().all(|it| it.constant().is_some()))
+    {
+        unit = Big::ONE;
+    }
+    let start = Big::from(grid.map_or(0, |grid| grid.start)) * Big::from(unit > Big::ONE);
+    let origin = floor_mod(&(first - &start), &unit.clone().max(Big::ONE)) + start;
+    Some((i128::try_from(unit).ok()?.max(1), i128::try_from(origin).ok()?))
+}

@@ -1,0 +1,79 @@
+//! What the prover makes of the place in the program that a state is at.
+
+use std::collections::BTreeSet;
+
+use crate::chc::{Operand, PredicateId, Role, System, Tail};
+use crate::logic::{Form, Frame, Logic, Piece, State, Value};
+use crate::smt::{Kind, Term};
+
+/// Where the library models and their contracts are.
+const MODELS: &str = "./runtime/";
+
+/// Whether a run from the place `from` to the place `to` ends a round of the loop there.
+pub fn is_cyclic(system: &System, from: &Form, to: &Form) -> bool {
+    let Some((head, callers)) = to.stack.split_last() else { return true };
+    let mut alike = callers.iter().zip(&from.stack);
+    let Some(origin) = from.stack.get(callers.len()) else { return false };
+    match system.predicate(head.predicate).role {
+        Role::Loop => {
+            alike.all(|(a, b)| a.predicate == b.predicate)
+                && body(system, head.predicate).contains(&origin.predicate)
+        }
+        Role::Function => true,
+        Role::Join | Role::Branch | Role::Continuation => false,
+    }
+}
+
+/// The predicates of the loop at `head`, which all rank below it.
+fn body(system: &System, head: PredicateId) -> BTreeSet<PredicateId> {
+    let (mut found, mut pending) = (BTreeSet::new(), vec![head]);
+    while let Some(id) = pending.pop() {
+        if system.predicate(id).rank <= system.predicate(head).rank && found.insert(id) {
+            pending
+                .extend(system.predicate(id).tail.0.instances().iter().map(|next| next.predicate));
+        }
+    }
+    found
+}
+
+/// Whether a library model is going through a constant, such as a format. That ends by itself.
+pub fn reads_a_constant(logic: &Logic, form: &Form) -> bool {
+    let source = &logic.system.source;
+    let is_model = |frame: &&std::rc::Rc<Frame>| {
+        let entry = logic.system.predicate(logic.system.function_of(frame.predicate).entry);
+        source
+            .files
+            .get(source.location(entry.site).file as usize)
+            .is_some_and(|it| it.name.starts_with(MODELS))
+    };
+    let is_constant =
+        |value: &Value| value.place().is_some_and(|place| logic.constant(place.0).is_some());
+    form.stack.iter().rev().take_while(is_model).any(|frame| {
+        let locals = frame.locals.iter().filter_map(|id| form.heap.blocks.get(id));
+        let mut held = locals.flat_map(|block| block.content.pieces());
+        frame.values.iter().any(is_constant)
+            || held.any(|it| matches!(it, Piece::Value(value) if is_constant(value)))
+    })
+}
+
+/// The comparisons that the branch which `state` is about to take depends on.
+pub fn guards(system: &System, state: &State) -> Vec<Term> {
+    let Some(frame) = state.form.stack.last() else { return Vec::new() };
+    let (predicate, mut found) = (system.predicate(frame.predicate), Vec::new());
+    if let Tail::Cases { value: Operand::Reg(reg), .. } = &predicate.tail.0
+        && frame.position == predicate.atoms.len()
+        && let Value::Int(int) = &frame.values[reg.index()]
+    {
+        let mut pending = vec![&int.term];
+        while let Some(term) = pending.pop() {
+            match term.kind() {
+                Some(Kind::NotPositive(_) | Kind::Zero(_)) => found.push(term.clone()),
+                Some(kind @ (Kind::Not(_) | Kind::And(_) | Kind::Or(_))) => {
+                    pending.extend(kind.children())
+                }
+                _ => {}
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,199 @@
+//! Chooses which elements to close: those that own nothing that a variable names.
+
+use super::graph::{Arrow, Graph, Via};
+use super::layout::{CellType, Layouts};
+use crate::chc::Storage;
+use crate::logic::{
+    BlockId, Element, Heap, Logic, Mode, Piece, Place, Range, State, Value, Weakening,
+};
+use crate::smt::Term;
+
+/// With more open elements than this, a range would not settle.
+const MAX_OPEN: usize = 3;
+
+/// Looks for the next step toward a formula with few open elements.
+pub struct Closer<'a> {
+    logic: &'a Logic<'a>,
+    state: &'a State,
+    heap: &'a Heap,
+    graph: Graph,
+    layouts: &'a Layouts,
+    /// Whether the state is at a join, where more of it is worth keeping than in a loop.
+    is_passing: bool,
+}
+
+/// Makes a range of an array that a loop's first round has written to with no index.
+pub fn spread(state: &State, id: BlockId) -> Option<Weakening> {
+    let block = state.form.heap.blocks.get(&id).filter(|block| block.range.is_none())?;
+    let grid = block.hints.grid.filter(|grid| !grid.is_tiny(&block.size))?;
+    let mut fields = block.content.fields.iter().filter(|(offset, _)| grid.holds(**offset));
+    let has_pointers =
+        fields.any(|(_, field)| matches!(field.piece, Piece::Value(Value::Pointer(..))));
+    (has_pointers || state.form.mode == Mode::Elements).then_some(Weakening::Spread(id, grid))
+}
+
+impl<'a> Closer<'a> {
+    pub fn new(
+        logic: &'a Logic<'a>,
+        state: &'a State,
+        layouts: &'a Layouts,
+        is_passing: bool,
+    ) -> Self {
+        let (heap, graph) = (&state.form.heap, Graph::of(&state.form));
+        Closer { logic, state, heap, graph, layouts, is_passing }
+    }
+
+    fn elements(&self) -> impl Iterator<Item = (BlockId, &'a Range, usize)> + use<'a> {
+        let ranges =
+            self.heap.blocks.iter().filter_map(|(id, block)| Some((*id, block.range.as_deref()?)));
+        ranges.flat_map(|(id, range)| {
+            (0..range.open.len()).map(move |position| (id, range, position))
+        })
+    }
+
+    /// Whether an element may own the block or the segment `id`.
+    fn is_ownable(&self, id: BlockId) -> bool {
+        let is_string =
+            self.heap.blocks.get(&id).is_some_and(|block| block.storage == Storage::Static);
+        CellType::at(self.heap, id).is_some() || is_string && !self.logic.is_global(id)
+    }
+
+    /// How long ago the element was written: the less, the later. `None` if not since the companion.
+    fn age(&self, id: BlockId, position: usize) -> Option<usize> {
+        let index = &self.heap.blocks.get(&id)?.range.as_ref()?.open.get(position)?.index;
+        self.state.written.iter().position(|written| (written.0, &written.1) == (id, index))
+    }
+
+    /// Forgets a pointer that an element still holds after it was moved to another place.
+    pub fn stale(&self) -> Option<Weakening> {
+        self.elements().find_map(|(id, range, position)| {
+            let age = self.age(id, position).unwrap_or(usize::MAX);
+            let fields = range.open[position].content.fields.iter();
+            let mut pointers = fields.filter_map(|(offset, field)| {
+                let Piece::Value(value) = &field.piece else { return None };
+                Some((*offset, value.place().filter(|it| it.0 != id && self.is_ownable(it.0))?.0))
+            });
+            let has_moved = |(_, target): &(u64, BlockId)| {
+                let own = self.graph.visit(&[*target], |arrow| arrow.to != id);
+                let takes_it = |arrow: &Arrow| match arrow.via {
+                    Via::Element(other) => {
+                        let theirs = self.age(arrow.from, other).unwrap_or(usize::MAX);
+                        (theirs, position) < (age, other)
+                            && !self.is_lent(arrow.from, other, *target)
+                    }
+                    Via::Field(_) | Via::Hole => {
+                        age == usize::MAX
+                            && !own.contains(&arrow.from)
+                            && CellType::at(self.heap, arrow.from)
+                                == CellType::at(self.heap, *target)
+                    }
+                    Via::Before | Via::Somewhere => false,
+                };
+                !self.is_lent(id, position, *target) && self.graph.toward(*target).any(takes_it)
+            };
+            Some(Weakening::Forget(Place::Element(id, position, pointers.find(has_moved)?.0)))
+        })
+    }
+
+    /// Whether the element only refers to `target`: to the middle of its array, or as others do.
+    fn is_lent(&self, id: BlockId, position: usize, target: BlockId) -> bool {
+        let is_array = self
+            .heap
+            .blocks
+            .get(&target)
+            .is_some_and(|block| block.hints.array.is_some_and(|it| it.0 == 0));
+        let content = self.heap.blocks.get(&id).and_then(|block| block.part(Some(position)));
+        let mut pieces = content.into_iter().flat_map(|part| part.0.pieces());
+        let is_inner = |piece: &Piece| matches!(piece, Piece::Value(value @ Value::Pointer(_, offset)) if value.block() == Some(target) && *offset != Term::ZERO);
+        self.graph.toward(target).any(|arrow| arrow.via == Via::Somewhere)
+            || is_array && pieces.any(is_inner)
+    }
+
+    /// The next element to close, which is none of the `refused` ones.
+    pub fn next(&self, refused: &[(BlockId, Term)]) -> Option<Weakening> {
+        let mut elements = self
+            .elements()
+            .filter(|(id, range, at)| !refused.contains(&(*id, range.open[*at].index.clone())));
+        elements.find_map(|(id, range, position)| {
+            let leaves = |via: Via| via == Via::Element(position);
+            let owned = self.graph.owned(id, leaves, |other| self.is_ownable(other));
+            let is_unfinished = |own: &BlockId| {
+                let block = self.heap.blocks.get(own);
+                block.is_some_and(|it| it.range.as_ref().is_some_and(|it| !it.open.is_empty()))
+                    || block.is_some() && self.layouts.at(self.heap, *own).is_some()
+            };
+            let element = &range.open[position];
+            let stays = owned.iter().any(is_unfinished)
+                || self.leads_to_a_variable(id, position, &owned)
+                || self.is_at_hand(id, range, element, &owned);
+            let is_crowded = range.open.len() > MAX_OPEN && !owned.iter().any(is_unfinished);
+            (!stays || is_crowded).then(|| Weakening::Close {
+                block: id,
+                element: position,
+                tag: self.tag(element, &owned),
+                owned,
+            })
+        })
+    }
+
+    /// Whether it would own more, were it not for a variable.
+    fn leads_to_a_variable(&self, id: BlockId, position: usize, owned: &[BlockId]) -> bool {
+        let is_own = |arrow: &Arrow| (arrow.from, arrow.via) == (id, Via::Element(position));
+        let all = self.graph.visit(&[id], |arrow| {
+            (arrow.from != id || is_own(arrow))
+                && arrow.via != Via::Somewhere
+                && self.is_ownable(arrow.to)
+        });
+        let is_shared = |arrow: &Arrow| match arrow.via {
+            Via::Somewhere => true,
+            Via::Element(_) => !is_own(arrow) && (arrow.from == id || !all.contains(&arrow.from)),
+            Via::Field(_) | Via::Hole | Via::Before => false,
+        };
+        let holds_the_array = |other: BlockId| {
+            self.graph.from(self.graph.node(other)).iter().any(|arrow| arrow.to == id)
+        };
+        all[1..].iter().any(|other| {
+            !owned.contains(other)
+                && !self.is_lent(id, position, *other)
+                && !holds_the_array(*other)
+                && !self.graph.toward(*other).any(is_shared)
+        })
+    }
+
+    /// Whether a variable is its index or points to it, and a loop may go through what it holds.
+    fn is_at_hand(&self, id: BlockId, range: &Range, element: &Element, owned: &[BlockId]) -> bool {
+        let has_length = |own: &BlockId| {
+            self.heap
+                .blocks
+                .get(own)
+                .is_some_and(|it| it.size.constant().is_none() || !it.content.writes.is_empty())
+        };
+        let is_long =
+            self.is_passing || !element.content.writes.is_empty() || owned.iter().any(has_length);
+        let start = element.index.scaled(range.grid.stride).offset(range.grid.start);
+        self.state.form.values().any(|value| match value {
+            Value::Int(int) => is_long && int.term == element.index,
+            Value::Pointer(_, offset) if value.block() == Some(id) => {
+                let distance = offset.minus(&start);
+                let is_first = is_long && element.index == Term::ZERO;
+                let is_inner = distance.small().is_none()
+                    && range.hints.array.is_some()
+                    && !element.content.writes.is_empty();
+                is_inner && self.age(id, 0).is_none() && range.open.len() == 1
+                    || distance
+                        .small()
+                        .is_some_and(|it| (0..range.grid.stride as i64).contains(&it))
+                        && (offset.constant().is_none() || is_first && self.is_passing)
+            }
+            Value::Pointer(..) | Value::Any => false,
+        })
+    }
+
+    /// Elements that hold nothing of use lie around those that do. Each place that empties some
+    /// gets a case of its own, so that each case covers one stretch of the array.
+    fn tag(&self, element: &Element, owned: &[BlockId]) -> u32 {
+        let is_emptied = element.content.fields.values().any(|field| field.piece == Piece::ANY);
+        let place = self.state.form.stack.last().filter(|_| is_emptied && owned.is_empty());
+        place.map_or(0, |frame| frame.predicate.0 + 2)
+    }
+}

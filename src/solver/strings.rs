@@ -1,0 +1,250 @@
+//! What is kept of an array that is no range: where its string ends, and how far it is written.
+
+use std::cell::OnceCell;
+
+use super::bud::Bud;
+use crate::logic::{Content, Grid, Hints, Holder, Logic, Piece, State, Value, Weakening, Write};
+use crate::smt::linear::Linear;
+use crate::smt::{Facts, Term};
+
+/// At most this many places of one array are tried for a terminator.
+const MAX_ZEROS: usize = 5;
+
+/// Tries claims about the contents of a bud, whose facts stay the same meanwhile.
+#[derive(Default)]
+pub struct Outliner {
+    known: OnceCell<Linear>,
+}
+
+/// The bytes of one array.
+struct Region {
+    start: u64,
+    end: Term,
+    /// Whether its elements are bytes.
+    is_text: bool,
+}
+
+impl Region {
+    fn has(&self, offset: u64) -> bool {
+        offset >= self.start && self.end.small().is_none_or(|end| offset < end.unsigned_abs())
+    }
+}
+
+impl Outliner {
+    pub fn outline(&mut self, logic: &Logic, bud: &mut Bud, holder: Holder) {
+        let Some((content, size, hints)) = bud.state.form.heap.part(holder) else { return };
+        let range = bud.state.form.heap.blocks[&holder.block].range.as_ref();
+        let grid = range.map(|range| range.grid).filter(|_| holder.element.is_none());
+        let regions = regions(logic, hints, &size, grid, content);
+        let is_element = holder.element.is_some();
+        let kept = |content: &Content| -> Vec<u64> {
+            let is_kept = |offset: u64, length: u64, piece: &Piece| match piece {
+                Piece::Value(Value::Pointer(..)) => true,
+                // What is left of a pointer marks an element that has been emptied.
+                Piece::Value(Value::Any)
+                    if is_element && length != u64::from(logic.system.pointer_bits / 8) =>
+                {
+                    content.rest != Piece::ANY
+                }
+                _ => hints.array.is_none() || !regions.iter().any(|region| region.has(offset)),
+            };
+            content
+                .fields
+                .iter()
+                .filter(|(at, it)| is_kept(**at, it.length, &it.piece))
+                .map(|it| *it.0)
+                .collect()
+        };
+        let is_outline =
+            content.writes.is_empty() || content.rest == Piece::ANY && are_claims(&content.writes);
+        if is_outline && kept(content).len() == content.fields.len() {
+            return;
+        }
+        // The members beside the arrays keep what the block was filled with.
+        if content.rest != Piece::ANY && hints.array.is_some() {
+            let arrays = regions.iter().map(|it| (it.start, it.end.small().map(i64::unsigned_abs)));
+            let mut taken: Vec<(u64, Option<u64>)> =
+                arrays.chain(grid.map(|it| (it.start, it.end))).collect();
+            taken.extend(size.small().map(|size| (size.unsigned_abs(), None)));
+            taken.sort();
+            let mut offset = Some(0);
+            for (start, end) in taken {
+                if let Some(offset) = offset.filter(|offset| *offset < start) {
+                    let Holder { block, element } = holder;
+                    bud.weaken(
+                        logic,
+                        Weakening::Raise { block, element, offset, bytes: start - offset },
+                    );
+                }
+                offset = offset.zip(end).map(|(offset, end)| offset.max(end));
+            }
+        }
+        let Some((content, ..)) = bud.state.form.heap.part(holder) else { return };
+        let (fields, mut claims) = (kept(content), Vec::new());
+        for region in &regions {
+            if logic.system.checks.uninit {
+                claims.extend(self.written(&bud.state, holder, content, region));
+            }
+            if region.is_text {
+                claims
+                    .extend(self.string(&bud.state, holder, content, region).into_iter().flatten());
+            }
+        }
+        bud.weaken(logic, Weakening::Outline { holder, fields, claims });
+    }
+
+    fn proves(&mut self, facts: &Facts, goal: &Term) -> bool {
+        facts.truth(goal).unwrap_or_else(|| {
+            self.known.get_or_init(|| Linear::new(&facts.everything(), facts));
+            self.known.get_mut().is_some_and(|known| known.proves(goal))
+        })
+    }
+
+    fn holds(&mut self, state: &State, holder: Holder, claim: &Write) -> bool {
+        state
+            .clone()
+            .doubt(holder, claim)
+            .is_some_and(|doubt| self.proves(state.facts(), &doubt.not()))
+    }
+
+    /// The greatest of `places`, or else an early one that none is known to exceed.
+    fn greatest(&mut self, facts: &Facts, places: &[Term]) -> Option<Term> {
+        places
+            .iter()
+            .cloned()
+            .reduce(|best, next| if self.proves(facts, &best.at_most(&next)) { next } else { best })
+    }
+
+    /// The longest start of `region` that has been written.
+    fn written(
+        &mut self,
+        state: &State,
+        holder: Holder,
+        content: &Content,
+        region: &Region,
+    ) -> Option<Write> {
+        let start = Term::int(region.start);
+        let data = |end: &Term| Write {
+            offset: start.clone(),
+            length: end.minus(&start),
+            piece: Piece::Data,
+        };
+        if self.holds(state, holder, &data(&region.end)) {
+            return Some(data(&region.end));
+        }
+        let fields = content
+            .fields
+            .iter()
+            .rev()
+            .filter(|it| region.has(*it.0))
+            .map(|(at, it)| Term::int(at + it.length));
+        let mut ends: Vec<Term> =
+            content.writes.iter().rev().map(Write::end).chain(fields.take(MAX_ZEROS)).collect();
+        ends.retain(|end| self.holds(state, holder, &data(end)));
+        Some(data(&self.greatest(state.facts(), &ends).unwrap_or(start.clone())))
+    }
+
+    /// The first terminator in `region` with the text before it, and the last one.
+    fn string(
+        &mut self,
+        state: &State,
+        holder: Holder,
+        content: &Content,
+        region: &Region,
+    ) -> Option<[Write; 3]> {
+        let (facts, start) = (state.facts(), Term::int(region.start));
+        let fields =
+            content.fields.iter().filter(|it| region.has(*it.0)).map(|(at, field)| Write {
+                offset: Term::int(*at),
+                length: Term::int(field.length),
+                piece: field.piece.clone(),
+            });
+        let all = Write {
+            offset: start.clone(),
+            length: region.end.minus(&start),
+            piece: content.rest.clone(),
+        };
+        let layers: Vec<Write> =
+            content.writes.iter().rev().cloned().chain(fields).chain([all]).collect();
+        let mut zeros: Vec<Term> = Vec::new();
+        for layer in layers.iter().filter(|layer| layer.piece.is_zero(facts)) {
+            for at in [layer.offset.clone(), layer.end().offset(-1)] {
+                let is_inside = Term::all([start.at_most(&at), at.less(&region.end)]);
+                if zeros.len() < MAX_ZEROS
+                    && !zeros.contains(&at)
+                    && self.proves(facts, &is_inside)
+                    && self.holds(state, holder, &Write::string(&at, &at, &at)[1])
+                {
+                    zeros.push(at);
+                }
+            }
+        }
+        // A loop that copies a string stores its terminator like any other byte.
+        let mut bytes =
+            layers.iter().filter(|it| it.length == Term::ONE && !it.piece.is_zero(facts)).take(1);
+        let copied = bytes.find(|it| {
+            self.holds(state, holder, &Write::string(&it.offset, &it.offset, &it.offset)[1])
+        });
+        zeros.extend(
+            copied.map(|it| it.offset.clone()).filter(|at| facts.holds(&start.at_most(at))),
+        );
+        let last = self.greatest(facts, &zeros)?;
+        let texts = layers
+            .iter()
+            .filter(|layer| layer.piece == Piece::Text)
+            .map(|text| text.offset.clone());
+        let starts: Vec<Term> = [start].into_iter().chain(texts.take(2)).collect();
+        let mut strings =
+            starts.iter().flat_map(|from| zeros.iter().map(|end| Write::string(from, end, &last)));
+        let is_text = |it: &[Write; 3]| self.holds(state, holder, &it[0]);
+        Some(strings.find(is_text).unwrap_or_else(|| Write::string(&last, &last, &last)))
+    }
+}
+
+/// Whether `writes` have the form that an outline gives them.
+fn are_claims(writes: &[Write]) -> bool {
+    let is_zero = |write: &Write| write.piece == Piece::ZERO && write.length == Term::ONE;
+    match writes {
+        [] => true,
+        [data, rest @ ..] if data.piece == Piece::Data && data.offset.constant().is_some() => {
+            rest.first().is_none_or(|next| next.piece == Piece::Text) && are_claims(rest)
+        }
+        [text, end, last] => text.piece == Piece::Text && is_zero(end) && is_zero(last),
+        _ => false,
+    }
+}
+
+/// The arrays of a block or an element, but for the one that is a range.
+fn regions(
+    logic: &Logic,
+    hints: Hints,
+    size: &Term,
+    range: Option<Grid>,
+    content: &Content,
+) -> Vec<Region> {
+    let Some((low, high)) = hints.array.or((!content.writes.is_empty()).then_some((0, u64::MAX)))
+    else {
+        return Vec::new();
+    };
+    let record = hints.record.and_then(|record| logic.system.source.records.get(record.index()));
+    let members =
+        record.filter(|record| high <= record.size).into_iter().flat_map(|record| &record.fields);
+    let is_array = |start: u64, size: u64| {
+        low <= start && start + size <= high && (size > 8 || start == low || start + size == high)
+    };
+    let mut spans: Vec<(u64, Term)> = members
+        .filter(|it| is_array(it.offset, it.size))
+        .map(|it| (it.offset, Term::int(it.offset + it.size)))
+        .collect();
+    if spans.len() < 2 {
+        let is_bounded = size.small().map_or(high != u64::MAX, |size| high < size.unsigned_abs());
+        spans = vec![(low, if is_bounded { Term::int(high) } else { size.clone() })];
+    }
+    spans.retain(|span| !range.is_some_and(|grid| grid.holds(span.0)));
+    let region = |(start, end)| Region {
+        start,
+        end,
+        is_text: !hints.grid.is_some_and(|grid| grid.holds(start)),
+    };
+    spans.into_iter().map(region).collect()
+}
