@@ -34,8 +34,8 @@ pub fn shrink(interpreter: &Interpreter, bug: Bug) -> Bug {
     }
 }
 
-struct Search<'a> {
-    interpreter: &'a Interpreter<'a>,
+struct Search<'a, 'p> {
+    interpreter: &'a Interpreter<'p>,
     inputs: Inputs,
     /// Within this many steps, `inputs` lead to a violation.
     steps: u64,
@@ -43,7 +43,7 @@ struct Search<'a> {
     spent: u64,
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     fn has_budget(&self) -> bool {
         self.spent + self.steps <= BUDGET
     }

@@ -180,3 +180,12 @@ fn a_reproducer_does_not_act_on_the_system() {
     assert!(scratch.reproduce("crash.c").contains("SEGV"));
     assert_eq!(scratch.read("kept"), "still here");
 }
+
+#[test]
+fn a_reproducer_starts_no_program_under_either_name_of_a_model() {
+    let source = "#include <unistd.h>
+        int main(void) { execlp(\"true\", \"true\", (char *)0); return *(volatile int *)0; }";
+    let scratch = Scratch::with("p.c", source);
+    scratch.run("verify p.c --reproducer crash.c").exits(1);
+    assert!(scratch.reproduce("crash.c").contains("SEGV"));
+}

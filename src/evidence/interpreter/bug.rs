@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::memory::Layout;
 use crate::evidence::inputs::Inputs;
 use crate::ir::arithmetic::signed;
 use crate::ir::{FunctionId, InputKind, RecordId, Site, Type};
-use crate::property::{Checks, Kind};
+use crate::property::Kind;
 
 /// The first violation of one concrete run. Only the interpreter can make one.
 #[derive(Clone, Debug)]
@@ -53,8 +54,7 @@ pub struct Facts {
     pub trace_is_cut: bool,
     /// Instructions executed before the violation.
     pub steps: u64,
-    /// What the run checked, on which its addresses depend.
-    pub(super) checks: Checks,
+    pub(super) layout: Layout,
     /// The struct that the blocks of each allocation site were used as.
     pub(super) records: BTreeMap<Site, RecordId>,
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::cells::Cell;
 use super::code::{Code, Op, Pc, Position, Slot};
 use super::halt::Step;
-use super::memory::{Class, Memory, Place};
+use super::memory::{Class, Layout, Memory, Place};
 use super::value::{BlockId, POISON, Tag, Value};
 use crate::ir::arithmetic::truncate;
 use crate::ir::{
@@ -18,7 +18,7 @@ use crate::property::Checks;
 
 impl<'p> Code<'p> {
     /// Fails if the globals do not fit the address space.
-    pub fn new(program: &'p Program, checks: Checks) -> Step<Code<'p>> {
+    pub fn new(program: &'p Program, checks: Checks, layout: Layout) -> Step<Code<'p>> {
         let mut decoder = Decoder {
             code: Code {
                 program,
@@ -28,7 +28,7 @@ impl<'p> Code<'p> {
                 entries: Vec::new(),
                 constants: Vec::new(),
                 counters: 0,
-                memory: Memory::new(program.pointer_bits, checks.undefined),
+                memory: Memory::new(program.pointer_bits, layout),
                 names: FxHashMap::default(),
                 liveness: program.functions.iter().map(|_| OnceLock::new()).collect(),
             },

@@ -15,6 +15,15 @@ const SPACING: u64 = 16;
 /// The longest copy or partial fill that is carried out.
 const LONGEST_RANGE: u64 = 1 << 24;
 
+/// Where blocks are put. Either is one that a real run may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// Each is aligned at least as `malloc` aligns it.
+    Usual,
+    /// Each is aligned no better than it must be.
+    Strict,
+}
+
 /// What made a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
@@ -65,12 +74,11 @@ pub struct Memory {
     /// The bytes of our own memory in use.
     pub footprint: usize,
     next_address: u64,
-    /// Whether a block is aligned no better than it must be.
-    is_strict: bool,
+    pub layout: Layout,
 }
 
 impl Memory {
-    pub fn new(pointer_bits: u32, is_strict: bool) -> Memory {
+    pub fn new(pointer_bits: u32, layout: Layout) -> Memory {
         // Near where Linux puts a program's heap, so that addresses look like native ones.
         let next_address = if pointer_bits == 32 { 0x0810_0000 } else { 0x5510_0000_0000 };
         Memory {
@@ -79,7 +87,7 @@ impl Memory {
             live_heap_blocks: 0,
             footprint: 0,
             next_address,
-            is_strict,
+            layout,
         }
     }
 
@@ -134,7 +142,9 @@ impl Memory {
     fn next_start(&self, class: Class, align: u64) -> u128 {
         let next = |align: u128| u128::from(self.next_address).next_multiple_of(align);
         match class {
-            Class::Allocated(_) | Class::Global { defined: true, .. } if self.is_strict => {
+            Class::Allocated(_) | Class::Global { defined: true, .. }
+                if self.layout == Layout::Strict =>
+            {
                 let align = u128::from(align.max(1));
                 next(2 * align) + align
             }

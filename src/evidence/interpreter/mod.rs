@@ -20,12 +20,14 @@ mod trace;
 mod unset;
 mod value;
 
+use std::sync::OnceLock;
 use std::time::Instant;
 
 pub use bug::{Bug, Drawn, Holder, Maker, Need};
 use code::Code;
 use halt::Halt;
 use machine::{BYTES_SCANNED_A_STEP, Machine};
+use memory::Layout;
 use trace::Violation;
 
 use super::inputs::Inputs;
@@ -97,6 +99,8 @@ impl Choices for &Inputs {
 /// A program that is ready for many runs.
 pub struct Interpreter<'p> {
     code: Code<'p>,
+    /// The same with the usual layout, once that is needed.
+    usual: OnceLock<Option<Box<Interpreter<'p>>>>,
 }
 
 /// A run that can be resumed.
@@ -134,11 +138,29 @@ impl Execution {
 impl<'p> Interpreter<'p> {
     /// `None` if the program's globals do not fit its address space.
     pub fn new(program: &'p Program, checks: Checks) -> Option<Self> {
-        Some(Interpreter { code: Code::new(program, checks).ok()? })
+        let layout = if checks.undefined { Layout::Strict } else { Layout::Usual };
+        Interpreter::with_layout(program, checks, layout)
     }
 
-    /// Like [`replay`], without decoding the program again.
-    pub fn replay(&self, mut inputs: &Inputs, fuel: Fuel) -> Run {
+    fn with_layout(program: &'p Program, checks: Checks, layout: Layout) -> Option<Self> {
+        Some(Interpreter { code: Code::new(program, checks, layout).ok()?, usual: OnceLock::new() })
+    }
+
+    /// Runs the program on `inputs`. An odd offset may make up for an odd address, so a run that
+    /// ends well in the strict layout is tried in the usual one too.
+    pub fn replay(&self, inputs: &Inputs, fuel: Fuel) -> Run {
+        let (run, Code { program, checks, .. }) = (self.replay_once(inputs, fuel), &self.code);
+        let usual = || Interpreter::with_layout(program, *checks, Layout::Usual).map(Box::new);
+        if matches!(run, Run::Ended | Run::Discarded)
+            && self.code.memory.layout == Layout::Strict
+            && let Some(usual) = self.usual.get_or_init(usual)
+        {
+            return usual.replay_once(inputs, fuel);
+        }
+        run
+    }
+
+    fn replay_once(&self, mut inputs: &Inputs, fuel: Fuel) -> Run {
         let mut execution = self.start(REPLAY_ROOM);
         while !execution.has_halted()
             && execution.steps() < fuel.steps

@@ -12,6 +12,7 @@ use super::naming::Naming;
 use super::value::{BlockId, Tag, Value};
 use super::{Bug, REPLAY_ROOM};
 use crate::ir::{Origin, Program, Storage, Type};
+use crate::property::Checks;
 
 /// How many blocks, fields of a block and frames one picture shows.
 const BLOCKS: usize = 40;
@@ -56,7 +57,7 @@ pub struct Row(String, String, Option<u32>);
 impl Bug {
     /// One picture for each step of the trace.
     pub fn pictures(&self, program: &Program) -> Vec<Picture> {
-        let Ok(code) = Code::new(program, self.checks) else { return Vec::new() };
+        let Ok(code) = Code::new(program, Checks::NONE, self.layout) else { return Vec::new() };
         let mut machine = Machine::new(&code, REPLAY_ROOM);
         let mut naming = Naming::new(&code, self.records.clone());
         let mut pictures = Vec::new();

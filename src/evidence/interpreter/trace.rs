@@ -114,7 +114,7 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
         trace,
         trace_is_cut,
         steps,
-        checks: code.checks,
+        layout: code.memory.layout,
         records: naming.records,
     }))
 }
