@@ -95,7 +95,7 @@ pub fn hull(
     let is_own = |fact: &Term| fact.symbols().iter().any(|symbol| symbols[..own].contains(symbol));
     let mut facts: Vec<Term> = hull.bounds();
     let kept = if outer.is_empty() { facts.len() } else { 0 };
-    facts.extend(order.iter().filter_map(in_sort).chain(others.into_iter().filter(is_own)));
+    facts.extend(others.into_iter().filter(is_own));
     facts.extend(hull.differences());
     let mut candidates = hull.candidates(&first);
     let is_related = |fact: &Term| {
@@ -108,6 +108,7 @@ pub fn hull(
     candidates.retain(|candidate| {
         is_own(candidate) && is_related(candidate) && hull.points.holds(candidate)
     });
+    candidates.extend(order.iter().filter_map(in_sort));
     for (index, fact) in facts.iter().chain(&candidates).enumerate() {
         let fact = solved.apply(fact);
         if fact != Term::TRUE
@@ -279,7 +280,7 @@ impl Hull<'_> {
             let limits: &[i128] = match (x.is_index || y.is_index, self.widening.is_cyclic) {
                 (true, _) => &[-2, -1, 0, 1],
                 (false, true) => &[-1, 0],
-                (false, false) => &[-1, 0, 1],
+                (false, false) => &[-8, -7, -6, -5, -4, -3, -2, -1, 0, 1, 2],
             };
             for form in
                 forms.iter().flat_map(|form| [Some(form.clone()), form.scaled(-1)]).flatten()

@@ -212,6 +212,8 @@ pub struct OffsetHint {
     /// The first array that it steps into, as bytes from `base`: the start, and the end if the
     /// type has one. `p[i]` and `p + 1` give `(0, None)`; `p->name[i]` gives the bounds of `name`.
     pub array: Option<(u64, Option<u64>)>,
+    /// The size of the type that it steps over, as in `p + 1`; 0 if it only goes down into one.
+    pub stride: u64,
 }
 
 /// Division and remainder by zero are violations; the signed minimum by -1 is a signed overflow.

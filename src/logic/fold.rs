@@ -8,9 +8,10 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
+use super::nesting::absorb_subtrees;
 use super::{
-    BlockId, Case, Edge, Heap, Int, Links, Piece, Place, Refusal, Segment, Shape, Spatial, State,
-    Value, require,
+    BlockId, Case, Edge, Heap, Holder, Int, Links, Piece, Place, Refusal, Segment, Shape, Spatial,
+    State, Value, require,
 };
 use crate::smt::{Symbol, Term};
 
@@ -35,6 +36,9 @@ pub struct Child {
     /// The fields that point to it.
     pub fields: Vec<u64>,
     pub hole: bool,
+    /// Where they are, if not in the cell itself.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub holder: Option<Holder>,
 }
 
 const fn bound(index: u32) -> BlockId {
@@ -72,11 +76,12 @@ impl State {
             keys.collect::<Option<_>>().ok_or("a key of the cell is not an integer")?;
         let children = u8::try_from(fold.children.len()).map_err(|_| "too many children")?;
 
+        let subtrees = absorb_subtrees(&mut body, &cell, &fold.links);
         deepen(&mut body);
         let mut segment = Segment {
             links: fold.links.clone(),
             before: fold.parent.map_or(Ok(Value::Any), |field| {
-                abstract_fields(&mut body, fold.cell, &[field], PARENT, false)
+                abstract_fields(&mut body, fold.cell.into(), &[field], PARENT, false)
             })?,
             hole: None,
             last: None,
@@ -84,9 +89,17 @@ impl State {
             first_keys: keys.clone(),
             last_keys: Vec::new(),
             shape: Rc::default(),
+            is_subtree: false,
         };
+        subtrees.iter().for_each(|shape| unite(Rc::make_mut(&mut segment.shape), shape));
         for (child, index) in fold.children.iter().zip(Case::CHILDREN..) {
-            let pointer = abstract_fields(&mut body, fold.cell, &child.fields, bound(index), true)?;
+            let pointer = abstract_fields(
+                &mut body,
+                child.holder.unwrap_or(fold.cell.into()),
+                &child.fields,
+                bound(index),
+                true,
+            )?;
             if child.hole {
                 require(segment.hole.replace(pointer).is_none(), "a segment has one hole at most")?;
                 (segment.last, segment.last_keys) =
@@ -163,18 +176,16 @@ pub(super) fn deepen(body: &mut Heap) {
     });
 }
 
-/// Puts `name` in the place of the pointer that `fields` of `cell` all hold, and returns that
+/// Puts `name` in the place of the pointer that `fields` of `holder` all hold, and returns that
 /// pointer. With `everywhere`, the same goes for the holes of the segments that the cell owns.
 fn abstract_fields(
     body: &mut Heap,
-    cell: BlockId,
+    holder: Holder,
     fields: &[u64],
     name: BlockId,
     everywhere: bool,
 ) -> Result<Value, Refusal> {
-    let content =
-        &mut Rc::make_mut(body.blocks.get_mut(&cell).ok_or("the cell to fold is not a block")?)
-            .content;
+    let content = body.content_mut(holder).ok_or("a link is outside the cell")?;
     let pointer = fields
         .first()
         .and_then(|field| content.field(*field))
@@ -211,12 +222,19 @@ fn graft(segment: &mut Segment, parent: Option<BlockId>, keys: &[Int], mut child
     segment.size = segment.size.as_ref().zip(child.size.as_ref()).map(|(a, b)| a.plus(b));
     let shape = Rc::make_mut(&mut segment.shape);
     let joint = Edge { keys: [keys, &child.first_keys].concat(), facts: Vec::new() };
-    for case in &child.shape.cases {
+    unite(shape, &child.shape);
+    if !shape.edges.contains(&joint) {
+        shape.edges.push(joint);
+    }
+}
+
+fn unite(shape: &mut Shape, other: &Shape) {
+    for case in &other.cases {
         if !shape.cases.contains(case) {
             shape.cases.push(case.clone());
         }
     }
-    for edge in child.shape.edges.iter().chain([&joint]) {
+    for edge in &other.edges {
         if !shape.edges.contains(edge) {
             shape.edges.push(edge.clone());
         }

@@ -64,6 +64,9 @@ pub struct Segment {
     pub first_keys: Vec<Int>,
     pub last_keys: Vec<Int>,
     pub shape: Rc<Shape>,
+    /// Whether it has no shape but that of the nearest segment around it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_subtree: bool,
 }
 
 /// How the cells of a segment refer to each other.

@@ -119,11 +119,7 @@ impl Machine<'_, '_> {
                 u64::try_from(factors).ok().filter(|stride| *stride >= 4 && stride % 4 == 0)
             }
             (Some(scale), _) => Some(scale.unsigned_abs()),
-            (None, Some(step))
-                if (from, to) == (0, None) && block.hints.array.is_some() && !is_short =>
-            {
-                record.or(Some(step.unsigned_abs()).filter(|step| [4, 8].contains(step)))
-            }
+            (None, Some(_)) if block.hints.array.is_some() && !is_short => Some(hint.stride),
             (None, _) => None,
         };
         let Some(stride) = stride.filter(|stride| *stride > 1) else { return };

@@ -22,6 +22,7 @@ mod layers;
 mod machine;
 mod memory;
 mod naming;
+mod nesting;
 mod open;
 mod print;
 mod range;

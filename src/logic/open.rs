@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::nesting::spell_subtrees;
 use super::{BlockId, Case, Heap, Int, Segment, Spatial, State, Value};
 use crate::smt::{Sort, Symbol, Term};
 
@@ -101,7 +102,8 @@ impl State {
         }
         remaining.iter().for_each(|remaining| self.pure.facts.assume(&remaining.is_zero()));
 
-        let heap = self.unpack(case, &neighbours, None);
+        let mut heap = self.unpack(case, &neighbours, None);
+        spell_subtrees(&mut heap, segment);
         for (key, value) in segment.links.keys.iter().zip(&segment.first_keys) {
             if let Some(held) =
                 heap.blocks.get(&cell).and_then(|block| block.content.key(*key, &self.pure))

@@ -248,7 +248,8 @@ impl<'s> Printer<'s> {
             (!segment.last_keys.is_empty())
                 .then(|| format!("last key: {}", keys(&segment.last_keys))),
         );
-        format!("{}({})", self.shape(&segment.shape), args.join(", "))
+        let shape = if segment.is_subtree { "subtree".into() } else { self.shape(&segment.shape) };
+        format!("{shape}({})", args.join(", "))
     }
 
     fn shape(&mut self, shape: &Shape) -> String {

@@ -110,13 +110,13 @@ impl<'p> Code<'p> {
     }
 
     pub fn offset(&mut self, base: Operand, bytes: i64, record: Option<RecordId>) -> Operand {
-        let hint = OffsetHint { record, array: None };
+        let hint = OffsetHint { record, ..OffsetHint::default() };
         self.value(Type::Pointer, Expression::Offset { base, bytes, indices: Vec::new(), hint })
     }
 
     /// `base + index * stride + bytes`, for a pointer-wide `index`.
     pub fn element(&mut self, base: Operand, index: Operand, stride: i64, bytes: i64) -> Operand {
-        let hint = OffsetHint { record: None, array: Some((0, None)) };
+        let hint = OffsetHint { array: Some((0, None)), ..OffsetHint::default() };
         let indices = vec![(index, stride)];
         self.value(Type::Pointer, Expression::Offset { base, bytes, indices, hint })
     }

@@ -123,7 +123,9 @@ impl Join<'_> {
             .map(|fact| outer.solved.apply(fact))
             .filter(|fact| *fact != Term::TRUE);
         let is_fence = |bound: &Term| {
-            let mut inner = own.iter().filter(|it| bound.symbols().contains(&it.symbol));
+            let is_bound = matches!(bound.kind(), Some(Kind::NotPositive(_)));
+            let mut inner =
+                own.iter().filter(|it| is_bound && bound.symbols().contains(&it.symbol));
             inner.next().is_some_and(|it| it.is_index) && inner.next().is_none()
         };
         Filled {

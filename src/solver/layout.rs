@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::graph::{Graph, Via};
+use super::graph::{Arrow, Graph, Via};
 use super::policy::Policy;
 use crate::chc::RecordId;
 use crate::logic::{Base, Block, BlockId, Heap, Key, Links, Logic, Piece, Progress, Value};
@@ -47,6 +47,8 @@ pub struct Layout {
     pub links: BTreeSet<u64>,
     /// The field that points back, and the offset that it points to.
     pub back: Option<(u64, i64)>,
+    /// Whether the elements of an array point to children.
+    pub nests: bool,
     /// Fields that looked like back pointers and are not.
     shared: BTreeSet<u64>,
     keys: BTreeSet<Key>,
@@ -137,7 +139,9 @@ impl Layouts {
     }
 
     pub fn at(&self, heap: &Heap, id: BlockId) -> Option<&Layout> {
-        self.0.get(&CellType::at(heap, id)?).filter(|layout| !layout.links.is_empty())
+        self.0
+            .get(&CellType::at(heap, id)?)
+            .filter(|layout| layout.nests || !layout.links.is_empty())
     }
 
     /// Learns from a few random paths. With nested structures that is far quicker than from the
@@ -166,6 +170,34 @@ impl Layouts {
         }
     }
 
+    /// Looks for a cell like `id` among the elements of its arrays.
+    fn learn_nesting(&mut self, heap: &Heap, graph: &Graph, id: BlockId) -> bool {
+        let Some(ty) = CellType::at(heap, id).filter(|ty| ty.record.is_some() || ty.size.is_some())
+        else {
+            return false;
+        };
+        let fields = graph.from(id).iter().filter(|arrow| matches!(arrow.via, Via::Field(_)));
+        let arrays = fields.map(|arrow| arrow.to).filter(|to| CellType::at(heap, *to) != Some(ty));
+        let mut elements = arrays
+            .chain([id])
+            .flat_map(|holder| graph.from(holder))
+            .filter(|arrow| matches!(arrow.via, Via::Element(_)));
+        let is_child = |arrow: &&Arrow| arrow.to != id && CellType::at(heap, arrow.to) == Some(ty);
+        let Some(child) = elements.find(is_child).and_then(|arrow| heap.blocks.get(&arrow.to))
+        else {
+            return false;
+        };
+        let layout = self.0.entry(ty).or_default();
+        let back = child
+            .content
+            .fields
+            .keys()
+            .find(|field| child.content.field(**field) == Some(&Value::at(id, 0)));
+        let before = layout.clone();
+        (layout.nests, layout.back) = (true, layout.back.or(back.map(|field| (*field, 0))));
+        *layout != before
+    }
+
     /// Looks at the pointers between cells of one type, and says whether they showed anything new.
     pub fn learn(&mut self, heap: &Heap, graph: &Graph, policy: &Policy) -> bool {
         let mut changed = false;
@@ -174,6 +206,7 @@ impl Layouts {
             let Some(parent) = heap.blocks.get(&id).filter(|block| block.is_heap()) else {
                 continue;
             };
+            changed |= self.learn_nesting(heap, graph, id);
             for arrow in graph.from(id).iter().filter(|arrow| !graph.named.contains(&arrow.to)) {
                 let (Via::Field(field), Some(child)) = (arrow.via, heap.blocks.get(&arrow.to))
                 else {

@@ -139,23 +139,24 @@ impl<'a> Closer<'a> {
     /// Whether it would own more, were it not for a variable.
     fn leads_to_a_variable(&self, id: BlockId, position: usize, owned: &[BlockId]) -> bool {
         let is_own = |arrow: &Arrow| (arrow.from, arrow.via) == (id, Via::Element(position));
+        let holds_the_array = |other: BlockId| {
+            CellType::at(self.heap, other) != CellType::at(self.heap, id)
+                && self.graph.from(self.graph.node(other)).iter().any(|arrow| arrow.to == id)
+        };
         let all = self.graph.visit(&[id], |arrow| {
             (arrow.from != id || is_own(arrow))
-                && arrow.via != Via::Somewhere
+                && !matches!(arrow.via, Via::Somewhere | Via::Before)
                 && self.is_ownable(arrow.to)
+                && !holds_the_array(arrow.to)
         });
         let is_shared = |arrow: &Arrow| match arrow.via {
             Via::Somewhere => true,
             Via::Element(_) => !is_own(arrow) && (arrow.from == id || !all.contains(&arrow.from)),
             Via::Field(_) | Via::Hole | Via::Before => false,
         };
-        let holds_the_array = |other: BlockId| {
-            self.graph.from(self.graph.node(other)).iter().any(|arrow| arrow.to == id)
-        };
         all[1..].iter().any(|other| {
             !owned.contains(other)
                 && !self.is_lent(id, position, *other)
-                && !holds_the_array(*other)
                 && !self.graph.toward(*other).any(is_shared)
         })
     }

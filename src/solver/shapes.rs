@@ -3,7 +3,7 @@
 use super::graph::{Arrow, Graph, Via};
 use super::layout::{CellType, Layout, Layouts};
 use super::policy::Policy;
-use crate::logic::{BlockId, Child, Fold, Heap, Piece, Place, State, Value, Weakening};
+use crate::logic::{BlockId, Child, Fold, Heap, Holder, Piece, Place, State, Value, Weakening};
 use crate::smt::{Facts, Term};
 
 /// Looks for the next step toward a formula in which nothing more folds.
@@ -109,7 +109,8 @@ impl<'a> Folder<'a> {
         let is_structural = |field: u64| layout.links.contains(&field) || layout.is_back(field);
         let shares_it = |arrow: &Arrow| match arrow.via {
             Via::Field(field) => !is_structural(field),
-            Via::Somewhere | Via::Element(_) => true,
+            Via::Element(_) => !layout.nests,
+            Via::Somewhere => true,
             Via::Hole | Via::Before => false,
         };
         let alike = |id: BlockId| CellType::at(self.heap, id) == Some(CellType::of(block));
@@ -145,7 +146,7 @@ impl<'a> Folder<'a> {
             }
         }
         // A link that leads to where another one points is the slow lane of a skip list.
-        let all: Vec<BlockId> = targets.iter().filter_map(|target| target.0.block()).collect();
+        let mut all: Vec<BlockId> = targets.iter().filter_map(|target| target.0.block()).collect();
         targets.retain(|(pointer, _)| {
             let Some(start) =
                 pointer.block().filter(|id| !self.graph.named.contains(id) && all.len() > 1)
@@ -159,7 +160,7 @@ impl<'a> Folder<'a> {
             };
             !self.graph.visit(&[start], forward).iter().any(|id| *id != start && all.contains(id))
         });
-        let children: Vec<Child> = targets
+        let mut children: Vec<Child> = targets
             .iter()
             .map(|(pointer, fields)| {
                 let is_subtree = |id: BlockId| {
@@ -170,6 +171,7 @@ impl<'a> Folder<'a> {
                             .is_none_or(|before| before == cell)
                 };
                 Child {
+                    holder: None,
                     fields: fields.clone(),
                     hole: !(self.is_private(pointer, cell, fields.len())
                         && pointer.block().is_some_and(is_subtree)),
@@ -181,25 +183,39 @@ impl<'a> Folder<'a> {
             .zip(&children)
             .filter(|pair| pair.1.hole)
             .filter_map(|pair| pair.0.0.place());
-        let (hole, None) = (holes.next(), holes.next()) else { return None };
+        let (mut hole, None) = (holes.next(), holes.next()) else { return None };
+        let path = self.path(cell).filter(|_| layout.nests);
+        if let Some((holder, field, child)) = path {
+            hole = hole.xor(Some((child, layout.entry)));
+            hole?;
+            all.push(child);
+            children.push(Child { fields: vec![field], hole: true, holder: Some(holder) });
+        }
         let parent = layout.back.map(|back| back.0).filter(|field| {
             matches!(block.content.field(*field), Some(Value::Pointer(..) | Value::Any))
         });
         let may_own = |via: Via| match via {
             Via::Field(field) => {
-                Some(field) != parent && children.iter().all(|child| !child.fields.contains(&field))
+                Some(field) != parent
+                    && children
+                        .iter()
+                        .all(|child| child.holder.is_some() || !child.fields.contains(&field))
             }
             Via::Element(_) | Via::Hole | Via::Before | Via::Somewhere => false,
         };
-        let owned = self.graph.owned(cell, may_own, |id| CellType::at(self.heap, id).is_some());
+        let is_ownable =
+            |id: BlockId| CellType::at(self.heap, id).is_some() && path.is_none_or(|it| it.2 != id);
+        let owned = self.graph.owned(cell, may_own, is_ownable);
         let ranges =
             owned.iter().chain([&cell]).filter_map(|id| self.heap.blocks.get(id)?.range.as_ref());
-        if ranges.into_iter().any(|range| !range.open.is_empty()) {
+        if ranges.map(|range| range.open.len()).sum::<usize>() > usize::from(path.is_some()) {
             return None;
         }
         // A link that is neither a child nor owned would be mistaken for a pointer that all cells share.
         if all.iter().any(|id| {
-            !owned.contains(id) && targets.iter().all(|target| target.0.block() != Some(*id))
+            !owned.contains(id)
+                && path.is_none_or(|it| it.2 != *id)
+                && targets.iter().all(|target| target.0.block() != Some(*id))
         }) {
             return None;
         }
@@ -231,8 +247,32 @@ impl<'a> Folder<'a> {
             children,
             parent,
             owned,
-            sized: self.policy.sizes,
+            sized: self.policy.sizes && !layout.nests,
             to_last,
+        })
+    }
+
+    /// The open element, in `cell` or in an array of it, that leads on to where a variable is: its
+    /// place, the field of it, and the child.
+    fn path(&self, cell: BlockId) -> Option<(Holder, u64, BlockId)> {
+        let ty = CellType::at(self.heap, cell);
+        let fields =
+            self.graph.from(cell).iter().filter(|arrow| matches!(arrow.via, Via::Field(_)));
+        let arrays = fields.map(|arrow| arrow.to).filter(|to| CellType::at(self.heap, *to) != ty);
+        arrays.chain([cell]).flat_map(|block| self.graph.from(block)).find_map(|arrow| {
+            let Via::Element(position) = arrow.via else { return None };
+            let holder = Holder { block: arrow.from, element: Some(position) };
+            let is_open = self.graph.named.contains(&arrow.to)
+                || self.heap.segments.get(&arrow.to).is_some_and(|segment| segment.hole.is_some());
+            let (content, ..) = self
+                .heap
+                .part(holder)
+                .filter(|_| is_open && CellType::at(self.heap, arrow.to) == ty)?;
+            let field = content
+                .fields
+                .keys()
+                .find(|at| content.field(**at) == Some(&Value::at(arrow.to, 0)))?;
+            Some((holder, *field, arrow.to))
         })
     }
 

@@ -9,6 +9,8 @@ use crate::smt::{Facts, Term};
 
 /// At most this many places of one array are tried for a terminator.
 const MAX_ZEROS: usize = 5;
+/// The room for a string that is kept in place of a capacity.
+const SHORT_TEXT: u64 = 24;
 
 /// Tries claims about the contents of a bud, whose facts stay the same meanwhile.
 #[derive(Default)]
@@ -25,6 +27,12 @@ struct Region {
 }
 
 impl Region {
+    fn is_short(&self) -> bool {
+        self.is_text
+            && self.start > 0
+            && self.end.small().is_some_and(|end| end.unsigned_abs() <= self.start + SHORT_TEXT)
+    }
+
     fn has(&self, offset: u64) -> bool {
         offset >= self.start && self.end.small().is_none_or(|end| offset < end.unsigned_abs())
     }
@@ -36,15 +44,21 @@ impl Outliner {
         let range = bud.state.form.heap.blocks[&holder.block].range.as_ref();
         let grid = range.map(|range| range.grid).filter(|_| holder.element.is_none());
         let regions = regions(logic, hints, &size, grid, content);
-        let is_element = holder.element.is_some();
+        let (is_element, word) =
+            (holder.element.is_some(), u64::from(logic.system.pointer_bits / 8));
         let kept = |content: &Content| -> Vec<u64> {
             let is_kept = |offset: u64, length: u64, piece: &Piece| match piece {
                 Piece::Value(Value::Pointer(..)) => true,
                 // What is left of a pointer marks an element that has been emptied.
-                Piece::Value(Value::Any)
-                    if is_element && length != u64::from(logic.system.pointer_bits / 8) =>
-                {
+                Piece::Value(Value::Any) if is_element && length != word => {
                     content.rest != Piece::ANY
+                }
+                // A word at the start of a short text is likely to be another member of a union.
+                Piece::Value(Value::Int(_))
+                    if length == word
+                        && regions.iter().any(|it| it.start == offset && it.is_short()) =>
+                {
+                    true
                 }
                 _ => hints.array.is_none() || !regions.iter().any(|region| region.has(offset)),
             };
@@ -85,7 +99,7 @@ impl Outliner {
             if logic.system.checks.uninit {
                 claims.extend(self.written(&bud.state, holder, content, region));
             }
-            if region.is_text {
+            if region.is_text && !fields.contains(&region.start) {
                 claims
                     .extend(self.string(&bud.state, holder, content, region).into_iter().flatten());
             }
@@ -194,8 +208,11 @@ impl Outliner {
             .filter(|layer| layer.piece == Piece::Text)
             .map(|text| text.offset.clone());
         let starts: Vec<Term> = [start].into_iter().chain(texts.take(2)).collect();
-        let mut strings =
-            starts.iter().flat_map(|from| zeros.iter().map(|end| Write::string(from, end, &last)));
+        // Only a buffer is cut up into several strings.
+        let is_single = holder.element.is_some() || region.is_short();
+        let string =
+            |from: &Term, end: &Term| Write::string(from, end, if is_single { end } else { &last });
+        let mut strings = starts.iter().flat_map(|from| zeros.iter().map(|end| string(from, end)));
         let is_text = |it: &[Write; 3]| self.holds(state, holder, &it[0]);
         Some(strings.find(is_text).unwrap_or_else(|| Write::string(&last, &last, &last)))
     }
@@ -236,6 +253,9 @@ fn regions(
         .filter(|it| is_array(it.offset, it.size))
         .map(|it| (it.offset, Term::int(it.offset + it.size)))
         .collect();
+    // The members of a union are one array.
+    spans.sort_by_key(|span| (span.0, std::cmp::Reverse(span.1.small())));
+    spans.dedup_by(|next, kept| kept.1.small().is_some_and(|end| next.0 < end.unsigned_abs()));
     if spans.len() < 2 {
         let is_bounded = size.small().map_or(high != u64::MAX, |size| high < size.unsigned_abs());
         spans = vec![(low, if is_bounded { Term::int(high) } else { size.clone() })];

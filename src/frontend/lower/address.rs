@@ -108,6 +108,7 @@ impl<'c> Body<'_, '_, 'c> {
         let hint = OffsetHint {
             record: self.program.records.of_type(self.module, gep.element_type()),
             array: steps.array.filter(|_| !names_field),
+            stride: if steps.descends { 0 } else { size_of(self.layout, gep.element_type())? },
         };
         let base = self.scalar(gep.operand(0))?;
         Ok(self.builder.compute(Type::Pointer, Expression::Offset { base, bytes, indices, hint }))
