@@ -25,6 +25,7 @@ pub fn encode(program: &Program, checks: Checks) -> System {
         functions.push(Function {
             entry,
             results: function.results.clone(),
+            origin: function.origin,
             recursive,
             iterative: recursive,
             footprint,

@@ -14,8 +14,8 @@ mod tail_calls;
 
 pub use crate::ir::{
     Allocator, BinaryOp, Comparison, Dimension, Effect, Expression, FunctionId, Global, GlobalId,
-    InputKind, Instruction as Atom, OffsetHint, Operand, Primitive, RecordId, Reg, Site, Source,
-    Storage, Type,
+    InputKind, Instruction as Atom, OffsetHint, Operand, Origin, Primitive, RecordId, Reg, Site,
+    Source, Storage, Type,
 };
 use crate::property::{Checks, Kind};
 use crate::smt::Big;
@@ -43,6 +43,7 @@ pub struct System {
 pub struct Function {
     pub entry: PredicateId,
     pub results: Vec<Type>,
+    pub origin: Origin,
     /// Whether it may call itself, directly or not.
     pub recursive: bool,
     /// Whether each of its recursive calls is the last thing it does, so that it is a loop.

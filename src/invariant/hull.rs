@@ -26,6 +26,24 @@ pub struct Dimension {
     pub is_index: bool,
     /// Whether it is a place in a string.
     pub is_textual: bool,
+    /// Whether it is an offset or a size in a block whose elements may be bytes.
+    pub counts_bytes: bool,
+    pub circle: Circle,
+}
+
+/// Sets, one bit each. Two numbers are compared if one is at home in a set that the other reaches.
+#[derive(Clone, Copy)]
+pub struct Circle {
+    pub home: u64,
+    pub reach: u64,
+}
+
+impl Circle {
+    pub const ALL: Circle = Circle { home: u64::MAX, reach: u64::MAX };
+
+    fn meets(self, other: Circle) -> bool {
+        (self.home & other.reach) | (self.reach & other.home) != 0
+    }
 }
 
 /// Where the candidates come from.
@@ -218,6 +236,11 @@ impl Hull<'_> {
         found
     }
 
+    fn was_constant(&self, index: usize) -> bool {
+        let mut old = self.points.sources().iter().filter(|source| source.is_old);
+        old.all(|source| source.terms[&self.symbols[index]].constant().is_some())
+    }
+
     /// The upper bounds to try for `sign` times the number `index`.
     fn rungs(&self, index: usize, sign: i128) -> BTreeSet<i128> {
         let (symbol, widening) = (self.symbols[index], self.widening);
@@ -227,7 +250,7 @@ impl Hull<'_> {
             self.points.sources().iter().partition(|it| it.is_old);
         let before = old.iter().map(|source| small(range(source).high)).max().flatten();
         let mut rungs: BTreeSet<i128> = before.into_iter().chain([-1, 0, 1]).collect();
-        let was_constant = old.iter().all(|source| source.terms[&symbol].constant().is_some());
+        let was_constant = self.was_constant(index);
         let is_free = !widening.is_cyclic || old.is_empty();
         let is_a_leap = |end: &i128| {
             widening.ladder.binary_search(&(sign * end)).is_ok()
@@ -241,6 +264,8 @@ impl Hull<'_> {
         for guess in widening.guesses.iter().filter(|guess| guess.symbols() == [symbol]) {
             if let Some(Kind::NotPositive(term) | Kind::Zero(term)) = guess.kind() {
                 let limit = [own.minus(term), own.plus(term)].into_iter().find_map(|it| it.small());
+                // A test against a larger number only guards against overflow.
+                let limit = limit.filter(|limit| i128::from(*limit) < MEMORY[0]);
                 rungs.extend(
                     limit.into_iter().flat_map(|it| [-1, 0, 1].map(|by| i128::from(it) + by)),
                 );
@@ -258,7 +283,7 @@ impl Hull<'_> {
         let is_wide = |index: &usize| self.symbols[*index].sort.bits().is_none_or(|bits| bits > 8);
         let is_related = |a: usize, b: usize| match (self.all[a].is_index, b < self.own) {
             (true, _) => !self.all[b].is_textual && (b >= self.own || self.widening.relates_cells),
-            (false, true) => true,
+            (false, true) => self.all[a].circle.meets(self.all[b].circle),
             (false, false) => self.widening.relates_cells && !self.all[b].is_textual,
         };
         let pairs = (0..self.own).flat_map(|a| (a + 1..self.all.len()).map(move |b| (a, b)));
@@ -272,13 +297,17 @@ impl Hull<'_> {
                 parts: vec![(a as u32, p), (b as u32, -q)],
             };
             let mut forms = vec![weighted(1, 1, 0)];
-            if let (Some((p, from)), Some((q, to))) = (x.scale, y.scale)
-                && x.scale != y.scale
+            let in_bytes = |own: Dimension, other: Dimension| {
+                own.scale.or(other.counts_bytes.then_some((1, 0)))
+            };
+            if let (Some((p, from)), Some((q, to))) = (in_bytes(x, y), in_bytes(y, x))
+                && (p, from) != (q, to)
             {
                 forms.push(weighted(p, q, from - to));
             }
             let limits: &[i128] = match (x.is_index || y.is_index, self.widening.is_cyclic) {
                 (true, _) => &[-2, -1, 0, 1],
+                (false, true) if self.was_constant(a) || self.was_constant(b) => &[-1, 0, 1, 2],
                 (false, true) => &[-1, 0],
                 (false, false) => &[-8, -7, -6, -5, -4, -3, -2, -1, 0, 1, 2],
             };

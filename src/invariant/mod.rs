@@ -17,7 +17,7 @@ mod translate;
 pub use candidates::Candidates;
 use domain::define;
 pub use domain::{Domain, Instance, Solved};
-pub use hull::{Dimension, Found, Widening, hull};
+pub use hull::{Circle, Dimension, Found, Widening, hull};
 pub use points::Source;
 pub use predicates::Invariants;
 pub use setting::{Effort, Setting};

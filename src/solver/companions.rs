@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::Obstacle;
+use super::open::Doubt;
 use super::template::{Class, Context, Growth, Sample, Template};
+use crate::evidence::checker::Position;
 use crate::evidence::proof::{Companion, CompanionId, Proof, Step};
 use crate::invariant::Solved;
 use crate::logic::{Form, Formula, Logic, Mode, Spatial, State};
@@ -58,7 +61,7 @@ pub struct Entry {
 pub struct Tree {
     pub steps: Vec<Step>,
     /// The steps that claim that a leaf has no model, although it may have one.
-    pub doubts: Vec<usize>,
+    pub doubts: Vec<(usize, Obstacle)>,
     /// The comparisons of the companion's numbers that its branches depend on.
     pub guards: Vec<Term>,
 }
@@ -154,12 +157,7 @@ impl Companions {
     }
 
     /// The proof that starts with `query`, and the positions of its doubts.
-    pub fn proof(
-        &self,
-        logic: &Logic,
-        mode: Mode,
-        query: &Tree,
-    ) -> (Proof, Vec<(Option<CompanionId>, usize)>) {
+    pub fn proof(&self, logic: &Logic, mode: Mode, query: &Tree) -> (Proof, Vec<Doubt>) {
         let targets = |tree: &Tree| {
             tree.steps.iter().filter_map(Step::link).map(|link| link.companion).collect::<Vec<_>>()
         };
@@ -186,8 +184,14 @@ impl Companions {
         });
         let trees =
             used.iter().map(|id| (Some(numbers[id]), &self[*id].tree)).chain([(None, query)]);
-        let doubts =
-            trees.flat_map(|(id, tree)| tree.doubts.iter().map(move |step| (id, *step))).collect();
+        let doubts = trees
+            .flat_map(|(id, tree)| {
+                tree.doubts.iter().map(move |(step, it)| Doubt {
+                    position: Position { tree: id, step: *step },
+                    obstacle: it.clone(),
+                })
+            })
+            .collect();
         let system = logic.system;
         (
             Proof {

@@ -143,7 +143,8 @@ impl<'a> Exact<'a> {
                     );
                 }
                 Progress::Failed(failure, site) => {
-                    return self.fail(node, pauses, &leaf, Obstacle { failure, site }, worker);
+                    let obstacle = Obstacle::new(self.logic, &leaf.state, failure, site);
+                    return self.fail(node, pauses, &leaf, obstacle, worker);
                 }
             }
         }

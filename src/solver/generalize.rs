@@ -30,7 +30,7 @@ enum Owner {
 /// What one attempt has learned of the program's data.
 pub struct Generalizer<'a> {
     logic: &'a Logic<'a>,
-    policy: Policy,
+    pub policy: Policy,
     layouts: Layouts,
     overlay: Option<Overlay>,
     /// The fields seen in zero-filled blocks: their size, and whether they are pointers.

@@ -3,9 +3,11 @@
 
 use std::rc::Rc;
 
-use crate::invariant::{Dimension, Found, Solved, Source, Widening, hull};
+use super::graph::Graph;
+use crate::invariant::{Circle, Dimension, Found, Solved, Source, Widening, hull};
 use crate::logic::{
-    Base, Case, Edge, Form, Formula, Heap, Int, Logic, Parts, Shape, Slot, Spatial, State,
+    Base, BlockId, Case, Edge, Form, Formula, Grid, Heap, Int, Logic, Parts, Shape, Slot, Spatial,
+    State,
 };
 use crate::smt::linear::Linear;
 use crate::smt::{Big, Kind, Sort, Symbol, Term, floor_mod, gcd};
@@ -59,7 +61,9 @@ impl Join<'_> {
         let new = new.iter().filter_map(|(state, guards)| Some((input(state, false)?, *guards)));
         let (mut inputs, guards): (Vec<Input>, Vec<&[Term]>) = old.into_iter().chain(new).unzip();
         let slots = inputs.first()?.parts.numbers.clone();
-        let (numbers, own) = name_numbers(&mut inputs, &skeleton.heap, 0);
+        let (numbers, mut own) = name_numbers(&mut inputs, &skeleton.heap, 0);
+        let circles = circles(skeleton, &slots);
+        own.iter_mut().for_each(|it| it.circle = circles[it.symbol.index as usize]);
         let symbols: Vec<Symbol> = own.iter().map(|dimension| dimension.symbol).collect();
         for (input, guards) in inputs.iter().zip(guards).filter(|it| !it.1.is_empty()) {
             let translation = input.source.translation(&symbols);
@@ -218,6 +222,30 @@ impl CaseKey {
     }
 }
 
+/// Which numbers are worth comparing: those of variables and of the blocks that they name with
+/// each other, and those of any block with its own and with those of the blocks that it points to.
+fn circles(skeleton: &Form, slots: &[(Int, Slot)]) -> Vec<Circle> {
+    let (graph, heap) = (Graph::of(skeleton), &skeleton.heap);
+    let bit = |id: BlockId| 2 << (id.index % 63);
+    let mut circle = Circle { home: 1, reach: 1 };
+    let each = |(_, slot): &(Int, Slot)| {
+        match *slot {
+            Slot::BlockSize(id) => {
+                let is_named = u64::from(graph.named.contains(&id) || !heap.blocks[&id].is_heap());
+                let home = bit(id) | is_named;
+                circle = Circle {
+                    home,
+                    reach: graph.from(id).iter().fold(home, |all, it| all | bit(it.to)),
+                };
+            }
+            Slot::Count => circle = Circle::ALL,
+            Slot::Data | Slot::Offset(_) | Slot::Index | Slot::Extent => {}
+        }
+        circle
+    };
+    slots.iter().map(each).collect()
+}
+
 /// That each offset is near an end of its block at most, where the block's size is a constant.
 fn inside_blocks(logic: &Logic, numbers: &[Int], slots: &[(Int, Slot)]) -> Vec<Term> {
     let size_of =
@@ -275,9 +303,23 @@ fn name_numbers(inputs: &mut [Input], heap: &Heap, depth: u8) -> (Vec<Int>, Vec<
         }
         numbers.push(Int { term: Term::symbol(symbol).scaled(unit).offset(origin), ..int });
         let is_textual = scale.is_some_and(|it| it.0 == 1) && is_text(slot, heap);
-        dimensions.push(Dimension { symbol, scale, is_index, is_textual });
+        let counts_bytes = scale.is_some() && grid_of(slot, heap).is_none();
+        dimensions.push(Dimension {
+            symbol,
+            scale,
+            is_index,
+            is_textual,
+            counts_bytes,
+            circle: Circle::ALL,
+        });
     }
     (numbers, dimensions)
+}
+
+fn grid_of(slot: Slot, heap: &Heap) -> Option<Grid> {
+    let (Slot::Offset(Base::Block(id)) | Slot::BlockSize(id)) = slot else { return None };
+    let block = heap.blocks.get(&id)?;
+    block.range.as_ref().map(|range| range.grid).or(block.hints.grid)
 }
 
 fn is_text(slot: Slot, heap: &Heap) -> bool {
@@ -295,25 +337,20 @@ fn is_text(slot: Slot, heap: &Heap) -> bool {
 
 /// For an offset or a size with these `values`: the bytes that it moves by, and from where.
 fn scale(slot: Slot, heap: &Heap, values: &[Term]) -> Option<(i128, i128)> {
-    let block = match slot {
-        Slot::Offset(Base::Block(id)) | Slot::BlockSize(id) => heap.blocks.get(&id),
+    match slot {
+        // An unbounded number among the data is a ghost of a size or an offset.
+        Slot::Offset(Base::Block(_)) | Slot::BlockSize(_) | Slot::Data => {}
         Slot::Extent => return Some((1, 0)),
-        Slot::Offset(Base::Null | Base::Function(_)) | Slot::Data | Slot::Index | Slot::Count => {
-            return None;
-        }
-    };
-    let grid =
-        block.and_then(|block| block.range.as_ref().map(|range| range.grid).or(block.hints.grid));
+        Slot::Offset(Base::Null | Base::Function(_)) | Slot::Index | Slot::Count => return None,
+    }
+    let grid = grid_of(slot, heap);
     let (first, mut unit) =
         (values.first()?.linear().0, Big::from(grid.map_or(0, |grid| grid.stride)));
     for (constant, parts) in values.iter().map(Term::linear) {
         unit =
             parts.iter().fold(gcd(&unit, &(constant - &first)), |unit, part| gcd(&unit, &part.1));
     }
-    if grid.is_none()
-        && (block.is_some_and(|it| it.hints.array.is_some())
-            || values.iter().all(|it| it.constant().is_some()))
-    {
+    if grid.is_none() && values.iter().all(|value| value.constant().is_some()) {
         unit = Big::ONE;
     }
     let start = Big::from(grid.map_or(0, |grid| grid.start)) * Big::from(unit > Big::ONE);

@@ -4,9 +4,10 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use super::open::Doubt;
 use super::prover::Ending;
 use crate::evidence::checker::{Judge, Position, replay};
-use crate::evidence::proof::{CompanionId, Proof, Step};
+use crate::evidence::proof::{Proof, Step};
 use crate::invariant::Candidates;
 use crate::logic::{Entailment, Logic, Spatial, State};
 use crate::smt::horn::{Clause, Solution, solve};
@@ -58,7 +59,7 @@ impl Conjecture {
     pub fn new(
         logic: &Logic,
         mut proof: Proof,
-        doubts: &[(Option<CompanionId>, usize)],
+        doubts: &[Doubt],
         asks_spacer: bool,
     ) -> Option<Self> {
         for (companion, id) in proof.companions.iter_mut().zip(0..) {
@@ -69,10 +70,7 @@ impl Conjecture {
                 vec![Term::relation(id, symbols.into_iter().map(Term::symbol).collect())];
         }
         let mut collector = Collector {
-            doubts: doubts
-                .iter()
-                .map(|(tree, step)| Position { tree: *tree, step: *step })
-                .collect(),
+            doubts: doubts.iter().map(|doubt| doubt.position).collect(),
             clauses: Vec::new(),
         };
         replay(logic, &proof, &mut collector).ok()?;

@@ -103,8 +103,14 @@ const CONSTANTS: Policy = Policy {
     ..SHAPES
 };
 
-const RANGES: Policy =
-    Policy { name: "ranges", mode: Mode::Contracts, sizes: true, max_companions: 3000, ..SHAPES };
+const RANGES: Policy = Policy {
+    name: "ranges",
+    is_coarsest: true,
+    mode: Mode::Contracts,
+    sizes: true,
+    max_companions: 3000,
+    ..SHAPES
+};
 
 /// A program that compares with fewer constants is no state machine.
 const FEWEST_STATES: usize = 8;
@@ -118,14 +124,13 @@ pub fn ladder(system: &System) -> Vec<Policy> {
     let allocates = system.allocates();
     let (has_contracts, has_arrays) = (system.has_contracts(), system.has_arrays());
     let ladder = [
-        (has_contracts, Policy { is_coarsest: true, ..RANGES }),
+        (has_contracts, RANGES),
         (
             builds,
             Policy { name: "lock-step", fold: false, defer: true, max_companions: 40, ..SHAPES },
         ),
         (true, Policy { is_coarsest: true, is_hasty: true, ..SHAPES }),
         (has_arrays && !has_contracts, RANGES),
-        (has_arrays || has_contracts, Policy { name: "elements", mode: Mode::Elements, ..RANGES }),
         (recurses && allocates, Policy { name: "tight frames", tight_frames: true, ..SHAPES }),
         (recurses, CONSTANTS),
         (allocates, FLAGS),
@@ -169,15 +174,12 @@ pub fn ladder(system: &System) -> Vec<Policy> {
         ),
     ];
     if let Ok(only) = std::env::var("S2TD_ONLY") {
-        let elements = Policy { name: "elements", mode: Mode::Elements, ..RANGES };
-        return only
-            .chars()
-            .map(|c| match c {
-                'r' => RANGES,
-                'e' => elements,
-                _ => Policy { name: "flags", partition: Partition::Small(1), ..elements },
-            })
-            .collect();
+        let paths = std::env::var("S2TD_PATHS").map_or(8, |it| it.parse().unwrap());
+        return vec![Policy {
+            paths,
+            mode: if only == "e" { Mode::Elements } else { Mode::Contracts },
+            ..RANGES
+        }];
     }
     ladder.into_iter().filter_map(|(useful, policy)| useful.then_some(policy)).collect()
 }

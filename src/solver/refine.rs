@@ -3,12 +3,16 @@
 use std::time::Duration;
 
 use super::lemmas::Conjecture;
+use super::open::Doubt;
 use super::policy::{Policy, ladder};
 use super::prover::{Ending, Prover};
 use super::{Budget, Worker};
 use crate::evidence::proof::Proof;
 use crate::invariant::Effort;
 use crate::logic::Logic;
+
+/// By the time that turns are this long, what is still open is worth telling.
+const LONG_TURN: Duration = Duration::from_millis(500);
 
 struct Attempt<'a> {
     policy: Policy,
@@ -44,11 +48,18 @@ pub struct Refinement<'a> {
     logic: &'a Logic<'a>,
     waiting: std::vec::IntoIter<Policy>,
     running: Vec<Attempt<'a>>,
+    /// Closed trees with doubts, which are checked once it looks as if no proof is coming.
+    partial: Vec<(Proof, Vec<Doubt>)>,
 }
 
 impl<'a> Refinement<'a> {
     pub fn new(logic: &'a Logic<'a>) -> Self {
-        Refinement { logic, waiting: ladder(logic.system).into_iter(), running: Vec::new() }
+        Refinement {
+            logic,
+            waiting: ladder(logic.system).into_iter(),
+            running: Vec::new(),
+            partial: Vec::new(),
+        }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -65,7 +76,9 @@ impl<'a> Refinement<'a> {
             let attempt = &mut self.running[index];
             // The coarsest attempt that has met no error is the likeliest to end. While the
             // coarsest of all runs, the finer ones have even more companions to go through.
-            let lead = match (index, attempt.policy.is_coarsest) {
+            let is_in_doubt = matches!(&attempt.stage, Stage::Closing(it) if it.is_in_doubt());
+            let is_hopeful = matches!(attempt.stage, Stage::Closing(_)) && !is_in_doubt;
+            let lead = match (index, attempt.policy.is_coarsest && is_hopeful) {
                 (0, true) => 2 * turn,
                 (0, false) => turn / 3,
                 _ => Duration::ZERO,
@@ -83,6 +96,7 @@ impl<'a> Refinement<'a> {
             match ending {
                 Ending::Closed(proof, doubts) if doubts.is_empty() => return Some(proof),
                 Ending::Closed(proof, doubts) => {
+                    self.partial.push((proof.clone(), doubts.clone()));
                     let asks_spacer = policy.effort == Effort::Relational;
                     if let Some(conjecture) =
                         Conjecture::new(self.logic, proof, &doubts, asks_spacer)
@@ -94,6 +108,11 @@ impl<'a> Refinement<'a> {
                 Ending::Failed if whole.is_spent(worker) => {}
                 Ending::Failed => self.start(),
             }
+        }
+        if turn >= LONG_TURN || self.is_exhausted() {
+            self.partial
+                .drain(..)
+                .for_each(|(proof, doubts)| worker.narrow(self.logic, &proof, &doubts));
         }
         None
     }

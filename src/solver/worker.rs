@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::Open;
 use crate::chc::Site;
 use crate::logic::Failure;
 use crate::smt::Oracle;
@@ -30,13 +31,15 @@ pub struct Worker {
     pub(super) work: u64,
     /// The latest.
     pub obstacle: Option<Obstacle>,
+    /// What the attempt that got furthest has left.
+    pub open: Open,
 }
 
 impl Worker {
     pub fn new(deadline: Option<Instant>) -> Self {
         let mut oracle = Oracle::new(PATIENCE, deadline);
         oracle.patience = PATIENCE.min(oracle.time_left() / HARD_QUERIES);
-        Worker { oracle, unfoldings: 0, work: 0, obstacle: None }
+        Worker { oracle, unfoldings: 0, work: 0, obstacle: None, open: Open::default() }
     }
 
     fn work(&self) -> u64 {

@@ -132,6 +132,10 @@ impl Linear {
             Goal::at_least(Some(&whole), modulus.checked_mul(2)?),
             Goal::at_most(Some(&whole), -modulus - 1),
         ]);
+        let (range, m) = (self.facts.bounds(a), Big::from(modulus));
+        if range.at_least(&-&m) && range.at_most(&(&m + &m - Big::ONE)) {
+            return Some(Goal::any(near));
+        }
         let is_multiple = (modulus <= LARGEST_MODULUS).then(|| {
             let quotient = self.form(&a.div(&Term::int(modulus)));
             Goal::equals(quotient.and_then(|it| taken.combined(1, &it, -modulus)).as_ref(), 0)

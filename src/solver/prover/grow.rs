@@ -10,7 +10,7 @@ use crate::smt::Term;
 use crate::solver::companions::Tree;
 use crate::solver::outline::describe;
 use crate::solver::places::{guards, reads_a_constant};
-use crate::solver::policy::Partition;
+use crate::solver::policy::{Partition, Policy};
 use crate::solver::{Budget, Obstacle, Worker};
 
 /// A search beyond one of these sizes does not converge.
@@ -203,12 +203,18 @@ impl Prover<'_> {
                 self.logic.system.source.describe(site),
                 describe(self.logic, &state.form, &state.facts().formulas())
             );
-            worker.obstacle = Some(Obstacle { failure, site });
+            let obstacle = Obstacle::new(self.logic, state, failure, site);
+            worker.obstacle = Some(obstacle.clone());
+            if self.policy.mode == Mode::Contracts {
+                self.policy = Policy { mode: Mode::Elements, lemmas: true, ..self.policy };
+                self.generalizer.policy = self.policy;
+                return Err(Abort::Restart);
+            }
             if !self.policy.lemmas {
                 return Err(Abort::Failed);
             }
             self.is_in_doubt = true;
-            growing.tree.doubts.push(growing.tree.steps.len());
+            growing.tree.doubts.push((growing.tree.steps.len(), obstacle));
         }
         growing.tree.steps.push(step);
         Ok(())

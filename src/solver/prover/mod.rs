@@ -11,6 +11,7 @@ use grow::Growing;
 
 use super::companions::{Arrival, Companions, Tree};
 use super::generalize::Generalizer;
+use super::open::Doubt;
 use super::outline::describe;
 use super::policy::Policy;
 use super::template::Context;
@@ -25,15 +26,16 @@ const MAX_EXITS: usize = 60;
 
 /// How an attempt ends.
 pub enum Ending {
-    /// The tree is closed if the steps at these positions are right; all others are.
-    Closed(Proof, Vec<(Option<CompanionId>, usize)>),
+    /// The tree is closed if these leaves have no model.
+    Closed(Proof, Vec<Doubt>),
     Failed,
 }
 
 /// Why the trees built so far are of no use.
 enum Abort {
     Failed,
-    /// The layout of a type has been learned, so everything folds differently.
+    /// The layout of a type has been learned, or the elements of arrays have turned out to matter,
+    /// so everything folds differently.
     Restart,
 }
 
@@ -63,6 +65,10 @@ impl<'a> Prover<'a> {
             crowded: BTreeSet::new(),
             is_in_doubt: false,
         }
+    }
+
+    pub fn is_in_doubt(&self) -> bool {
+        self.is_in_doubt
     }
 
     /// Goes on until the attempt ends or `budget` is spent.
