@@ -10,7 +10,7 @@
 #include <stdint.h>
 
 enum {
-  EPERM = 1, ENOENT = 2, EINTR = 4, EBADF = 9, ECHILD = 10, ENOMEM = 12, EBUSY = 16, EINVAL = 22,
+  EPERM = 1, EAGAIN = 11, ENOMEM = 12, EBUSY = 16, EINVAL = 22,
   EDOM = 33, ERANGE = 34, EDEADLK = 35, ENOSPC = 28, EOVERFLOW = 75, EILSEQ = 84, EAFNOSUPPORT = 97,
   ETIMEDOUT = 110, ENAMETOOLONG = 36
 };
@@ -24,7 +24,7 @@ typedef unsigned uid_t, gid_t, id_t, mode_t, useconds_t, socklen_t, wint_t;
 typedef long off_t, time_t, clock_t;
 typedef int64_t off64_t;
 typedef uint64_t dev_t;
-typedef unsigned long nfds_t;
+typedef unsigned long nfds_t, wctype_t;
 typedef struct _IO_FILE FILE;
 typedef struct __dirstream DIR;
 
@@ -44,6 +44,7 @@ struct timespec { time_t tv_sec; long tv_nsec; };
 struct timeval { time_t tv_sec; long tv_usec; };
 struct timezone { int tz_minuteswest, tz_dsttime; };
 struct utimbuf { time_t actime, modtime; };
+struct itimerval { struct timeval it_interval, it_value; };
 struct tms { clock_t tms_utime, tms_stime, tms_cutime, tms_cstime; };
 struct tm {
   int tm_sec, tm_min, tm_hour, tm_mday, tm_mon, tm_year, tm_wday, tm_yday, tm_isdst;
@@ -109,6 +110,7 @@ enum { SA_SIGINFO = 4, SA_RESTART = 0x10000000 };
 #define SA_RESETHAND 0x80000000
 typedef unsigned __priority_which_t, __rlimit_resource_t;
 typedef int __rusage_who_t;
+typedef unsigned __itimer_which_t;
 typedef void (*sighandler_t)(int);
 #define SIG_DFL ((sighandler_t)0)
 #define SIG_IGN ((sighandler_t)1)
@@ -129,7 +131,9 @@ enum { _SC_ARG_MAX = 0, _SC_CLK_TCK = 2, _SC_OPEN_MAX = 4, _SC_PAGESIZE = 30, _S
 typedef unsigned long pthread_t;
 typedef unsigned pthread_key_t;
 typedef int pthread_once_t;
-typedef union { char __size[sizeof(long) == 8 ? 40 : 24]; long __align; } pthread_mutex_t;
+typedef union { char __size[sizeof(long) == 8 ? 40 : 24]; long __align; } pthread_mutex_t, mtx_t;
+typedef union { char __size[4 * sizeof(long)]; long __align; } sem_t;
+typedef struct { int __data; } once_flag;
 typedef union { char __size[sizeof(long) == 8 ? 56 : 32]; long __align; } pthread_rwlock_t;
 typedef union { char __size[48]; long long __align; } pthread_cond_t;
 typedef union { char __size[4]; int __align; } pthread_mutexattr_t, pthread_condattr_t;

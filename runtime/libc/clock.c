@@ -60,5 +60,7 @@ VALUE(double, difftime, (time_t later, time_t earlier),
 /* Only a signal handler cuts a sleep short. */
 VALUE(unsigned, sleep, (unsigned seconds), 0)
 VALUE(int, usleep, (useconds_t microseconds), 0)
+VALUE(int, clock_nanosleep, (clockid_t which, int flags, const struct timespec *span, struct timespec *left),
+      span->tv_sec < 0 || span->tv_nsec < 0 || span->tv_nsec > MAX_NANOSECONDS ? EINVAL : 0)
 VALUE(int, nanosleep, (const struct timespec *span, struct timespec *left),
-      span->tv_sec < 0 || span->tv_nsec < 0 || span->tv_nsec > MAX_NANOSECONDS ? refuse(EINVAL) : 0)
+      clock_nanosleep(CLOCK_REALTIME, 0, span, left) ? refuse(EINVAL) : 0)

@@ -80,6 +80,19 @@ int __s2td_is_in_class(const char *name, int c) {
   return -1;
 }
 
+/* A class stands for itself by its bit. */
+#define IF_EXACTLY(c, class, TEST, bit)                                                           \
+  if (starts_with(name, #class) && !name[sizeof #class - 1])                                      \
+    return bit;
+#define IF_BIT(c, name, TEST, bit) | (class == bit && TEST(c))
+
+wctype_t wctype(const char *name) {
+  CLASSES(IF_EXACTLY, c)
+  return 0;
+}
+
+int iswctype(wint_t c, wctype_t class) { return 0 CLASSES(IF_BIT, (int)c); }
+
 int isascii(int c) { return BETWEEN(c, 0, 127); }
 
 int toascii(int c) { return c & 127; }

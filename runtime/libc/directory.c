@@ -57,6 +57,38 @@ int closedir(DIR *directory) {
 READ_ENTRY()
 READ_ENTRY(64)
 
+void qsort(void *array, size_t count, size_t size, int (*compare)(const void *, const void *));
+void *realloc(void *block, size_t size);
+int strcoll(const char *left, const char *right);
+
+#define SCAN(_64)                                                                                 \
+  int alphasort##_64(const struct dirent##_64 **left, const struct dirent##_64 **right) {         \
+    return strcoll((*left)->d_name, (*right)->d_name);                                            \
+  }                                                                                               \
+  int scandir##_64(const char *path, struct dirent##_64 ***result,                                \
+                   int (*keeps)(const struct dirent##_64 *),                                      \
+                   int (*compare)(const struct dirent##_64 **, const struct dirent##_64 **)) {    \
+    DIR *directory = opendir(path);                                                               \
+    if (!directory)                                                                               \
+      return -1;                                                                                  \
+    struct dirent##_64 **kept = NULL, *entry;                                                     \
+    size_t count = 0;                                                                             \
+    while (count < MAX_COUNT && (entry = readdir##_64(directory)))                                \
+      if (!keeps || keeps(entry)) {                                                               \
+        __s2td_assume(kept = realloc(kept, (count + 1) * sizeof *kept));                          \
+        __s2td_assume(kept[count] = malloc(sizeof *entry));                                       \
+        *kept[count++] = *entry;                                                                  \
+      }                                                                                           \
+    closedir(directory);                                                                          \
+    if (compare)                                                                                  \
+      qsort(kept, count, sizeof *kept, (int (*)(const void *, const void *))compare);             \
+    *result = kept;                                                                               \
+    return (int)count;                                                                            \
+  }
+
+SCAN()
+SCAN(64)
+
 /* The paths that match are any. */
 int glob(const char *pattern, int flags, int (*on_error)(const char *, int), glob_t *found) {
   if (on_error || flags & (GLOB_APPEND | GLOB_DOOFFS | GLOB_ALTDIRFUNC))

@@ -3,6 +3,7 @@
 
 STATUS(access, (const char *path, int mode), fails_at(path))
 STATUS(euidaccess, (const char *path, int mode), fails_at(path))
+ALIAS(eaccess, euidaccess);
 STATUS(faccessat, (int at, const char *path, int mode, int flags), fails_with(at, path, flags))
 STATUS(chdir, (const char *path), fails_at(path))
 STATUS(fchdir, (int file), fails_on(file))
@@ -36,6 +37,8 @@ STATUS(symlinkat, (const char *target, int at, const char *path), fails_at(targe
 
 STATUS(utime, (const char *path, const struct utimbuf *times), (reads_any(times), fails_at(path)))
 STATUS(utimes, (const char *path, const struct timeval times[2]), (reads_two(times), fails_at(path)))
+STATUS(futimes, (int file, const struct timeval times[2]), (reads_two(times), fails_on(file)))
+ALIAS(lutimes, utimes);
 STATUS(futimens, (int file, const struct timespec times[2]), (reads_two(times), fails_on(file)))
 STATUS(utimensat, (int at, const char *path, const struct timespec times[2], int flags),
        (reads_two(times), fails_with(at, path, flags)))
@@ -78,19 +81,25 @@ VALUE(char *, get_current_dir_name, (void), getcwd(NULL, 0))
 VALUE(char *, realpath, (const char *path, char *to), fails_at(path) ? NULL : any_absolute_path(to, PATH_MAX, 0))
 VALUE(char *, canonicalize_file_name, (const char *path), realpath(path, NULL))
 
-/* Whether no file gets the name `pattern`, whose last six characters are to be replaced. */
-static bool fails_to_name(char *pattern) {
+/* Whether no file gets the name `pattern`, in which six characters before a suffix are replaced. */
+static bool fails_to_name(char *pattern, int suffix) {
   size_t length = length_of(pattern);
-  char *end = pattern + length;
-  if (length < 6 || !((end[-6] == 'X') & (end[-5] == 'X') & (end[-4] == 'X') & (end[-3] == 'X') &
+  char *end = pattern + length - suffix;
+  if (suffix < 0 || length < 6 + (size_t)suffix || !((end[-6] == 'X') & (end[-5] == 'X') & (end[-4] == 'X') & (end[-3] == 'X') &
                       (end[-2] == 'X') & (end[-1] == 'X')))
     return refuse(EINVAL);
+  char after = *end;
   __s2td_write_text(end - 6, 6);
+  *end = after;
   return system_fails();
 }
 
-REQUEST(int, mkstemp, (char *pattern), fails_to_name(pattern), new_descriptor())
-REQUEST(int, mkostemp, (char *pattern, int flags), fails_to_name(pattern), new_descriptor())
-VALUE(char *, mkdtemp, (char *pattern), fails_to_name(pattern) ? NULL : pattern)
+REQUEST(int, mkstemp, (char *pattern), fails_to_name(pattern, 0), new_descriptor())
+REQUEST(int, mkostemp, (char *pattern, int flags), fails_to_name(pattern, 0), new_descriptor())
+VALUE(char *, mkdtemp, (char *pattern), fails_to_name(pattern, 0) ? NULL : pattern)
+REQUEST(int, mkstemps, (char *pattern, int suffix), fails_to_name(pattern, suffix), new_descriptor())
+VALUE(char *, mktemp, (char *pattern), fails_to_name(pattern, 0) ? *pattern = 0 : 0, pattern)
+VALUE(char *, tmpnam, (char to[20]), system_fails() ? NULL : to ? (__s2td_write_text(to, 15), to) : any_text(15, 15))
+ALIAS(mkstemps64, mkstemps);
 ALIAS(mkstemp64, mkstemp);
 ALIAS(mkostemp64, mkostemp);

@@ -164,3 +164,22 @@ int __posix_getopt(int count, char *const *words, const char *letters) {
   __s2td_command_line = line;
   return option;
 }
+
+/* Cuts the next of the settings that commas separate, and gives the index of its name. */
+int getsubopt(char **settings, char *const *names, char **value) {
+  char *start = *settings, *end = start;
+  if (!*start)
+    return -1;
+  while (*end && *end != ',')
+    end++;
+  *settings = *end ? (*end = 0, end + 1) : end;
+  for (int index = 0; names[index]; index++) {
+    size_t same = 0;
+    while (names[index][same] && names[index][same] == start[same])
+      same++;
+    if (!names[index][same] && (!start[same] || start[same] == '='))
+      return *value = start[same] ? start + same + 1 : NULL, index;
+  }
+  *value = start;
+  return -1;
+}

@@ -4,7 +4,8 @@
 /* A block of zeros at the start of a page, which only `__s2td_close_stream` may free. */
 void *__s2td_map(size_t size, size_t alignment);
 
-enum { PAGE = 4096 };
+/* The hints are MADV_NORMAL to MADV_WILLNEED. */
+enum { PAGE = 4096, LAST_HINT = 3 };
 
 /* The system knows every mapping, so none is a leak. */
 static struct mapping {
@@ -52,6 +53,8 @@ int munmap(void *start, size_t length) {
 }
 
 STATUS(msync, (void *start, size_t length, int flags), system_fails())
+STATUS(madvise, (void *start, size_t length, int advice),
+       advice > LAST_HINT ? (__s2td_unsupported("advice that changes memory"), true) : system_fails())
 STATUS(mlock, (const void *start, size_t length), system_fails())
 STATUS(munlock, (const void *start, size_t length), system_fails())
 STATUS(mprotect, (void *start, size_t length, int protection),

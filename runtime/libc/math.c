@@ -11,6 +11,9 @@
   int __isnan##f(type x) { return __builtin_isnan(x); }                                           \
   int __isinf##f(type x) { return __builtin_isinf_sign(x); }                                      \
   int __finite##f(type x) { return __builtin_isfinite(x); }                                       \
+  ALIAS(isnan##f, __isnan##f);                                                                    \
+  ALIAS(isinf##f, __isinf##f);                                                                    \
+  ALIAS(finite##f, __finite##f);                                                                  \
   int __signbit##f(type x) { return __builtin_signbit(x); }                                       \
   int __fpclassify##f(type x) {                                                                   \
     return __builtin_fpclassify(FP_NAN, FP_INFINITE, FP_NORMAL, FP_SUBNORMAL, FP_ZERO, x);        \

@@ -39,11 +39,20 @@ VALUE(char *, ngettext, (const char *one, const char *many, unsigned long count)
 VALUE(char *, textdomain, (const char *domain), domain ? lasting_copy(domain) : "messages")
 VALUE(char *, bindtextdomain, (const char *domain, const char *folder), length_of(domain), folder ? lasting_copy(folder) : any_text(1, PATH_MAX))
 
+VALUE(int, rpmatch, (const char *answer), IN_C_LOCALE, (*answer | 0x20) == 'y' ? 1 : (*answer | 0x20) == 'n' ? 0 : -1)
 VALUE(size_t, __ctype_get_mb_cur_max, (void), IN_C_LOCALE, 1)
 VALUE(int, mbsinit, (const mbstate_t *state), !state || !state->__count)
 VALUE(wint_t, btowc, (int c), IN_C_LOCALE, is_ascii(c) ? (wint_t)c : WEOF)
 VALUE(int, wctob, (wint_t c), IN_C_LOCALE, is_ascii(c) ? (int)c : EOF)
 VALUE(int, wcwidth, (wchar_t c), IN_C_LOCALE, c == 0 ? 0 : c >= ' ' && c <= '~' ? 1 : -1)
+
+int wcswidth(const wchar_t *text, size_t limit) {
+  size_t width = 0;
+  for (; width < limit && text[width]; width++)
+    if (wcwidth(text[width]) < 0)
+      return -1;
+  return (int)width;
+}
 
 size_t mbrtowc(wchar_t *to, const char *from, size_t limit, mbstate_t *state) {
   IN_C_LOCALE;
@@ -70,6 +79,8 @@ size_t wcrtomb(char *to, wchar_t c, mbstate_t *state) {
 }
 
 VALUE(size_t, mbrlen, (const char *from, size_t limit, mbstate_t *state), mbrtowc(NULL, from, limit, state))
+VALUE(size_t, mbrtoc32, (uint32_t *to, const char *from, size_t limit, mbstate_t *state), mbrtowc((wchar_t *)to, from, limit, state))
+VALUE(size_t, c32rtomb, (char *to, uint32_t c, mbstate_t *state), wcrtomb(to, (wchar_t)c, state))
 VALUE(int, mbtowc, (wchar_t *to, const char *from, size_t limit),
       from && *from && limit == 0 ? -1 : (int)mbrtowc(to, from, 1, NULL))
 VALUE(int, mblen, (const char *from, size_t limit), mbtowc(NULL, from, limit))

@@ -26,6 +26,8 @@ REQUEST(pid_t, setsid, (void), system_fails(), getpid())
 REQUEST(pid_t, getsid, (pid_t process), system_fails(), any_process())
 REQUEST(pid_t, getpgid, (pid_t process), system_fails(), any_process())
 STATUS(setpgid, (pid_t process, pid_t group), system_fails())
+VALUE(pid_t, gettid, (void), getpid())
+STATUS(setpgrp, (void), system_fails())
 VALUE(pid_t, getppid, (void), any_up_to(MAX_PROCESS))
 VALUE(pid_t, getpgrp, (void), any_process())
 
@@ -49,6 +51,8 @@ pid_t waitpid(pid_t child, int *status, int options) {
 }
 
 VALUE(pid_t, wait, (int *status), waitpid(-1, status, 0))
+REQUEST(pid_t, wait4, (pid_t child, int *status, int options, struct rusage *usage),
+        (child = waitpid(child, status, options)) < 0, child ? fill_any(usage) : (void)0, child)
 REQUEST(int, system, (const char *command), command && (length_of(command), system_fails()),
         command ? __s2td_any_ending() : __s2td_choose_bool())
 

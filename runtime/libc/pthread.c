@@ -110,3 +110,34 @@ VALUE(void *, pthread_getspecific, (pthread_key_t key), key < key_count ? key_va
 VALUE(int, pthread_key_delete, (pthread_key_t key), pthread_setspecific(key, NULL))
 VALUE(pthread_t, pthread_self, (void), &key_count)
 VALUE(int, pthread_equal, (pthread_t left, pthread_t right), left == right)
+
+VALUE(int, pthread_setcancelstate, (int state, int *old), old ? *old = __s2td_choose_bool() : 0, 0)
+
+/* A semaphore that no other process shares is its count. */
+#define count_of(semaphore) (*(unsigned *)(semaphore))
+
+int sem_init(sem_t *semaphore, int is_shared, unsigned count) {
+  require_known_abi();
+  if (is_shared)
+    __s2td_unsupported("a semaphore that processes share");
+  __builtin_memset(semaphore, 0, sizeof *semaphore);
+  return count <= INT_MAX ? (count_of(semaphore) = count, 0) : refuse(EINVAL);
+}
+
+VALUE(int, sem_destroy, (sem_t *semaphore), reads(semaphore), 0)
+VALUE(int, sem_post, (sem_t *semaphore), count_of(semaphore) < INT_MAX ? (count_of(semaphore)++, 0) : refuse(EOVERFLOW))
+VALUE(int, sem_trywait, (sem_t *semaphore), count_of(semaphore) ? (count_of(semaphore)--, 0) : refuse(EAGAIN))
+VALUE(int, sem_wait, (sem_t *semaphore), sem_trywait(semaphore) ? wait_forever() : (void)0, 0)
+VALUE(int, sem_getvalue, (sem_t *semaphore, int *count), *count = (int)count_of(semaphore), 0)
+
+/* C11's names. Its results are 0 for success, 1 for busy and 2 for an error. */
+VALUE(int, mtx_init, (mtx_t *mutex, int kind), pthread_mutex_init((void *)mutex, (void *)&(int){kind & 1}))
+VALUE(int, mtx_lock, (mtx_t *mutex), pthread_mutex_lock((void *)mutex))
+VALUE(int, mtx_trylock, (mtx_t *mutex), pthread_mutex_trylock((void *)mutex) != 0)
+VALUE(int, mtx_unlock, (mtx_t *mutex), pthread_mutex_unlock((void *)mutex) ? 2 : 0)
+void mtx_destroy(mtx_t *mutex) { pthread_mutex_destroy((void *)mutex); }
+void call_once(once_flag *state, void (*run)(void)) { pthread_once((pthread_once_t *)state, run); }
+ALIAS(tss_create, pthread_key_create);
+ALIAS(tss_get, pthread_getspecific);
+VALUE(int, tss_set, (pthread_key_t key, void *value), pthread_setspecific(key, value) ? 2 : 0)
+void tss_delete(pthread_key_t key) { pthread_key_delete(key); }

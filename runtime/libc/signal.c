@@ -114,6 +114,10 @@ VALUE(int, kill, (pid_t process, int number), NO_HANDLER_RUNS,
 STATUS(killpg, (pid_t group, int number), (NO_HANDLER_RUNS, system_fails()))
 VALUE(unsigned, alarm, (unsigned seconds), NO_HANDLER_RUNS, any_up_to(INT_MAX))
 
+REQUEST(int, setitimer, (__itimer_which_t which, const struct itimerval *timer, struct itimerval *old),
+        (NO_HANDLER_RUNS, reads_any(timer), system_fails()), fill_any(old), 0)
+STATUS(siginterrupt, (int number, int interrupts), is_refused(number))
+
 /* They return only after a handler has run. */
 int pause(void) {
   NO_HANDLER_RUNS;

@@ -26,6 +26,8 @@ static int become(struct identity *effective, struct identity *real, unsigned id
   return 0;
 }
 
+#define may_become(identity, id) (id == UINT_MAX ? 0 : become(identity, NULL, id))
+
 VALUE(uid_t, getuid, (void), id_of(&real_user))
 VALUE(uid_t, geteuid, (void), id_of(&effective_user))
 VALUE(gid_t, getgid, (void), id_of(&real_group))
@@ -34,6 +36,10 @@ REQUEST(int, setuid, (uid_t user), system_fails(), become(&effective_user, &real
 REQUEST(int, seteuid, (uid_t user), system_fails(), become(&effective_user, NULL, user))
 REQUEST(int, setgid, (gid_t group), system_fails(), become(&effective_group, &real_group, group))
 REQUEST(int, setegid, (gid_t group), system_fails(), become(&effective_group, NULL, group))
+REQUEST(int, setreuid, (uid_t real, uid_t effective), system_fails(), may_become(&real_user, real), may_become(&effective_user, effective))
+REQUEST(int, setregid, (gid_t real, gid_t effective), system_fails(), may_become(&real_group, real), may_become(&effective_group, effective))
+VALUE(int, setresuid, (uid_t real, uid_t effective, uid_t saved), setreuid(real, effective))
+VALUE(int, setresgid, (gid_t real, gid_t effective, gid_t saved), setregid(real, effective))
 STATUS(initgroups, (const char *user, gid_t group), (length_of(user), system_fails()))
 STATUS(setgroups, (size_t count, const gid_t *groups),
        (__s2td_output(groups, bytes_of(count, sizeof *groups)), system_fails()))
@@ -85,6 +91,22 @@ VALUE(struct group *, getgrnam, (const char *name),
       !length_of(name) || is_absent() ? NULL : group_entry(lasting_copy(name), any_id()))
 VALUE(struct group *, getgrent, (void), getgrgid(any_id()))
 VALUE(char *, getlogin, (void), system_fails() ? NULL : any_name())
+
+/* The strings are not put in the buffer, but it is written. */
+#define REENTRANT(name, entry, key, plain)                                                        \
+  int name(key wanted, struct entry *to, char *buffer, size_t size, struct entry **result) {      \
+    __s2td_assumption("the strings of a user or a group are not used after their buffer");        \
+    __s2td_write(buffer, any_up_to(size));                                                        \
+    struct entry *found = plain(wanted);                                                          \
+    *result = found ? (*to = *found, to) : NULL;                                                  \
+    return found ? 0 : (int)any_up_to(LAST_ERROR);                                                \
+  }
+
+REENTRANT(getpwuid_r, passwd, uid_t, getpwuid)
+REENTRANT(getpwnam_r, passwd, const char *, getpwnam)
+REENTRANT(getgrgid_r, group, gid_t, getgrgid)
+REENTRANT(getgrnam_r, group, const char *, getgrnam)
+
 void setpwent(void) {}
 void endpwent(void) {}
 void setgrent(void) {}

@@ -1,4 +1,4 @@
-/* The wide forms of `printf` and `scanf`, which pass a narrow copy of their format on. */
+/* The wide forms of `printf`, `scanf` and `strftime`, which pass a narrow copy of their format on. */
 #include "sink.h"
 
 int vfscanf(FILE *stream, const char *format, va_list arguments);
@@ -49,3 +49,13 @@ VARIADIC(swprintf, vswprintf(buffer, size, format, arguments), wchar_t *buffer, 
 VARIADIC(wscanf, vwscanf(format, arguments), const wchar_t *format)
 VARIADIC(fwscanf, vfwscanf(stream, format, arguments), FILE *stream, const wchar_t *format)
 VARIADIC(swscanf, vswscanf(text, format, arguments), const wchar_t *text, const wchar_t *format)
+
+size_t strftime(char *text, size_t size, const char *format, const struct tm *date);
+
+size_t wcsftime(wchar_t *to, size_t size, const wchar_t *format, const struct tm *date) {
+  char *text = __builtin_alloca(size);
+  size_t length = strftime(text, size, NARROW(format), date);
+  for (size_t i = 0; size && i <= length; i++)
+    to[i] = i < length ? text[i] : 0;
+  return length;
+}

@@ -186,7 +186,7 @@ int main(int argc, char **argv) {
     printing();
     characters(round % 384 - 128);
     if (round % 4 == 0)
-      floats(), scanning(), wide_text(), dates(), paths(), expressions(), options();
+      floats(), scanning(), wide_text(), dates(), paths(), expressions(), trees(), options();
   }
   printf("%d rounds agree\n", ROUNDS);
 }

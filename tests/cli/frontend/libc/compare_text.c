@@ -58,6 +58,7 @@ static void wide_text(void) {
   SAME(mbrtowc, m.y, m.a, n, NULL); SAME(mbtowc, m.y, m.a, n + 1); SAME(wctomb, m.a, c);
   SAME(btowc, c); SAME(wctob, c); SAME(wcwidth, c); SAME(towlower, c); SAME(towupper, c);
   COMPARE(!, iswalpha, c); COMPARE(!, iswspace, c); COMPARE(!, iswprint, c); COMPARE(!, iswpunct, c);
+  SAME(wcswidth, m.x, n); SAME(rpmatch, (char *[]){"y", "No", "", "x"}[n % 4]);
   SAME(snprintf, m.a, n + 5, "%5ls|%.2ls|%lc", m.y, m.y, 'x');
   SAME(swprintf, m.x, 3 * n + 1, L"%-4ls|%3s|%03d", m.y, m.b, c);
 }
@@ -69,8 +70,8 @@ static void dates(void) {
   COMPARE(TEXT, ctime, &moment);
   gmtime_r(&moment, &m.date);
   char format[SIZE];
-  sprintf(format, "%%%s%c|", (char *[]){"", "", "-", "_"}[rand() % 4], pick("CdegGHIjklmMSuUVwWyY"));
-  sprintf(strchr(format, 0), "%%%c", pick("aAbBcDFhnpPrRstTxXzZ%"));
+  sprintf(format, "%%%s%s%s%c|", (char *[]){"", "", "-", "_", "0", "^", "#"}[rand() % 7], rand() % 3 ? "" : "6",
+          (char *[]){"", "", "", "", "E", "O"}[rand() % 6], pick("CdegGHIjklmMSuUVwWyYaAbBcDFhnpPrRstTxXzZ%q"));
   size_t room = rand() % 2 ? SIZE : rand() % 12;
   memset(m.a, 0, SIZE);
   if (strftime(m.b, room, format, &m.date))
@@ -93,6 +94,9 @@ static void paths(void) {
   int flags = rand() % 2 * FNM_PATHNAME + rand() % 2 * FNM_PERIOD + rand() % 2 * FNM_NOESCAPE;
   if (!strstr(m.b, "[."))
     SAME(fnmatch, m.b, m.a, flags);
+  fill(m.a, "aab=,", 6);
+  m.end = m.a;
+  SAME(getsubopt, &m.end, ((char *[]){"a", "ab", NULL}), (char **)m.ints);
   unsigned high = rand(), low = rand();
   uint64_t device = gnu_dev_makedev(high, low);
   SAME(gnu_dev_makedev, high, low); SAME(gnu_dev_major, device); SAME(gnu_dev_minor, device);
@@ -126,6 +130,19 @@ static void expressions(void) {
     model_regexec(&model, m.a, 1, &actual, 0), model_regfree(&model);
   if (!refused != !model_refused || memcmp(&expected, &actual, sizeof actual))
     exit(printf("/%s/ with flags %d differs on \"%s\"\n", pattern, flags, m.a));
+}
+
+static int by_address(const void *left, const void *right) { return (char *)left - (char *)right; }
+
+static void trees(void) {
+  extern __typeof__(tsearch) model_tsearch, model_tdelete;
+  extern __typeof__(tfind) model_tfind;
+  static void *real, *model;
+  char *key = m.a + rand() % 20, *other = m.a + rand() % 20;
+  if ((rand() % 2 ? *(char **)tsearch(key, &real, by_address) != *(char **)model_tsearch(key, &model, by_address)
+                  : !tdelete(key, &real, by_address) != !model_tdelete(key, &model, by_address)) ||
+      !tfind(other, &real, by_address) != !model_tfind(other, &model, by_address))
+    exit(printf("a search tree differs\n"));
 }
 
 static void options(void) {
