@@ -19,6 +19,8 @@ static char *narrow(char *to, const wchar_t *from) {
 int vswprintf(wchar_t *buffer, size_t size, const wchar_t *format, va_list arguments) {
   if (size == 0)
     return -1;
+  /* C asks for an array of this size, and a fortified glibc aborts without one. */
+  __s2td_read(buffer, bytes_of(size, sizeof *buffer));
   buffer[0] = 0;
   struct sink sink = {.buffer = (char *)buffer, .room = size - 1, .is_wide = true};
   int length = __s2td_print(&sink, NARROW(format), arguments);
