@@ -7,25 +7,30 @@ use super::scope::Scope;
 use super::{Atom, Function, Instance, Predicate, PredicateId, Role, System, Tail};
 use crate::ir::graph::{CallGraph, Loops};
 use crate::ir::liveness::{Liveness, step_back};
-use crate::ir::{self, Expression, FunctionId, InputKind, Operand, Program, Reg, Terminator};
+use crate::ir::{
+    self, Expression, FunctionId, InputKind, Operand, Origin, Program, Reg, Terminator,
+};
 use crate::property::Checks;
 use crate::smt::{Big, Sort, Term};
 
 pub fn encode(program: &Program, checks: Checks) -> System {
     let calls = CallGraph::of(program);
     let cycles = calls.cycles();
-    let (mut predicates, mut functions) = (Vec::new(), Vec::new());
+    let (mut predicates, mut functions) = (Vec::<Predicate>::new(), Vec::new());
     for (index, function) in program.functions.iter().enumerate() {
         let (id, entry) = (FunctionId(index as u32), PredicateId(predicates.len() as u32));
         predicates.extend(Encoder::new(program, id, entry, checks).predicates());
         let recursive = cycles.contains_key(&id);
-        let named = if recursive { calls.globals(id) } else { BTreeSet::new() };
+        let loops = function.origin == Origin::User
+            && predicates[entry.index()..].iter().any(|it| it.role == Role::Loop);
+        let named = if recursive || loops { calls.globals(id) } else { BTreeSet::new() };
         let footprint =
             named.into_iter().filter(|global| !program.globals[global.index()].read_only).collect();
         functions.push(Function {
             entry,
             results: function.results.clone(),
             origin: function.origin,
+            loops,
             recursive,
             iterative: recursive,
             footprint,

@@ -48,7 +48,9 @@ pub struct Function {
     pub recursive: bool,
     /// Whether each of its recursive calls is the last thing it does, so that it is a loop.
     pub iterative: bool,
-    /// The writable globals that it or its callees may name; filled in if it is recursive.
+    /// Whether it is the user's own, and has a loop.
+    pub loops: bool,
+    /// The writable globals that it or its callees may name; filled in if it is recursive or loops.
     pub footprint: Vec<GlobalId>,
 }
 

@@ -385,8 +385,32 @@ impl Hull<'_> {
                 [0, 1].map(|by| index.equals(&Term::symbol(it.symbol).offset(by)).not())
             }));
         }
+        found.extend(self.gaps());
         let mut seen = BTreeSet::new();
         found.retain(|candidate| is_general(candidate) && seen.insert(candidate.clone()));
+        found
+    }
+
+    /// That the index of a case is below one number outside or at another or above, where the
+    /// points so far lie on both sides.
+    fn gaps(&self) -> Vec<Term> {
+        let (points, mut found) = (&self.points.points, Vec::new());
+        let is_count = |at: &usize| {
+            !self.all[*at].is_textual && self.symbols[*at].sort.bits().is_none_or(|bits| bits > 8)
+        };
+        let counts =
+            || (self.own..self.all.len()).filter(is_count).filter(|_| self.all[0].is_index);
+        for (low, high) in counts().flat_map(|low| counts().map(move |high| (low, high))) {
+            let (is_below, is_above) =
+                (|it: &Vec<i128>| it[0] < it[low], |it: &Vec<i128>| it[0] >= it[high]);
+            if points.iter().all(|it| it[low] <= it[high] && (is_below(it) || is_above(it)))
+                && !points.iter().all(is_below)
+                && !points.iter().all(is_above)
+            {
+                let [index, low, high] = [0, low, high].map(|at| Term::symbol(self.symbols[at]));
+                found.push(Term::any([index.less(&low), high.at_most(&index)]));
+            }
+        }
         found
     }
 

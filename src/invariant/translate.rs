@@ -5,6 +5,7 @@ use crate::smt::{Big, Kind, Symbol, Term, abs};
 
 /// A longer fact is unlikely to be an invariant.
 const MAX_SYMBOLS: usize = 4;
+const MAX_DEPTH: u8 = 3;
 
 /// Equations between a state's terms and a companion's, in echelon form.
 pub struct Translation {
@@ -41,9 +42,11 @@ impl Translation {
                 translation.definitions.push(name.equals(&value));
             }
             let (rest, known) = translation.reduce(&term);
-            if let Some((operand, sign)) =
-                rest.linear().1.into_iter().find(|it| abs(&it.1) == Big::ONE)
-            {
+            // Only an operation is put in terms of others, so that no symbol stands for its own quotient.
+            let is_pivot = |it: &(Term, Big)| {
+                abs(&it.1) == Big::ONE && it.0.as_symbol().is_some() == is_linear(&rest)
+            };
+            if let Some((operand, sign)) = rest.linear().1.into_iter().find(is_pivot) {
                 translation.rows.push((
                     operand,
                     rest.scaled(sign.clone()),
@@ -68,15 +71,20 @@ impl Translation {
     }
 
     fn term(&self, term: &Term) -> Option<Term> {
+        self.nested(term, MAX_DEPTH)
+    }
+
+    fn nested(&self, term: &Term, depth: u8) -> Option<Term> {
+        let inner = |term: &Term| self.nested(term, depth.checked_sub(1)?);
         let (rest, known) = self.reduce(&unwrapped(term));
         let (constant, parts) = rest.linear();
         let operation = |(part, factor): (Term, Big)| {
             let value = match part.kind()? {
-                Kind::Product(factors) => factors
-                    .iter()
-                    .try_fold(Term::ONE, |all, it| Some(all.times(&self.term(it)?)))?,
-                Kind::Div(a, b) => self.term(a)?.div(&self.term(b)?),
-                Kind::Mod(a, b) => self.term(a)?.modulo(&self.term(b)?),
+                Kind::Product(factors) => {
+                    factors.iter().try_fold(Term::ONE, |all, it| Some(all.times(&inner(it)?)))?
+                }
+                Kind::Div(a, b) => inner(a)?.div(&inner(b)?),
+                Kind::Mod(a, b) => inner(a)?.modulo(&inner(b)?),
                 _ => return None,
             };
             Some((value, factor))

@@ -347,6 +347,9 @@ impl Content {
     }
 
     pub(super) fn set(&mut self, start: u64, new: Field, facts: &Facts) {
+        if new.length == 0 {
+            return;
+        }
         if let Some(old) = self.fields.get_mut(&start).filter(|old| old.length == new.length) {
             *old = new;
             return;

@@ -37,7 +37,7 @@ impl Machine<'_, '_> {
         self.name_copied(&source)?;
         self.name_unwritten(&source);
         [source.id, target.id].into_iter().for_each(|id| self.consider_range(id, false));
-        self.undone_on_halt(|machine| {
+        self.undone_on_halt([source.id, target.id], |machine| {
             let parts = machine.cut_at_array(&source, &target)?;
             parts.iter().try_for_each(|(source, target)| machine.copy_part(source, target))
         })

@@ -14,7 +14,7 @@ type Bounds = (f64, f64);
 /// What a path knows of its floats, by the terms for their bits.
 #[derive(Clone, Debug, Default)]
 pub struct Floats {
-    results: HashTrieMap<(FloatOp, u32, u32, Vec<Term>), Int>,
+    results: HashTrieMap<(FloatOp, u32, u32, Vec<Int>), Int>,
     bounds: HashTrieMap<Term, Bounds>,
 }
 
@@ -33,7 +33,9 @@ fn pattern(term: &Term, width: u8) -> Option<u128> {
 impl Pure {
     /// The result, `width` bits wide, of `op` at this `precision`.
     pub(super) fn float(&mut self, op: FloatOp, precision: u32, args: &[Int], width: u32) -> Int {
-        let terms: Vec<Term> = args.iter().map(|arg| arg.read(&self.facts, false)).collect();
+        let unsigned =
+            |arg: &Int| Int { term: arg.read(&self.facts, false), bits: arg.bits, signed: false };
+        let terms: Vec<Int> = args.iter().map(unsigned).collect();
         let key = (op, precision, width, terms);
         if let Some(known) = self.floats.results.get(&key) {
             return known.clone();
@@ -42,7 +44,7 @@ impl Pure {
         let signed = op == FloatOp::ToSigned;
         let is_integer =
             matches!(op, FloatOp::ToSigned | FloatOp::ToUnsigned | FloatOp::Compare { .. });
-        let is_exact = is_integer || key.3.iter().all(|term| term.constant().is_some());
+        let is_exact = is_integer || key.3.iter().all(|int| int.term.constant().is_some());
         if is_exact && !corners.is_empty() && corners.iter().all(|bits| *bits == corners[0]) {
             return Int::new(
                 Term::int(corners[0]).wrap(Sort::machine(width, signed)),

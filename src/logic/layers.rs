@@ -79,11 +79,23 @@ impl Content {
             Value::Int(byte) => says(piece, Some(byte)),
             Value::Pointer(..) | Value::Any => says(piece, None),
         };
-        let layers = self.layers(at, &Term::ONE, facts);
-        layers.iter().rev().fold(said(&self.rest, None, &Term::ZERO), |below, layer| {
-            let own = said(&layer.piece, layer.length.small(), &at.minus(&layer.offset));
+        let (fields, mut above) =
+            (condensed(self.near(at, &Term::ONE, facts), MAX_SPELLED_TEXT), Vec::new());
+        let mut bottom = None;
+        for layer in fields.iter().chain(self.writes.iter().rev()) {
             let covers = layer.covers(at);
-            let covers = facts.truth(&covers).map_or(covers, Term::truth);
+            let own = || said(&layer.piece, layer.length.small(), &at.minus(&layer.offset));
+            match facts.truth(&covers) {
+                Some(false) => {}
+                Some(true) => {
+                    bottom = Some(own());
+                    break;
+                }
+                None => above.push((covers, own())),
+            }
+        }
+        let bottom = bottom.unwrap_or_else(|| said(&self.rest, None, &Term::ZERO));
+        above.into_iter().rev().fold(bottom, |below, (covers, own)| {
             match (own.small(), below.small()) {
                 _ if own == below => own,
                 (Some(1), _) => Term::any([covers, below]),

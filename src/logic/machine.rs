@@ -140,13 +140,17 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    /// Does `work`, which may halt half way.
-    pub fn undone_on_halt(&mut self, work: impl FnOnce(&mut Self) -> Attempt<()>) -> Attempt<()> {
-        let (heap, risks) = (&self.state.form.heap, self.state.risks.len());
-        let before = (self.state.form.mode != Mode::Plain).then(|| heap.clone());
+    /// Does `work`, which changes no blocks but these and may halt half way.
+    pub fn undone_on_halt(
+        &mut self,
+        ids: [BlockId; 2],
+        work: impl FnOnce(&mut Self) -> Attempt<()>,
+    ) -> Attempt<()> {
+        let (blocks, risks) = (&self.state.form.heap.blocks, self.state.risks.len());
+        let before = ids.map(|id| Some((id, blocks.get(&id)?.clone())));
         let result = work(self);
-        if let (Err(_), Some(heap)) = (&result, before) {
-            self.state.form.heap = heap;
+        if result.is_err() {
+            self.state.form.heap.blocks.extend(before.into_iter().flatten());
             self.state.risks.truncate(risks);
         }
         result
@@ -189,7 +193,9 @@ impl Machine<'_, '_> {
                     .then(|| self.state.form.stack.pop())
                     .flatten();
                 self.push(function.entry, args, replaced.and_then(|frame| frame.forcing));
-                Ok(function.recursive.then_some(Progress::Paused))
+                let may_be_summarised =
+                    function.recursive || function.loops && self.state.form.mode == Mode::Contracts;
+                Ok(may_be_summarised.then_some(Progress::Paused))
             }
             Tail::Return(values) => {
                 let values = values.iter().map(|value| self.read(value)).collect();

@@ -305,12 +305,12 @@ impl Machine<'_, '_> {
         if let Some(span) = self.span(&access)?.filter(|_| piece.is_uniform()) {
             return self.fill_elements(access.id, &span, piece);
         }
-        let has_range = self.range(access.id).is_some();
+        let (id, has_range) = (access.id, self.range(access.id).is_some());
         let work = |machine: &mut Self| {
             let Located { holder, offset } = machine.locate_target(&access)?;
             machine.store_in(holder, Write { offset, length: access.length, piece })
         };
-        if has_range { self.undone_on_halt(work) } else { work(self) }
+        if has_range { self.undone_on_halt([id; 2], work) } else { work(self) }
     }
 
     pub(super) fn store_in(&mut self, holder: Holder, write: Write) -> Attempt<()> {

@@ -12,7 +12,7 @@ use crate::smt::Interval;
 /// Where unfolding has got to.
 #[derive(Debug)]
 pub enum Progress {
-    /// At the start of a loop, a join or a recursive function.
+    /// At the start of a loop, a join or a function that may have a summary.
     Paused,
     /// The state is gone, and these cover it.
     Split(Vec<State>),

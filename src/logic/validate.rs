@@ -38,6 +38,7 @@ impl Logic<'_> {
         let mut contents = heap.blocks.values().flat_map(|block| block.contents());
         contents.all(|content| content.rest.is_uniform() && content.fields.iter().all(is_field))
             && heap.blocks.values().filter_map(|block| block.range.as_deref()).all(is_range)
+            && heap.blocks.values().filter_map(|block| block.hints.grid).all(|grid| grid.is_valid())
             && heap.deferred.values().all(|call| is_function(call.predicate))
             && heap.shapes().flat_map(|shape| &shape.cases).all(|case| self.is_heap(&case.heap))
     }

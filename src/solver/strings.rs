@@ -8,7 +8,7 @@ use crate::smt::linear::Linear;
 use crate::smt::{Facts, Term};
 
 /// At most this many places of one array are tried for a terminator.
-const MAX_ZEROS: usize = 5;
+const MAX_ZEROS: usize = 4;
 /// The room for a string that is kept in place of a capacity.
 const SHORT_TEXT: u64 = 24;
 
@@ -180,12 +180,14 @@ impl Outliner {
         };
         let layers: Vec<Write> =
             content.writes.iter().rev().cloned().chain(fields).chain([all]).collect();
-        let mut zeros: Vec<Term> = Vec::new();
+        let (mut zeros, mut tried): (Vec<Term>, Vec<Term>) = Default::default();
         for layer in layers.iter().filter(|layer| layer.piece.is_zero(facts)) {
             for at in [layer.offset.clone(), layer.end().offset(-1)] {
                 let is_inside = Term::all([start.at_most(&at), at.less(&region.end)]);
+                let is_new = !tried.contains(&at);
+                tried.push(at.clone());
                 if zeros.len() < MAX_ZEROS
-                    && !zeros.contains(&at)
+                    && is_new
                     && self.proves(facts, &is_inside)
                     && self.holds(state, holder, &Write::string(&at, &at, &at)[1])
                 {

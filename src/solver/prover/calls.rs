@@ -1,9 +1,9 @@
-//! Calls of recursive functions: summaries, and deferred calls.
+//! Calls that are not unfolded in place: summaries, and deferred calls.
 
 use super::{Abort, Growing, Prover};
 use crate::chc::Type;
 use crate::evidence::proof::{Call, Link, Step};
-use crate::logic::{Failure, Int, Slot, Spatial, State, Value};
+use crate::logic::{BlockId, Failure, Int, Slot, Spatial, State, Value};
 use crate::smt::{Big, Term};
 use crate::solver::Worker;
 use crate::solver::arrays::may_move;
@@ -27,6 +27,30 @@ impl Prover<'_> {
                 && (state.has_progressed() || state.form.stack.len() > 1)
                 && frame.forcing.is_none()
         })
+    }
+
+    /// Whether `state` has paused at the start of a function that is not recursive.
+    pub(super) fn is_at_other_call(&self, state: &State) -> bool {
+        state.form.stack.last().is_some_and(|frame| {
+            let function = self.logic.system.function_of(frame.predicate);
+            function.entry == frame.predicate && !function.recursive
+        })
+    }
+
+    /// Whether the callee gets a few plain blocks of a heap that has structures. Its loops then
+    /// settle once, and not for each shape of those.
+    pub(super) fn is_worth_a_summary(&self, state: &State) -> bool {
+        let heap = &state.form.heap;
+        if heap.allocated().count() < 3 && heap.shapes().next().is_none() {
+            return false;
+        }
+        let footprint = footprint(self.logic, &state.form, false);
+        let is_plain =
+            |id: &BlockId| heap.blocks.get(id).is_some_and(|block| block.range.is_none());
+        let is_large = heap.allocated().filter(|id| !footprint.local.contains(id)).count() >= 2;
+        is_large
+            && footprint.local.iter().all(is_plain)
+            && self.logic.enter(state, &footprint).is_ok()
     }
 
     /// A formula that splits off the least value of an argument that has only a few.

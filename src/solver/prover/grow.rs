@@ -106,7 +106,7 @@ impl Prover<'_> {
                 Progress::Failed(failure, site) => {
                     self.refute(&state, Step::Refute, failure, site, &mut growing, worker)?
                 }
-                Progress::Paused if self.is_at_call(&state) => {
+                Progress::Paused if self.is_at_call(&state) || self.is_at_other_call(&state) => {
                     self.call(state, &mut growing, worker)?
                 }
                 Progress::Paused | Progress::Returned => self.link(state, &mut growing, worker)?,
@@ -177,6 +177,9 @@ impl Prover<'_> {
                 is_first
                     && self.narrowest_argument(state).is_none()
                     && top.values.iter().any(is_open)
+            }
+            Role::Function if !system.function_of(top.predicate).recursive => {
+                !self.is_worth_a_summary(state)
             }
             Role::Function | Role::Loop | Role::Branch | Role::Continuation => false,
         })
