@@ -13,7 +13,7 @@ const MEMORY: [i128; 2] = [1 << 47, 1 << 56];
 /// A guessed inequality has at most this many parts, and factors of at most this size.
 const MAX_PARTS: usize = 4;
 const MAX_FACTOR: i128 = 8;
-/// Numbers that are further apart than this are not compared, unless the program does.
+/// An index that is further than this from a number is not compared with it.
 const FAR: i128 = 16;
 
 /// A number of a companion.
@@ -28,6 +28,9 @@ pub struct Dimension {
     pub is_textual: bool,
     /// Whether it is an offset or a size in a block whose elements may be bytes.
     pub counts_bytes: bool,
+    pub is_size: bool,
+    /// Whether it may count something, unlike a flag or a character in a variable.
+    pub is_wide: bool,
     pub circle: Circle,
 }
 
@@ -74,6 +77,8 @@ struct Hull<'a> {
     /// The first so many are its own, and the others an enclosing formula's.
     own: usize,
     symbols: &'a [Symbol],
+    /// The bounds on each, in all sources together.
+    ranges: Vec<(Option<i128>, Option<i128>)>,
     points: Points<'a>,
     widening: &'a Widening,
 }
@@ -96,10 +101,17 @@ pub fn hull(
         return Found::default();
     }
     let symbols: Vec<Symbol> = all.iter().map(|dimension| dimension.symbol).collect();
+    let range = |symbol: &Symbol| {
+        let each = sources.iter().map(|source| source.facts.bounds(&source.terms[symbol]));
+        let all = each.reduce(|a, b| a.hull(&b)).unwrap_or_default();
+        (small(all.low), small(all.high))
+    };
+    let ranges = symbols.iter().map(range).collect();
     let mut hull = Hull {
         all: &all,
         own,
         symbols: &symbols,
+        ranges,
         points: Points::new(&symbols, sources),
         widening,
     };
@@ -280,7 +292,7 @@ impl Hull<'_> {
 
     /// Small bounds on the difference of two numbers. Offsets are also compared in bytes.
     fn differences(&mut self) -> Vec<Term> {
-        let is_wide = |index: &usize| self.symbols[*index].sort.bits().is_none_or(|bits| bits > 8);
+        let is_wide = |index: &usize| self.all[*index].is_wide;
         let is_related = |a: usize, b: usize| match (self.all[a].is_index, b < self.own) {
             (true, _) => !self.all[b].is_textual && (b >= self.own || self.widening.relates_cells),
             (false, true) => self.all[a].circle.meets(self.all[b].circle),
@@ -314,12 +326,19 @@ impl Hull<'_> {
             for form in
                 forms.iter().flat_map(|form| [Some(form.clone()), form.scaled(-1)]).flatten()
             {
-                if (y.is_index || x.is_index || self.own == self.all.len())
-                    && self.is_far_below(&form)
-                {
-                    continue;
-                }
-                let limit = limits.iter().find(|limit| self.points.is_at_most(&form, **limit));
+                // An order that the bounds give as well is likely to be chance. Only one that keeps
+                // something inside a block is kept, since the bounds may be about to be widened.
+                let boxed = self.highest_by_bounds(&form);
+                let is_inside = |it: &(u32, i128)| it.1 < 0 && self.all[it.0 as usize].is_size;
+                let is_meant = |limit: &&i128| match boxed.filter(|boxed| boxed <= *limit) {
+                    None => true,
+                    Some(boxed) if x.is_index || y.is_index || b >= self.own => boxed >= -FAR,
+                    Some(_) => form.parts.iter().any(is_inside) && (-1..=0).contains(*limit),
+                };
+                let limit = limits
+                    .iter()
+                    .filter(is_meant)
+                    .find(|limit| self.points.is_at_most(&form, **limit));
                 found.extend(
                     limit.map(|limit| (*limit, self.term(&form).at_most(&Term::int(*limit)))),
                 );
@@ -329,19 +348,12 @@ impl Hull<'_> {
         found.into_iter().map(|bound| bound.1).collect()
     }
 
-    /// Whether the numbers of `form` are so far apart that their order is likely to be chance.
-    fn is_far_below(&self, form: &Affine) -> bool {
-        let highest = |source: &Source| {
-            form.parts.iter().try_fold(form.constant, |sum, (index, factor)| {
-                let range = source.facts.bounds(&source.terms[&self.symbols[*index as usize]]);
-                sum.checked_add(
-                    small(if *factor > 0 { range.high } else { range.low })?
-                        .checked_mul(*factor)?,
-                )
-            })
-        };
-        self.points.highest(form) < -FAR
-            && self.points.sources().iter().all(|it| highest(it).is_some_and(|it| it < -FAR))
+    /// The greatest value of `form` that the bounds on each number in all sources allow.
+    fn highest_by_bounds(&self, form: &Affine) -> Option<i128> {
+        form.parts.iter().try_fold(form.constant, |sum, (index, factor)| {
+            let (low, high) = self.ranges[*index as usize];
+            sum.checked_add(if *factor > 0 { high? } else { low? }.checked_mul(*factor)?)
+        })
     }
 
     /// What else may hold, likeliest to imply the others first.
@@ -378,9 +390,7 @@ impl Hull<'_> {
         for index in
             self.all[..self.own].iter().filter(|it| it.is_index).map(|it| Term::symbol(it.symbol))
         {
-            let others = self.all[self.own..]
-                .iter()
-                .filter(|it| !it.is_textual && it.symbol.sort.bits().is_none_or(|bits| bits > 8));
+            let others = self.all[self.own..].iter().filter(|it| !it.is_textual && it.is_wide);
             found.extend(others.flat_map(|it| {
                 [0, 1].map(|by| index.equals(&Term::symbol(it.symbol).offset(by)).not())
             }));
@@ -395,9 +405,7 @@ impl Hull<'_> {
     /// points so far lie on both sides.
     fn gaps(&self) -> Vec<Term> {
         let (points, mut found) = (&self.points.points, Vec::new());
-        let is_count = |at: &usize| {
-            !self.all[*at].is_textual && self.symbols[*at].sort.bits().is_none_or(|bits| bits > 8)
-        };
+        let is_count = |at: &usize| !self.all[*at].is_textual && self.all[*at].is_wide;
         let counts =
             || (self.own..self.all.len()).filter(is_count).filter(|_| self.all[0].is_index);
         for (low, high) in counts().flat_map(|low| counts().map(move |high| (low, high))) {

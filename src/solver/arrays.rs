@@ -98,13 +98,7 @@ pub fn may_move(logic: &Logic, heap: &Heap, mode: Mode, base: Base, offset: i64)
             {
                 true
             }
-            Some(block)
-                if is_table(block)
-                    && (mode == Mode::Plain
-                        || block.hints.grid.is_some_and(|it| it.is_tiny(&block.size))) =>
-            {
-                false
-            }
+            Some(block) if is_kept_apart(block, mode) => false,
             Some(block) => block.hints.array.is_some_and(|(low, high)| {
                 low == 0 || u64::try_from(offset).is_ok_and(|offset| (low..=high).contains(&offset))
             }),
@@ -126,18 +120,32 @@ fn is_table(block: &Block) -> bool {
         && !elements.any(|(_, field)| matches!(field.piece, Piece::Value(Value::Int(_))))
 }
 
+/// Whether pointers into `block` are kept apart by their offset.
+fn is_kept_apart(block: &Block, mode: Mode) -> bool {
+    is_table(block) && (mode == Mode::Plain || is_tiny_table(block))
+}
+
+/// Whether its array, which has pointers, is too short to become a range.
+fn is_tiny_table(block: &Block) -> bool {
+    let is_pointer = |(offset, field): (&u64, &Field)| {
+        is_in_array(block, *offset) && matches!(field.piece, Piece::Value(Value::Pointer(..)))
+    };
+    block
+        .hints
+        .grid
+        .map_or(block.content.fields.iter().any(is_pointer), |grid| grid.is_tiny(&block.size))
+}
+
 /// A formula that splits off the first place in a table that a variable may point to.
 pub fn table_index(state: &State) -> Option<Term> {
-    state.form.stack.last().filter(|_| state.form.mode == Mode::Plain)?.values.iter().find_map(
-        |value| {
-            let Value::Pointer(Base::Block(id), offset) = value else { return None };
-            let range = state.facts().bounds(offset);
-            let (low, _) = range
-                .ends()
-                .filter(|(low, high)| low < high && *high - *low < Big::from(SMALL_TABLE))?;
-            let is_wide = abs(&offset.factored().1) >= Big::from(POINTER_BYTES);
-            (is_wide && is_table(state.form.heap.blocks.get(id)?))
-                .then(|| offset.at_most(&Term::int(low.clone())))
-        },
-    )
+    state.form.stack.last()?.values.iter().find_map(|value| {
+        let Value::Pointer(Base::Block(id), offset) = value else { return None };
+        let range = state.facts().bounds(offset);
+        let (low, _) = range
+            .ends()
+            .filter(|(low, high)| low < high && *high - *low < Big::from(SMALL_TABLE))?;
+        let is_wide = abs(&offset.factored().1) >= Big::from(POINTER_BYTES);
+        (is_wide && is_kept_apart(state.form.heap.blocks.get(id)?, state.form.mode))
+            .then(|| offset.at_most(&Term::int(low.clone())))
+    })
 }

@@ -303,6 +303,12 @@ fn name_numbers(inputs: &mut [Input], heap: &Heap, depth: u8) -> (Vec<Int>, Vec<
         }
         numbers.push(Int { term: Term::symbol(symbol).scaled(unit).offset(origin), ..int });
         let is_textual = scale.is_some_and(|it| it.0 == 1) && is_text(slot, heap);
+        let is_in_memory =
+            inputs[0].parts.numbers[..index].iter().any(|it| matches!(it.1, Slot::BlockSize(_)));
+        let is_flag = inputs.iter().all(|it| {
+            it.source.facts.bounds(&it.source.terms[&symbol]).is_smaller_than(&Big::from(2))
+        });
+        let is_wide = int.bits == 0 || int.bits > 8 || is_in_memory && !is_flag;
         let counts_bytes = scale.is_some() && grid_of(slot, heap).is_none();
         dimensions.push(Dimension {
             symbol,
@@ -310,6 +316,8 @@ fn name_numbers(inputs: &mut [Input], heap: &Heap, depth: u8) -> (Vec<Int>, Vec<
             is_index,
             is_textual,
             counts_bytes,
+            is_wide,
+            is_size: matches!(slot, Slot::BlockSize(_)),
             circle: Circle::ALL,
         });
     }
@@ -350,7 +358,10 @@ fn scale(slot: Slot, heap: &Heap, values: &[Term]) -> Option<(i128, i128)> {
         unit =
             parts.iter().fold(gcd(&unit, &(constant - &first)), |unit, part| gcd(&unit, &part.1));
     }
-    if grid.is_none() && values.iter().all(|value| value.constant().is_some()) {
+    if grid.is_none()
+        && !matches!(slot, Slot::Offset(_))
+        && values.iter().all(|value| value.constant().is_some())
+    {
         unit = Big::ONE;
     }
     let start = Big::from(grid.map_or(0, |grid| grid.start)) * Big::from(unit > Big::ONE);

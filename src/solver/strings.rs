@@ -246,6 +246,10 @@ fn regions(
         return Vec::new();
     };
     let record = hints.record.and_then(|record| logic.system.source.records.get(record.index()));
+    // Code that steps over a header in bytes makes it look like a part of the text after it.
+    let header =
+        record.filter(|it| hints.grid.is_none() && high == u64::MAX && Term::int(it.size) != *size);
+    let low = header.map_or(low, |header| low.max(header.size));
     let members =
         record.filter(|record| high <= record.size).into_iter().flat_map(|record| &record.fields);
     let is_array = |start: u64, size: u64| {
@@ -266,7 +270,8 @@ fn regions(
     let region = |(start, end)| Region {
         start,
         end,
-        is_text: !hints.grid.is_some_and(|grid| grid.holds(start)),
+        is_text: !hints.grid.is_some_and(|grid| grid.holds(start))
+            && content.field(start).is_none_or(|it| !matches!(it, Value::Pointer(..))),
     };
     spans.into_iter().map(region).collect()
 }

@@ -92,11 +92,31 @@ impl Simplex {
         self.variables.iter().position(is_fraction).map(|index| index as u32)
     }
 
-    /// Moves the point until it satisfies every inequality.
+    /// Moves the point until it satisfies every inequality. If the numbers grow too large, it does
+    /// without those that have the largest factors: what is left is still implied.
     pub fn solve(&mut self) -> Result<(), Stop> {
+        for largest in [1 << 24, 1 << 12, 1 << 6] {
+            let result = self.repair();
+            if !matches!(result, Err(Stop::GaveUp)) {
+                return result;
+            }
+            let is_large =
+                |form: &Affine| form.parts.iter().any(|part| part.1.unsigned_abs() > largest);
+            self.inequalities
+                .iter_mut()
+                .filter(|it| is_large(&it.0))
+                .for_each(|it| it.0 = Affine::default());
+            self.is_skewed = true;
+            self.straighten();
+        }
+        self.repair()
+    }
+
+    fn repair(&mut self) -> Result<(), Stop> {
         for _ in 0..MAX_PIVOTS {
             let Some(broken) = self.first_broken().ok_or(Stop::GaveUp)? else { return Ok(()) };
-            let excess = self.over_columns(&self.inequalities[broken].0).ok_or(Stop::GaveUp)?;
+            let whole = self.over_columns(&self.inequalities[broken].0).ok_or(Stop::GaveUp)?;
+            let excess = &whole.form;
             let owner = |part: &(u32, i128)| self.columns[part.0 as usize];
             let helpful = excess.parts.iter().filter(|part| owner(part).is_none() || part.1 < 0);
             // A free column comes first; one with a factor of one keeps the point whole.
@@ -109,7 +129,7 @@ impl Simplex {
                     involved.fold(0, |reasons, index| reasons | self.inequalities[index].1),
                 ));
             };
-            self.pivot(column, &excess).ok_or(Stop::GaveUp)?;
+            self.pivot(column, &whole).ok_or(Stop::GaveUp)?;
             self.columns[column as usize] = Some(broken);
         }
         Err(Stop::GaveUp)
@@ -122,9 +142,10 @@ impl Simplex {
                 let value = &self.variables[variable as usize];
                 let mut term = value.form.constant.checked_mul(factor)?;
                 if value.denominator != denominator {
-                    term = term.checked_mul(denominator)?;
-                    sum = sum.checked_mul(value.denominator)?;
-                    denominator = denominator.checked_mul(value.denominator)?;
+                    let common = gcd(denominator, value.denominator);
+                    term = term.checked_mul(denominator / common)?;
+                    sum = sum.checked_mul(value.denominator / common)?;
+                    denominator = denominator.checked_mul(value.denominator / common)?;
                 }
                 sum = sum.checked_add(term)?;
             }
@@ -135,8 +156,7 @@ impl Simplex {
         Some(None)
     }
 
-    /// A positive multiple of `form`, over the columns.
-    fn over_columns(&self, form: &Affine) -> Option<Affine> {
+    fn over_columns(&self, form: &Affine) -> Option<Fraction> {
         let (mut sum, mut denominator) = (Affine::constant(form.constant), 1);
         for &(variable, factor) in &form.parts {
             let value = &self.variables[variable as usize];
@@ -145,22 +165,26 @@ impl Simplex {
             sum = sum.combined(up, &value.form, factor.checked_mul(other)?)?;
             denominator = denominator.checked_mul(up)?;
         }
-        Some(sum)
+        Some(Fraction::reduced(sum, denominator))
     }
 
-    /// Makes `column` stand for `-excess`, which is then zero.
-    fn pivot(&mut self, column: u32, excess: &Affine) -> Option<()> {
-        let weight = excess.factor(column);
+    /// Makes `column` stand for the slack `-whole`, which is then zero.
+    fn pivot(&mut self, column: u32, whole: &Fraction) -> Option<()> {
+        let (excess, weight) = (&whole.form, whole.form.factor(column));
         self.is_skewed |= excess.parts.iter().any(|part| part.1.unsigned_abs() > 1);
-        // With `s` for the new column and `y` for the old, `excess + s` is zero; the column that is
-        // added to it here is `s`, and a multiple of its own `y` cancels that of each variable.
+        // `excess + denominator · slack` is zero. Each variable gets the multiple of that which
+        // cancels its old column.
         let mut changes = Vec::new();
         for (index, variable) in self.variables.iter().enumerate() {
             let own = variable.form.factor(column);
             if own != 0 {
                 let (up, by) = (weight.checked_abs()?, own.checked_mul(-weight.signum())?);
                 let without = variable.form.combined(up, excess, by)?;
-                let form = without.combined(1, &Affine::variable(column), by)?;
+                let form = without.combined(
+                    1,
+                    &Affine::variable(column),
+                    by.checked_mul(whole.denominator)?,
+                )?;
                 changes
                     .push((index, Fraction::reduced(form, variable.denominator.checked_mul(up)?)));
             }
