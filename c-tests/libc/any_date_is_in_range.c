@@ -3,11 +3,7 @@
 #include <stdio.h>
 #include <time.h>
 
-#ifdef TWIN
-static int visits[59];
-#else
-static int visits[60];
-#endif
+static int visits[12];
 
 int main(void) {
   char stamp[32];
@@ -15,5 +11,8 @@ int main(void) {
   struct tm *date = localtime(&now);
   if (strftime(stamp, sizeof stamp, "%a", date))
     puts(stamp);
-  return visits[date->tm_sec]; // BUG
+#ifdef TWIN
+  return visits[date->tm_year]; // BUG
+#endif
+  return visits[date->tm_mon];
 }

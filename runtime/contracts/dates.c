@@ -1,5 +1,5 @@
 /* Dates: each field is in its range. */
-#include "../libc/system.h"
+#include "../libc/calendar.h"
 #include "contract.h"
 
 #define is_between(number, low, high) (((number) >= (low)) & ((number) <= (high)))
@@ -70,8 +70,21 @@ static void may_set(int *field, int low, int high) {
   *field = value;
 }
 
+/* The conversions that the model has. Others set more fields, or set them out of range. */
+static bool is_modelled(char kind) {
+  switch (kind) {
+  case 'a': case 'A': case 'b': case 'B': case 'h': case 'd': case 'e': case 'm': case 'Y': case 'y':
+  case 'H': case 'I': case 'M': case 'S': case 'p': case 'n': case 't': case '%':
+    return true;
+  default:
+    return spelled_out(kind);
+  }
+}
+
 char *CONTRACT(strptime)(const char *text, const char *format, struct tm *date) {
-  length_of(format);
+  for (; *format; format++)
+    if (*format == '%' && !is_modelled(*++format))
+      __s2td_unsupported("this conversion of `strptime`");
   may_set(&date->tm_sec, 0, 61);
   may_set(&date->tm_min, 0, 59);
   may_set(&date->tm_hour, 0, 23);

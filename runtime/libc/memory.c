@@ -4,6 +4,7 @@
 
 int memcmp(const void *left, const void *right, size_t length) {
   const unsigned char *a = left, *b = right;
+  __s2td_assumption("only the sign of what `memcmp` gives is used");
   __s2td_read(a, length);
   __s2td_read(b, length);
   for (size_t i = 0; i < length; i++)
