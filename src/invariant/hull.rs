@@ -264,9 +264,10 @@ impl Hull<'_> {
         let mut rungs: BTreeSet<i128> = before.into_iter().chain([-1, 0, 1]).collect();
         let was_constant = self.was_constant(index);
         let is_free = !widening.is_cyclic || old.is_empty();
+        // A bound like this one comes from an enclosing loop's test, and not from counting.
         let is_a_leap = |end: &i128| {
             widening.ladder.binary_search(&(sign * end)).is_ok()
-                && before.is_some_and(|it| end - it > 8)
+                && before.is_some_and(|it| end - it > 8 || *end > 8)
         };
         let ends = new.iter().filter_map(|source| small(range(source).high));
         rungs.extend(ends.filter(|end| is_free || was_constant || is_a_leap(end)));
@@ -278,8 +279,11 @@ impl Hull<'_> {
                 let limit = [own.minus(term), own.plus(term)].into_iter().find_map(|it| it.small());
                 // A test against a larger number only guards against overflow.
                 let limit = limit.filter(|limit| i128::from(*limit) < MEMORY[0]);
+                let is_itself =
+                    *guess == term.is_not_positive() && own.minus(term).small().is_some();
+                let near = if is_itself { 0..=1 } else { -1..=1 };
                 rungs.extend(
-                    limit.into_iter().flat_map(|it| [-1, 0, 1].map(|by| i128::from(it) + by)),
+                    limit.iter().flat_map(|it| near.clone().map(|by| i128::from(*it) + by)),
                 );
             }
         }
