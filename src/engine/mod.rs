@@ -2,6 +2,7 @@
 
 mod allowance;
 mod portfolio;
+mod progress;
 mod search;
 mod stats;
 mod stored;
@@ -11,6 +12,7 @@ mod tests;
 use std::time::Instant;
 
 pub use portfolio::decide;
+pub use progress::{Progress, Searched};
 pub use stats::Stats;
 pub use stored::{Accepted, check_stored};
 
@@ -42,6 +44,8 @@ pub struct Outcome {
     pub outline: Option<Outline>,
     /// Of a safe program, which predicates its proof unfolds.
     pub entered: Vec<bool>,
+    /// Of an unknown verdict, how far the search got.
+    pub progress: Progress,
 }
 
 pub enum Verdict {

@@ -5,7 +5,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
 use super::search::{Job, SOLO_ROUNDS, Search, Shared};
-use super::{Limits, Outcome, Reason, Stats, Verdict, Wanted};
+use super::{Limits, Outcome, Progress, Reason, Stats, Verdict, Wanted};
 use crate::chc::{System, encode};
 use crate::ir::Program;
 use crate::property::Checks;
@@ -48,18 +48,38 @@ fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
             common.2.is_decided.store(true, Ordering::Relaxed);
             return outcome;
         }
-        let says_where = |outcome: &Outcome| {
-            matches!(
-                outcome.verdict,
-                Verdict::Unknown(Reason::Undecided { .. } | Reason::Rejected(_))
-            )
-        };
-        best = best.filter(|best| says_where(best) && !says_where(&outcome)).or(Some(outcome));
+        best = Some(match best {
+            Some(other) => join(other, outcome),
+            None => outcome,
+        });
     }
     best.unwrap_or(Outcome {
         verdict: Verdict::Unknown(Reason::Crashed("a search ended with no answer".into())),
         stats: Stats::default(),
         outline: None,
         entered: Vec::new(),
+        progress: Progress::default(),
     })
+}
+
+/// What two threads with no verdict know together, with the reason that says more.
+fn join(first: Outcome, second: Outcome) -> Outcome {
+    let weight = |outcome: &Outcome| match outcome.verdict {
+        Verdict::Unknown(Reason::Rejected(_)) => 3,
+        Verdict::Unknown(Reason::Undecided { .. }) => {
+            1 + u8::from(outcome.progress.open.is_complete)
+        }
+        _ => 0,
+    };
+    let (mut kept, other) =
+        if weight(&first) > weight(&second) { (first, second) } else { (second, first) };
+    kept.progress.join(other.progress);
+    kept.outline = kept.outline.or(other.outline);
+    if let Verdict::Unknown(Reason::Undecided { timed_out, .. }) = &mut kept.verdict {
+        *timed_out |= matches!(
+            other.verdict,
+            Verdict::Unknown(Reason::Timeout | Reason::Undecided { timed_out: true, .. })
+        );
+    }
+    kept
 }

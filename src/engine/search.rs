@@ -4,14 +4,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::allowance::{Stuck, work};
-use super::{Limits, Outcome, ProofError, Reason, Stats, Verdict, Wanted, check};
+use super::{
+    Limits, Outcome, Progress, ProofError, Reason, Searched, Stats, Verdict, Wanted, check,
+};
 use crate::chc::System;
 use crate::evidence::interpreter::{Fuel, Interpreter, Run};
 use crate::evidence::proof::Proof;
 use crate::ir::Program;
 use crate::logic::{Failure, Logic};
 use crate::probe::Probe;
-use crate::solver::{Budget, Exact, Find, Obstacle, Refinement, Worker, outline};
+use crate::solver::{Budget, Exact, Find, Obstacle, Open, Refinement, Worker, outline};
 
 /// Turns start this short and double up to the longest.
 const FIRST_TURN: Duration = Duration::from_millis(2);
@@ -26,11 +28,17 @@ const INSTRUCTIONS_PER_MICROSECOND: u64 = 40;
 const INSTRUCTIONS_PER_WORK: u64 = 5;
 /// It takes so many of them at a time.
 const PROBE_SLICE: u64 = 100_000;
-/// Work is a poor measure of time. Beyond this head start, the exact search and the probe of a
-/// single run get at least so many times what the others take.
+/// Work is a poor measure of time. Beyond this head start, the exact search and the probe get at
+/// least so many times what the others take.
 const HEAD_START: Duration = Duration::from_millis(200);
 const EXACT_PART: f64 = 0.16;
+const PROBE_PART: f64 = 0.14;
+/// That of the probe when no prover runs beside it, and when the program has a single run.
+const LONE_PROBE_PART: f64 = 0.6;
 const SINGLE_RUN_PART: f64 = 2.0;
+/// Z3 overruns turns. While the exact search is beyond this part and its credit, the prover has them.
+const MOST_EXACT_PART: f64 = 0.2;
+const EXACT_CREDIT: Duration = Duration::from_millis(60);
 /// A replay may take this many instructions for each predicate of the path that suggested it.
 const REPLAY_FUEL: u64 = 2000;
 
@@ -62,6 +70,7 @@ pub struct Search<'a> {
     stuck: Option<Stuck>,
     /// The exact search's part of the worker's work.
     exact_work: u64,
+    searched: Searched,
     rejection: Option<String>,
     /// The proof, or the exact search's last tree.
     tree: Option<Proof>,
@@ -91,6 +100,7 @@ impl Search<'_> {
             interpreter: None,
             stuck: None,
             exact_work: 0,
+            searched: Searched::default(),
             rejection: None,
             tree: None,
             phases: Vec::new(),
@@ -123,11 +133,21 @@ impl Search<'_> {
             true if round < SOLO_ROUNDS || self.refinement.is_none() => (turn / 4, turn * 3 / 4),
             true => (turn / 12, turn / 3),
         };
-        let is_single_run = |search: &Self| !search.reads_input && search.probe.is_some();
-        self.catch_up("probe", SINGLE_RUN_PART, is_single_run, |search| {
+        let probe_part = match self.reads_input {
+            false => SINGLE_RUN_PART,
+            true if self.refinement.is_none() => LONE_PROBE_PART,
+            true => PROBE_PART,
+        };
+        let is_probing = |search: &Self| search.probe.is_some();
+        self.catch_up("probe", probe_part, is_probing, |search| {
             search.probe(probing.as_micros() as u64 * INSTRUCTIONS_PER_MICROSECOND)
         })
         .or_else(|| {
+            let (own, others) = self.times("exact search");
+            let is_in_debt = own > others.mul_f64(MOST_EXACT_PART) + EXACT_CREDIT;
+            if is_in_debt && self.reads_input && round >= SOLO_ROUNDS && self.refinement.is_some() {
+                return None;
+            }
             let is_running = |search: &Self| search.exact.is_some();
             self.catch_up("exact search", EXACT_PART, is_running, |search| search.unfold(unfolding))
         })
@@ -167,8 +187,8 @@ impl Search<'_> {
     ) -> Option<Verdict> {
         loop {
             let verdict = self.timed(name, &turn);
-            let own = self.phases.iter().find(|phase| phase.0 == name)?.1;
-            let is_behind = own < (self.spent() - own).saturating_sub(HEAD_START).mul_f64(part);
+            let (own, others) = self.times(name);
+            let is_behind = own < others.saturating_sub(HEAD_START).mul_f64(part);
             if verdict.is_some()
                 || !is_behind
                 || !may(self)
@@ -188,6 +208,12 @@ impl Search<'_> {
         self.phases.iter().map(|phase| phase.1).sum()
     }
 
+    /// What one phase has taken, and all others.
+    fn times(&self, name: &str) -> (Duration, Duration) {
+        let own = self.phases.iter().filter(|phase| phase.0 == name).map(|phase| phase.1).sum();
+        (own, self.spent() - own)
+    }
+
     fn timed<T>(&mut self, name: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
         let (start, before) = (Instant::now(), self.spent());
         let result = work(self);
@@ -201,7 +227,12 @@ impl Search<'_> {
 
     fn probe(&mut self, instructions: u64) -> Option<Verdict> {
         let probe = self.probe.as_mut()?;
-        let bug = probe.run(instructions);
+        let (mut bug, mut left) = (None, instructions);
+        while bug.is_none() && left > 0 && !probe.is_exhausted() && !self.worker.oracle.is_late() {
+            bug = probe.run(left.min(PROBE_SLICE));
+            left = left.saturating_sub(PROBE_SLICE);
+        }
+        (self.searched.runs, self.searched.longest_run) = probe.extent();
         if let Some((spent, site, what)) = probe.stuck().cloned() {
             Stuck { work: spent / INSTRUCTIONS_PER_MICROSECOND, site, what }.note(&mut self.stuck);
         }
@@ -213,7 +244,9 @@ impl Search<'_> {
         let budget = Budget::new(&self.worker, turn);
         loop {
             let before = work(&self.worker);
-            let find = self.exact.as_mut()?.run(&mut self.worker, &budget);
+            let exact = self.exact.as_mut()?;
+            let find = exact.run(&mut self.worker, &budget);
+            self.searched.paths = exact.paths;
             self.exact_work += work(&self.worker) - before;
             match find? {
                 Find::Suspect(..) if self.shared.wanted.proofs_only => self.exact = None,
@@ -268,9 +301,21 @@ impl Search<'_> {
         None
     }
 
-    fn reason(&self) -> Reason {
+    /// What is not modelled, or else what the prover has left, or else the latest error.
+    fn open(&self) -> Open {
+        let stuck = self.stuck.as_ref().map(|Stuck { site, what, .. }| Obstacle {
+            failure: Failure::Unsupported(what.clone()),
+            site: *site,
+        });
+        if stuck.is_none() && !self.worker.open.places.is_empty() {
+            return self.worker.open.clone();
+        }
+        Open::of(self.logic, stuck.or(self.worker.obstacle.clone()), false)
+    }
+
+    fn reason(&self, open: &Open) -> Reason {
         let timed_out = self.worker.oracle.is_late();
-        match (&self.stuck, &self.rejection, &self.worker.obstacle) {
+        match (&self.stuck, &self.rejection, open.places.first()) {
             (Some(Stuck { site, what, .. }), ..) => {
                 Reason::Unsupported { what: what.clone(), site: *site }
             }
@@ -287,7 +332,8 @@ impl Search<'_> {
     }
 
     fn conclude(mut self, verdict: Option<Verdict>) -> Outcome {
-        let verdict = verdict.unwrap_or_else(|| Verdict::Unknown(self.reason()));
+        let progress = Progress { open: self.open(), searched: self.searched };
+        let verdict = verdict.unwrap_or_else(|| Verdict::Unknown(self.reason(&progress.open)));
         let stats = Stats::of(&self.worker, self.tree.as_ref(), std::mem::take(&mut self.phases));
         let tree = self
             .shared
@@ -296,6 +342,6 @@ impl Search<'_> {
             .then(|| self.tree.take().or_else(|| Some(self.exact.as_ref()?.tree())))
             .flatten();
         let outline = tree.map(|tree| outline(self.logic, &tree));
-        Outcome { verdict, stats, outline, entered: self.logic.entered.take() }
+        Outcome { verdict, stats, outline, entered: self.logic.entered.take(), progress }
     }
 }

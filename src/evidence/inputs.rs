@@ -12,4 +12,25 @@ pub struct Inputs {
     /// Indeterminate or arbitrary bytes that are read as integers, by block and offset. A block
     /// is named by its `Allocate` (or its global's site) and how often that ran before.
     pub bytes: BTreeMap<(Site, u32, u64), u8>,
+    /// What the library's models take from outside, in order. A text that is given stands for the
+    /// choice of its length and for its bytes, which are then in neither of the maps above.
+    pub texts: BTreeMap<Form, Vec<Option<Vec<u8>>>>,
+}
+
+/// What a text is read as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Form {
+    Argument,
+    /// The value of an environment variable, or another string of the system.
+    Setting,
+    /// With its delimiter. An empty one is the end of the input.
+    Line,
+    Word,
+    /// The bytes of an integer that is scanned.
+    Number,
+    Data,
+}
+
+impl Form {
+    pub const COUNT: usize = Form::Data as usize + 1;
 }

@@ -1,9 +1,12 @@
-//! Looks for shallow bugs by running the program on small and boundary inputs.
+//! Looks for shallow bugs by running the program on small and boundary numbers, and on text.
 
 mod shrink;
 mod strategy;
+mod text;
+mod vocabulary;
 
 use strategy::Strategy;
+use vocabulary::Vocabulary;
 
 use crate::evidence::interpreter::{Bug, Execution, Interpreter, Run};
 use crate::ir::{Program, Site};
@@ -24,8 +27,9 @@ const HEAD_START: u64 = 8 * FIRST_LOOK;
 pub struct Probe<'p> {
     /// `None` once further runs can show nothing new.
     interpreter: Option<Interpreter<'p>>,
-    constants: Vec<i128>,
+    vocabulary: Vocabulary,
     runs: u64,
+    longest: u64,
     current: Option<Current>,
     /// Instructions spent on runs that were cut short, by how long they were allowed to get.
     wasted: [u64; LEVELS],
@@ -45,7 +49,8 @@ impl<'p> Probe<'p> {
     pub fn new(program: &'p Program, checks: Checks) -> Self {
         Probe {
             interpreter: Interpreter::new(program, checks),
-            constants: strategy::constants(program),
+            vocabulary: Vocabulary::of(program),
+            longest: 0,
             runs: 0,
             current: None,
             wasted: [0; LEVELS],
@@ -69,6 +74,11 @@ impl<'p> Probe<'p> {
         self.spent
     }
 
+    /// How many runs it has begun, and the instructions of the longest.
+    pub fn extent(&self) -> (u64, u64) {
+        (self.runs + u64::from(self.current.is_some()), self.longest)
+    }
+
     /// Goes on for about `budget` instructions.
     pub fn run(&mut self, budget: u64) -> Option<Bug> {
         let end = self.spent.saturating_add(budget);
@@ -79,13 +89,13 @@ impl<'p> Probe<'p> {
                 level: 0,
                 asked: false,
             });
-            let mut strategy =
-                Strategy { run: self.runs, constants: &self.constants, asked: *asked };
+            let mut strategy = Strategy::new(self.runs, &self.vocabulary);
             let (before, look) = (execution.steps(), FIRST_LOOK << *level);
             let steps = look.saturating_sub(before).min(end - self.spent);
             interpreter.advance(execution, &mut strategy, steps);
             self.spent += execution.steps() - before;
-            *asked = strategy.asked;
+            self.longest = self.longest.max(execution.steps());
+            *asked |= strategy.asked;
             if !execution.has_halted() && execution.steps() < look {
                 continue;
             }

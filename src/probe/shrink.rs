@@ -1,31 +1,50 @@
 //! Makes a violating run shorter and its inputs smaller.
 
 use super::ROOM;
-use crate::evidence::inputs::Inputs;
-use crate::evidence::interpreter::{Bug, Interpreter, Run, Sighting};
+use crate::evidence::inputs::{Form, Inputs};
+use crate::evidence::interpreter::{Bug, Interpreter, Role, Run, Sighting};
 use crate::ir::Site;
 use crate::ir::arithmetic::{signed, truncate};
 
 /// The instructions that shrinking may take.
 const BUDGET: u64 = 300_000;
+/// A long text is hard to read, so it may take this many more for each byte of it, up to a limit.
+const BUDGET_A_BYTE: u64 = 50_000;
+const MOST_FOR_TEXT: u64 = 3_000_000;
 
 /// The bug of the shortest violating run that is found near `bug`'s, whatever its kind.
 pub fn shrink(interpreter: &Interpreter, bug: Bug) -> Bug {
     let inputs = bug.inputs.clone();
-    let mut search = Search { interpreter, inputs, steps: bug.steps + 1, best: None, spent: 0 };
-    let mut sites: Vec<_> = bug.drawn.iter().map(|drawn| (drawn.site, drawn.width)).collect();
-    sites.sort_unstable();
-    sites.dedup();
+    let length: usize = inputs.texts.values().flatten().flatten().map(Vec::len).sum();
+    let budget = BUDGET + MOST_FOR_TEXT.min(BUDGET_A_BYTE * length as u64);
+    let mut search =
+        Search { interpreter, inputs, steps: bug.steps + 1, best: None, spent: 0, budget };
+    let forms: Vec<Form> = bug.inputs.texts.keys().copied().collect();
+    let mut sites: Vec<_> =
+        bug.drawn.iter().map(|drawn| (drawn.site, drawn.width, drawn.role)).collect();
+    sites.sort_unstable_by_key(|site| site.0);
+    sites.dedup_by_key(|site| site.0);
     if !search.inputs.bytes.is_empty() {
         search.attempt(|inputs| inputs.bytes.clear());
     }
     // Lower values may make more rounds needless, so both are tried twice.
     for _ in 0..2 {
-        for &(site, _) in &sites {
-            search.drop_values(site);
+        for &form in &forms {
+            search.drop_items(|inputs| inputs.texts.get_mut(&form));
         }
-        for &(site, width) in &sites {
-            search.lower_values(site, width);
+        for &(site, ..) in &sites {
+            search.drop_items(|inputs| inputs.values.get_mut(&site));
+        }
+        for &(site, width, role) in &sites {
+            // A lower character is no easier to read.
+            if !matches!(role, Role::Character | Role::Letter | Role::Delimiter) {
+                search.lower_values(site, width);
+            }
+        }
+        for &form in &forms {
+            for index in 0..search.inputs.texts[&form].len() {
+                search.drop_items(|inputs| inputs.texts.get_mut(&form)?[index].as_mut());
+            }
         }
     }
     match search.best {
@@ -41,11 +60,12 @@ struct Search<'a, 'p> {
     steps: u64,
     best: Option<Sighting>,
     spent: u64,
+    budget: u64,
 }
 
 impl Search<'_, '_> {
     fn has_budget(&self) -> bool {
-        self.spent + self.steps <= BUDGET
+        self.spent + self.steps <= self.budget
     }
 
     /// Keeps a change of the inputs if the run still has a violation and is no longer.
@@ -65,14 +85,15 @@ impl Search<'_, '_> {
         true
     }
 
-    /// Removes ever shorter stretches of a site's values, which is to say rounds of its loop.
-    fn drop_values(&mut self, site: Site) {
-        let mut length = self.inputs.values[&site].len();
+    /// Removes ever shorter stretches of a list: rounds of a loop, lines, or characters.
+    fn drop_items<T>(&mut self, list: impl Fn(&mut Inputs) -> Option<&mut Vec<T>>) {
+        let count = |search: &mut Self| list(&mut search.inputs).map_or(0, |items| items.len());
+        let mut length = count(self);
         while length > 0 {
             let mut start = 0;
-            while start + length <= self.inputs.values[&site].len() && self.has_budget() {
-                let cut = |values: &mut Vec<u128>| _ = values.drain(start..start + length);
-                if !self.attempt(|inputs| _ = inputs.values.entry(site).and_modify(cut)) {
+            while start + length <= count(self) && self.has_budget() {
+                let cut = |items: &mut Vec<T>| _ = items.drain(start..start + length);
+                if !self.attempt(|inputs| _ = list(inputs).map(cut)) {
                     start += length;
                 }
             }

@@ -1,53 +1,33 @@
 //! How one run of the probe chooses its inputs: a pure function of the run's number.
 
-use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash};
 
 use fastrand::Rng;
 use rustc_hash::FxBuildHasher;
 
-use crate::evidence::interpreter::{Choices, Request};
-use crate::ir::arithmetic::signed;
-use crate::ir::{InputKind, Operand, Origin, Program, Site, Terminator};
+use super::vocabulary::Vocabulary;
+use crate::evidence::interpreter::{Choices, Request, Role, TextRequest};
+use crate::ir::{InputKind, Site};
 
 /// How many rounds a loop on an input runs.
-const ROUNDS: [u32; 12] = [1, 2, 2, 3, 3, 4, 5, 8, 12, 20, 50, 500];
-
-/// The integers that the user's code mentions.
-pub fn constants(program: &Program) -> Vec<i128> {
-    let mut found = BTreeSet::from([0]);
-    let functions = program.functions.iter().filter(|function| function.origin == Origin::User);
-    for block in functions.flat_map(|function| &function.blocks) {
-        let operands =
-            block.instructions.iter().flat_map(|(instruction, _)| instruction.operands());
-        for operand in operands {
-            if let Operand::Int { bits, value } = *operand {
-                found.insert(signed(value, bits));
-            }
-        }
-        if let Terminator::Switch { cases, .. } = &block.terminator.0 {
-            found.extend(cases.iter().map(|case| case.0 as i128));
-        }
-    }
-    found.into_iter().collect()
-}
+const ROUNDS: [u32; 14] = [1, 2, 2, 3, 3, 4, 5, 8, 12, 20, 50, 80, 150, 500];
 
 /// A generator that depends on `key` alone, so that a question always gets the same answer.
-fn seeded(key: impl Hash) -> Rng {
+pub fn seeded(key: impl Hash) -> Rng {
     Rng::with_seed(FxBuildHasher.hash_one(key))
 }
 
-fn pick<T: Copy>(rng: &mut Rng, options: &[T]) -> T {
+pub fn pick<T: Copy>(rng: &mut Rng, options: &[T]) -> T {
     options[rng.u32(..options.len() as u32) as usize]
 }
 
-fn one_in(rng: &mut Rng, count: u32) -> bool {
+pub fn one_in(rng: &mut Rng, count: u32) -> bool {
     rng.u32(..count) == 0
 }
 
 /// A kind of number.
 #[derive(Clone, Copy)]
-enum Family {
+pub enum Family {
     Below(u32),
     AroundZero,
     /// Small enough for a loop to count to.
@@ -80,7 +60,7 @@ enum Habit {
 }
 
 /// What is listed more often is drawn more often.
-const FAMILIES: [Family; 10] = {
+pub const FAMILIES: [Family; 10] = {
     use Family::*;
     [Below(4), Below(4), Below(12), AroundZero, Count, Constant, Constant, Limit, Power, Any]
 };
@@ -110,13 +90,50 @@ const HABITS: [Habit; 16] = {
 /// input site has a habit of its own, so that one loop can be long while another is short.
 pub struct Strategy<'a> {
     pub run: u64,
-    pub constants: &'a [i128],
+    pub vocabulary: &'a Vocabulary,
+    /// What is read a character at a time, as far as it has been made up, and its lines.
+    pub stream: Vec<u8>,
+    pub lines: u32,
     /// Whether the run has asked for anything.
     pub asked: bool,
 }
 
-impl Strategy<'_> {
-    fn number(&self, family: Family, width: u32, rng: &mut Rng) -> i128 {
+impl<'a> Strategy<'a> {
+    pub fn new(run: u64, vocabulary: &'a Vocabulary) -> Self {
+        Strategy { run, vocabulary, stream: Vec::new(), lines: 0, asked: false }
+    }
+
+    /// Most runs get text and a system that works. The others take each choice as a bare number.
+    fn is_plausible(&self) -> bool {
+        self.run >= 2 && self.run % 8 != 3
+    }
+
+    /// What a library model is told, unless it is to be like any other number.
+    fn answer(&mut self, request: &Request) -> Option<u128> {
+        let (lasting, index) = (&mut seeded((self.run, "system")), request.index);
+        let fresh = &mut seeded((self.run, request.site, index));
+        let rarity = pick(lasting, &[0, 0, 0, 0, 0, 2, 6, 30]);
+        Some(match request.role {
+            Role::Failure => (rarity != 0 && one_in(fresh, rarity)).into(),
+            Role::End => self.character(index).is_none().into(),
+            Role::Mismatch => (index >= self.count("lines")).into(),
+            Role::Character => self.character(index)?.into(),
+            Role::Letter => {
+                self.character(index).filter(u8::is_ascii_graphic).unwrap_or(b'a').into()
+            }
+            Role::Delimiter => b'\n'.into(),
+            Role::UpTo(limit) if limit < 1 << 16 && !one_in(lasting, 3) => limit.into(),
+            Role::UpTo(limit) => (self.integer(request) as u128) % (u128::from(limit) + 1),
+            Role::Other => match request.kind {
+                InputKind::Parameter { name, .. } if name == "argc" => {
+                    pick(fresh, &[1, 2, 2, 2, 2, 3, 3, 3, 4, 5, 6, 20])
+                }
+                _ => return None,
+            },
+        })
+    }
+
+    pub fn number(&self, family: Family, width: u32, rng: &mut Rng) -> i128 {
         let nudge = pick(rng, &[0, 0, 1, -1]);
         match family {
             Family::Below(end) => rng.u32(..end).into(),
@@ -126,7 +143,7 @@ impl Strategy<'_> {
                 let end = pick(rng, &[40, 130, 300, 1100]);
                 rng.u32(..end).into()
             }
-            Family::Constant => pick(rng, self.constants).wrapping_add(nudge),
+            Family::Constant => pick(rng, &self.vocabulary.numbers).wrapping_add(nudge),
             Family::Limit => {
                 let limit = 1i128 << (width - 1);
                 pick(rng, &[limit, limit.wrapping_sub(1), -1, 0]).wrapping_add(nudge)
@@ -137,12 +154,16 @@ impl Strategy<'_> {
     }
 
     fn integer(&self, request: &Request) -> i128 {
+        self.habitual(Some(request.site), request.index, request.width)
+    }
+
+    /// One of the successive values of an input.
+    pub fn habitual(&self, site: Option<Site>, index: u32, width: u32) -> i128 {
         /// Keeps a loop that is counted by a large constant affordable.
         const MOST_COUNTED: u128 = 4096;
         if self.run < 2 {
             return self.run.into();
         }
-        let &Request { site, index, width, .. } = request;
         let all_alike = one_in(&mut seeded(self.run), 4);
         // The first draws the same at every execution of the input, and the second anew.
         let lasting = &mut seeded((self.run, (!all_alike).then_some(site)));
@@ -159,7 +180,7 @@ impl Strategy<'_> {
             Habit::Periodic => when(index % (rounds + 1) != rounds),
             Habit::MostlyFalse => when(one_in(fresh, rounds + 1)),
             Habit::Counted => {
-                let count = pick(lasting, self.constants).unsigned_abs() % MOST_COUNTED;
+                let count = pick(lasting, &self.vocabulary.numbers).unsigned_abs() % MOST_COUNTED;
                 when(u128::from(index) < count + pick(lasting, &[0, 1, 2]))
             }
             Habit::Coin => fresh.bool().into(),
@@ -187,6 +208,11 @@ impl Strategy<'_> {
 impl Choices for Strategy<'_> {
     fn value(&mut self, request: &Request) -> u128 {
         self.asked = true;
+        if self.is_plausible()
+            && let Some(answer) = self.answer(request)
+        {
+            return answer;
+        }
         match request.kind {
             InputKind::Call { float: true, .. } if request.width == 32 => {
                 (self.float(request) as f32).to_bits().into()
@@ -202,6 +228,11 @@ impl Choices for Strategy<'_> {
         }
     }
 
+    fn text(&mut self, request: &TextRequest) -> Option<Vec<u8>> {
+        self.asked = true;
+        self.is_plausible().then(|| self.compose(request))
+    }
+
     /// Each run fills new memory in one way: alike, at random, as short strings, as small `int`s,
     /// with the program's constants or, in three runs of eight, not at all.
     fn byte(&mut self, key @ (_, _, offset): (Site, u32, u64)) -> Option<u8> {
@@ -213,7 +244,7 @@ impl Choices for Strategy<'_> {
             1 => Some(fresh.u8(..)),
             2 => Some(pick(fresh, &[0, 0, 0, 1, 2, b'a'])),
             3 => Some(if offset.is_multiple_of(4) { fresh.u8(..8) } else { 0 }),
-            4 => Some(pick(fresh, self.constants) as u8),
+            4 => Some(pick(fresh, &self.vocabulary.numbers) as u8),
             _ => None,
         }
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use super::{Finding, Place, Report, Sources, Verdict};
+use super::{Finding, Place, Remainder, Report, Sources, Verdict};
 use crate::engine::Stats;
 use crate::outline::Outline;
 use crate::property::{Checks, Kind};
@@ -12,6 +12,7 @@ use crate::text::printable;
 
 /// How much of a run is shown without `--verbose`.
 const SHORT_PATH: usize = 12;
+const OPEN_PLACES: usize = 6;
 const INPUT_SITES: usize = 8;
 const VALUES_OF_A_SITE: usize = 12;
 /// The characters of a line's code and of its effects in the table of a run.
@@ -69,16 +70,32 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
             );
             format!("{}{help}\n\n{verdict}: {name} at {at}\n", finding(violation, style))
         }
-        Verdict::Unknown { reason, location } => {
+        Verdict::Unknown { reason, .. } => {
             let (reason, verdict) = (printable(reason), style.paint(Color::Yellow, "unknown"));
-            let diagnostic = location.as_ref().map(|at| {
-                let title =
-                    Group::with_title(Level::WARNING.primary_title("the analysis ends here"));
-                style.render(&[located(title, at)]) + "\n"
-            });
-            format!("{}{verdict}: {reason}\n", diagnostic.unwrap_or_default())
+            let left = report.remainder.as_ref().map(|it| remainder(it, style));
+            format!("{}{verdict}: {reason}\n", left.unwrap_or_default())
         }
     }
+}
+
+fn remainder(remainder: &Remainder, style: Style) -> String {
+    let Remainder { open, rest_proved, help, .. } = remainder;
+    let shown = open.iter().take(style.limit(OPEN_PLACES));
+    let mut text = String::new();
+    for place in shown.clone() {
+        let title = Group::with_title(Level::WARNING.primary_title(printable(&place.message)));
+        text += &(style.render(&[located(title, &place.location)]) + "\n");
+    }
+    let hidden = open.len() - shown.len();
+    let notes = [
+        (hidden > 0).then(|| format!("`--verbose` shows all {} open places", open.len())),
+        rest_proved.then(|| "all other places are proved".into()),
+        remainder.search(),
+    ];
+    for note in notes.into_iter().flatten() {
+        text += &format!("{}: {note}\n", style.paint(Color::Green, "note"));
+    }
+    text + &format!("{}: {help}\n\n", style.paint(Color::Cyan, "help"))
 }
 
 /// A line that names what `--check all` would add, if anything.

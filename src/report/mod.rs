@@ -9,15 +9,17 @@ pub mod human;
 pub mod reproducer;
 pub mod sarif;
 mod sources;
+mod unknown;
 pub mod witness;
 
 pub use finding::{Finding, Input, Related, Step};
 use serde::Serialize;
 pub use sources::{Place, Sources};
+use unknown::{Remainder, users_places};
 
 use crate::engine::{self, Outcome, Reason, Stats};
 use crate::frontend::{Loaded, Request};
-use crate::ir::Program;
+use crate::ir::{Instruction, Program, Storage};
 use crate::property::Checks;
 
 /// The version of the JSON form of a [`Report`].
@@ -30,6 +32,9 @@ pub struct Report {
     /// The answer.
     #[serde(flatten)]
     pub verdict: Verdict,
+    /// What an unknown verdict leaves.
+    #[serde(flatten)]
+    pub(crate) remainder: Option<Remainder>,
     /// What a safe verdict takes for granted.
     pub assumptions: Vec<String>,
     /// The checks that were off, by their names for `--check`.
@@ -69,19 +74,23 @@ pub enum Verdict {
 impl Report {
     pub(crate) fn new(request: &Request, loaded: &Loaded, outcome: &Outcome) -> Report {
         let sources = Sources::new(&loaded.program);
+        let mut remainder = None;
         let verdict = match &outcome.verdict {
             engine::Verdict::Safe { .. } => Verdict::Safe,
             engine::Verdict::Unsafe(bug) => {
                 Verdict::Unsafe { violation: Box::new(Finding::new(&sources, bug)) }
             }
-            engine::Verdict::Unknown(reason) => Verdict::Unknown {
-                reason: reason.to_string(),
-                location: reason.site().map(|site| sources.place(site, None)),
-            },
+            engine::Verdict::Unknown(reason) => {
+                remainder = Some(Remainder::new(&sources, reason, &outcome.progress));
+                let site = reason.site().map(|site| users_places(&loaded.program, site)[0].0);
+                let location = site.map(|site| sources.place(site, None));
+                Verdict::Unknown { reason: reason.to_string(), location }
+            }
         };
         Report {
             version: VERSION,
             verdict,
+            remainder,
             assumptions: assumptions(request, &loaded.program),
             unchecked: checks::unchecked(request.checks),
             warnings: loaded.warnings.clone(),
@@ -103,6 +112,7 @@ impl Report {
         Report {
             version: VERSION,
             verdict: Verdict::Unknown { reason: reason.to_string(), location: None },
+            remainder: Some(Remainder::blank(reason)),
             assumptions: Vec::new(),
             unchecked: checks.map(checks::unchecked).unwrap_or_default(),
             warnings: Vec::new(),
@@ -115,8 +125,16 @@ impl Report {
 /// The program's own assumptions, and those that follow from the options.
 fn assumptions(request: &Request, program: &Program) -> Vec<String> {
     let checks = request.checks;
+    let mut code =
+        program.functions.iter().flat_map(|it| &it.blocks).flat_map(|it| &it.instructions);
+    let allocates =
+        code.any(|it| matches!(it.0, Instruction::Allocate { storage: Storage::Heap(_), .. }));
+    let limit = program.memory_limit.filter(|_| allocates);
+    let limit = limit.map(|bytes| format!("live memory stays below 2^{} bytes", bytes.ilog2()));
+    let allocation = (!request.malloc_may_fail).then(|| "allocation never fails".to_owned());
+    let allocation = allocation.into_iter().chain(limit).collect::<Vec<_>>().join(", and ");
     let from_options = [
-        (!request.malloc_may_fail, "allocation never fails"),
+        (!allocation.is_empty(), allocation.as_str()),
         (!checks.overflow, "no signed arithmetic overflows"),
         (!checks.division, "nothing is divided by zero"),
         (true, "the stack is unbounded"),

@@ -19,9 +19,15 @@ pub fn of_report(report: &Report) -> Value {
     };
     let warning =
         report.unchecked_violation.as_ref().map(|it| (it.as_warning(), Some(&it.location)));
-    let mut log =
-        log(finding.as_slice(), &undecided.into_iter().chain(warning).collect::<Vec<_>>());
-    log["runs"][0]["properties"] = json!({"unchecked": report.unchecked});
+    let open = report.remainder.iter().flat_map(|remainder| &remainder.open);
+    // The reason already tells of one place.
+    let open = open.filter(|_| report.remainder.as_ref().is_some_and(|it| it.open.len() > 1));
+    let open = open.map(|place| (place.message.clone(), Some(&place.location)));
+    let notifications: Vec<_> = undecided.into_iter().chain(open).chain(warning).collect();
+    let mut log = log(finding.as_slice(), &notifications);
+    let properties = &mut log["runs"][0]["properties"];
+    *properties = report.remainder.as_ref().map_or(json!({}), |remainder| json!(remainder));
+    properties["unchecked"] = json!(report.unchecked);
     log
 }
 

@@ -53,6 +53,8 @@ pub struct Exact<'a> {
     open: Frontier<(u32, Leaf)>,
     turns: usize,
     is_complete: bool,
+    /// How many paths have been followed to their end.
+    pub paths: u64,
 }
 
 impl<'a> Exact<'a> {
@@ -64,6 +66,7 @@ impl<'a> Exact<'a> {
             open: Frontier::default(),
             turns: 0,
             is_complete: true,
+            paths: 0,
         };
         exact.push(
             0,
@@ -130,6 +133,7 @@ impl<'a> Exact<'a> {
                     return None;
                 }
                 Progress::Ended => {
+                    self.paths += 1;
                     self.close(node, pauses, Closing::End);
                     return None;
                 }

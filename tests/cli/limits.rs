@@ -55,7 +55,7 @@ fn limits_hold_while_the_compiler_hangs() {
 #[test]
 fn the_time_limit_holds_while_our_own_code_hangs() {
     let run = hanging().run("verify hang.c --property pipe --timeout 0.1").exits(3);
-    assert_eq!(run.stdout, "unknown: the time limit was reached\n");
+    assert!(run.stdout.ends_with("\nunknown: the time limit was reached\n"), "{run:#?}");
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod scan;
 mod seeded;
 mod tasks;
 mod unchecked;
+mod unknown;
 mod usage;
 
 use common::{Finished, Scratch};

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Role;
 use super::memory::Layout;
 use crate::evidence::inputs::Inputs;
 use crate::ir::arithmetic::signed;
@@ -123,6 +124,7 @@ pub struct Drawn {
     pub ty: Type,
     pub width: u32,
     pub bits: u128,
+    pub role: Role,
 }
 
 /// A byte that the run read without having written it.

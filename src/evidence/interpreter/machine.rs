@@ -5,13 +5,12 @@ use super::cells::Cell;
 use super::code::{Code, Op, Pc, Slot};
 use super::halt::{Halt, Step, fault, halt};
 use super::memory::{Class, Memory};
+use super::outside::{Log, Texts};
 use super::shadow::Shadow;
 use super::value::{BlockId, Tag, Value};
-use super::{Choices, Drawn, Request, provenance};
+use super::{Choices, provenance};
 use crate::ir::arithmetic::{self, Undefined, signed, truncate};
-use crate::ir::{
-    BinaryOp, Dimension, Effect, FunctionId, InputKind, Origin, Reg, Site, Storage, Type,
-};
+use crate::ir::{BinaryOp, Dimension, Effect, FunctionId, Origin, Reg, Site, Storage, Type};
 use crate::property::Kind;
 
 /// A copy or a fill of so many bytes takes about as long as one instruction.
@@ -33,16 +32,6 @@ pub struct Frame {
     stack_base: usize,
 }
 
-/// What a run has got from outside, if that is wanted.
-#[derive(Clone, Default)]
-pub struct Log {
-    pub drawn: Vec<Drawn>,
-    /// See [`Facts::answers`](super::bug::Facts::answers).
-    pub answers: Vec<(FunctionId, u128)>,
-    /// Whether the open call of the library has asked the environment.
-    has_asked: bool,
-}
-
 /// A run between two instructions.
 #[derive(Clone)]
 pub struct Machine {
@@ -53,6 +42,7 @@ pub struct Machine {
     pub frames: Vec<Frame>,
     pub registers: Vec<Value>,
     pub log: Option<Log>,
+    pub texts: Texts,
     base: usize,
     /// The live stack blocks, oldest first.
     stack: Vec<BlockId>,
@@ -72,6 +62,7 @@ impl Machine {
             frames: vec![Frame { function, base: 0, call: 0, blame: None, stack_base: 0 }],
             registers: vec![Value::UNSET; code.function(function).registers.len()],
             log: None,
+            texts: Texts::default(),
             base: 0,
             stack: Vec::new(),
             counters: vec![0; code.counters],
@@ -132,7 +123,13 @@ impl Machine {
         self.registers[self.base + dst.index()] = value;
     }
 
-    fn count(&mut self, counter: u32) -> u32 {
+    /// An argument of the open call that has `depth` others inside it, unless it was assigned to.
+    pub fn argument(&self, code: &Code, depth: usize, index: usize) -> Option<Value> {
+        let frame = self.frames.iter().rev().nth(depth)?;
+        Some(self.registers[frame.base + code.function(frame.function).params.get(index)?.index()])
+    }
+
+    pub fn count(&mut self, counter: u32) -> u32 {
         let before = self.counters[counter as usize];
         self.counters[counter as usize] = before.saturating_add(1);
         before
@@ -207,24 +204,7 @@ impl Machine {
                 self.set(dst, Value::plain(bits));
             }
             Op::Input { dst, counter, ty, kind } => {
-                let (site, width) =
-                    (code.position(self.pc).site, ty.bits(self.memory.pointer_bits));
-                let request = Request { site, index: self.count(counter), width, kind };
-                let bits = truncate(choices.value(&request), width);
-                let user = code.position(self.user_pc());
-                if let Some(log) = &mut self.log {
-                    let (at, function) = (user.site, user.function);
-                    log.has_asked |= *kind == InputKind::Environment;
-                    log.drawn.push(Drawn {
-                        site,
-                        at,
-                        function,
-                        kind: kind.clone(),
-                        ty,
-                        width,
-                        bits,
-                    });
-                }
+                let bits = self.choose(code, choices, counter, ty, kind);
                 let tag = if ty == Type::Pointer { Tag::FOREIGN } else { Tag::PLAIN };
                 self.set(dst, Value { bits, tag });
             }
@@ -233,6 +213,11 @@ impl Machine {
             Op::Allocate { dst, counter, size, align, storage, zeroed } => {
                 self.check_room()?;
                 let (layout, made) = ((get(size).bits as u64, align), self.user_site(code));
+                let held = self.memory.live_heap_bytes.saturating_add(layout.0);
+                let is_too_much = code.program.memory_limit.is_some_and(|limit| held > limit);
+                if is_too_much && storage != Storage::Stack {
+                    return halt(Halt::Discard);
+                }
                 let key = (code.position(self.pc).site, self.count(counter));
                 let background = if zeroed { Cell::ZERO } else { Cell::FRESH };
                 let id = self.memory.allocate(
@@ -242,8 +227,10 @@ impl Machine {
                     key,
                     made,
                 )?;
-                if storage == Storage::Stack {
-                    self.stack.push(id);
+                match storage {
+                    Storage::Stack => self.stack.push(id),
+                    Storage::Static => self.fill_string(code, id),
+                    Storage::Heap(_) => {}
                 }
                 self.set(dst, self.memory.pointer(id, 0));
             }
@@ -276,9 +263,8 @@ impl Machine {
             }
             Op::Touch { pointer, length, effect } => match (effect, get(length).bits as u64) {
                 (_, 0) => {}
-                (Effect::Input | Effect::Clear, length) => {
-                    self.fill(get(pointer), Cell::FRESH, length)?
-                }
+                (Effect::Input, length) => self.receive(code, choices, get(pointer), length)?,
+                (Effect::Clear, length) => self.fill(get(pointer), Cell::FRESH, length)?,
                 (Effect::Span, length) => self.memory.span(get(pointer), length)?,
                 (Effect::Read | Effect::Output, length) => {
                     _ = self.memory.access(get(pointer), length, Access::Read)?
@@ -339,7 +325,7 @@ impl Machine {
         Ok(())
     }
 
-    fn fill(&mut self, to: Value, cell: Cell, length: u64) -> Step<()> {
+    pub fn fill(&mut self, to: Value, cell: Cell, length: u64) -> Step<()> {
         if length != 0 {
             self.check_room()?;
             let to = self.memory.access(to, length, Access::Write)?;
@@ -394,17 +380,6 @@ impl Machine {
         });
         self.base = base;
         Ok(code.entries[function.index()])
-    }
-
-    #[cold]
-    fn log_answer(&mut self, code: &Code, caller: FunctionId, values: &[Slot]) {
-        let (callee, value) = (self.frame().function, values.first().map(|&it| self.get(code, it)));
-        if let Some(log) = &mut self.log
-            && code.function(caller).origin == Origin::User
-            && std::mem::take(&mut log.has_asked)
-        {
-            log.answers.extend(value.map(|value| (callee, value.bits)));
-        }
     }
 
     fn leave(&mut self, code: &Code, values: &[Slot]) -> Step<Pc> {

@@ -71,6 +71,7 @@ pub struct Memory {
     pub blocks: Vec<Block>,
     pub pointer_bits: u32,
     pub live_heap_blocks: usize,
+    pub live_heap_bytes: u64,
     /// The bytes of our own memory in use.
     pub footprint: usize,
     next_address: u64,
@@ -85,6 +86,7 @@ impl Memory {
             blocks: Vec::new(),
             pointer_bits,
             live_heap_blocks: 0,
+            live_heap_bytes: 0,
             footprint: 0,
             next_address,
             layout,
@@ -134,6 +136,7 @@ impl Memory {
         };
         self.footprint += size_of::<Block>() + block.cells.footprint();
         self.live_heap_blocks += usize::from(block.is_live_heap());
+        self.live_heap_bytes += if block.is_live_heap() { size } else { 0 };
         self.blocks.push(block);
         Ok(BlockId(self.blocks.len() as u32 - 1))
     }
@@ -157,6 +160,7 @@ impl Memory {
     pub fn end(&mut self, id: BlockId, site: Site) {
         let block = &mut self.blocks[id.0 as usize];
         self.live_heap_blocks -= usize::from(block.is_live_heap());
+        self.live_heap_bytes -= if block.is_live_heap() { block.size } else { 0 };
         self.footprint -= block.cells.footprint();
         block.cells = Cells::new(0, Cell::ZERO);
         block.unset = None;
@@ -277,6 +281,12 @@ impl Memory {
     pub fn store(&mut self, place: Place, value: Value, bytes: usize) {
         let cells = value.bits.to_le_bytes().map(|byte| Cell::new(byte, value.tag));
         self.write(place, &cells[..bytes]);
+    }
+
+    /// Stores bytes that come from outside.
+    pub fn receive(&mut self, place: Place, bytes: &[u8]) {
+        let cells: Vec<_> = bytes.iter().map(|&byte| Cell::new(byte, Tag::DRAWN)).collect();
+        self.write(place, &cells);
     }
 
     #[inline(always)]

@@ -8,11 +8,13 @@ mod bug;
 mod cells;
 mod code;
 mod decode;
+mod environment;
 mod halt;
 mod leaks;
 mod machine;
 mod memory;
 mod naming;
+mod outside;
 mod picture;
 mod provenance;
 mod shadow;
@@ -25,6 +27,7 @@ use std::time::Instant;
 
 pub use bug::{Bug, Drawn, Holder, Maker, Need};
 use code::Code;
+pub use environment::{Role, TextRequest};
 use halt::Halt;
 use machine::{BYTES_SCANNED_A_STEP, Machine};
 use memory::Layout;
@@ -71,6 +74,7 @@ pub struct Request<'a> {
     pub index: u32,
     pub width: u32,
     pub kind: &'a InputKind,
+    pub role: Role,
 }
 
 /// A source of arbitrary values. It must give the same answer whenever it is asked the same.
@@ -79,7 +83,10 @@ pub trait Choices {
     /// An indeterminate byte, named as in [`Inputs::bytes`]. Without one, integers read zero.
     fn byte(&mut self, key: (Site, u32, u64)) -> Option<u8>;
 
-    /// The same, if it is first read as part of a pointer: by default that is in no block.
+    /// Without one, the text's length is asked for as a value and each of its bytes when it is read.
+    fn text(&mut self, request: &TextRequest) -> Option<Vec<u8>>;
+
+    /// Like [`Choices::byte`], if it is first read as part of a pointer: by default that is in no block.
     fn pointer_byte(&mut self, key: (Site, u32, u64)) -> u8 {
         self.byte(key).unwrap_or(value::POISON as u8)
     }
@@ -93,6 +100,10 @@ impl Choices for &Inputs {
 
     fn byte(&mut self, key: (Site, u32, u64)) -> Option<u8> {
         self.bytes.get(&key).copied()
+    }
+
+    fn text(&mut self, request: &TextRequest) -> Option<Vec<u8>> {
+        self.texts.get(&request.form)?.get(request.index as usize)?.clone()
     }
 }
 

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use super::bug::{Bug, Culprit, Facts, Holder, Maker, Need, TraceStep, UnsetValue, Unwritten};
 use super::code::{Code, Op, Pc};
-use super::machine::{Log, Machine};
+use super::machine::Machine;
 use super::memory::{Class, Memory};
 use super::naming::Naming;
+use super::outside::Log;
 use super::value::{BlockId, Value};
-use super::{Choices, REPLAY_ROOM, Request};
+use super::{Choices, REPLAY_ROOM, Request, TextRequest};
 use crate::evidence::inputs::Inputs;
 use crate::ir::arithmetic::truncate;
 use crate::ir::{
@@ -49,6 +50,13 @@ impl Choices for Noting<'_> {
 
     fn byte(&mut self, key: (Site, u32, u64)) -> Option<u8> {
         self.choices.byte(key).inspect(|&byte| _ = self.inputs.bytes.insert(key, byte))
+    }
+
+    fn text(&mut self, request: &TextRequest) -> Option<Vec<u8>> {
+        let mut text = self.choices.text(request);
+        text.iter_mut().for_each(|text| text.truncate(request.most as usize));
+        self.inputs.texts.entry(request.form).or_default().push(text.clone());
+        text
     }
 
     fn pointer_byte(&mut self, key: (Site, u32, u64)) -> u8 {

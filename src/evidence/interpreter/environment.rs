@@ -1,0 +1,87 @@
+//! What a choice of a library model stands for, told from the names of the model's open calls.
+//!
+//! This only helps to choose and to show inputs. The model checks whatever is chosen, so a name
+//! that is missing or mistaken here costs no soundness.
+
+use super::code::Code;
+use super::machine::Machine;
+use crate::evidence::inputs::Form;
+use crate::ir::Origin;
+
+/// What a number is chosen for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Whether a request to the system fails.
+    Failure,
+    /// Whether a stream has no more characters.
+    End,
+    /// Whether a stream has no more fields to scan.
+    Mismatch,
+    Character,
+    /// A character that is no white space.
+    Letter,
+    /// The character after a word or a line.
+    Delimiter,
+    /// From zero to this.
+    UpTo(u64),
+    Other,
+}
+
+/// A text that a run needs.
+#[derive(Clone, Copy)]
+pub struct TextRequest {
+    pub form: Form,
+    /// How many of its form came before.
+    pub index: u32,
+    /// A longer answer is cut, and a shorter one padded with zeros.
+    pub least: u64,
+    pub most: u64,
+}
+
+impl Machine {
+    /// The innermost open calls, as far as they are the library's.
+    pub(super) fn library_calls<'p>(&self, code: &Code<'p>) -> [&'p str; 3] {
+        let functions = self.frames.iter().rev().map(|frame| code.function(frame.function));
+        let mut names = functions.take_while(|it| it.origin == Origin::Library);
+        std::array::from_fn(|_| names.next().map_or("", |it| it.name.as_str()))
+    }
+
+    /// Of the choice of `width` bits that the run is about to make.
+    pub(super) fn role(&self, code: &Code, width: u32) -> Role {
+        match self.library_calls(code) {
+            ["system_fails", ..] => Role::Failure,
+            ["fgetc" | "peek", ..] if width == 1 => Role::End,
+            ["peek", "take_run", _] => Role::Delimiter,
+            ["peek", "skip_space", _] => Role::Letter,
+            ["fgetc" | "peek", ..] => Role::Character,
+            ["vfscanf" | "takes_any_number", ..] => Role::Mismatch,
+            ["any_up_to", ..] => {
+                self.argument(code, 0, 0).map_or(Role::Other, |it| Role::UpTo(it.bits as u64))
+            }
+            _ => Role::Other,
+        }
+    }
+
+    /// The form of the text whose length is about to be chosen, and what the model adds to that.
+    pub(super) fn measured_text(&self, code: &Code) -> Option<(Form, u64)> {
+        Some(match self.library_calls(code) {
+            [_, "available", "fgets" | "getdelim"] => (Form::Line, 0),
+            [_, "available", _] | [_, "transferred", "received"] => (Form::Data, 0),
+            [_, "any_string", "__s2td_arguments"] => (Form::Argument, 0),
+            [_, "any_string", _] => (Form::Setting, 0),
+            [_, "store_string", _] => (Form::Word, 1),
+            [_, "measure_run", _] => (Form::Word, 0),
+            _ => return None,
+        })
+    }
+
+    /// The form of the text that is about to be written, if its length was not open.
+    pub(super) fn sized_text(&self, code: &Code) -> Option<Form> {
+        match self.library_calls(code)[0] {
+            "store_integer" => Some(Form::Number),
+            "__s2td_write_text" => Some(Form::Word),
+            "convert" => Some(Form::Data),
+            _ => None,
+        }
+    }
+}

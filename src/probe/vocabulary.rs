@@ -1,0 +1,76 @@
+//! The numbers, characters and words that a program mentions, of which inputs are made.
+
+use std::collections::BTreeSet;
+
+use crate::ir::arithmetic::signed;
+use crate::ir::{Global, GlobalId, Operand, Origin, Program, Terminator};
+
+/// A longer string is a message or a table.
+const LONGEST_STRING: u64 = 48;
+
+pub struct Vocabulary {
+    /// Never empty.
+    pub numbers: Vec<i128>,
+    /// Never empty.
+    pub characters: Vec<u8>,
+    pub strings: Vec<Vec<u8>>,
+}
+
+impl Vocabulary {
+    /// What the user's code mentions, and the tables that it mentions.
+    pub fn of(program: &Program) -> Vocabulary {
+        let (mut numbers, mut globals) = (BTreeSet::from([0]), Vec::new());
+        let functions = program.functions.iter().filter(|function| function.origin == Origin::User);
+        for block in functions.flat_map(|function| &function.blocks) {
+            for operand in block.instructions.iter().flat_map(|it| it.0.operands()) {
+                if let Operand::Int { bits, value } = *operand {
+                    numbers.insert(signed(value, bits));
+                }
+                globals.extend(global(operand));
+            }
+            if let Terminator::Switch { cases, .. } = &block.terminator.0 {
+                numbers.extend(cases.iter().map(|case| case.0 as i128));
+            }
+        }
+        let (mut seen, mut strings) = (BTreeSet::new(), BTreeSet::new());
+        while let Some(id) = globals.pop() {
+            if seen.insert(id.index()) {
+                let found = &program.globals[id.index()];
+                globals.extend(found.contents.iter().filter_map(|part| global(&part.1)));
+                strings.extend(string(found));
+            }
+        }
+        // A short string may be a set of delimiters or of options.
+        let sets = strings.iter().filter(|it| it.len() <= 8).flatten().copied();
+        let bytes = numbers.iter().filter_map(|&number| u8::try_from(number).ok());
+        let characters: BTreeSet<u8> = bytes.chain(sets).filter(is_text).chain([b'a']).collect();
+        Vocabulary {
+            numbers: numbers.into_iter().collect(),
+            characters: characters.into_iter().collect(),
+            strings: strings.into_iter().collect(),
+        }
+    }
+}
+
+fn is_text(byte: &u8) -> bool {
+    matches!(byte, b' '..=b'~' | b'\t' | b'\n')
+}
+
+fn global(operand: &Operand) -> Option<GlobalId> {
+    if let Operand::Global(id, _) = *operand { Some(id) } else { None }
+}
+
+/// The text that a constant holds.
+fn string(global: &Global) -> Option<Vec<u8>> {
+    if !global.read_only || global.size > LONGEST_STRING {
+        return None;
+    }
+    let mut bytes = vec![0; global.size as usize];
+    for (offset, operand) in &global.contents {
+        let Operand::Int { bits, value } = *operand else { return None };
+        let part = value.to_le_bytes().into_iter().take(bits.div_ceil(8) as usize);
+        bytes.iter_mut().skip(*offset as usize).zip(part).for_each(|(to, byte)| *to = byte);
+    }
+    bytes.truncate(bytes.iter().position(|&byte| byte == 0)?);
+    (!bytes.is_empty() && bytes.iter().all(is_text)).then_some(bytes)
+}
