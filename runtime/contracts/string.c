@@ -39,10 +39,11 @@ int CONTRACT(strncasecmp)(const char *left, const char *right, size_t limit) {
   return order(length_within(left, limit), length_within(right, limit));
 }
 
+/* glibc subtracts whole words, so the result may be any number. */
 int CONTRACT(memcmp)(const void *left, const void *right, size_t length) {
   __s2td_output(left, length);
   __s2td_output(right, length);
-  return order(length, length);
+  return __s2td_choose_int();
 }
 
 void *CONTRACT(memchr)(const void *start, int wanted, size_t length) {

@@ -1,5 +1,7 @@
 //! The C library: its models run natively beside glibc, and what has no model is not skipped.
 
+mod contracts;
+
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
