@@ -271,3 +271,73 @@ fn a_callee_that_gets_the_result_of_a_call_being_unfolded() {
         file(query, json!([{"summary": 0, "formula": entry, "steps": []}]))
     });
 }
+
+/// A proof that weakens `a` on the way to the loop, where it then holds what `describe` says.
+fn array_is_caught(why: &str, weakening: Value, describe: impl Fn(&mut Value)) {
+    let source = "int main(void) {
+        int a[4];
+        unsigned i = ANY;
+        if (i > 3) return 0;
+        a[i] = 1;
+        while (ANY) {}
+        s2td_assert(a[i] == 0);
+        return 0;
+    }";
+    is_caught(source, why, |start, head| {
+        let index = symbol(0, json!({"Unsigned": 32}));
+        let values = json!([pointer(constant(0)), int(index.clone())]);
+        let stack = [frame(start, json!([]), json!([])), frame(head, values, json!([BLOCK]))];
+        let mut formula = with_stack_block(formula(json!(stack)), 16, json!({}), json!([]));
+        formula["facts"] = json!([{"not_positive": {"sum": [index, constant(-3)]}}]);
+        let block = &mut formula["form"]["heap"]["blocks"][BLOCK.to_string()];
+        block["hints"]["array"] = json!([0, u64::MAX]);
+        describe(block);
+        let (back, mut first) = (link(0, &[BLOCK]), link(0, &[BLOCK]));
+        first["weakenings"] = json!([weakening]);
+        let mut steps = json!([{"branch": 2}, {"unfold": 1}, {"link": back}, "end"]);
+        if block["range"].is_object() {
+            steps[3] = json!({"branch": 0});
+        }
+        let companion = json!({"summary": null, "formula": formula, "steps": steps});
+        file(json!([{"branch": 2}, "end", {"unfold": 1}, {"link": first}]), json!([companion]))
+    });
+}
+
+fn outline_is_caught(why: &str, piece: Value) {
+    let claims = json!([{"offset": constant(0), "length": constant(16), "piece": piece}]);
+    let holder = json!({"block": BLOCK, "element": null});
+    let outline = json!({"outline": {"holder": holder, "fields": [], "claims": claims}});
+    array_is_caught(why, outline, |block| block["content"]["writes"] = claims.clone());
+}
+
+#[test]
+fn an_outline_that_claims_zeros_where_there_are_none() {
+    let zero = json!({"term": constant(0), "bits": 8, "signed": false});
+    outline_is_caught("does not entail", json!({"repeat": zero}));
+}
+
+#[test]
+fn an_outline_that_claims_a_number() {
+    outline_is_caught("that cannot be claimed", json!({"value": int(constant(0))}));
+}
+
+/// No element of it can be opened, so each access would end its branch.
+fn empty_range_is_caught(why: &str, stride: u64) {
+    let grid = json!({"start": 0, "end": null, "stride": stride});
+    array_is_caught(why, json!({"spread": [BLOCK, grid]}), |block| {
+        block["range"] = json!({
+            "grid": grid, "open": [], "shape": {"cases": [], "edges": []},
+            "hints": {"record": null, "array": null},
+        });
+    });
+}
+
+#[test]
+fn a_range_with_no_case() {
+    empty_range_is_caught("does not entail", 4);
+}
+
+#[test]
+fn a_range_of_elements_with_no_size() {
+    empty_range_is_caught("not a formula of this program", 0);
+}

@@ -1,5 +1,7 @@
 //! Valid proofs, damaged in each rule at seeded places. S2TD_MUTANTS and S2TD_SEED set the run.
 
+mod ranges;
+
 use std::path::Path;
 use std::sync::LazyLock;
 
@@ -11,7 +13,7 @@ use crate::ir::Program;
 use crate::property::Checks;
 use crate::testing::setting;
 
-/// Between them, their proofs use every rule that is damaged below.
+/// Between them, their proofs use the rules for lists, trees and calls.
 const PROGRAMS: [&str; 8] = [
     "arrays/string_length.c",
     "arrays/symbolic_size.c",
@@ -29,19 +31,22 @@ struct Proved {
     file: Value,
 }
 
-static PROVED: LazyLock<[Proved; PROGRAMS.len()]> = LazyLock::new(|| {
-    PROGRAMS.map(|name| {
-        let program = load(Path::new(env!("CARGO_MANIFEST_DIR")).join("c-tests").join(name));
-        let wanted = Wanted { proof: true, ..Wanted::default() };
-        let outcome = engine::decide(&program, Checks::default(), &limits(), wanted);
-        let Verdict::Safe { proof: Some(text) } = outcome.verdict else {
-            panic!("{name} is not proved")
-        };
-        let file = serde_json::from_str(&text).unwrap();
-        assert_eq!(flaw(&program, &file), None, "{name}");
-        Proved { name, program, file }
-    })
-});
+static PROVED: LazyLock<[Proved; PROGRAMS.len()]> = LazyLock::new(|| PROGRAMS.map(prove));
+/// A proof that goes on past an error, and refutes it by lemmas.
+static WITH_LEMMAS: LazyLock<[Proved; 1]> =
+    LazyLock::new(|| [prove("rules/algebra_keeps_to_the_low_bits.c")]);
+
+fn prove(name: &'static str) -> Proved {
+    let program = load(Path::new(env!("CARGO_MANIFEST_DIR")).join("c-tests").join(name));
+    let wanted = Wanted { proof: true, ..Wanted::default() };
+    let outcome = engine::decide(&program, Checks::default(), &limits(), wanted);
+    let Verdict::Safe { proof: Some(text) } = outcome.verdict else {
+        panic!("{name} is not proved")
+    };
+    let file = serde_json::from_str(&text).unwrap();
+    assert_eq!(flaw(&program, &file), None, "{name}");
+    Proved { name, program, file }
+}
 
 /// The JSON pointers to every value below `value`.
 fn places(value: &Value, prefix: &str) -> Vec<String> {
@@ -67,9 +72,18 @@ fn ends_in(place: &str, pattern: &str) -> bool {
 /// there and the whole proof, and gives `None` where it does not apply. Every result must be
 /// rejected, and some for the reason `why`.
 fn rejects(pattern: &str, why: &str, damage: impl Fn(&mut Value, &Value) -> Option<()>) {
+    rejects_in(&*PROVED, pattern, why, damage);
+}
+
+fn rejects_in(
+    proofs: &[Proved],
+    pattern: &str,
+    why: &str,
+    damage: impl Fn(&mut Value, &Value) -> Option<()>,
+) {
     let mut random = fastrand::Rng::with_seed(setting("S2TD_SEED", 0));
     let mut reasons = Vec::new();
-    for Proved { name, program, file } in PROVED.iter() {
+    for Proved { name, program, file } in proofs {
         let mut places = places(file, "");
         places.retain(|place| ends_in(place, pattern));
         random.shuffle(&mut places);
@@ -131,7 +145,7 @@ fn a_live_branch_that_is_closed() {
             Some(())
         });
     }
-    rejects("steps/*", "does not go as the proof says", |step, _| {
+    rejects_in(&*WITH_LEMMAS, "steps/*", "does not go as the proof says", |step, _| {
         (step == "refute").then(|| *step = json!("end"))
     });
 }
@@ -148,7 +162,7 @@ fn a_false_invariant_or_lemma() {
 
 #[test]
 fn an_invariant_that_is_too_weak() {
-    rejects("companions", "step ", |companions, _| {
+    rejects_in(&*WITH_LEMMAS, "companions", "step ", |companions, _| {
         let has_lemmas = |companion: &Value| companion["formula"]["lemmas"] != json!([]);
         companions.as_array()?.iter().find(|companion| has_lemmas(companion))?;
         for companion in companions.as_array_mut()? {
@@ -237,7 +251,11 @@ fn a_seal_that_does_not_fit() {
 
 #[test]
 fn an_element_that_was_not_kept() {
-    rejects("blur/marks", "no such element", |marks, _| push(marks, json!({"write": 1000})));
+    rejects("link", "no such element", |link, _| {
+        let block = link["substitution"].get(0)?;
+        let blur = json!({"blur": {"block": block, "fields": [], "marks": [{"write": 1000}]}});
+        push(&mut link["weakenings"], blur)
+    });
 }
 
 #[test]

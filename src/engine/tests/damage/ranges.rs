@@ -1,0 +1,104 @@
+//! Damage to ranges, outlines and the mode.
+
+use std::sync::LazyLock;
+
+use serde_json::{Value, json};
+
+use super::{NOT_ENTAILED, Proved, ends_in, places, pop, prove, push, rejects_in};
+
+/// Arrays whose elements own blocks, and are freed in the end.
+static OWNERS: LazyLock<[Proved; 2]> = LazyLock::new(|| {
+    ["ranges/cases_end_at_their_index.c", "ranges/store_loses_the_element.c"].map(prove)
+});
+static STRINGS: LazyLock<[Proved; 1]> =
+    LazyLock::new(|| ["contracts/cursor_stays_in_its_string.c"].map(prove));
+
+#[test]
+fn a_range_that_leaves_elements_out() {
+    rejects_in(&*OWNERS, "range/shape/cases", NOT_ENTAILED, |cases, _| {
+        cases.as_array_mut().map(Vec::clear)
+    });
+    rejects_in(&*OWNERS, "range/shape/cases", NOT_ENTAILED, |cases, _| {
+        cases.as_array_mut()?.iter_mut().try_for_each(|case| {
+            let is_first = json!({"zero": case["index"]});
+            push(&mut case["facts"], is_first)
+        })
+    });
+}
+
+#[test]
+fn cases_that_forget_their_indices() {
+    rejects_in(&*OWNERS, "companions", "step ", |companions, _| {
+        for place in places(companions, "").iter().filter(|it| ends_in(it, "cases/*/facts")) {
+            *companions.pointer_mut(place)? = json!([]);
+        }
+        Some(())
+    });
+}
+
+#[test]
+fn a_range_with_another_grid() {
+    rejects_in(&*OWNERS, "range/grid/stride", "different skeletons", |stride, _| {
+        stride.as_u64().map(|bytes| *stride = json!(2 * bytes))
+    });
+}
+
+#[test]
+fn a_wrong_close() {
+    rejects_in(&*OWNERS, "close/owned", "step ", |owned, _| pop(owned));
+    rejects_in(&*OWNERS, "close/owned", "not those of the owned blocks", |owned, _| {
+        push(owned, json!(1000))
+    });
+    rejects_in(&*OWNERS, "close", "cannot own that block", |close, _| {
+        let array = close["block"].clone();
+        push(&mut close["owned"], array)
+    });
+    rejects_in(&*OWNERS, "close/element", "no such element", |position, _| {
+        position.as_u64().map(|at| *position = json!(at + 1000))
+    });
+}
+
+#[test]
+fn a_wrong_spread() {
+    for (stride, end) in [(0, None), (8, Some(12)), (u64::MAX, None)] {
+        rejects_in(&*OWNERS, "link", "cannot have that range", |link, _| {
+            let grid = json!({"start": 0, "end": end, "stride": stride});
+            let spread = json!({"spread": [link["substitution"].get(0)?, grid]});
+            push(&mut link["weakenings"], spread)
+        });
+    }
+}
+
+/// The branch in which freeing the array loses an element has to be refuted. A link would forget
+/// its error.
+#[test]
+fn a_link_from_a_doomed_branch() {
+    rejects_in(&*OWNERS, "steps", "has an error status", |steps, _| {
+        let steps = steps.as_array_mut()?;
+        let is_closed = |step: &Value| step == "refute" || step == "absurd";
+        let end = steps.iter().position(|step| step == "end")?;
+        let doomed = steps[..end].iter().rposition(is_closed)?;
+        steps[doomed] = json!({"link": {"weakenings": [], "substitution": [1], "companion": 0}});
+        Some(())
+    });
+}
+
+#[test]
+fn a_claim_that_goes_too_far() {
+    rejects_in(&*STRINGS, "claims/*/length", NOT_ENTAILED, |length, _| {
+        *length = json!({"sum": [length, {"int": "1"}]});
+        Some(())
+    });
+    rejects_in(&*STRINGS, "claims/*/offset", "cannot be claimed", |offset, _| {
+        *offset = json!({"symbol": [0, 100_000, "Unbounded"]});
+        Some(())
+    });
+}
+
+#[test]
+fn another_mode() {
+    rejects_in(&*STRINGS, "mode", "different skeletons", |mode, _| {
+        *mode = json!("plain");
+        Some(())
+    });
+}
