@@ -1,4 +1,4 @@
-/* The first return of `setjmp`. A second needs a `longjmp`, which is unsupported. */
+/* What `setjmp` writes. The front end adds the way back, and `unwinding.c` has `longjmp`. */
 #include "model.h"
 
 /* As much of a `jmp_buf` as glibc writes on x86. */

@@ -148,8 +148,12 @@ impl<'c> Linker<'c> {
 
     /// Whether the inputs define `symbol`, other than as an inline function.
     pub fn defines(&self, symbol: Value<'c>) -> bool {
-        let is_definition = |symbol: &Value| symbol.linkage() >= Linkage::Weak;
-        is_definition(&symbol) || self.symbols.get(&symbol.name()).is_some_and(is_definition)
+        symbol.linkage() >= Linkage::Weak || self.defines_name(&symbol.name())
+    }
+
+    /// Like [`Self::defines`], for an external name.
+    pub fn defines_name(&self, name: &str) -> bool {
+        self.symbols.get(name).is_some_and(|symbol| symbol.linkage() >= Linkage::Weak)
     }
 
     /// What a mention of `symbol` means: the program's own definition, or else a model, or else

@@ -12,7 +12,6 @@ pub const RUSTC_FLAGS: &[&str] = &[
     "-Cno-prepopulate-passes",
     "-Cdebuginfo=2",
     "-Ccodegen-units=1",
-    "-Cpanic=abort",
     "--cap-lints=allow",
 ];
 
@@ -31,12 +30,12 @@ pub(super) fn rustc(unit: &Unit, request: &Request) -> Result<Vec<u8>, Error> {
     let assertions = file.has_debug_assertions()?;
     // Only in a binary does rustc say which function is `main`, and what becomes of its result.
     if file.may_be_binary() {
-        match file.compile("bin", assertions) {
+        match file.compile_as("bin", assertions) {
             Err(Error::Compile { .. }) => {}
             compiled => return compiled,
         }
     }
-    file.compile("lib", assertions)
+    file.compile_as("lib", assertions)
 }
 
 impl Crate<'_> {
@@ -84,12 +83,27 @@ impl Crate<'_> {
             && std::fs::read_to_string(self.unit.full_path()).is_ok_and(mentions_main)
     }
 
-    fn compile(&self, crate_type: &str, assertions: bool) -> Result<Vec<u8>, Error> {
+    /// Without `std`, a binary has nothing to unwind with.
+    fn compile_as(&self, crate_type: &str, assertions: bool) -> Result<Vec<u8>, Error> {
+        match self.compile(crate_type, assertions, &[]) {
+            Err(Error::Compile { diagnostics, .. }) if diagnostics.contains("unwinding panics") => {
+                self.compile(crate_type, assertions, &["-Cpanic=abort"])
+            }
+            compiled => compiled,
+        }
+    }
+
+    fn compile(
+        &self,
+        crate_type: &str,
+        assertions: bool,
+        extra: &[&str],
+    ) -> Result<Vec<u8>, Error> {
         let Crate { unit, request, .. } = *self;
         let stem = unit.path.file_stem().unwrap_or_default().to_string_lossy();
         let name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         let mut rustc = self.command();
-        rustc.args(RUSTC_FLAGS).args(self.check_flags(assertions));
+        rustc.args(RUSTC_FLAGS).args(self.check_flags(assertions)).args(extra);
         let defaults =
             [("--edition", "2024"), ("--crate-name", &name), ("--crate-type", crate_type)];
         let target = (request.data_model == Some(DataModel::Ilp32))

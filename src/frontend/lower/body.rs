@@ -11,6 +11,7 @@ use super::guards::Guards;
 use super::scopes::{Crossing, Crossings};
 use super::slots::{Declarations, Home, Life, Slot};
 use super::types::{flatten, size_of};
+use super::unwind::{Jumps, Landing};
 use super::{Lower, Lowering, Unsupported, unsupported};
 use crate::frontend::link::Object;
 use crate::frontend::llvm::{Kind, Layout, Module, Opcode, Position, Value};
@@ -39,6 +40,9 @@ pub struct Body<'a, 'r, 'c> {
     pub slots: FxHashMap<Value<'c>, Slot<'c>>,
     /// The block of variable arguments.
     pub varargs: Option<Operand>,
+    pub jumps: Jumps<'c>,
+    /// Set from an `invoke` that may unwind until the end of its block.
+    pub landing: Option<Landing>,
     /// The scalars of each SSA value. A register here is set again only when its value is.
     values: FxHashMap<Value<'c>, Vec<Operand>>,
     crossings: Crossings<'c>,
@@ -59,7 +63,8 @@ pub fn lower<'c>(
     let verbatim = object.verbatim || function.has_attribute(Position::Function, "optnone");
     let describes_variables = object.from_source && function.debug().is_some();
     let guards = Guards::of(function, from_source);
-    let flow = Flow::of(function, &guards);
+    let flow = Flow::of(function, &guards, program.unwinding.has_landing_pads());
+    let jumps = Jumps::of(program, &flow);
     let instructions = flow.blocks.iter().flat_map(|block| block.instructions());
     let mut body = Body {
         program,
@@ -78,6 +83,8 @@ pub fn lower<'c>(
         declarations: instructions.flat_map(Value::declarations).collect(),
         slots: FxHashMap::default(),
         varargs: None,
+        jumps,
+        landing: None,
         values: FxHashMap::default(),
         crossings: Crossings::default(),
         labels: vec![None; flow.blocks.len()],
@@ -87,6 +94,7 @@ pub fn lower<'c>(
     body.find_crossings(&flow);
     body.signature(function)?;
     body.program.start_rust_function(body.builder, function);
+    body.expect_jumps();
     let entry = body.label(0);
     body.builder.end(Terminator::Jump(entry));
     // A block is lowered after one that jumps to it, and so after all that dominate it.
@@ -95,7 +103,12 @@ pub fn lower<'c>(
         body.builder.enter(label);
         let lowered = body.block(&flow, index);
         body.builder.end_if_unsupported(lowered);
+        if body.enter_landing() {
+            let lowered = body.edge(&flow, index, flow.successors[index][1]);
+            body.builder.end_if_unsupported(lowered);
+        }
     }
+    body.receive_jumps();
     Ok(())
 }
 
@@ -242,7 +255,6 @@ impl<'c> Body<'_, '_, 'c> {
                 },
             }
         } else if end.is(Opcode::LLVMBr) || end.is(Opcode::LLVMInvoke) {
-            // Nothing unwinds, because a throw is unsupported.
             Terminator::Jump(edge(self.builder, targets[0]))
         } else {
             return unsupported("this transfer of control");

@@ -1,5 +1,6 @@
 //! Writes the blocks of one function.
 
+use super::unwind::Escapes;
 use super::{Lower, Unsupported};
 use crate::frontend::simplify::fold;
 use crate::ir::arithmetic::truncate;
@@ -29,6 +30,7 @@ pub struct Builder {
     pub site: Site,
     pub params: Vec<Reg>,
     pub results: Vec<Type>,
+    pub escapes: Escapes,
     registers: Vec<Register>,
     blocks: Vec<Block>,
     /// None after a terminator: what is written then cannot run, and is dropped.
@@ -42,6 +44,7 @@ impl Builder {
             site,
             params: Vec::new(),
             results: Vec::new(),
+            escapes: Escapes::default(),
             registers: Vec::new(),
             blocks: Vec::new(),
             current: None,
@@ -307,6 +310,7 @@ impl Builder {
     pub fn call(&mut self, callee: Operand, args: Vec<Operand>, types: &[Type]) -> Vec<Operand> {
         let results: Vec<Reg> = types.iter().map(|&ty| self.temporary(ty)).collect();
         self.push(Instruction::Call { results: results.clone(), callee, args });
+        self.test_escapes();
         results.into_iter().map(Operand::Reg).collect()
     }
 }

@@ -16,10 +16,14 @@ pub enum Callee<'c> {
 impl<'c> Lowering<'_, 'c> {
     pub(super) fn classify(&mut self, function: Value<'c>) -> Callee<'c> {
         let name = function.name();
+        if let Some(callee) = self.unwinding_callee(function, &name) {
+            return callee;
+        }
         let unless_defined =
             || library::builtin(function, &name).filter(|_| !self.linker.defines(function));
         if let Some(builtin) =
             library::overriding(function, &name, self.request).or_else(unless_defined)
+            && !(builtin == Builtin::Panic && self.boxes_payload(&name))
         {
             return Callee::Builtin(builtin);
         }
@@ -42,7 +46,7 @@ impl<'c> Body<'_, '_, 'c> {
         if self.builder.is_open() {
             self.check_written(call, &written.unwrap_or_default(), &results)?;
         }
-        Ok(results)
+        self.return_twice(call, results)
     }
 
     fn unchecked_call(&mut self, call: Value<'c>) -> Lower<Vec<Operand>> {
@@ -68,6 +72,9 @@ impl<'c> Body<'_, '_, 'c> {
                 let (args, results) = (self.concatenate(&call.arguments())?, self.flatten(call)?);
                 return Ok(self.builder.primitive(op, args, &results));
             }
+            if let Some(results) = self.unwinding_call(call, target, &name)? {
+                return Ok(results);
+            }
             self.check_format_types(call, target)?;
             if self.ignored_output(call, target)? {
                 return Ok(Vec::new());
@@ -76,6 +83,9 @@ impl<'c> Body<'_, '_, 'c> {
                 Callee::Builtin(builtin) => {
                     let (args, results) =
                         (self.concatenate(&call.arguments())?, self.flatten(call)?);
+                    if !self.program.unwind_from(self.builder, builtin, target, &args)? {
+                        return Ok(Vec::new());
+                    }
                     return self.program.builtin(self.builder, builtin, target, &args, &results);
                 }
                 Callee::Bodiless(declaration) => {

@@ -6,7 +6,7 @@ use petgraph::visit::DfsPostOrder;
 use rustc_hash::FxHashMap;
 
 use super::guards::Guards;
-use crate::frontend::llvm::Value;
+use crate::frontend::llvm::{Opcode, Value};
 
 /// The reachable blocks of a function.
 pub struct Flow<'c> {
@@ -21,9 +21,13 @@ pub struct Flow<'c> {
 }
 
 impl<'c> Flow<'c> {
-    pub fn of(function: Value<'c>, guards: &Guards<'c>) -> Self {
+    pub fn of(function: Value<'c>, guards: &Guards<'c>, has_landing_pads: bool) -> Self {
         let next = |block: Value<'c>| {
-            guards.checks.get(&block).map_or_else(|| block.successors(), |guard| vec![guard.next])
+            let mut all = block.successors();
+            if !has_landing_pads && block.terminator().is(Opcode::LLVMInvoke) {
+                all.truncate(1);
+            }
+            guards.checks.get(&block).map_or(all, |guard| vec![guard.next])
         };
         let all = function.blocks();
         let (graph, _) = graph_of(&all, &next);

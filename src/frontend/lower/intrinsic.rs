@@ -38,6 +38,7 @@ impl<'c> Body<'_, '_, 'c> {
             ["trap" | "debugtrap"] => {
                 self.program.builtin(self.builder, Builtin::Stop, function, &[], &[])
             }
+            ["eh", "typeid", "for", ..] => Ok(vec![self.program.selector(args[0])?]),
             ["ubsantrap"] => unsupported("a failed check of a sanitizer"),
             ["stacksave", ..] => {
                 Ok(vec![self.builder.allocate(Storage::Stack, self.builder.size(0), 1, None)])

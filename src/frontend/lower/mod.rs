@@ -35,6 +35,7 @@ mod start;
 mod strings;
 mod symbols;
 mod types;
+mod unwind;
 mod varargs;
 mod wide;
 
@@ -46,8 +47,9 @@ use self::call::Callee;
 use self::records::Records;
 use self::sites::Sites;
 use self::symbols::Table;
+use self::unwind::Unwinding;
 use super::link::Linker;
-use super::llvm::Value;
+use super::llvm::{Kind, Value};
 use super::simplify::simplify;
 use super::{Error, Loaded, Request};
 use crate::ir::{Block, Function, FunctionId, Instruction, Origin, Program, Terminator};
@@ -78,6 +80,7 @@ struct Lowering<'r, 'c> {
     functions: Table<'c>,
     variables: Table<'c>,
     assumptions: BTreeSet<String>,
+    unwinding: Unwinding<'c>,
 }
 
 pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded, Error> {
@@ -90,7 +93,9 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
         functions: Table::default(),
         variables: Table::default(),
         assumptions: BTreeSet::new(),
+        unwinding: Unwinding::default(),
     };
+    lowering.plan_unwinding();
     let mut start = lowering.start()?;
     let (mut functions, mut globals) = (Vec::new(), Vec::new());
     loop {
@@ -119,6 +124,7 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
     }
     let start_id = FunctionId(functions.len() as u32);
     functions.push(start);
+    lowering.prune_unwinding(&mut functions, &globals);
     let (warnings, undefined) = (lowering.warnings(), lowering.undefined());
     let program = Program {
         memory_limit: lowering.memory_limit(),
@@ -139,11 +145,20 @@ impl<'c> Lowering<'_, 'c> {
         let is_model = object.unit.is_none();
         let is_library = is_model || self.sites.is_library(site);
         let mut builder = Builder::new(self.linker.pointer_bits, site);
+        builder.escapes = self.unwinding.escapes();
         let (origin, lowered) = match self.classify(symbol) {
             Callee::Builtin(builtin) => {
-                (Origin::Library, self.builtin_body(&mut builder, symbol, builtin))
+                let unwound = self.unwind_from(&mut builder, builtin, symbol, &[]);
+                (
+                    Origin::Library,
+                    unwound.and_then(|_| self.builtin_body(&mut builder, symbol, builtin)),
+                )
             }
             Callee::Bodiless(_) => (Origin::Library, self.bodiless_body(&mut builder, symbol)),
+            // A model may stand in for a function of another name.
+            Callee::Body(model) if model != symbol && model.kind() == Kind::Function => {
+                (Origin::Library, body::lower(self, &mut builder, model))
+            }
             Callee::Body(_) => {
                 let origin = if is_library { Origin::Library } else { Origin::User };
                 (origin, body::lower(self, &mut builder, symbol))

@@ -104,7 +104,10 @@ impl<'c> Body<'_, '_, 'c> {
                 let chosen = value.mask().into_iter().map(|lane| lanes.get(lane?).cloned());
                 Ok(chosen.map(|lane| lane.unwrap_or_else(|| self.indeterminate(ty))).collect())
             }
-            LLVMCall | LLVMInvoke => self.call(value),
+            LLVMCall => self.call(value),
+            LLVMInvoke => self.invoke(value),
+            LLVMLandingPad => self.landing_pad(value),
+            LLVMResume => self.resume(value),
             LLVMFence | LLVMPHI | LLVMRet | LLVMBr | LLVMSwitch | LLVMIndirectBr => Ok(Vec::new()),
             LLVMUnreachable if self.program.request.checks.undefined => {
                 let message = "code that the program declares unreachable is reached".into();
@@ -115,8 +118,9 @@ impl<'c> Body<'_, '_, 'c> {
             LLVMCallBr => unsupported("inline assembly"),
             LLVMVAArg => unsupported("variable arguments on this target"),
             LLVMAddrSpaceCast => unsupported("another address space"),
-            LLVMResume | LLVMLandingPad | LLVMCleanupRet | LLVMCatchRet | LLVMCatchPad
-            | LLVMCleanupPad | LLVMCatchSwitch => unsupported("exception handling"),
+            LLVMCleanupRet | LLVMCatchRet | LLVMCatchPad | LLVMCleanupPad | LLVMCatchSwitch => {
+                unsupported("the exception handling of Windows")
+            }
             LLVMUserOp1 | LLVMUserOp2 => unsupported("an instruction internal to LLVM"),
         }
     }

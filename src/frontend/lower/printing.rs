@@ -28,7 +28,13 @@ impl<'c> Lowering<'_, 'c> {
         let args = [&[sink.clone(), sink], args].concat();
         let failed = builder.call(self.function_address(write), args, &[Type::Int(1)]).remove(0);
         let message = "a formatting trait implementation returned an error";
-        builder.when(failed, |builder| self.rust_panic(builder, message));
+        builder.when(failed, |builder| {
+            let lowered = self.unwind_with_message(builder);
+            builder.end_if_unsupported(lowered);
+            if builder.is_open() {
+                self.rust_panic(builder, message);
+            }
+        });
         Ok(())
     }
 

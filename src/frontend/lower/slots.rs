@@ -92,7 +92,8 @@ impl<'c> Body<'_, '_, 'c> {
                 keeps_order || follows_start(user) || !keeps_address(user, alloca)
             };
             let life = if !starts.is_empty() && trusts_markers && uses.iter().all(is_safe) {
-                let may_skip_start = !markers.iter().chain(&uses).all(|&user| follows_start(user));
+                let may_skip_start = !self.jumps.is_empty()
+                    || !markers.iter().chain(&uses).all(|&user| follows_start(user));
                 Life::Marked { may_skip_start }
             } else if let Some(argument) = spilled_argument(flow, &uses)
                 && home.register().is_some()
@@ -204,6 +205,19 @@ impl<'c> Body<'_, '_, 'c> {
                     .push(Instruction::Release { pointer: Operand::Reg(reg), and_later: false });
             }
             Home::Unused | Home::Register { is_variable: false, .. } => {}
+        }
+    }
+
+    /// Ends a variable, unless its block holds the instruction that control jumps to.
+    pub(super) fn end_slot_unless_around(&mut self, alloca: Value<'c>, target: Value<'c>) {
+        let Some(Slot { life: Life::Marked { .. }, declaration: Some(declaration), .. }) =
+            self.slots.get(&alloca)
+        else {
+            return;
+        };
+        let scope = declaration.scopes().find(|scope| scope.kind() != NodeKind::BlockPart);
+        if scope.is_some_and(|scope| scopes::contains(scope, target) == Some(false)) {
+            self.end_slot(alloca);
         }
     }
 

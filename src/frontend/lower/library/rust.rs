@@ -13,7 +13,8 @@ pub fn overriding(function: Value, name: &str) -> Option<Builtin> {
     let starts = |starts: &[&str]| starts.iter().any(|start| path.starts_with(start));
     // All that `core` and `alloc` export and that never returns is a way to panic.
     let panics = starts(&["core::panicking::", "std::panicking::", "std::thread::local::panic_"])
-        || path == "alloc::alloc::handle_alloc_error"
+        || ["alloc::alloc::handle_alloc_error", "std::panic::resume_unwind"]
+            .contains(&path.as_str())
         || starts(&["core::", "alloc::"]) && function.linkage() == Linkage::Declared;
     let runtime = |part| Some(Builtin::Rust(part));
     match path.as_str() {

@@ -10,6 +10,9 @@ use crate::llvm_tool;
 
 use crate::{Finished, Scratch, setting};
 
+/// These work only together with the front end.
+const UNWINDING: [&str; 4] = ["setjmp.c", "unwinding.c", "cxx_throw.c", "cxx_errors.c"];
+
 /// The files of the models of C++'s library, or of C's.
 fn sources(of_cxx: bool) -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("runtime/libc");
@@ -17,7 +20,7 @@ fn sources(of_cxx: bool) -> Vec<PathBuf> {
         folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     sources.retain(|path| {
         let name = path.file_name().unwrap().to_string_lossy();
-        name.ends_with(".c") && name.starts_with("cxx") == of_cxx && name != "setjmp.c"
+        name.ends_with(".c") && name.starts_with("cxx") == of_cxx && !UNWINDING.contains(&&*name)
     });
     sources.sort();
     sources

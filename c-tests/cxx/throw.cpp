@@ -1,8 +1,0 @@
-// expect: unknown
-// reason: exception
-int main() {
-  try {
-    throw 1; // UNKNOWN
-  } catch (int) {
-  }
-}
