@@ -222,6 +222,12 @@ impl<'c> Value<'c> {
         unsafe { text(LLVMGetInlineAsmAsmString(raw, &mut length), length) }
     }
 
+    /// What inline assembly says of its operands.
+    pub fn constraints(self) -> String {
+        let (raw, mut length) = (self.of_kind(&[Kind::Assembly]), 0);
+        unsafe { text(LLVMGetInlineAsmConstraintString(raw, &mut length), length) }
+    }
+
     // Symbols.
 
     pub fn module(self) -> Module<'c> {
@@ -408,6 +414,12 @@ impl<'c> Value<'c> {
             unsafe { LLVMGetGEPSourceElementType(self.of_opcode(&[Opcode::LLVMGetElementPtr])) }
         };
         Ty(raw, PhantomData)
+    }
+
+    /// False for anything but a load or a store.
+    pub fn is_volatile(self) -> bool {
+        (self.is(Opcode::LLVMLoad) || self.is(Opcode::LLVMStore))
+            && unsafe { LLVMGetVolatile(self.0) } != 0
     }
 
     pub fn int_predicate(self) -> IntPredicate {

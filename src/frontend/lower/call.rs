@@ -2,8 +2,8 @@
 
 use super::body::Body;
 use super::builtin::Builtin;
-use super::{Lower, Lowering, library, unsupported};
-use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
+use super::{Lower, Lowering, library};
+use crate::frontend::llvm::{Kind, Linkage, Value};
 use crate::ir::{Instruction, Operand, Primitive};
 
 /// What calling a symbol does.
@@ -52,14 +52,7 @@ impl<'c> Body<'_, '_, 'c> {
     fn unchecked_call(&mut self, call: Value<'c>) -> Lower<Vec<Operand>> {
         let mut target = call.callee().expect("a call or an invoke");
         if target.kind() == Kind::Assembly {
-            if let ([_, default], true) =
-                (&call.arguments()[..], library::zig::is_valgrind_request(&target.assembly()))
-            {
-                return self.value(*default);
-            }
-            let is_barrier =
-                target.assembly().trim().is_empty() && call.ty().shape() == Shape::Void;
-            return if is_barrier { Ok(Vec::new()) } else { unsupported("inline assembly") };
+            return self.assembly(call, target);
         }
         // An old-style declaration does not tell whether the function is variadic; its body does.
         let mut signature = call.called_type();

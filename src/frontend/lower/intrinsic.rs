@@ -24,6 +24,9 @@ impl<'c> Body<'_, '_, 'c> {
         }
         let args = call.arguments();
         let parts: Vec<&str> = name.split('.').collect();
+        if let Some(results) = self.processor_intrinsic(call, &parts)? {
+            return Ok(results);
+        }
         let with_overflow =
             |body: &mut Self, op| body.with_overflow(call, op, name.starts_with('s'));
         match parts[..] {

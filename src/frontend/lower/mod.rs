@@ -2,6 +2,7 @@
 
 mod address;
 mod arithmetic;
+mod assembly;
 mod body;
 mod builder;
 mod builtin;
@@ -17,12 +18,14 @@ mod guards;
 mod heap;
 mod intrinsic;
 mod library;
+mod long_double;
 mod members;
 mod operation;
 mod output;
 mod parts;
 mod poison;
 mod printing;
+mod processor;
 mod promises;
 mod records;
 mod rust_arguments;

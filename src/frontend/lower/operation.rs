@@ -36,7 +36,9 @@ pub fn float_bits(ty: Ty) -> Lower<u32> {
     match scalar(ty.lane())? {
         Type::Int(bits @ (32 | 64)) => Ok(bits),
         Type::Int(16) => unsupported("half-precision arithmetic"),
-        Type::Int(_) | Type::Pointer => unsupported("long double arithmetic"),
+        Type::Int(_) | Type::Pointer => {
+            unsupported("this operation on a `long double` or a 128-bit float")
+        }
     }
 }
 
@@ -47,6 +49,9 @@ impl<'c> Body<'_, '_, 'c> {
         let Some(opcode) = value.opcode() else { return self.value(value) };
         if let Some(scalars) = self.wide(value)? {
             return Ok(scalars);
+        }
+        if let Some(result) = self.long_double(value, opcode)? {
+            return Ok(vec![result]);
         }
         match opcode {
             LLVMAdd | LLVMSub | LLVMMul | LLVMSDiv | LLVMUDiv | LLVMSRem | LLVMURem | LLVMAnd
@@ -225,6 +230,9 @@ impl<'c> Body<'_, '_, 'c> {
         let address = access.operand(address);
         if self.promoted(address).is_some() {
             return lower(self, access);
+        }
+        if let Some(results) = self.device_access(access, address)? {
+            return Ok(results);
         }
         self.check_indices(address, self.layout.size(content.ty()).unwrap_or(1))?;
         self.check_argument_class(access)?;

@@ -10,8 +10,9 @@ use crate::llvm_tool;
 
 use crate::{Finished, Scratch, setting};
 
-/// These work only together with the front end.
-const UNWINDING: [&str; 4] = ["setjmp.c", "unwinding.c", "cxx_throw.c", "cxx_errors.c"];
+/// These stand for instructions, or work only together with the front end.
+const NOT_FUNCTIONS: [&str; 5] =
+    ["long_double.c", "setjmp.c", "unwinding.c", "cxx_throw.c", "cxx_errors.c"];
 
 /// The files of the models of C++'s library, or of C's.
 fn sources(of_cxx: bool) -> Vec<PathBuf> {
@@ -20,7 +21,9 @@ fn sources(of_cxx: bool) -> Vec<PathBuf> {
         folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     sources.retain(|path| {
         let name = path.file_name().unwrap().to_string_lossy();
-        name.ends_with(".c") && name.starts_with("cxx") == of_cxx && !UNWINDING.contains(&&*name)
+        name.ends_with(".c")
+            && name.starts_with("cxx") == of_cxx
+            && !NOT_FUNCTIONS.contains(&&*name)
     });
     sources.sort();
     sources
@@ -86,6 +89,18 @@ fn models_agree_with_libstdcxx() {
         .map(|name| Finished::of(scratch.command(scratch.path(name)).arg(&seed)).exits(0).stdout);
     real.lines().zip(models.lines()).for_each(|(real, model)| assert_eq!(real, model));
     assert!(real.len() == models.len() && real.lines().count() > 3000);
+}
+
+#[test]
+fn long_double_agrees_with_the_processor() {
+    let scratch = Scratch::with("compare.c", include_str!("long_double.c"));
+    let model = Path::new(env!("CARGO_MANIFEST_DIR")).join("runtime/libc/long_double.c");
+    let mut clang = scratch.command(llvm_tool("clang"));
+    clang.args(["-w", "-ffreestanding", "-nostdlibinc", "compare.c", "-o", "compare"]);
+    Finished::of(clang.arg(format!("-DMODEL={model:?}"))).exits(0);
+    let seed = setting("S2TD_SEED", 1).to_string();
+    let compared = Finished::of(scratch.command(scratch.path("compare")).arg(seed)).exits(0);
+    assert_eq!(compared.stdout, "50000 rounds agree\n");
 }
 
 /// A wrong prototype does not compile, and a wrong layout or number gives other code.
