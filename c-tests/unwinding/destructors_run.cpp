@@ -18,11 +18,11 @@ static void work(int level) {
 #ifdef TWIN
   int *raw = new int;
 #endif
-  check(level); // BUG
+  check(level);
 #ifdef TWIN
   delete raw;
 #endif
-}
+} // BUG
 
 int main() {
   int level = s2td_any_int();

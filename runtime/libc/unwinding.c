@@ -48,3 +48,6 @@ void *__s2td_take_payload(struct payload *panic) {
   __s2td_close_stream(panic);
   return data;
 }
+
+/* A throw that nothing can catch. As a call, it leaves its caller's temporaries alive. */
+void __s2td_terminate(void) { __s2td_stop(); }

@@ -1,11 +1,14 @@
 //! The arguments of a Rust entry: any values that safe code could pass.
 
 use super::builder::{Builder, int};
+use super::library::rust;
 use super::rust_values::{Validity, has_pointer, in_memory, in_scalars, size_of};
 use super::types::{self, scalar};
 use super::{Lower, Lowering, unsupported};
-use crate::frontend::llvm::{Node, NodeKind, Position, Value};
-use crate::ir::{BinaryOp, Comparison, Effect, InputKind, Instruction, Operand, Storage, Type};
+use crate::frontend::llvm::{Linkage, Node, NodeKind, Position, Value};
+use crate::ir::{
+    Allocator, BinaryOp, Comparison, Effect, InputKind, Instruction, Operand, Storage, Type,
+};
 
 const SEPARATE: &str = "the entry's references point to separate blocks";
 
@@ -25,6 +28,10 @@ enum Passing<'c> {
     Reference(Node<'c>),
     /// A reference to any number of these, of which all bit patterns are valid.
     Slice(Node<'c>),
+    /// A `str`, which is a slice of these bytes.
+    Text(Node<'c>),
+    /// A `Box` of this type, which holds no pointer and has a size.
+    Boxed(Node<'c>),
 }
 
 impl<'c> Lowering<'_, 'c> {
@@ -41,7 +48,13 @@ impl<'c> Lowering<'_, 'c> {
             return Ok(None);
         };
         let result = entry.pointee(0, "sret");
-        let Some(parameters) = parameters(entry, &types, usize::from(result.is_some())) else {
+        let mut functions = self.linker.inputs().flat_map(|object| object.module.functions());
+        let has_own_allocator = functions
+            .any(|it| it.linkage() != Linkage::Declared && rust::builtin(&it.name()).is_some());
+        drop(functions);
+        let Some(parameters) =
+            parameters(entry, &types, usize::from(result.is_some()), has_own_allocator)
+        else {
             return match types.iter().all(|&ty| is_free(ty)) {
                 true => Ok(None),
                 false => unsupported("the way in which the entry's parameters are passed"),
@@ -58,13 +71,18 @@ impl<'c> Lowering<'_, 'c> {
                 Some("result".into()),
             ));
         }
-        let borrows =
-            |it: &&Parameter| matches!(it.passing, Passing::Reference(_) | Passing::Slice(_));
+        let borrows = |it: &&Parameter| {
+            matches!(it.passing, Passing::Reference(_) | Passing::Slice(_) | Passing::Text(_))
+        };
         if parameters.iter().filter(borrows).count() > 1 {
             self.assumptions.insert(SEPARATE.into());
         }
         for parameter in &parameters {
-            args.extend(parameter.any_value(builder)?);
+            let value = parameter.any_value(builder)?;
+            if let Passing::Text(_) = parameter.passing {
+                builder.call(self.model("__s2td_assume_utf8")?, value.clone(), &[]);
+            }
+            args.extend(value);
         }
         Ok(Some(args))
     }
@@ -82,6 +100,7 @@ fn parameters<'c>(
     entry: Value<'c>,
     types: &[Node<'c>],
     mut next: usize,
+    has_own_allocator: bool,
 ) -> Option<Vec<Parameter<'c>>> {
     let (params, layout) = (entry.params(), entry.module().layout());
     let word = u64::from(layout.pointer_bits() / 8);
@@ -107,7 +126,9 @@ fn parameters<'c>(
         }
         let passing = match is_indirect {
             true => Passing::Indirect,
-            false => borrowed(ty).unwrap_or(Passing::Scalars(scalars)),
+            false => borrowed(ty)
+                .or_else(|| boxed(ty).filter(|_| !has_own_allocator))
+                .unwrap_or(Passing::Scalars(scalars)),
         };
         let is_this = |variable: &&Node| variable.is_parameter(entry, index);
         let name = declared.iter().find(is_this).and_then(|variable| variable.name());
@@ -124,8 +145,16 @@ fn borrowed(ty: Node) -> Option<Passing> {
     if ty.kind() == NodeKind::Pointer {
         return ty.base().filter(|&target| !has_pointer(target)).map(Passing::Reference);
     }
+    if target == "str" {
+        return ty.members().first()?.base()?.base().map(Passing::Text);
+    }
     let element = ty.members().first().filter(|_| target.starts_with('['))?.base()?.base()?;
     (!has_pointer(element) && is_free(element)).then_some(Passing::Slice(element))
+}
+
+fn boxed(ty: Node) -> Option<Passing> {
+    let is_box = ty.kind() == NodeKind::Pointer && ty.name()?.starts_with("alloc::boxed::Box<");
+    ty.base().filter(|&it| is_box && !has_pointer(it) && size_of(it) > 0).map(Passing::Boxed)
 }
 
 impl Parameter<'_> {
@@ -135,9 +164,16 @@ impl Parameter<'_> {
             Passing::Indirect if has_pointer(self.ty) => {
                 Ok(vec![self.input(builder, Type::Pointer, "")])
             }
-            Passing::Indirect => Ok(vec![self.any_block(builder, self.ty)?]),
-            Passing::Reference(target) => Ok(vec![self.any_block(builder, target)?]),
-            Passing::Slice(element) => Ok(self.any_slice(builder, element)),
+            Passing::Indirect => Ok(vec![self.any_block(builder, self.ty, Storage::Static)?]),
+            Passing::Reference(target) => {
+                Ok(vec![self.any_block(builder, target, Storage::Static)?])
+            }
+            Passing::Boxed(target) => {
+                Ok(vec![self.any_block(builder, target, Storage::Heap(Allocator::Rust))?])
+            }
+            Passing::Slice(element) | Passing::Text(element) => {
+                Ok(self.any_slice(builder, element))
+            }
         }
     }
 
@@ -155,8 +191,8 @@ impl Parameter<'_> {
         Ok(scalars.into_iter().map(|scalar| scalar.1).collect())
     }
 
-    fn any_block(&self, builder: &mut Builder, ty: Node) -> Lower<Operand> {
-        let block = self.any_bytes(builder, ty, builder.size(size_of(ty)));
+    fn any_block(&self, builder: &mut Builder, ty: Node, storage: Storage) -> Lower<Operand> {
+        let block = self.any_bytes(builder, ty, builder.size(size_of(ty)), storage);
         let is_valid = Validity::of(ty)?.holds(builder, &in_memory(&block))?;
         builder.push(Instruction::Assume(is_valid));
         Ok(block)
@@ -170,13 +206,19 @@ impl Parameter<'_> {
             builder.push(Instruction::Assume(fits));
         }
         let bytes = builder.with(BinaryOp::Mul, &length, each);
-        vec![self.any_bytes(builder, element, bytes), length]
+        vec![self.any_bytes(builder, element, bytes, Storage::Static), length]
     }
 
     /// A block for values of `ty`, all written.
-    fn any_bytes(&self, builder: &mut Builder, ty: Node, bytes: Operand) -> Operand {
+    fn any_bytes(
+        &self,
+        builder: &mut Builder,
+        ty: Node,
+        bytes: Operand,
+        storage: Storage,
+    ) -> Operand {
         let name = Some(self.name.clone());
-        let block = builder.allocate(Storage::Static, bytes.clone(), alignment(ty), name);
+        let block = builder.allocate(storage, bytes.clone(), alignment(ty), name);
         builder.touch(&block, bytes, Effect::Input);
         block
     }

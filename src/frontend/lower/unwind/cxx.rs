@@ -15,6 +15,7 @@ use crate::ir::{Allocator, InputKind, Operand, Terminator, Type};
 const UNCAUGHT: &str = "an exception that the program's own code does not catch ends it at once";
 
 const BAD_ALLOC: &str = "_ZSt17__throw_bad_allocv";
+const TERMINATE: &str = "__s2td_terminate";
 
 /// The bits of a set of handlers.
 const MAX_TYPES: usize = 64;
@@ -180,14 +181,10 @@ impl<'c> Lowering<'_, 'c> {
             failures.push(builder.less(false, &limit, &size));
         }
         for fails in failures.into_iter().filter(|fails| *fails != int(1, 0)) {
-            let thrower = self.catches().is_some().then(|| self.model(BAD_ALLOC)).transpose()?;
+            let thrower =
+                self.model(if self.catches().is_some() { BAD_ALLOC } else { TERMINATE })?;
             self.assumptions.insert(UNCAUGHT.into());
-            builder.when(fails, |builder| {
-                thrower
-                    .into_iter()
-                    .for_each(|thrower| drop(builder.call(thrower, Vec::new(), &[])));
-                builder.end(Terminator::Stop);
-            });
+            builder.when(fails, |builder| drop(builder.call(thrower, Vec::new(), &[])));
         }
         Ok(())
     }
