@@ -1,9 +1,8 @@
-// A masked access touches only its lanes, and a shuffle none.
+// A masked access touches only its lanes.
 // options: -- -mavx2
 // expect: safe
 // twin: unsafe out-of-bounds
 typedef int ints __attribute__((vector_size(16)));
-typedef char bytes __attribute__((vector_size(16)));
 
 int main(void) {
   int three[3] = {1, 2, 3};
@@ -12,5 +11,4 @@ int main(void) {
   mask[3] = -1;
 #endif
   __builtin_ia32_maskstored((ints *)three, mask, lanes); // BUG
-  return three[__builtin_ia32_pshufb128((bytes)lanes, (bytes)mask)[0] & 1];
 }

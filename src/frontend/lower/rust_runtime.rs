@@ -26,6 +26,8 @@ pub enum Runtime {
     InvalidEnum,
     /// Takes two pointers, the size of an element and a count.
     AreApart,
+    /// Gives 128 bits, one for each feature of the processor.
+    Features,
 }
 
 impl<'c> Lowering<'_, 'c> {
@@ -62,7 +64,12 @@ impl<'c> Lowering<'_, 'c> {
             (Runtime::AreApart, [from, to, size, count, ..]) => {
                 return Ok(Some(self.start_apart(builder, [from, to], size, count)));
             }
-            (Runtime::Start | Runtime::Misaligned | Runtime::AreApart, _) => {
+            (Runtime::Features, []) => {
+                let model = self.model("__s2td_processor_features")?;
+                let features = builder.call(model, Vec::new(), &[Type::Pointer]);
+                return Ok(Some(builder.load(Type::Int(128), &features[0], 0)));
+            }
+            (Runtime::Start | Runtime::Misaligned | Runtime::AreApart | Runtime::Features, _) => {
                 return unsupported("this version of Rust's runtime");
             }
         }

@@ -23,6 +23,7 @@ pub fn overriding(function: Value, name: &str) -> Option<Builtin> {
         "core::panicking::panic_invalid_enum_construction" => runtime(Runtime::InvalidEnum),
         "core::ub_checks::maybe_is_nonoverlapping::runtime" => runtime(Runtime::AreApart),
         "std::rt::lang_start_internal" => runtime(Runtime::Start),
+        "std_detect::detect::cache::detect_and_initialize" => runtime(Runtime::Features),
         _ if panics && function.never_returns() => Some(Builtin::Panic),
         "std::process::exit" => Some(Builtin::Exit),
         "std::process::abort" => Some(Builtin::Stop),
