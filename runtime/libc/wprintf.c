@@ -19,7 +19,7 @@ static char *narrow(char *to, const wchar_t *from) {
 int vswprintf(wchar_t *buffer, size_t size, const wchar_t *format, va_list arguments) {
   if (size == 0)
     return -1;
-  /* C asks for an array of this size, and a fortified glibc aborts without one. */
+  /* A fortified glibc aborts if the array is smaller than this, even for a short text. */
   __s2td_read(buffer, bytes_of(size, sizeof *buffer));
   buffer[0] = 0;
   struct sink sink = {.buffer = (char *)buffer, .room = size - 1, .is_wide = true};

@@ -257,7 +257,7 @@ impl Hull<'_> {
     fn rungs(&self, index: usize, sign: i128) -> BTreeSet<i128> {
         let (symbol, widening) = (self.symbols[index], self.widening);
         let own = Term::symbol(symbol).scaled(sign);
-        let range = |source: &Source| source.facts.bounds(&source.terms[&symbol].scaled(sign));
+        let range = |source: &Source| source.facts.deep_bounds(&source.terms[&symbol].scaled(sign));
         let (old, new): (Vec<&Source>, Vec<&Source>) =
             self.points.sources().iter().partition(|it| it.is_old);
         let before = old.iter().map(|source| small(range(source).high)).max().flatten();

@@ -33,6 +33,11 @@ impl Facts {
         self.lookup(term, LOOKUP_DEPTH)
     }
 
+    /// Like [`Facts::bounds`], but slower, and tighter for a deep term such as a signed quotient.
+    pub fn deep_bounds(&self, term: &Term) -> Interval {
+        self.lookup(term, 2 * LOOKUP_DEPTH)
+    }
+
     fn lookup(&self, term: &Term, depth: u32) -> Interval {
         let Some(kind) = term.kind().filter(|_| depth > 0) else { return term.range() };
         let computed = kind.range(&mut |child| self.lookup(child, depth - 1));

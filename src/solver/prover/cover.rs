@@ -10,6 +10,7 @@ use crate::solver::Worker;
 use crate::solver::companions::{Arrival, Leaf};
 use crate::solver::join::Join;
 use crate::solver::places::is_cyclic;
+use crate::solver::policy::Partition;
 
 /// In so many first rounds of a loop, the facts of its leaves are tried as invariants.
 const HARVESTED_ROUNDS: u32 = 2;
@@ -45,6 +46,8 @@ impl Prover<'_> {
         if new.is_empty() {
             return Ok(false);
         }
+        // Where constants count the rounds, the first leaves to arrive are all of one round.
+        cyclic &= self.policy.partition != Partition::All || entry.version > HARVESTED_ROUNDS;
         let rounds = entry.rounds + u32::from(cyclic && entry.formula.is_some());
         let widening = Widening {
             is_cyclic: cyclic && entry.formula.is_some(),

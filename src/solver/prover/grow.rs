@@ -209,7 +209,8 @@ impl Prover<'_> {
             let obstacle = Obstacle::new(self.logic, state, failure, site);
             worker.obstacle = Some(obstacle.clone());
             if self.policy.mode == Mode::Contracts {
-                self.policy = Policy { mode: Mode::Elements, lemmas: true, ..self.policy };
+                self.policy =
+                    Policy { mode: Mode::Elements, lemmas: true, sizes: true, ..self.policy };
                 self.generalizer.policy = self.policy;
                 return Err(Abort::Restart);
             }
