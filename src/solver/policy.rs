@@ -134,7 +134,10 @@ pub fn ladder(system: &System) -> Vec<Policy> {
         ),
         (true, Policy { is_coarsest: true, is_hasty: true, ..SHAPES }),
         (has_arrays && !has_contracts, RANGES),
-        (has_contracts && recurses, Policy { name: "ranges without sizes", sizes: false, ..RANGES }),
+        (
+            has_contracts && recurses,
+            Policy { name: "ranges without sizes", sizes: false, ..RANGES },
+        ),
         (has_contracts, COUNTED),
         (recurses && allocates, Policy { name: "tight frames", tight_frames: true, ..SHAPES }),
         (recurses, CONSTANTS),
@@ -180,7 +183,11 @@ pub fn ladder(system: &System) -> Vec<Policy> {
     ];
     if let Ok(only) = std::env::var("S2TD_ONLY") {
         let paths = std::env::var("S2TD_PATHS").map_or(8, |it| it.parse().unwrap());
-        return vec![match only.as_str() { "c" => COUNTED, "e" => Policy { mode: Mode::Elements, ..RANGES }, _ => Policy { paths, ..RANGES } }];
+        return vec![match only.as_str() {
+            "c" => COUNTED,
+            "e" => Policy { mode: Mode::Elements, ..RANGES },
+            _ => Policy { paths, ..RANGES },
+        }];
     }
     ladder.into_iter().filter_map(|(useful, policy)| useful.then_some(policy)).collect()
 }
