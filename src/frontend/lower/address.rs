@@ -32,7 +32,10 @@ impl<'c> Steps<'c> {
             if let Shape::Array(element, count) | Shape::Vector(element, count) = ty.shape() {
                 let (start, stride) = (steps.bytes as u64, size_of(layout, element)?);
                 let end = (count > 0).then(|| start.wrapping_add(count.wrapping_mul(stride)));
-                steps.array.get_or_insert((start, end));
+                // An array of one struct, such as `va_list`, only makes it pass by reference.
+                if !(count == 1 && start == 0 && index.number() == Some(0) && stride > 8) {
+                    steps.array.get_or_insert((start, end));
+                }
                 steps.add(index, stride);
                 ty = element;
             } else {

@@ -177,7 +177,7 @@ impl<'c> Lowering<'_, 'c> {
 
     /// Simplifies a function, then asks for the symbols that it still mentions.
     fn finish(&mut self, mut function: Function) -> Function {
-        simplify(&mut function, self.linker.pointer_bits);
+        simplify(&mut function, self.linker.pointer_bits, self.request.checks.uninit);
         for block in &mut function.blocks {
             for (instruction, site) in &mut block.instructions {
                 instruction.operands_mut().into_iter().for_each(|operand| self.place(operand));

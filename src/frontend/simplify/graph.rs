@@ -8,9 +8,12 @@ use crate::ir::{Block, Expression, Function, Instruction, Label, Operand, Reg, T
 const MAX_COPIED: usize = 200;
 
 /// Skips empty blocks, joins straight lines and drops what is unreachable. The blocks end up in
-/// reverse postorder.
-pub fn tidy(function: &mut Function) {
+/// reverse postorder. With `keeps_tests`, a branch stays even if its arms are alike.
+pub fn tidy(function: &mut Function, keeps_tests: bool) {
     skip_empty_blocks(&mut function.blocks);
+    if !keeps_tests {
+        function.blocks.iter_mut().for_each(|block| drop_idle_test(&mut block.terminator.0));
+    }
     reorder(&mut function.blocks);
     let blocks = &mut function.blocks;
     let mut entries = vec![0; blocks.len()];
@@ -78,14 +81,17 @@ fn skip_empty_blocks(blocks: &mut [Block]) {
         for label in terminator.successors_mut() {
             *label = Label(root(&mut forward, label.index()) as u32);
         }
-        if let Terminator::Switch { cases, otherwise, .. } = terminator {
-            cases.retain(|case| case.1 != *otherwise);
-        }
-        if let [first, rest @ ..] = &terminator.successors()[..]
-            && rest.iter().all(|label| label == first)
-        {
-            *terminator = Terminator::Jump(*first);
-        }
+    }
+}
+
+fn drop_idle_test(terminator: &mut Terminator) {
+    if let Terminator::Switch { cases, otherwise, .. } = terminator {
+        cases.retain(|case| case.1 != *otherwise);
+    }
+    if let [first, rest @ ..] = &terminator.successors()[..]
+        && rest.iter().all(|label| label == first)
+    {
+        *terminator = Terminator::Jump(*first);
     }
 }
 

@@ -33,7 +33,7 @@ impl Lowering<'_, '_> {
             let setters = Setters::of(flag, functions, globals);
             for function in functions.iter_mut() {
                 if setters.prune(function) {
-                    simplify(function, self.linker.pointer_bits);
+                    simplify(function, self.linker.pointer_bits, self.request.checks.uninit);
                 }
             }
             functions.last_mut().into_iter().for_each(|start| setters.catch_all(start));
