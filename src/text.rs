@@ -66,3 +66,17 @@ pub fn some_of(items: &[String], most: usize) -> String {
         (named, rest) => format!("{} and {} more", named.join(", "), rest.len()),
     }
 }
+
+/// A string literal of C.
+pub fn quoted(bytes: &[u8]) -> String {
+    let escape = |(index, &byte): (usize, &u8)| match byte {
+        b'\n' => "\\n".into(),
+        b'\t' => "\\t".into(),
+        b'"' | b'\\' => format!("\\{}", char::from(byte)),
+        // Two in a row may start a trigraph.
+        b'?' if bytes[..index].ends_with(b"?") => "\\?".into(),
+        b' '..=b'~' => char::from(byte).to_string(),
+        _ => format!("\\{byte:03o}"),
+    };
+    format!("\"{}\"", bytes.iter().enumerate().map(escape).collect::<String>())
+}

@@ -1,10 +1,10 @@
 // Follows descriptors and directories, by way of the linker's --wrap. One that is closed stays
-// reserved, so that no later one can take its number. A file that cannot be opened is /dev/null.
+// reserved, so that no later one can take its number.
 enum { MOST_HANDLES = 1024 };
 static struct { long handle; int is_closed; } handles[MOST_HANDLES];
 static int handle_count;
 int atexit(void (*)(void));
-long __real_open(long, ...), __real_opendir(long, ...);
+long __real_opendir(long, ...);
 
 static void complain(const char *message) {
   __sanitizer_report_error_summary(message);
@@ -42,10 +42,7 @@ static int used(long handle, int closes) {
   return 0;
 }
 
-static long descriptor(int result) {
-  enum { READ_AND_WRITE = 2 };
-  return opened(result >= 0 ? result : (int)__real_open((long)"/dev/null", READ_AND_WRITE));
-}
+static long descriptor(int result) { return result < 0 ? result : opened(result); }
 
 static long directory(long result) { return opened(result ? result : __real_opendir((long)"/")); }
 

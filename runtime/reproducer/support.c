@@ -1,4 +1,4 @@
-void _Exit(int), exit(int), *tmpfile(void);
+void _Exit(int), exit(int);
 unsigned alarm(unsigned);
 int __lsan_do_recoverable_leak_check(void);
 void __sanitizer_print_stack_trace(void), __sanitizer_report_error_summary(const char *);

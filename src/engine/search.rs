@@ -12,7 +12,7 @@ use crate::evidence::interpreter::{Fuel, Interpreter, Run};
 use crate::evidence::proof::Proof;
 use crate::ir::Program;
 use crate::logic::{Failure, Logic};
-use crate::probe::Probe;
+use crate::probe::{Probe, with_program_name};
 use crate::solver::{Budget, Exact, Find, Obstacle, Open, Refinement, Worker, outline};
 
 /// Turns start this short and double up to the longest.
@@ -333,7 +333,13 @@ impl Search<'_> {
 
     fn conclude(mut self, verdict: Option<Verdict>) -> Outcome {
         let progress = Progress { open: self.open(), searched: self.searched };
-        let verdict = verdict.unwrap_or_else(|| Verdict::Unknown(self.reason(&progress.open)));
+        let verdict = match verdict {
+            Some(Verdict::Unsafe(bug)) => {
+                Verdict::Unsafe(with_program_name(self.program, self.logic.system.checks, bug))
+            }
+            Some(verdict) => verdict,
+            None => Verdict::Unknown(self.reason(&progress.open)),
+        };
         let stats = Stats::of(&self.worker, self.tree.as_ref(), std::mem::take(&mut self.phases));
         let tree = self
             .shared

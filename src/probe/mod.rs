@@ -1,10 +1,12 @@
 //! Looks for shallow bugs by running the program on small and boundary numbers, and on text.
 
+mod name;
 mod shrink;
 mod strategy;
 mod text;
 mod vocabulary;
 
+pub use name::with_program_name;
 use strategy::Strategy;
 use vocabulary::Vocabulary;
 

@@ -2,11 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::world::{World, model_name, up_to_zero};
 use super::{Place, Sources, checks};
 use crate::digest;
-use crate::evidence::interpreter::{Bug, Drawn, Maker};
-use crate::ir::InputKind;
+use crate::evidence::interpreter::{Bug, Drawn, Exchange, Maker};
+use crate::ir::arithmetic::signed;
+use crate::ir::{InputKind, Origin, Type};
 use crate::property::Kind;
+use crate::text::quoted;
 
 const MOST_INPUTS: usize = 10_000;
 
@@ -24,7 +27,7 @@ pub struct Finding {
     pub location: Place,
     /// Where the block was allocated and freed, or where an unwritten value comes from.
     pub related: Vec<Related>,
-    /// The first inputs of the run, in order.
+    /// What the run has from the system, and then its first other inputs in order.
     pub inputs: Vec<Input>,
     /// How many more inputs the run reads.
     pub inputs_omitted: usize,
@@ -52,7 +55,8 @@ pub struct Related {
 pub struct Input {
     /// The function, parameter or variable that gave it.
     pub name: String,
-    /// In decimal. It is a string because it may need 128 bits.
+    /// A number in decimal, which may need 128 bits. A text is a string literal of C, and a command
+    /// line a list of them.
     pub value: String,
     /// Where it was read.
     pub location: Place,
@@ -94,8 +98,18 @@ impl Finding {
             let location = Some(sources.place(unset.made, None)).filter(|at| at.line != 0);
             related.extend(location.map(|location| Related { message, location }));
         }
-        let told = |drawn: &&Drawn| drawn.kind != InputKind::AllocationFails || drawn.bits != 0;
-        let inputs = bug.drawn.iter().filter(told);
+        if let Some((site, bits)) = bug.wrap {
+            let message = format!("a count of {bits} bits wraps around to 0 here");
+            related.push(Related { message, location: sources.place(site, None) });
+        }
+        let mut inputs = from_the_system(sources, bug);
+        let room = MOST_INPUTS.saturating_sub(inputs.len());
+        let mut drawn = bug.drawn.iter().filter_map(|drawn| Some((name(drawn)?, drawn)));
+        inputs.extend(drawn.by_ref().take(room).map(|(name, drawn)| {
+            let location = sources.place(drawn.at, Some(drawn.function));
+            Input { name, value: drawn.text(), location }
+        }));
+        let inputs_omitted = drawn.count() + inputs.drain(MOST_INPUTS.min(inputs.len())..).count();
         let trace = bug.trace.iter().map(|step| Step {
             location: sources.place(step.site, Some(step.function)),
             depth: step.depth,
@@ -107,9 +121,9 @@ impl Finding {
             message: bug.message.clone(),
             location: sources.place(bug.site, Some(bug.function)),
             related,
-            inputs: inputs.clone().take(MOST_INPUTS).map(|drawn| input(sources, drawn)).collect(),
-            inputs_omitted: inputs.count().saturating_sub(MOST_INPUTS),
-            reads_uninitialized_memory: !bug.inputs.bytes.is_empty(),
+            inputs,
+            inputs_omitted,
+            reads_uninitialized_memory: !bug.unwritten.is_empty(),
             trace: trace.collect(),
             trace_truncated: bug.trace_is_cut,
         }
@@ -132,13 +146,66 @@ impl Finding {
     }
 }
 
-fn input(sources: &Sources, drawn: &Drawn) -> Input {
-    let name = match &drawn.kind {
-        InputKind::Call { function, .. } => format!("{function}()"),
-        InputKind::Parameter { name, .. } => name.clone(),
-        InputKind::Uninitialized { name } => format!("uninitialised {name}"),
-        InputKind::AllocationFails => "allocation fails".into(),
-        InputKind::Environment => "the environment".into(),
+/// `None` if the value is not worth telling, or is told in another way.
+fn name(drawn: &Drawn) -> Option<String> {
+    match &drawn.kind {
+        InputKind::Call { function, .. } => Some(format!("{function}()")),
+        InputKind::Parameter { name, .. } => Some(name.clone()),
+        InputKind::Uninitialized { name } => Some(format!("uninitialised {name}")),
+        InputKind::AllocationFails => (drawn.bits != 0).then(|| "allocation fails".into()),
+        InputKind::Environment => {
+            (drawn.bits != 0 && !drawn.in_model).then(|| "the environment".into())
+        }
+    }
+}
+
+/// The texts of the run, the calls that fail, and the results that have to be what they are.
+fn from_the_system(sources: &Sources, bug: &Bug) -> Vec<Input> {
+    let (program, mut inputs) = (sources.program, Vec::new());
+    let world = World::of(program, bug);
+    let mut add = |exchange: &Exchange, name: String, value: String| {
+        let is_users = program.functions[exchange.caller.index()].origin == Origin::User;
+        let location = sources.place(exchange.at, is_users.then_some(exchange.caller));
+        inputs.push(Input { name, value, location });
     };
-    Input { name, value: drawn.text(), location: sources.place(drawn.at, Some(drawn.function)) }
+    for (name, list) in [("argv", &world.arguments), ("envp", &world.environment)] {
+        if let Some((exchange, strings)) = list {
+            let strings: Vec<_> = strings.iter().map(|text| quoted(up_to_zero(text))).collect();
+            add(exchange, name.into(), format!("[{}]", strings.join(", ")));
+        }
+    }
+    for &(exchange, name, value) in &world.variables {
+        add(exchange, format!("getenv({})", quoted(name)), value.map_or("NULL".into(), quoted));
+    }
+    for file in &world.files {
+        let name = match file.opener.map(|index| &bug.exchanges[index]) {
+            None => "standard input".into(),
+            Some(Exchange { subject: Some(path), .. }) => format!("the file {}", quoted(path)),
+            Some(opener) => format!("what {}() opens", model_name(program, opener)),
+        };
+        add(file.first_read, name, quoted(&file.text));
+    }
+    for exchange in &bug.exchanges {
+        let name = model_name(program, exchange);
+        match (
+            exchange.error,
+            exchange.result,
+            &program.functions[exchange.model.index()].results[..],
+        ) {
+            (Some(error), ..) => add(exchange, format!("{name} fails"), error.to_string()),
+            (_, Some(result), &[Type::Int(bits)])
+                if exchange.is_particular && exchange.pieces.is_empty() =>
+            {
+                add(exchange, format!("{name}()"), signed(result, bits).to_string());
+            }
+            _ => {}
+        }
+    }
+    inputs
+}
+
+impl Input {
+    pub(super) fn is_text(&self) -> bool {
+        self.value.starts_with(['"', '[']) || self.value == "NULL"
+    }
 }

@@ -18,6 +18,7 @@ const VALUES_OF_A_SITE: usize = 12;
 /// The characters of a line's code and of its effects in the table of a run.
 const CODE_WIDTH: usize = 48;
 const EFFECTS_WIDTH: usize = 80;
+const TEXT_WIDTH: usize = 400;
 /// A longer cell does not widen its column.
 const WIDEST_COLUMN: usize = 200;
 
@@ -119,7 +120,12 @@ pub fn finding(finding: &Finding, style: Style) -> String {
         text += &format!("{}: {heading}\n{}", style.paint(Color::Green, "note"), table(&rows));
     };
     if !finding.inputs.is_empty() {
-        note("with these inputs", inputs(finding, style));
+        let texts = finding.inputs.iter().filter(|input| input.is_text()).map(|input| {
+            let setting =
+                format!("{} = {}", input.name, shorten(&input.value, style.limit(TEXT_WIDTH)));
+            [input.location.to_string(), setting, String::new()]
+        });
+        note("with these inputs", texts.chain(inputs(finding, style)).collect());
     }
     if finding.reads_uninitialized_memory && finding.kind != Kind::UninitializedValue {
         note("the run depends on memory that was never written", Vec::new());
@@ -138,7 +144,7 @@ pub fn finding(finding: &Finding, style: Style) -> String {
 /// One row for each place that reads inputs, with its values in order.
 fn inputs(finding: &Finding, style: Style) -> Vec<[String; 3]> {
     let mut sites: Vec<(&Place, &str, Vec<&str>)> = Vec::new();
-    for input in &finding.inputs {
+    for input in finding.inputs.iter().filter(|input| !input.is_text()) {
         match sites.iter_mut().find(|site| (site.0, site.1) == (&input.location, &input.name)) {
             Some(site) => site.2.push(&input.value),
             None => sites.push((&input.location, &input.name, vec![&input.value])),
@@ -158,7 +164,9 @@ fn inputs(finding: &Finding, style: Style) -> Vec<[String; 3]> {
         if runs.len() > style.limit(VALUES_OF_A_SITE) {
             runs.splice(VALUES_OF_A_SITE.., ["...".into()]);
         }
-        [at.to_string(), name.to_string(), runs.join(", ")]
+        let is_error = name.ends_with(" fails") && *name != "allocation fails";
+        let unit = if is_error { "errno " } else { "" };
+        [at.to_string(), name.to_string(), format!("{unit}{}", runs.join(", "))]
     };
     let mut rows: Vec<_> = sites.iter().take(style.limit(INPUT_SITES)).map(row).collect();
     if rows.len() < sites.len() || finding.inputs_omitted > 0 {
@@ -205,7 +213,9 @@ fn shorten(text: &str, most: usize) -> String {
 
 fn table(rows: &[[String; 3]]) -> String {
     let width = |column: usize| {
-        let widths = rows.iter().map(|row| row[column].chars().count());
+        // The last cell of a row needs no room after it.
+        let padded = rows.iter().filter(|row| row[column + 1..].iter().any(|it| !it.is_empty()));
+        let widths = padded.map(|row| row[column].chars().count());
         widths.filter(|&width| width <= WIDEST_COLUMN).max().unwrap_or(0)
     };
     let (first, second) = (width(0), width(1));

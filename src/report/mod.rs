@@ -11,6 +11,7 @@ pub mod sarif;
 mod sources;
 mod unknown;
 pub mod witness;
+mod world;
 
 pub use finding::{Finding, Input, Related, Step};
 use serde::Serialize;

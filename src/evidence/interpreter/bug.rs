@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Role;
 use super::memory::Layout;
+use super::{Exchange, Role};
 use crate::evidence::inputs::Inputs;
 use crate::ir::arithmetic::signed;
 use crate::ir::{FunctionId, InputKind, RecordId, Site, Type};
@@ -45,9 +45,11 @@ pub struct Facts {
     pub inputs: Inputs,
     /// The values among them, in the order in which they were read.
     pub drawn: Vec<Drawn>,
-    /// The result of each of the user's calls of the library that asked the environment.
-    pub answers: Vec<(FunctionId, u128)>,
-    /// The bytes among the inputs, by block in the order of allocation.
+    /// The calls of the library that asked the environment, in the order in which they ended.
+    pub exchanges: Vec<Exchange>,
+    /// Where a count of so many bits, at most 32, last went from its largest value to zero.
+    pub wrap: Option<(Site, u32)>,
+    /// The bytes among the inputs that no such call has read, by block in the order of allocation.
     pub unwritten: Vec<Unwritten>,
     /// The last source lines of the run. The violation is in the last one.
     pub trace: Vec<TraceStep>,
@@ -125,6 +127,8 @@ pub struct Drawn {
     pub width: u32,
     pub bits: u128,
     pub role: Role,
+    /// Whether it is a part of an [`Exchange`].
+    pub in_model: bool,
 }
 
 /// A byte that the run read without having written it.
@@ -139,7 +143,6 @@ pub struct Unwritten {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Holder {
     Malloc(usize),
-    Static(usize),
     Global(usize),
     Other,
 }

@@ -3,9 +3,10 @@
 use super::access::Access;
 use super::cells::Cell;
 use super::code::{Code, Op, Pc, Slot};
+use super::exchange::Log;
 use super::halt::{Halt, Step, fault, halt};
 use super::memory::{Class, Memory};
-use super::outside::{Log, Texts};
+use super::outside::Texts;
 use super::shadow::Shadow;
 use super::value::{BlockId, Tag, Value};
 use super::{Choices, provenance};
@@ -229,7 +230,7 @@ impl Machine {
                 )?;
                 match storage {
                     Storage::Stack => self.stack.push(id),
-                    Storage::Static => self.fill_string(code, id),
+                    Storage::Static => self.make_lasting(code, choices, id),
                     Storage::Heap(_) => {}
                 }
                 self.set(dst, self.memory.pointer(id, 0));
@@ -292,7 +293,7 @@ impl Machine {
                 let found = cases.binary_search_by_key(&get(value).bits, |case| case.0);
                 return Ok(found.map_or(otherwise, |index| cases[index].1));
             }
-            Op::Return(ref values) => return self.leave(code, values),
+            Op::Return(ref values) => return self.leave(code, choices, values),
             Op::Stop => return halt(Halt::Stop),
             Op::Fail(kind, message) => return fault(kind, message.into(), None),
             Op::Unsupported(what) => return halt(Halt::Stuck(what.into())),
@@ -379,10 +380,13 @@ impl Machine {
             stack_base: self.stack.len(),
         });
         self.base = base;
+        if self.log.is_some() {
+            self.log_call(code);
+        }
         Ok(code.entries[function.index()])
     }
 
-    fn leave(&mut self, code: &Code, values: &[Slot]) -> Step<Pc> {
+    fn leave(&mut self, code: &Code, choices: &mut dyn Choices, values: &[Slot]) -> Step<Pc> {
         let [.., Frame { function, base, .. }, Frame { call, stack_base, .. }] = self.frames[..]
         else {
             return halt(Halt::Stop);
@@ -394,7 +398,7 @@ impl Machine {
             }
         }
         if self.log.is_some() {
-            self.log_answer(code, function, values);
+            self.log_return(code, choices, values);
         }
         if stack_base < self.stack.len() {
             self.end_stack_blocks(code, stack_base..self.stack.len());

@@ -1,5 +1,7 @@
 //! The blocks of a run, and their contents.
 
+use std::collections::BTreeMap;
+
 use super::Choices;
 use super::cells::{Cell, Cells};
 use super::halt::{Halt, Step, halt};
@@ -76,6 +78,8 @@ pub struct Memory {
     pub footprint: usize,
     next_address: u64,
     pub layout: Layout,
+    /// In a run that is traced, what the program calls the blocks that it has from the system.
+    pub labels: BTreeMap<BlockId, String>,
 }
 
 impl Memory {
@@ -90,6 +94,7 @@ impl Memory {
             footprint: 0,
             next_address,
             layout,
+            labels: BTreeMap::new(),
         }
     }
 

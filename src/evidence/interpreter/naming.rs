@@ -8,6 +8,10 @@ use super::value::{BlockId, Tag, Value};
 use crate::ir::arithmetic::signed;
 use crate::ir::{Field, RecordId, Site, Storage, Type};
 
+/// The models' standard streams, and the pointers that a program knows them by.
+const STREAMS: [(&str, &str); 3] =
+    [("__s2td_stdin", "stdin"), ("__s2td_stdout", "stdout"), ("standard_error", "stderr")];
+
 /// Names the things of one run as it grows.
 pub struct Naming<'a> {
     code: &'a Code<'a>,
@@ -31,10 +35,20 @@ impl<'a> Naming<'a> {
         let block = memory.block(id);
         match block.class {
             Class::Function(function) => self.code.function(function).name.clone(),
-            Class::Global { id, .. } => self.code.program.globals[id.index()].name.clone(),
+            Class::Global { id, .. } => {
+                let name = self.code.program.globals[id.index()].name.as_str();
+                STREAMS
+                    .iter()
+                    .find(|it| it.0 == name)
+                    .map_or(name, |it| it.1)
+                    .trim_start_matches("__s2td_")
+                    .into()
+            }
             Class::Allocated(Storage::Heap(_)) => format!("#{}", self.ordinals[id.0 as usize]),
             Class::Allocated(Storage::Stack | Storage::Static) => {
-                self.code.names.get(&block.key.0).unwrap_or(&"(temporary)").to_string()
+                let line = self.code.program.source.location(block.made).line;
+                let name = self.code.names.get(&block.key.0).map(|name| name.to_string());
+                memory.labels.get(&id).cloned().or(name).unwrap_or(format!("unnamed@{line}"))
             }
         }
     }
@@ -57,6 +71,7 @@ impl<'a> Naming<'a> {
         Some(
             match self.fields(memory, id).iter().find(|field| i128::from(field.offset) == offset) {
                 Some(field) => format!("{name}.{}", field.name),
+                None if offset == 0 && memory.labels.contains_key(&id) => format!("*{name}"),
                 None if offset == 0 => name,
                 None => format!("{name}{offset:+}"),
             },
@@ -66,10 +81,16 @@ impl<'a> Naming<'a> {
     pub fn value(&mut self, memory: &Memory, value: Value, ty: Type, is_signed: bool) -> String {
         let width = ty.bits(memory.pointer_bits);
         match value.tag.block().filter(|_| width == memory.pointer_bits && value.bits != 0) {
-            Some(id) => match (self.block(memory, id), memory.offset(value, id)) {
-                (name, 0) => format!("&{name}"),
-                (name, offset) => format!("&{name}{offset:+}"),
-            },
+            Some(id) => {
+                let name = self.block(memory, id);
+                let is_pointer =
+                    memory.labels.contains_key(&id) || STREAMS.iter().any(|it| it.1 == name);
+                let sign = if is_pointer { "" } else { "&" };
+                match memory.offset(value, id) {
+                    0 => format!("{sign}{name}"),
+                    offset => format!("{sign}{name}{offset:+}"),
+                }
+            }
             None if matches!(value.tag, Tag::UNSET | Tag::FRESH) => "?".into(),
             None => match ty {
                 Type::Pointer if value.tag.is_indeterminate() => "?".into(),

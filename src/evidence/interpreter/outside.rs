@@ -2,28 +2,19 @@
 
 use super::access::Access;
 use super::cells::Cell;
-use super::code::{Code, Slot};
+use super::code::Code;
+use super::exchange::{LONGEST_TEXT, Log, Piece};
 use super::halt::Step;
 use super::machine::Machine;
 use super::memory::Place;
 use super::value::{BlockId, Value};
 use super::{Choices, Drawn, Request, Role, TextRequest};
 use crate::evidence::inputs::Form;
-use crate::ir::arithmetic::truncate;
-use crate::ir::{FunctionId, InputKind, Origin, Type};
+use crate::ir::arithmetic::{signed, truncate};
+use crate::ir::{InputKind, Type};
 
 /// Making up a byte of text takes about as long as so many instructions.
 const STEPS_A_BYTE: u64 = 1;
-
-/// What a run has got from outside, if that is wanted.
-#[derive(Clone, Default)]
-pub struct Log {
-    pub drawn: Vec<Drawn>,
-    /// See [`Facts::answers`](super::bug::Facts::answers).
-    pub answers: Vec<(FunctionId, u128)>,
-    /// Whether the open call of the library has asked the environment.
-    has_asked: bool,
-}
 
 #[derive(Clone, Default)]
 pub struct Texts {
@@ -45,11 +36,11 @@ impl Machine {
         let (site, width) = (code.position(self.pc).site, ty.bits(self.memory.pointer_bits));
         let is_environment = *kind == InputKind::Environment;
         let role = if is_environment { self.role(code, width) } else { Role::Other };
-        self.log.iter_mut().for_each(|log| log.has_asked |= is_environment);
         if let Role::UpTo(limit) = role
             && let Some((form, least)) = self.measured_text(code)
             && let Some(text) = self.ask(choices, form, least, limit.saturating_add(least))
         {
+            _ = self.log.as_mut().map(Log::current);
             let length = text.len() as u64 - least;
             self.texts.pending = Some(text).filter(|text| !text.is_empty());
             return length.into();
@@ -59,7 +50,11 @@ impl Machine {
         let user = code.position(self.user_pc());
         if let Some(log) = &mut self.log {
             let (at, function, kind) = (user.site, user.function, kind.clone());
-            log.drawn.push(Drawn { site, at, function, kind, ty, width, bits, role });
+            let in_model = is_environment && log.current().is_some();
+            log.drawn.push(Drawn { site, at, function, kind, ty, width, bits, role, in_model });
+            if is_environment {
+                self.log_choice(code, role, bits);
+            }
         }
         bits
     }
@@ -88,37 +83,71 @@ impl Machine {
         to: Value,
         length: u64,
     ) -> Step<()> {
-        self.fill(to, Cell::FRESH, length)?;
-        let place = self.memory.access(to, length, Access::Write)?;
-        let text = self.texts.pending.take().or_else(|| {
+        let text = self.texts.pending.take();
+        let place = self.fill(to, Cell::FRESH, length);
+        let place = place.and_then(|()| self.memory.access(to, length, Access::Write));
+        let place = place.inspect_err(|_| {
+            // It is the text's length that matters, or where it goes.
+            let any = || vec![b'1'; length.min(LONGEST_TEXT) as usize];
+            self.log_text(code, text.clone().unwrap_or_else(any), length);
+        })?;
+        let text = text.or_else(|| {
             let form = self.sized_text(code)?;
             self.ask(choices, form, length, length)
         });
-        if let Some(text) = text {
-            self.memory.receive(place, &text[..text.len().min(length as usize)]);
-        }
+        self.deliver(code, choices, place, length, text);
         Ok(())
     }
 
     /// A string of the system is arbitrary from the start, unless it has to count as written.
-    pub(super) fn fill_string(&mut self, code: &Code, block: BlockId) {
-        let fits = |text: &mut Vec<u8>| text.len() as u64 <= self.memory.block(block).size;
-        if !code.checks.uninit
-            && self.library_calls(code)[0] == "any_string"
-            && let Some(text) = self.texts.pending.take_if(fits)
-        {
-            self.memory.receive(Place { block, offset: 0 }, &text);
+    pub(super) fn make_lasting(&mut self, code: &Code, choices: &mut dyn Choices, block: BlockId) {
+        self.log_block(code, block);
+        let length = self.memory.block(block).size.saturating_sub(1);
+        if self.library_calls(code)[0] == "any_string" && (!code.checks.uninit || length == 0) {
+            let text = self.texts.pending.take();
+            self.deliver(code, choices, Place { block, offset: 0 }, length, text);
         }
     }
 
-    #[cold]
-    pub(super) fn log_answer(&mut self, code: &Code, caller: FunctionId, values: &[Slot]) {
-        let (callee, value) = (self.frame().function, values.first().map(|&it| self.get(code, it)));
+    /// With no `text`, the `length` fresh bytes at `place` stay to be drawn.
+    fn deliver(
+        &mut self,
+        code: &Code,
+        choices: &mut dyn Choices,
+        place: Place,
+        length: u64,
+        text: Option<Vec<u8>>,
+    ) {
+        if let Some(text) = text {
+            self.memory.receive(place, &text[..text.len().min(length as usize)]);
+        }
         if let Some(log) = &mut self.log
-            && code.function(caller).origin == Origin::User
-            && std::mem::take(&mut log.has_asked)
+            && log.current().is_some()
         {
-            log.answers.extend(value.map(|value| (callee, value.bits)));
+            log.received.push((place.block, place.offset..place.offset + length));
+            let bytes = self.memory.peek(place, length, choices);
+            self.log_text(code, bytes, length);
+        }
+    }
+
+    /// Notes the `bytes` that a model has written `length` of, if they are read from somewhere.
+    fn log_text(&mut self, code: &Code, mut bytes: Vec<u8>, length: u64) {
+        let piece = match self.library_calls(code)[0] {
+            "store_integer" => {
+                let bits = bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u128::from(byte));
+                Piece::Number(signed(bits, 8 * length.clamp(1, 16) as u32))
+            }
+            "store_string" => {
+                bytes.truncate(length as usize - 1);
+                Piece::Text(bytes)
+            }
+            "deliver" | "received" | "convert" | "any_string" | "__s2td_write_run" => {
+                Piece::Text(bytes)
+            }
+            _ => return,
+        };
+        if let Some(exchange) = self.log.as_mut().and_then(Log::current) {
+            exchange.pieces.push(piece);
         }
     }
 }

@@ -59,6 +59,7 @@ impl Bug {
     pub fn pictures(&self, program: &Program) -> Vec<Picture> {
         let Ok(code) = Code::new(program, Checks::NONE, self.layout) else { return Vec::new() };
         let mut machine = Machine::new(&code, REPLAY_ROOM);
+        machine.log = Some(Default::default());
         let mut naming = Naming::new(&code, self.records.clone());
         let mut pictures = Vec::new();
         for step in &self.trace {

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 
 use super::bug::{Bug, Culprit, Facts, Holder, Maker, Need, TraceStep, UnsetValue, Unwritten};
 use super::code::{Code, Op, Pc};
+use super::exchange::Log;
 use super::machine::Machine;
 use super::memory::{Class, Memory};
 use super::naming::Naming;
-use super::outside::Log;
 use super::value::{BlockId, Value};
 use super::{Choices, REPLAY_ROOM, Request, TextRequest};
 use crate::evidence::inputs::Inputs;
 use crate::ir::arithmetic::truncate;
 use crate::ir::{
-    Allocator, Expression, InputKind, Instruction, OffsetHint, Origin, Reg, Site, Storage,
+    Allocator, BinaryOp, Expression, InputKind, Instruction, OffsetHint, Origin, Reg, Site, Storage,
 };
 use crate::property::Kind;
 
@@ -72,7 +72,7 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
     let unwatched = steps.saturating_sub(WATCHED_STEPS);
     let mut running = machine.run(code, &mut choices, unwatched).is_ok();
     let mut watcher =
-        Watcher { code, naming: Naming::new(code, BTreeMap::new()), trace: Vec::new() };
+        Watcher { code, naming: Naming::new(code, BTreeMap::new()), trace: Vec::new(), wrap: None };
     let mut last = code.position(machine.user_pc());
     while running && machine.steps <= steps {
         let user = code.position(machine.user_pc());
@@ -90,7 +90,9 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
         last = code.position(machine.pc - 1);
         watcher.visit(&machine, machine.pc - 1);
     }
-    let Watcher { mut naming, mut trace, .. } = watcher;
+    let Watcher { mut naming, mut trace, wrap, .. } = watcher;
+    let mut log = machine.log.take().unwrap_or_default();
+    log.close(code, block);
     let block = block.filter(|id| (id.0 as usize) < machine.memory.blocks.len()).map(|id| {
         let block = machine.memory.block(id);
         let on_heap = matches!(block.class, Class::Allocated(Storage::Heap(_)));
@@ -103,7 +105,6 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
     });
     let trace_is_cut = unwatched > 0 || trace.len() > LINES;
     trace.drain(..trace.len().saturating_sub(LINES));
-    let Log { drawn, answers, .. } = machine.log.unwrap_or_default();
     Bug(Box::new(Facts {
         kind,
         message,
@@ -115,10 +116,11 @@ pub fn record(code: &Code, choices: &mut dyn Choices, violation: Violation) -> B
             maker: maker(code, pc),
             made: code.position(pc).site,
         }),
-        unwritten: unwritten(&machine.memory, &choices.inputs),
+        unwritten: unwritten(&machine.memory, &choices.inputs, &log),
         inputs: choices.inputs,
-        drawn,
-        answers,
+        drawn: log.drawn,
+        exchanges: log.exchanges,
+        wrap,
         trace,
         trace_is_cut,
         steps,
@@ -144,19 +146,24 @@ fn maker(code: &Code, pc: Pc) -> Maker {
     }
 }
 
-fn unwritten(memory: &Memory, inputs: &Inputs) -> Vec<Unwritten> {
-    let (mut mallocs, mut statics, mut found) = (0.., 0.., Vec::new());
+fn unwritten(memory: &Memory, inputs: &Inputs, log: &Log) -> Vec<Unwritten> {
+    let mut bytes = inputs.bytes.clone();
+    for (id, range) in &log.received {
+        let (site, count) = memory.block(*id).key;
+        let keys = (site, count, range.start)..(site, count, range.end);
+        inputs.bytes.range(keys).for_each(|(key, _)| _ = bytes.remove(key));
+    }
+    let (mut mallocs, mut found) = (0.., Vec::new());
     for block in &memory.blocks {
         let holder = match block.class {
             Class::Allocated(Storage::Heap(Allocator::Malloc)) => {
                 mallocs.next().map(Holder::Malloc)
             }
-            Class::Allocated(Storage::Static) => statics.next().map(Holder::Static),
             Class::Global { id, defined: false, .. } => Some(Holder::Global(id.index())),
             Class::Allocated(_) | Class::Global { .. } | Class::Function(_) => None,
         };
         let (holder, (site, count)) = (holder.unwrap_or(Holder::Other), block.key);
-        let bytes = inputs.bytes.range((site, count, 0)..(site, count, block.size));
+        let bytes = bytes.range((site, count, 0)..(site, count, block.size));
         found.extend(bytes.map(|(key, &value)| Unwritten { holder, offset: key.2, value }));
     }
     found
@@ -166,6 +173,7 @@ struct Watcher<'a> {
     code: &'a Code<'a>,
     naming: Naming<'a>,
     trace: Vec<TraceStep>,
+    wrap: Option<(Site, u32)>,
 }
 
 impl Watcher<'_> {
@@ -188,6 +196,20 @@ impl Watcher<'_> {
     fn step(&mut self, machine: &mut Machine, choices: &mut dyn Choices) -> bool {
         let (code, pc, depth) = (self.code, machine.pc, machine.frames.len());
         let in_user_code = code.function(code.position(pc).function).origin == Origin::User;
+        if let Op::Binary {
+            op: BinaryOp::Add,
+            no_signed_wrap: false,
+            width: width @ 8..=32,
+            left,
+            right,
+            ..
+        } = code.ops[pc as usize]
+            && in_user_code
+            && (machine.get(code, left).bits, machine.get(code, right).bits)
+                == ((1 << width) - 1, 1)
+        {
+            self.wrap = Some((code.position(pc).site, width));
+        }
         if machine.run(code, choices, machine.steps + 1).is_err() {
             return false;
         }

@@ -5,7 +5,7 @@ const LINE = 17, CHARACTER = 7.3, COLUMN_GAP = 44, LONGEST_TEXT = 30;
 function showRun(violation, run) {
   const where = ({ file, line }) => `${file}:${line}`;
   const notes = violation.related.map((note) => `${note.message.replace(/here$/, "at")} ${where(note.location)}`);
-  const inputs = violation.inputs.slice(0, 20).map((input) => input.value);
+  const inputs = violation.inputs.slice(0, 20).map(({ name, value }) => (/^-?\d/.test(value) ? value : `${name} = ${value}`));
   if (violation.inputs.length > inputs.length) inputs.push("…");
   if (inputs.length) notes.push(`inputs: ${inputs.join(", ")}`);
   byId("summary").textContent = [where(violation.location), ...notes].join(" · ");

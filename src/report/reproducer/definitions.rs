@@ -9,15 +9,8 @@ use crate::frontend::{Loaded, Request, Undefined};
 use crate::ir::arithmetic::signed;
 use crate::ir::{InputKind, Type};
 use crate::property::{ERROR_FUNCTIONS, Kind};
-
-/// A string literal.
-pub fn string(bytes: &[u8]) -> String {
-    let escape = |&byte: &u8| match byte {
-        b' '..=b'~' if !b"\"\\?".contains(&byte) => char::from(byte).to_string(),
-        _ => format!("\\{byte:03o}"),
-    };
-    format!("\"{}\"", bytes.iter().map(escape).collect::<String>())
-}
+use crate::report::world::World;
+use crate::text::quoted;
 
 /// Narrow integers travel as `int`, which is how callers expect them to be extended.
 fn c_type(ty: Type) -> &'static str {
@@ -79,7 +72,7 @@ pub fn symbols(request: &Request, loaded: &Loaded, bug: &Bug) -> String {
         Undefined::Variable { name, size } => {
             let global = loaded.program.globals.iter().position(|global| global.name == *name);
             let bytes = global.map_or("{0}".into(), |id| contents(bug, Holder::Global(id)));
-            let (label, size) = (string(name.as_bytes()), size.max(&1));
+            let (label, size) = (quoted(name.as_bytes()), size.max(&1));
             format!(
                 "_Alignas(16) unsigned char variable{index}[{size}] __asm__({label}) = {bytes};\n"
             )
@@ -102,7 +95,7 @@ pub fn symbols(request: &Request, loaded: &Loaded, bug: &Bug) -> String {
                     (result, "void", body)
                 }
             };
-            let label = string(name.as_bytes());
+            let label = quoted(name.as_bytes());
             let bare = result.split(" {").next().unwrap_or(&result);
             format!(
                 "{result} function{index}({params}) __asm__({label});\n{bare} function{index}({params}) {{\n  {body}\n}}\n"
@@ -152,14 +145,17 @@ fn input(
 
 /// Calls the entry with the run's arguments, after the program's constructors and instead of its
 /// `main`. Empty if starting the program does the same.
-pub fn entry(request: &Request, bug: &Bug) -> String {
+pub fn entry(request: &Request, bug: &Bug, world: &World) -> String {
     let args: Vec<_> =
         bug.drawn.iter().filter(|d| matches!(d.kind, InputKind::Parameter { .. })).collect();
     let (setup, params, values) = match (request.entry.as_str(), args.first()) {
         ("main", None) => return String::new(),
         ("main", Some(argc)) => {
-            let values = format!("{}, arguments, environment", argc.bits);
-            (command_line(bug, argc.bits as usize), "int, char **, char **".into(), values)
+            let values = format!("{}, arguments, settings", argc.bits);
+            let lists = [("argument", &world.arguments), ("setting", &world.environment)];
+            let lists =
+                lists.map(|(name, list)| strings(name, list.as_ref().map_or(&[], |it| &it.1)));
+            (lists.concat(), "int, char **, char **".into(), values)
         }
         _ => {
             let types: Vec<_> = args.iter().map(|arg| c_type(arg.ty)).collect();
@@ -171,22 +167,16 @@ pub fn entry(request: &Request, bug: &Bug) -> String {
     format!(
         "{setup}void entry({params}) __asm__({});\n\n\
          __attribute__((constructor)) static void enter(void) {{\n  entry({values});\n  exit(0);\n}}\n",
-        string(request.entry.as_bytes()),
+        quoted(request.entry.as_bytes()),
     )
 }
 
-/// `runtime/libc/environment.c` chooses a length for each string, and makes the array first.
-fn command_line(bug: &Bug, count: usize) -> String {
-    let lengths = bug.drawn.iter().filter(|drawn| drawn.kind == InputKind::Environment).take(count);
-    let strings: Vec<_> =
-        lengths.zip(1..).map(|(length, index)| (index, length.bits + 1)).collect();
-    let define = |&(index, size): &(usize, u128)| {
-        format!("static char argument{index}[{size}] = {};\n", contents(bug, Holder::Static(index)))
+/// Each string is a variable of its own, so that a sanitizer sees its end.
+fn strings(name: &str, strings: &[&[u8]]) -> String {
+    let define = |(index, text): (usize, &&[u8])| {
+        format!("static char {name}{index}[] = {};\n", quoted(text))
     };
-    let names = strings.iter().map(|(index, _)| format!("argument{index}")).chain(["0".into()]);
-    let definitions: String = strings.iter().map(define).collect();
-    format!(
-        "{definitions}static char *arguments[] = {{{}}}, *environment[] = {{0}};\n",
-        list(names)
-    )
+    let definitions: String = strings.iter().enumerate().map(define).collect();
+    let names = (0..strings.len()).map(|index| format!("{name}{index}")).chain(["0".into()]);
+    format!("{definitions}static char *{name}s[] = {{{}}};\n", list(names))
 }

@@ -7,11 +7,12 @@ mod stand_ins;
 use std::path::Path;
 
 use super::Sources;
+use super::world::World;
 use crate::evidence::interpreter::{Bug, Holder};
 use crate::frontend::{HeaderDirectory, Language, Loaded, Request, Unit, llvm_tool};
-use crate::ir::InputKind;
+use crate::ir::{InputKind, Program};
 use crate::property::{ERROR_FUNCTIONS, Kind};
-use crate::text::{printable, shell_word};
+use crate::text::{printable, quoted, shell_word};
 
 const SUPPORT: &str = include_str!("../../../runtime/reproducer/support.c");
 const ALLOCATOR: &str = include_str!("../../../runtime/reproducer/allocator.c");
@@ -25,11 +26,12 @@ pub fn source(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> Str
         String::new(),
         format!("    {}", command(request, loaded, bug, path)),
     ];
-    for caveat in caveats(bug) {
+    for caveat in caveats(&loaded.program, bug) {
         comment.extend([String::new(), caveat.into()]);
     }
     let comment =
         comment.iter().map(|line| format!("// {}", printable(line)).trim_end().to_owned() + "\n");
+    let world = World::of(&loaded.program, bug);
     let sections = [
         comment.collect(),
         settings(request, bug),
@@ -37,8 +39,8 @@ pub fn source(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> Str
         allocator(bug),
         sanitizers::handles(bug),
         definitions::symbols(request, loaded, bug),
-        stand_ins::definitions(&loaded.program, bug),
-        definitions::entry(request, bug),
+        stand_ins::definitions(&loaded.program, bug, &world),
+        definitions::entry(request, bug, &world),
     ];
     sections.into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
 }
@@ -101,7 +103,7 @@ fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String
     format!("{} && {}", quoted.join(" "), shell_word(&binary))
 }
 
-fn caveats(bug: &Bug) -> Vec<&'static str> {
+fn caveats(program: &Program, bug: &Bug) -> Vec<&'static str> {
     let unsupplied = |kind: &InputKind| matches!(kind, InputKind::Uninitialized { .. });
     let on_stack = bug.drawn.iter().any(|drawn| unsupplied(&drawn.kind) && drawn.bits != 0)
         || bug.unwritten.iter().any(|byte| byte.holder == Holder::Other && byte.value != 0);
@@ -111,8 +113,8 @@ fn caveats(bug: &Bug) -> Vec<&'static str> {
             "The run needs values in uninitialised local variables, which this file cannot supply.",
         ),
         (
-            bug.drawn.iter().any(|drawn| drawn.kind == InputKind::Environment),
-            "The run also depends on the environment, such as files or standard input.",
+            bug.exchanges.iter().any(|exchange| stand_ins::is_beyond(program, exchange)),
+            "The run also depends on what the system lists or describes, which this file cannot supply.",
         ),
     ];
     let applying = all.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text);
@@ -136,7 +138,7 @@ fn settings(request: &Request, bug: &Bug) -> String {
         ("ERROR_FUNCTION", error_function(request, bug).map(str::to_owned)),
     ];
     let define = |(name, value): (_, Option<String>)| {
-        Some(format!("#define {name} {}\n", definitions::string(value?.as_bytes())))
+        Some(format!("#define {name} {}\n", quoted(value?.as_bytes())))
     };
     macros.into_iter().filter_map(define).collect()
 }
@@ -150,7 +152,7 @@ fn allocator(bug: &Bug) -> String {
         Holder::Malloc(index) => {
             Some(format!(" {{{}, {}, {}}},", index + 1, byte.offset, byte.value))
         }
-        Holder::Static(_) | Holder::Global(_) | Holder::Other => None,
+        Holder::Global(_) | Holder::Other => None,
     });
     match contents.collect::<String>() {
         contents if contents.is_empty() && failing.is_empty() => String::new(),
