@@ -47,6 +47,9 @@ pub fn shrink(interpreter: &Interpreter, bug: Bug) -> Bug {
             }
         }
     }
+    for &form in &forms {
+        (0..search.inputs.texts[&form].len()).for_each(|index| search.simplify_text(form, index));
+    }
     match search.best {
         Some(sighting) => interpreter.trace(sighting, &mut &search.inputs),
         None => bug,
@@ -101,6 +104,25 @@ impl Search<'_, '_> {
         }
     }
 
+    /// Lowers the digits of a text, and makes letters of what cannot be printed.
+    fn simplify_text(&mut self, form: Form, index: usize) {
+        let text = self.inputs.texts[&form][index].clone().unwrap_or_default();
+        for (at, byte) in text.into_iter().enumerate() {
+            let simpler: &[u8] = match byte {
+                _ if form == Form::Number => &[0, 1][..usize::from(byte.min(2))],
+                b'0'..=b'9' => &b"012345678"[..usize::from(byte - b'0')],
+                b' '..=b'~' | b'\n' => b"",
+                _ => b"a",
+            };
+            _ = simpler.iter().any(|&byte| {
+                self.attempt(|inputs| {
+                    let text = inputs.texts.get_mut(&form).and_then(|texts| texts[index].as_mut());
+                    text.into_iter().for_each(|text| text[at] = byte);
+                })
+            });
+        }
+    }
+
     /// Moves each value towards zero, by bisection.
     fn lower_values(&mut self, site: Site, width: u32) {
         for index in 0..self.inputs.values[&site].len() {
@@ -114,6 +136,9 @@ impl Search<'_, '_> {
             if (0..held.min(3)).any(|small| works(self, small as i128)) || held <= 3 {
                 continue;
             }
+            // It also loses its way where the lowest bits matter, which these keep.
+            let short = [3, 5, 8, 12, 16].map(|bits| high % (1 << bits));
+            high = short.into_iter().find(|&it| it != high && works(self, it)).unwrap_or(high);
             while high.abs_diff(low) > 1 && self.has_budget() {
                 let middle = i128::midpoint(low, high);
                 if works(self, middle) { high = middle } else { low = middle }

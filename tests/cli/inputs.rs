@@ -11,7 +11,7 @@ fn refute(body: &str) -> (Scratch, String) {
          int main(int argc, char **argv) {{\n{body}\n}}\n"
     );
     let scratch = Scratch::with("tool.c", source);
-    let report = scratch.run("verify tool.c --reproducer crash.c").exits(1).stdout;
+    let report = scratch.run("verify tool.c --check memory --reproducer crash.c").exits(1).stdout;
     assert!(!report.contains("__s2td") && !report.contains("never written"), "{report}");
     assert!(scratch.reproduce("crash.c").contains("double-free"), "{report}");
     (scratch, report)
@@ -33,10 +33,11 @@ fn the_command_line_and_the_variables() {
 
 #[test]
 fn standard_input_by_lines_characters_and_fields() {
-    let body = r#"char line[3]; int x, y; FILE *in = stdin;
-        if (fgets(line, 3, in) && line[0] == 'a' && line[1] == '\n' && getchar() == '=' &&
-            scanf("%d,%x", &x, &y) == 2 && x == -7 && y == 255) FAULT"#;
-    shows(body, &[r#"standard input = "a\n=-7,ff""#, "in = stdin"]);
+    let body = r#"char line[3]; FILE *in = stdin;
+        if (fgets(line, 3, in) && line[0] == 'a' && line[1] == '\n' && getchar() == '=') FAULT"#;
+    shows(body, &[r#"standard input = "a\n=""#, "in = stdin"]);
+    let body = r#"int x, y; if (scanf("%d,%x", &x, &y) == 2 && x == -7 && y == 255) FAULT"#;
+    shows(body, &[r#"standard input = "-7,ff""#]);
 }
 
 #[test]

@@ -118,6 +118,10 @@ pub fn definitions(program: &Program, bug: &Bug, world: &World) -> String {
         if name == "getaddrinfo" {
             // It would ask a name server, and no stand-in can give its list.
             texts.push(stand_in(name, "long", Vec::new(), Deed::Answers));
+        } else if name.starts_with("pthread_") && calls.clone().any(|it| it.1.culprit == Some(0)) {
+            // No sanitizer looks at the object that it is given.
+            let reading = format!("{{{:?}, .reads = 1}}", Deed::Passes);
+            texts.push(format!("STEPS({name}) = {{{reading}}};\nSTAND_IN(long, {name}, {name})\n"));
         } else if harmless_deed(name).is_some() || (is_plain && differs) {
             let steps = calls
                 .map(|(index, call)| step(deed(model, call), call, world.text_of(Some(index))));
