@@ -257,7 +257,9 @@ impl Watcher<'_> {
                 Some(format!("frees {}", self.naming.block(memory, memory.owner(get(pointer))?)))
             }
             (&Op::Store { pointer, value, .. }, &Instruction::Store { ty, .. }) if in_user_code => {
-                let place = self.naming.place(memory, get(pointer))?;
+                // What the front end makes, such as a list of arguments, has a phrase for a name.
+                let place =
+                    self.naming.place(memory, get(pointer)).filter(|it| !it.starts_with("the "))?;
                 Some(format!("{place} = {}", self.naming.value(memory, get(value), ty, true)))
             }
             (
