@@ -6,12 +6,16 @@ use rustc_hash::FxHashMap;
 
 use super::Obstacle;
 use super::open::Doubt;
-use super::template::{Class, Context, Growth, Sample, Template};
+use super::template::{Class, Context, Flags, Growth, Sample, Template};
 use crate::evidence::checker::Position;
 use crate::evidence::proof::{Companion, CompanionId, Proof, Step};
 use crate::invariant::Solved;
 use crate::logic::{Form, Formula, Logic, Mode, Spatial, State};
 use crate::smt::{Facts, Term};
+
+const DEAD_END_DEPTH: u32 = 3;
+/// A program's options multiply the values that its flags have together.
+const MAX_FLAG_VALUES: usize = 6;
 
 /// Whose part a companion is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,6 +79,7 @@ pub struct Companions {
     pub entries: Vec<Entry>,
     index: FxHashMap<(Scope, Form, Class), CompanionId>,
     agenda: BTreeSet<(Priority, CompanionId)>,
+    flags: FxHashMap<Vec<u32>, BTreeSet<Flags>>,
 }
 
 impl std::ops::Index<CompanionId> for Companions {
@@ -137,8 +142,33 @@ impl Companions {
     }
 
     pub fn arrive(&mut self, id: CompanionId, arrival: Arrival) {
+        let mut priority = self[id].priority.clone();
+        if matches!(arrival.leaf, Leaf::Whole(_)) && self.is_dead_end(id, DEAD_END_DEPTH) {
+            priority.0.insert(0, u32::MAX);
+        }
         self[id].arrivals.push(arrival);
-        self.agenda.insert((self[id].priority.clone(), id));
+        self.agenda.insert((priority, id));
+    }
+
+    /// Whether all runs from `id` have so far ended within `depth` links, as an error exit does.
+    /// Such a companion can wait until the loops before it have settled.
+    fn is_dead_end(&self, id: CompanionId, depth: u32) -> bool {
+        let (entry, mut seen) = (&self[id], BTreeSet::new());
+        let mut targets = entry.tree.steps.iter().filter_map(Step::link).map(|it| it.companion);
+        entry.summary.is_none()
+            && !entry.tree.steps.is_empty()
+            && targets.all(|next| {
+                depth > 0 && next != id && (!seen.insert(next) || self.is_dead_end(next, depth - 1))
+            })
+    }
+
+    /// `flags`, unless the place of `form` has been met with too many other values of them.
+    pub fn admit(&mut self, logic: &Logic, form: &Form, flags: Flags) -> Flags {
+        let known = self.flags.entry(ranks(logic, form)).or_default();
+        if known.len() < MAX_FLAG_VALUES {
+            known.insert(flags.clone());
+        }
+        if known.contains(&flags) { flags } else { Flags::new() }
     }
 
     pub fn invalidate(&mut self, id: CompanionId) {

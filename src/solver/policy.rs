@@ -181,13 +181,5 @@ pub fn ladder(system: &System) -> Vec<Policy> {
             },
         ),
     ];
-    if let Ok(only) = std::env::var("S2TD_ONLY") {
-        let paths = std::env::var("S2TD_PATHS").map_or(8, |it| it.parse().unwrap());
-        return vec![match only.as_str() {
-            "c" => COUNTED,
-            "e" => Policy { mode: Mode::Elements, ..RANGES },
-            _ => Policy { paths, ..RANGES },
-        }];
-    }
     ladder.into_iter().filter_map(|(useful, policy)| useful.then_some(policy)).collect()
 }

@@ -31,8 +31,10 @@ pub struct Context<'a> {
 pub struct Class {
     constants: Vec<Option<Big>>,
     types: Vec<Option<CellType>>,
-    flags: Vec<Option<i64>>,
+    flags: Flags,
 }
+
+pub type Flags = Vec<Option<i64>>;
 
 impl Class {
     /// The class of the `parts` that were taken out of `heap` and what surrounds it.
@@ -66,22 +68,23 @@ impl Class {
         Class { constants: parts.numbers.iter().map(constant).collect(), types, flags: Vec::new() }
     }
 
-    /// Also tells apart the small constants that the flags of `state` hold.
-    pub fn with_flags(self, logic: &Logic, state: &State) -> Self {
-        let variables = state.form.stack.iter().flat_map(|frame| {
-            frame.values.iter().zip(&logic.system.predicate(frame.predicate).variables)
-        });
-        let flag = |(value, _): (&Value, _)| {
-            let Value::Int(int) = value else { return None };
-            i64::try_from(constant(int, state.facts())?)
-                .ok()
-                .filter(|value| (-1..=MAX_FLAG).contains(value))
-        };
-        Class {
-            flags: variables.filter(|(_, variable)| variable.is_flag).map(flag).collect(),
-            ..self
-        }
+    pub fn with_flags(self, flags: Flags) -> Self {
+        Class { flags, ..self }
     }
+}
+
+/// The small constants that the flags of `state` hold.
+pub fn flags(logic: &Logic, state: &State) -> Flags {
+    let variables = state.form.stack.iter().flat_map(|frame| {
+        frame.values.iter().zip(&logic.system.predicate(frame.predicate).variables)
+    });
+    let flag = |(value, _): (&Value, _)| {
+        let Value::Int(int) = value else { return None };
+        i64::try_from(constant(int, state.facts())?)
+            .ok()
+            .filter(|value| (-1..=MAX_FLAG).contains(value))
+    };
+    variables.filter(|(_, variable)| variable.is_flag).map(flag).collect()
 }
 
 /// The value of `int`, read as signed, if it has only one.
