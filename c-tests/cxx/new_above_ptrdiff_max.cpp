@@ -1,10 +1,17 @@
-// A negative length makes `new` throw.
-// expect: never safe
+// A negative length makes `new` throw, and no block is given.
+// expect: safe
+// twin: unsafe assertion
 #include <cassert>
+#include <new>
 
 int main() {
   long length = -1;
-  char *text = new char[length];
-  text[0] = 0;
-  delete[] text;
+  try {
+    char *text = new char[length];
+    assert(!text);
+  } catch (const std::bad_alloc &) {
+#ifdef TWIN
+    assert(length >= 0); // BUG
+#endif
+  }
 }

@@ -80,6 +80,10 @@ impl Lowering<'_, '_> {
         if !self.request.malloc_may_fail || block.allocator == Allocator::Stream {
             return false;
         }
+        // Where a handler may see it, the call has already had its chance to throw.
+        if block.throws() && self.catches().is_some() {
+            return false;
+        }
         let exempt = match block.allocator == Allocator::Rust {
             true => Some("Rust's allocator never fails"),
             false => block.throws().then_some("`new` never throws"),

@@ -47,7 +47,7 @@ impl<'c> Lowering<'_, 'c> {
         is_own.then_some(types)
     }
 
-    fn catches(&self) -> Option<&[TypeInfo<'c>]> {
+    pub(in crate::frontend::lower) fn catches(&self) -> Option<&[TypeInfo<'c>]> {
         match &self.unwinding.thrown {
             Some(Thrown { language: Language::Cxx(types), .. }) => Some(types),
             Some(Thrown { language: Language::Rust(_), .. }) | None => None,

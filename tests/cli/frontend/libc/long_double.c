@@ -50,4 +50,5 @@ int main(int argc, char **argv) {
     CHECK(same((float)x, any.of_32));
   }
   printf("%d rounds agree\n", ROUNDS);
+  return 0;
 }
