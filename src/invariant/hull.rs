@@ -267,7 +267,7 @@ impl Hull<'_> {
         // A bound like this one comes from an enclosing loop's test, and not from counting.
         let is_a_leap = |end: &i128| {
             widening.ladder.binary_search(&(sign * end)).is_ok()
-                && before.is_some_and(|it| end - it > 8 || *end > 8)
+                && before.is_some_and(|it| end - it > 8)
         };
         let ends = new.iter().filter_map(|source| small(range(source).high));
         rungs.extend(ends.filter(|end| is_free || was_constant || is_a_leap(end)));

@@ -112,10 +112,7 @@ impl<'a> Points<'a> {
         let linear = &mut self.sources[source].linear;
         match linear.find(violation) {
             Outcome::Refuted => Trial::Holds,
-            Outcome::Unknown => {
-                tracing::trace!("the simplex gives up");
-                Trial::Unknown
-            }
+            Outcome::Unknown => Trial::Unknown,
             Outcome::Found => {
                 let values = self.forms[source].iter().map(|form| linear.value(form.as_ref()?));
                 let Some(point) = values.collect() else { return Trial::Unknown };

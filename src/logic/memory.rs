@@ -223,6 +223,10 @@ impl Machine<'_, '_> {
         let byte = pure.fresh_int(8, true);
         let fact = content.may_hold(at, &byte, &pure.facts);
         pure.facts.assume(&fact);
+        if holder.element.is_none() {
+            let choice = Choice::Bytes(holder.block, at.clone(), byte.clone());
+            self.state.choices.push_front_mut(choice);
+        }
         let write = Write {
             offset: at.clone(),
             length: Term::ONE,
