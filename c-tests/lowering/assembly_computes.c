@@ -1,6 +1,5 @@
 // Whatever the result is, the index fits.
 // expect: safe
-// today: unknown
 #include <s2td.h>
 
 int main(void) {

@@ -17,6 +17,11 @@ pub fn work(worker: &Worker) -> u64 {
     25 * worker.unfoldings + 300 * worker.oracle.queries
 }
 
+/// Whether `what` is only a value that is not computed. No run gets past it, but a proof may.
+pub fn is_only_a_value(what: &str) -> bool {
+    what.starts_with("the value of ")
+}
+
 /// What a run has reached that is not modelled.
 pub struct Stuck {
     /// What the search that made the run had done by then.

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
+use super::allowance::is_only_a_value;
 use super::search::{Job, SOLO_ROUNDS, Search, Shared};
 use super::{Limits, Outcome, Progress, Reason, Stats, Verdict, Wanted};
 use crate::chc::{System, encode};
@@ -39,12 +40,12 @@ fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
     drop(sender);
     let mut best: Option<Outcome> = None;
     for outcome in outcomes.into_iter().flatten() {
-        if matches!(
-            outcome.verdict,
-            Verdict::Safe { .. }
-                | Verdict::Unsafe(_)
-                | Verdict::Unknown(Reason::Unsupported { .. })
-        ) {
+        let is_final = match &outcome.verdict {
+            Verdict::Safe { .. } | Verdict::Unsafe(_) => true,
+            Verdict::Unknown(Reason::Unsupported { what, .. }) => !is_only_a_value(what),
+            Verdict::Unknown(_) => false,
+        };
+        if is_final {
             common.2.is_decided.store(true, Ordering::Relaxed);
             return outcome;
         }
@@ -65,6 +66,7 @@ fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
 /// What two threads with no verdict know together, with the reason that says more.
 fn join(first: Outcome, second: Outcome) -> Outcome {
     let weight = |outcome: &Outcome| match outcome.verdict {
+        Verdict::Unknown(Reason::Unsupported { .. }) => 4,
         Verdict::Unknown(Reason::Rejected(_)) => 3,
         Verdict::Unknown(Reason::Undecided { .. }) => {
             1 + u8::from(outcome.progress.open.is_complete)

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::allowance::{Stuck, work};
+use super::allowance::{Stuck, is_only_a_value, work};
 use super::{
     Limits, Outcome, Progress, ProofError, Reason, Searched, Stats, Verdict, Wanted, check,
 };
@@ -108,7 +108,7 @@ impl Search<'_> {
         let mut turn = FIRST_TURN;
         for round in 0..rounds {
             let verdict = search.round(turn, round);
-            if verdict.is_none() && search.stuck.is_some() {
+            if verdict.is_none() && search.stuck.is_some() && search.refinement.is_none() {
                 let verdict = search.use_allowance();
                 return Some(search.conclude(verdict));
             }
@@ -276,7 +276,8 @@ impl Search<'_> {
     }
 
     fn prove(&mut self, turn: Duration) -> Option<Verdict> {
-        self.refinement.take_if(|refinement| refinement.is_exhausted() || self.stuck.is_some());
+        let is_hopeless = self.stuck.as_ref().is_some_and(|stuck| !is_only_a_value(&stuck.what));
+        self.refinement.take_if(|refinement| refinement.is_exhausted() || is_hopeless);
         let proof = self.refinement.as_mut()?.run(&mut self.worker, turn)?;
         self.accept(proof)
     }

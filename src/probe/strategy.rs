@@ -12,6 +12,11 @@ use crate::ir::{InputKind, Site};
 /// How many rounds a loop on an input runs.
 const ROUNDS: [u32; 14] = [1, 2, 2, 3, 3, 4, 5, 8, 12, 20, 50, 80, 150, 500];
 
+/// The first runs can scan so many fields. A bug after a failed `scanf` mostly needs an unwritten
+/// variable, which no reproducer can supply, so any other is to be found first.
+const ORDERLY_RUNS: u64 = 32;
+const ORDERLY_FIELDS: u32 = 40;
+
 /// A generator that depends on `key` alone, so that a question always gets the same answer.
 pub fn seeded(key: impl Hash) -> Rng {
     Rng::with_seed(FxBuildHasher.hash_one(key))
@@ -105,7 +110,7 @@ impl<'a> Strategy<'a> {
 
     /// Most runs get text and a system that works. The others take each choice as a bare number.
     fn is_plausible(&self) -> bool {
-        self.run >= 2 && self.run % 8 != 3
+        self.run > 0 && (self.run < ORDERLY_RUNS || self.run % 8 != 3)
     }
 
     /// What a library model is told, unless it is to be like any other number.
@@ -116,6 +121,7 @@ impl<'a> Strategy<'a> {
         Some(match request.role {
             Role::Failure => (rarity != 0 && one_in(fresh, rarity)).into(),
             Role::End => self.character(index).is_none().into(),
+            Role::Mismatch if self.run < ORDERLY_RUNS => (index >= ORDERLY_FIELDS).into(),
             Role::Mismatch => (index >= self.count("lines")).into(),
             Role::Character => self.character(index)?.into(),
             Role::Letter => {

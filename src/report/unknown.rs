@@ -129,6 +129,11 @@ pub fn users_places(program: &Program, site: Site) -> Vec<(Site, Option<Function
     if let Some((_, id)) = functions().find(|it| it.0.origin == Origin::User && holds(it.0)) {
         return vec![(site, Some(id))];
     }
+    // The initialiser of a global is in no function.
+    let file = |site| program.source.location(site).file;
+    if functions().any(|it| it.0.origin == Origin::User && file(it.0.site) == file(site)) {
+        return vec![(site, None)];
+    }
     let mut leading: Vec<_> = functions().filter(|it| holds(it.0)).map(|it| it.1).collect();
     let (mut places, mut next) = (Vec::new(), 0);
     while let Some(&target) = leading.get(next) {
