@@ -10,13 +10,15 @@ pub const OPENS_DESCRIPTOR: [&str; 10] = [
     "accept4",
 ];
 
+/// The call that looked a variable up, its name, and its value if it is set.
+pub type Variable<'b> = (&'b Exchange, &'b [u8], Option<&'b [u8]>);
+
 #[derive(Default)]
 pub struct World<'b> {
     /// With the call that has made them. Each may go on after a zero.
     pub arguments: Option<(&'b Exchange, Vec<&'b [u8]>)>,
     pub environment: Option<(&'b Exchange, Vec<&'b [u8]>)>,
-    /// Each variable that was looked up, and its value if it is set.
-    pub variables: Vec<(&'b Exchange, &'b [u8], Option<&'b [u8]>)>,
+    pub variables: Vec<Variable<'b>>,
     pub files: Vec<File<'b>>,
 }
 

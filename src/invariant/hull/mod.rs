@@ -4,8 +4,6 @@
 mod bounds;
 mod candidates;
 
-use std::collections::BTreeSet;
-
 use super::points::{Points, Source, Trial};
 use super::{Solved, define};
 use crate::smt::linear::{Affine, Linear, gcd};
