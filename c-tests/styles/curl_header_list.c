@@ -1,6 +1,5 @@
 // curl style: a list of copied strings is duplicated, and every allocation may fail.
 // expect: safe
-// today: unknown
 #include <s2td.h>
 #include <stdlib.h>
 #include <string.h>

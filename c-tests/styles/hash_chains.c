@@ -1,6 +1,5 @@
 // A hash table with four chained buckets: put, remove and clear.
 // expect: safe
-// today: unknown
 #include <s2td.h>
 #include <stdlib.h>
 
