@@ -36,7 +36,8 @@ int pick(int), more(void), open_any(void), close_any(int), read_any(int);
 #define free(pointer) ({ void *freed = (pointer); if (freed) free(freed); })
 #endif
 #else
-#define FAR 700001
+// Below half of MANY, so that two cursors that meet in the middle reach it.
+#define FAR 400001
 void __VERIFIER_assume(int);
 int __VERIFIER_nondet_int(void);
 bool __VERIFIER_nondet_bool(void);
