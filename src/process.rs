@@ -2,6 +2,8 @@
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use rustix::process::{self, Pid, Signal, WaitOptions};
 
@@ -20,6 +22,47 @@ pub fn fork(work: impl FnOnce()) -> io::Result<Pid> {
             signal_hook::low_level::exit(panicked.into())
         }
     }
+}
+
+/// Why work is asked to end early, and to report what it has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum WindUp {
+    Limit = 1,
+    Interrupt = 2,
+}
+
+static WIND_UP: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+impl WindUp {
+    const ALL: [WindUp; 2] = [WindUp::Limit, WindUp::Interrupt];
+
+    /// Has this process take such requests. Until then, one would end it.
+    pub fn listen() -> io::Result<()> {
+        WindUp::ALL.into_iter().try_for_each(|why| {
+            let number = why.signal().as_raw();
+            signal_hook::flag::register_usize(number, WIND_UP.clone(), why as usize).map(drop)
+        })
+    }
+
+    pub fn ask(self, pid: Pid) {
+        _ = process::kill_process(pid, self.signal());
+    }
+
+    /// The request that this process has had, if any.
+    pub fn asked() -> Option<WindUp> {
+        WindUp::ALL.into_iter().find(|&why| WIND_UP.load(Ordering::Relaxed) == why as usize)
+    }
+
+    fn signal(self) -> Signal {
+        match self {
+            WindUp::Limit => Signal::USR1,
+            WindUp::Interrupt => Signal::USR2,
+        }
+    }
+}
+
+pub fn must_wind_up() -> bool {
+    WindUp::asked().is_some()
 }
 
 /// Waits for a child to end, and gives the signal that ended it, if one did.

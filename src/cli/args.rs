@@ -71,6 +71,9 @@ pub struct Verify {
     /// The form of the report on standard output
     #[arg(long, default_value = "human", help_heading = "Output")]
     pub format: Format,
+    /// Write the report to this file, in one step
+    #[arg(long, short, value_name = "FILE", help_heading = "Output")]
+    pub output: Option<PathBuf>,
     /// Show the inferred predicates and invariants, or all of a bug's trace
     #[arg(long, short, help_heading = "Output")]
     pub verbose: bool,

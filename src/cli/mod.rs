@@ -6,6 +6,7 @@ mod check_proof;
 mod doctor;
 mod job;
 mod output;
+mod printer;
 mod progress;
 mod scan;
 mod scan_args;

@@ -52,6 +52,12 @@ impl Output {
         self.files.push((path.into(), text));
     }
 
+    /// Sends to `path` what was meant for standard output.
+    pub fn redirect(&mut self, path: &Path) {
+        let text = std::mem::take(&mut self.stdout);
+        self.add_file(path, text);
+    }
+
     /// Writes everything. A reader that has gone away is no error.
     pub fn deliver(mut self) -> Status {
         let mut failures = Vec::new();

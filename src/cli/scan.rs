@@ -2,22 +2,26 @@
 
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::sync::Once;
+use std::time::{Duration, Instant};
 
-use super::args::{Check, Format, LimitArgs};
-use super::output::{Output, Status, check_destinations};
+use super::args::{Check, LimitArgs};
+use super::output::Output;
+use super::printer::Printer;
 use super::progress::Meter;
-use super::scan_args::{Merge, OutputArgs, Scan, ScanOptions};
-use super::{Error, job, pretty, supervisor};
+use super::scan_args::{Merge, Scan, ScanOptions};
+use super::{Error, job, supervisor};
 use crate::engine::{Limits, Reason};
 use crate::files;
 use crate::frontend::Request;
-use crate::process::MEGABYTE;
-use crate::project::report::{self, Baseline, NO_SOURCES, Report, html, human, sarif};
-use crate::project::{self, Budget, Cache, Config, Filter, Project, Settings};
-use crate::report::human::Style;
+use crate::process::{MEGABYTE, WindUp};
+use crate::project::report::{self, Report, Texts};
+use crate::project::{self, Budget, Cache, Config, Filter, Project, Settings, Stage};
+use crate::property::Checks;
 
-const CHECKS: [Check; 2] = [Check::Memory, Check::Leaks];
+const DEFAULT_CHECKS: [Check; 2] = [Check::Memory, Check::Leaks];
+/// These need a whole program.
+const REFUSED_CHECKS: [Check; 3] = [Check::Assertions, Check::Cleanup, Check::Overflow];
 const FUNCTION_TIME: Duration = Duration::from_millis(1500);
 const FUNCTION_MEGABYTES: u64 = 800;
 
@@ -34,9 +38,9 @@ pub fn run(args: &Scan, color: bool) -> Result<Output, Error> {
 }
 
 pub fn merge(args: &Merge, color: bool) -> Result<Output, Error> {
-    let printer = Printer::new(&args.output, None, color)?;
+    let printer = Printer::new(&args.output, &Config::default(), color)?;
     printer.protect(&args.reports)?;
-    Ok(printer.print(report::merge(&args.reports)?))
+    Ok(printer.print(report::merge(&args.reports)?, &Texts::default()))
 }
 
 /// A scan whose options have been checked.
@@ -50,8 +54,9 @@ pub struct Prepared<'a> {
 impl<'a> Prepared<'a> {
     /// An option wins over the same key of `config`, but exclusions add up.
     pub fn new(options: &'a ScanOptions, config: Config, color: bool) -> Result<Self, Error> {
-        if options.check.iter().any(|check| !CHECKS.contains(check)) {
-            let why = "a scan checks memory and leaks; the rest needs `s2td verify`";
+        if options.check.iter().any(|check| REFUSED_CHECKS.contains(check)) {
+            let why =
+                "`assertions`, `cleanup` and `overflow` need a whole program and `s2td verify`";
             return Err(Error::Usage(why.into()));
         }
         if options.function_timeout.is_some_and(|time| time.is_zero()) {
@@ -65,8 +70,13 @@ impl<'a> Prepared<'a> {
             &[&options.exclude[..], &config.exclude].concat(),
             &either(&options.function, &config.functions),
         )?;
-        let printer = Printer::new(&options.output, config.baseline.as_ref(), color)?;
+        let printer = Printer::new(&options.output, &config, color)?;
         printer.protect(config.path.as_slice())?;
+        if let Some(folder) = &options.reproducers {
+            std::fs::create_dir_all(folder).map_err(|cause| {
+                Error::Usage(format!("cannot write {}: {cause}", folder.display()))
+            })?;
+        }
         Ok(Prepared { options, config, printer, filter })
     }
 
@@ -82,11 +92,21 @@ impl<'a> Prepared<'a> {
             self.printer.protect(&project.files())?;
             worker.inputs_read();
             let (settings, meter) = (self.settings(&limits), (!quiet).then(Meter::new));
-            let scanned = project::scan(&project, &settings, &|stage, done, total| {
+            let has_results = Once::new();
+            let mut scanned = project::scan(&project, &settings, &|stage, done, total| {
+                if stage != Stage::Compiling {
+                    has_results.call_once(|| worker.can_wind_up());
+                }
                 meter.iter().for_each(|meter| meter.show(stage, done, total))
             })?;
             self.printer.protect(&scanned.files)?;
-            let mut output = self.printer.print(scanned.report);
+            let (report, texts) = (&mut scanned.report, Texts::of(&project));
+            report.warnings.extend((!report.complete).then(|| why_unfinished(&limits)).flatten());
+            report.suppress(&texts);
+            report.lead_with_calls_from_rust(&project);
+            let clients = settings.reproducers.as_ref().map(|_| report.take_reproducers());
+            let mut output = self.printer.print(scanned.report, &texts);
+            clients.into_iter().flatten().for_each(|(path, text)| output.add_file(&path, text));
             settings.cache.trouble().inspect(|trouble| output.tell("warning", trouble));
             if !quiet && scanned.analysed + scanned.cached > 0 {
                 let (analysed, cached) = (scanned.analysed, scanned.cached);
@@ -97,7 +117,7 @@ impl<'a> Prepared<'a> {
         let cut_short = |reason: &Reason| {
             let mut report = Report::new(shard);
             report.warnings.push(reason.to_string());
-            self.printer.print(report)
+            self.printer.print(report, &Texts::default())
         };
         supervisor::supervise(limits.deadline, memory_limit, work, cut_short)
     }
@@ -107,7 +127,7 @@ impl<'a> Prepared<'a> {
         let request = Request {
             compiler_args: [&config.compiler_args[..], &options.compiler_args].concat(),
             data_model: options.data_model.map(job::data_model),
-            checks: job::checks(if options.check.is_empty() { &CHECKS } else { &options.check }),
+            checks: checks(&options.check),
             malloc_may_fail: options.malloc_may_fail.or(config.malloc_may_fail).unwrap_or(true),
             deadline: limits.deadline,
             ..Request::default()
@@ -129,6 +149,7 @@ impl<'a> Prepared<'a> {
             },
             total_bytes: options.memory_limit.map(|limit| limit.get().saturating_mul(MEGABYTE)),
             jobs: limits.jobs,
+            reproducers: options.reproducers.clone(),
             cache: folder
                 .filter(|_| !options.no_cache)
                 .map(|it| Cache::open(&it))
@@ -137,48 +158,18 @@ impl<'a> Prepared<'a> {
     }
 }
 
-/// Turns a report into what the command leaves behind.
-struct Printer<'a> {
-    args: &'a OutputArgs,
-    style: Style,
-    baseline: Option<Baseline>,
+/// In a scan, `all` stands for those that it can check.
+fn checks(asked: &[Check]) -> Checks {
+    let checks = job::checks(if asked.is_empty() { &DEFAULT_CHECKS } else { asked });
+    Checks { assertions: false, overflow: false, ..checks }
 }
 
-impl<'a> Printer<'a> {
-    fn new(args: &'a OutputArgs, default: Option<&PathBuf>, color: bool) -> Result<Self, Error> {
-        let path = args.baseline.as_ref().or(default).cloned();
-        let baseline = path.as_deref().map(Baseline::read).transpose()?;
-        let printer = Printer { args, style: Style { color, verbose: args.verbose }, baseline };
-        printer.protect(path.as_slice())?;
-        Ok(printer)
-    }
-
-    /// Refuses to write over one of `inputs`.
-    fn protect(&self, inputs: &[PathBuf]) -> Result<(), Error> {
-        check_destinations(self.args.html.as_deref().as_slice(), inputs)
-    }
-
-    fn print(&self, mut report: Report) -> Output {
-        self.baseline.iter().for_each(|baseline| baseline.mark(&mut report));
-        let status = match (report.findings.iter().any(|found| found.is_new()), report.complete) {
-            (true, _) => Status::Refuted,
-            (false, true) => Status::Success,
-            (false, false) => Status::Unknown,
-        };
-        let text = match self.args.format {
-            Format::Human => human::report(&report, self.style),
-            Format::Json => pretty(&report),
-            Format::Sarif => pretty(&sarif::log(&report)),
-        };
-        let mut output = Output::new(status, text);
-        report.failures.iter().for_each(|failure| output.tell("warning", &failure.to_string()));
-        let is_summary = |text: &str| self.args.format == Format::Human && text == NO_SOURCES;
-        for warning in report.warnings.iter().filter(|warning| !is_summary(warning)) {
-            output.tell("warning", warning);
-        }
-        if let Some(path) = &self.args.html {
-            output.add_file(path, html::page(&report));
-        }
-        output
+fn why_unfinished(limits: &Limits) -> Option<String> {
+    let is_late = limits.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+    match WindUp::asked() {
+        Some(WindUp::Interrupt) => Some("the scan was interrupted".into()),
+        _ if is_late => Some(Reason::Timeout.to_string()),
+        Some(WindUp::Limit) => Some(Reason::MemoryLimit.to_string()),
+        None => None,
     }
 }

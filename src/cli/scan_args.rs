@@ -14,10 +14,10 @@ Examples:
   s2td scan build                             the project of build/compile_commands.json
   s2td scan src/*.c -- -Iinclude              some files, with compiler flags
   s2td scan build --function 'list_*' -v      some functions, with their preconditions
-  s2td scan build --format json > known.json  keep today's findings ...
+  s2td scan build --output known.json         keep today's findings ...
   s2td scan build --baseline known.json       ... and fail on new ones only
 
-Exit status: 0 no finding, 1 findings, 2 bad usage or input, 3 ended early by a limit";
+Exit status: 0 no finding, 1 findings, 2 bad usage or input, 3 not all was scanned";
 
 #[derive(Args)]
 pub struct Scan {
@@ -51,7 +51,7 @@ pub struct ScanOptions {
     /// Scan the I-th of N parts; `s2td merge` joins their reports
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
-    /// Which of memory and leaks to report [default: both]
+    /// What to check: memory, leaks, uninit, undefined, handles, all [default: memory,leaks]
     #[arg(long, value_name = "LIST", value_delimiter = ',', hide_possible_values = true)]
     pub check: Vec<Check>,
     /// The widths of long and of pointers [default: the host's, or the bitcode's]
@@ -90,6 +90,9 @@ pub struct ScanOptions {
     /// How many files or functions to work on at once [default: the number of cores]
     #[arg(long, short, value_name = "N", help_heading = "Limits")]
     pub jobs: Option<NonZeroUsize>,
+    /// Write a client program for each finding into this folder
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Output")]
+    pub reproducers: Option<PathBuf>,
     /// Show no progress
     #[arg(long, short, help_heading = "Output")]
     pub quiet: bool,
@@ -100,12 +103,21 @@ pub struct ScanOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
-    /// The form of the report on standard output
-    #[arg(long, default_value = "human")]
-    pub format: Format,
+    /// The form of the report [default: human, or as the name of --output suggests]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// Write the report to this file, in one step; it may be the baseline
+    #[arg(long = "output", short = 'o', value_name = "FILE")]
+    pub file: Option<PathBuf>,
     /// Fail only on findings that this earlier JSON or SARIF report lacks
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
+    /// Exit 3 if a file was not scanned and there is no finding
+    #[arg(long)]
+    pub strict: bool,
+    /// Also list errors that were seen only on invented states
+    #[arg(long)]
+    pub suspects: bool,
     /// Write the report as a page too
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,

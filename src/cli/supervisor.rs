@@ -2,7 +2,8 @@
 //!
 //! The work runs in a forked process that leads a process group and sends its [`Output`] through
 //! a pipe. Whether it finishes, hangs in Z3 or clang, runs out of memory or crashes, this process
-//! ends the whole group, removes its temporary files and is still there to answer.
+//! ends the whole group, removes its temporary files and is still there to answer. Work that has
+//! results to lose is first asked to wind up.
 
 use std::io::{self, BufRead, BufReader, PipeWriter, Write};
 use std::mem::ManuallyDrop;
@@ -22,10 +23,12 @@ use signal_hook::low_level::{emulate_default_handler, signal_name};
 use super::Error;
 use super::output::Output;
 use crate::engine::Reason;
-use crate::process::{self, MEGABYTE};
+use crate::process::{self, MEGABYTE, WindUp};
 
 /// How long after its deadline the work may take to give its own, more detailed answer.
 const GRACE: Duration = Duration::from_millis(400);
+/// How long it may take to report what it has, once it is asked to.
+const WINDING_UP: Duration = Duration::from_secs(5);
 const TICK: Duration = Duration::from_millis(10);
 /// These reach only this process, which passes their effect on to the group.
 const SIGNALS: [i32; 5] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP];
@@ -33,6 +36,7 @@ const SIGNALS: [i32; 5] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP];
 #[derive(Serialize, Deserialize)]
 enum Message {
     InputsRead,
+    CanWindUp,
     Done(Output),
 }
 
@@ -43,6 +47,13 @@ impl Worker {
     /// From here on, a crash is not the fault of a damaged input.
     pub fn inputs_read(&self) {
         self.send(&Message::InputsRead);
+    }
+
+    /// From here on, the work heeds [`process::must_wind_up`].
+    pub fn can_wind_up(&self) {
+        if WindUp::listen().is_ok() {
+            self.send(&Message::CanWindUp);
+        }
     }
 
     fn send(&self, message: &Message) {
@@ -83,7 +94,7 @@ pub fn supervise(
         let lines = BufReader::new(reader).lines().map_while(Result::ok);
         lines.map_while(|line| serde_json::from_str(&line).ok()).try_for_each(|m| sender.send(m))
     });
-    let end = watch(child, &messages, &signal, deadline, megabytes);
+    let end = Watch { group: child, messages, signal, deadline, megabytes }.until_the_end();
     _ = kill_process_group(child, Signal::KILL);
     let cause = process::wait(child);
     while waitpgid(child, WaitOptions::empty()).is_ok() {}
@@ -95,7 +106,8 @@ pub fn supervise(
     match end {
         End::Done(output) => Ok(output),
         End::Limit(reason) => Ok(cut_short(&reason)),
-        End::Interrupted(number) => {
+        End::Interrupted(number, output) => {
+            output.map(Output::deliver);
             emulate_default_handler(number)?;
             Err(Error::Usage("interrupted".into()))
         }
@@ -109,42 +121,89 @@ pub fn supervise(
 enum End {
     Done(Output),
     Limit(Reason),
-    Interrupted(i32),
+    Interrupted(i32, Option<Output>),
     Died { inputs_read: bool },
 }
 
-fn watch(
+struct Watch {
     group: Pid,
-    messages: &mpsc::Receiver<Message>,
-    signal: &AtomicUsize,
+    messages: mpsc::Receiver<Message>,
+    signal: Arc<AtomicUsize>,
     deadline: Option<Instant>,
     megabytes: Option<NonZeroU64>,
-) -> End {
-    let mut inputs_read = false;
-    loop {
-        let message = messages.recv_timeout(TICK);
-        match signal.swap(0, Ordering::Relaxed) as i32 {
-            0 => {}
-            SIGTSTP => {
-                _ = kill_process_group(group, Signal::STOP);
-                _ = emulate_default_handler(SIGTSTP);
-                _ = kill_process_group(group, Signal::CONT);
+}
+
+impl Watch {
+    fn until_the_end(&self) -> End {
+        let (mut inputs_read, mut can_wind_up) = (false, false);
+        loop {
+            let message = self.messages.recv_timeout(TICK);
+            let interrupt = self.interrupt();
+            match (message, interrupt) {
+                (Ok(Message::InputsRead), _) => inputs_read = true,
+                (Ok(Message::CanWindUp), _) => can_wind_up = true,
+                (Ok(Message::Done(output)), None) => return End::Done(output),
+                (Ok(Message::Done(output)), Some(number)) => {
+                    return End::Interrupted(number, Some(output));
+                }
+                (Err(RecvTimeoutError::Disconnected), None) => return End::Died { inputs_read },
+                (Err(RecvTimeoutError::Disconnected), Some(_))
+                | (Err(RecvTimeoutError::Timeout), _) => {}
             }
-            number => return End::Interrupted(number),
+            let last_words = |why| can_wind_up.then(|| self.wind_up(why)).flatten();
+            if let Some(number) = interrupt {
+                return End::Interrupted(number, last_words(WindUp::Interrupt));
+            }
+            if let Some(reason) = self.limit_reached() {
+                return last_words(WindUp::Limit).map_or(End::Limit(reason), End::Done);
+            }
         }
-        match message {
-            Ok(Message::InputsRead) => inputs_read = true,
-            Ok(Message::Done(output)) => return End::Done(output),
-            Err(RecvTimeoutError::Disconnected) => return End::Died { inputs_read },
-            Err(RecvTimeoutError::Timeout) => {}
+    }
+
+    /// The output of work that is asked to end. A signal, or memory that goes on growing, ends the
+    /// wait for it.
+    fn wind_up(&self, why: WindUp) -> Option<Output> {
+        why.ask(self.group);
+        let since = Instant::now();
+        let ceiling = self.megabytes.map(|limit| limit.get().max(self.resident()) / 2 * 3);
+        while since.elapsed() < WINDING_UP
+            && self.interrupt().is_none()
+            && ceiling.is_none_or(|ceiling| self.resident() <= ceiling)
+        {
+            match self.messages.recv_timeout(TICK) {
+                Ok(Message::Done(output)) => return Some(output),
+                Err(RecvTimeoutError::Disconnected) => break,
+                Ok(Message::InputsRead | Message::CanWindUp) | Err(RecvTimeoutError::Timeout) => {}
+            }
         }
-        if deadline.is_some_and(|deadline| Instant::now() > deadline + GRACE) {
-            return End::Limit(Reason::Timeout);
+        None
+    }
+
+    /// The signal that has come to end the command. One that suspends it is passed on.
+    fn interrupt(&self) -> Option<i32> {
+        match self.signal.swap(0, Ordering::Relaxed) as i32 {
+            0 => None,
+            SIGTSTP => {
+                _ = kill_process_group(self.group, Signal::STOP);
+                _ = emulate_default_handler(SIGTSTP);
+                _ = kill_process_group(self.group, Signal::CONT);
+                None
+            }
+            number => Some(number),
         }
-        let resident = || process::group(group).map(|it| process::memory(it).resident).sum::<u64>();
-        if megabytes.is_some_and(|limit| resident() / MEGABYTE >= limit.get()) {
-            return End::Limit(Reason::MemoryLimit);
+    }
+
+    fn limit_reached(&self) -> Option<Reason> {
+        if self.deadline.is_some_and(|deadline| Instant::now() > deadline + GRACE) {
+            return Some(Reason::Timeout);
         }
+        let is_full = self.megabytes.is_some_and(|limit| self.resident() >= limit.get());
+        is_full.then_some(Reason::MemoryLimit)
+    }
+
+    /// In megabytes.
+    fn resident(&self) -> u64 {
+        process::group(self.group).map(|it| process::memory(it).resident).sum::<u64>() / MEGABYTE
     }
 }
 

@@ -17,9 +17,18 @@ use crate::report::witness::Witness;
 use crate::report::{Report, Sources, Verdict, dot, html, reproducer, sarif};
 
 pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
+    let mut output = decide(args, color && args.output.is_none())?;
+    if let Some(path) = args.output.as_ref().filter(|_| output.status != Status::BadInput) {
+        output.redirect(path);
+    }
+    Ok(output)
+}
+
+fn decide(args: &Verify, color: bool) -> Result<Output, Error> {
     let (evidence, style) = (&args.evidence, Style { color, verbose: args.verbose });
     let start = Instant::now();
-    let destinations = evidence.destinations()?;
+    let mut destinations = evidence.destinations()?;
+    destinations.extend(args.output.as_deref());
     check_destinations(&destinations, &args.program.inputs)?;
     let cut_short = |reason: &Reason| {
         let report = Report::cut_short(reason, args.program.plain_checks());

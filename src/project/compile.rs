@@ -129,7 +129,7 @@ impl<'a> Compiler<'a> {
 }
 
 /// The files after the colon of a rule for make, as clang writes it.
-fn prerequisites(rule: &[u8]) -> Vec<PathBuf> {
+pub fn prerequisites(rule: &[u8]) -> Vec<PathBuf> {
     let mut words = vec![Vec::new()];
     let mut bytes = rule.iter().copied().peekable();
     while let Some(byte) = bytes.next() {

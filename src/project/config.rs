@@ -21,6 +21,7 @@ pub struct Config {
     pub function_memory: Option<NonZeroU64>,
     pub malloc_may_fail: Option<bool>,
     pub baseline: Option<PathBuf>,
+    pub strict: bool,
     pub compiler_args: Vec<String>,
     /// The file that this was read from.
     #[serde(skip)]

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::precompiled::Precompiled;
 use super::report::Failure;
 use super::{Error, flags, normalize, read_text, shown};
 use crate::frontend::{Language, Unit};
@@ -34,11 +35,17 @@ pub fn read(path: &Path) -> Result<Database, Error> {
     let entries: Vec<Entry> = serde_json::from_str(&read_text(path)?)
         .map_err(|cause| Error::file(path, format!("not a compilation database: {cause}")))?;
     let base = normalize(path).with_file_name("");
-    let mut database = Database::default();
+    let (mut database, mut precompiled) = (Database::default(), Precompiled::default());
+    let mut commands = Vec::new();
     for entry in entries {
         let directory = base.join(&entry.directory);
         let file = normalize(&directory.join(&entry.file));
         let words = entry.words(&directory);
+        if !words.as_ref().is_ok_and(|words| precompiled.learn(&file, words, &directory)) {
+            commands.push((file, words, directory));
+        }
+    }
+    for (file, words, directory) in commands {
         let is_named_c =
             Language::of(&file).is_none() && words.as_deref().is_ok_and(flags::name_c_or_cxx);
         if !is_source(&file) && !is_named_c {
@@ -48,7 +55,8 @@ pub fn read(path: &Path) -> Result<Database, Error> {
         match words {
             // Bear also records clang's own call of its front end.
             Ok(words) if words.iter().any(|word| word == "-cc1") => {}
-            Ok(words) => {
+            Ok(mut words) => {
+                precompiled.replace(&mut words, &directory);
                 let unknown = flags::unknown_compiler(&words);
                 let new = unknown.filter(|name| !database.unknown_compilers.contains(name));
                 database.unknown_compilers.extend(new.cloned());

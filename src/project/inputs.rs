@@ -26,7 +26,12 @@ impl Project {
         units.retain(|unit| {
             seen.insert((normalize(&unit.full_path()), unit.args.clone(), unit.directory.clone()))
         });
-        project.libraries.push(Library { package: None, units, root: None });
+        project.libraries.push(Library {
+            package: None,
+            units,
+            root: None,
+            called: BTreeSet::new(),
+        });
         Ok(project)
     }
 

@@ -15,6 +15,7 @@ mod flags;
 mod inputs;
 mod load;
 mod pool;
+mod precompiled;
 pub mod report;
 mod run;
 mod shard;
@@ -22,6 +23,7 @@ mod slice;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 pub use cache::Cache;
@@ -52,6 +54,8 @@ pub struct Library {
     pub units: Vec<Unit>,
     /// A folder, and what reports call it: baselines need names that hold on every machine.
     pub root: Option<(PathBuf, PathBuf)>,
+    /// The foreign functions that the Rust of the build calls.
+    pub called: BTreeSet<String>,
 }
 
 /// Bad input, or a failure of the system.

@@ -41,7 +41,7 @@ pub enum Loss {
 pub struct Pool {
     pub jobs: usize,
     pub budget: Budget,
-    /// Tasks that are not done by then are never reported.
+    /// Tasks that are not done by then are never reported, nor are any once the process must wind up.
     pub deadline: Option<Instant>,
 }
 
@@ -63,7 +63,7 @@ impl Pool {
         let mut waiting: VecDeque<usize> = (0..count).collect();
         let (mut idle, mut busy) = (Vec::<Worker>::new(), Vec::<Running>::new());
         let mut last_tick = Instant::now();
-        while self.deadline.is_none_or(|deadline| Instant::now() < deadline) {
+        while !process::must_wind_up() && self.deadline.is_none_or(|end| Instant::now() < end) {
             while busy.len() < self.jobs
                 && let Some(task) = waiting.pop_front()
             {

@@ -29,6 +29,8 @@ pub struct Settings {
     pub total_bytes: Option<u64>,
     pub jobs: usize,
     pub cache: Cache,
+    /// The folder for the findings' client programs, if they are wanted.
+    pub reproducers: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -101,7 +103,7 @@ pub fn scan(project: &Project, settings: &Settings, progress: Progress) -> Resul
     let analysed = outcomes.iter().flatten().count() - cached;
     report.complete &= analysed + cached == targets.len();
     for (target, outcome) in targets.iter().zip(outcomes) {
-        let unfinished = || Outcome::undecided("the time limit of the whole scan was reached");
+        let unfinished = || Outcome::undecided(super::report::UNFINISHED);
         target.tell(outcome.unwrap_or_else(unfinished), &mut report);
     }
     report.normalize();
@@ -196,6 +198,14 @@ impl Target<'_> {
             }
         };
         let (name, file, line) = (self.name.into(), self.place.file.clone(), self.place.line);
-        report.functions.push(Function { name, file, line, package, package_version, status });
+        report.functions.push(Function {
+            name,
+            file,
+            line,
+            package,
+            package_version,
+            called_from_rust: false,
+            status,
+        });
     }
 }

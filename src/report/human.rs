@@ -195,7 +195,7 @@ fn located<'a>(group: Group<'a>, at: &'a Place) -> Group<'a> {
 }
 
 /// The word or the one character at a column, or with no column all the code of the line.
-fn token(line: &str, column: u32) -> Range<usize> {
+pub fn token(line: &str, column: u32) -> Range<usize> {
     let Some(index) = (column as usize).checked_sub(1).filter(|&index| index < line.len()) else {
         return line.len() - line.trim_start().len()..line.len();
     };

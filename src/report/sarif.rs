@@ -73,11 +73,16 @@ pub fn log(findings: &[&Finding], undecided: &[(String, Option<&Place>)]) -> Val
     })
 }
 
-/// The [`Finding::fingerprint`] of each result, if `log` is SARIF.
-pub fn fingerprints(log: &Value) -> Option<Vec<String>> {
+/// The [`Finding::fingerprint`] and the [`uri`] of each result that is a finding, if `log` is SARIF.
+pub fn known_results(log: &Value) -> Option<Vec<(String, String)>> {
     let results = log["runs"].as_array()?.iter().filter_map(|run| run["results"].as_array());
-    let prints = results.flatten().filter_map(|it| it["partialFingerprints"][FINGERPRINT].as_str());
-    Some(prints.filter_map(|print| print.split(':').next()).map(String::from).collect())
+    let is_finding = |it: &&Value| it["kind"] != "review" && it["suppressions"][0].is_null();
+    let known = |result: &Value| {
+        let print = result["partialFingerprints"][FINGERPRINT].as_str()?.split(':').next()?;
+        let file = &result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"];
+        Some((print.into(), file.as_str().unwrap_or("").into()))
+    };
+    Some(results.flatten().filter(is_finding).filter_map(known).collect())
 }
 
 fn result(finding: &Finding, fingerprint: String) -> Value {
@@ -119,7 +124,7 @@ fn location(at: &Place, message: Option<&str>) -> Value {
     location
 }
 
-fn uri(path: &str) -> String {
+pub fn uri(path: &str) -> String {
     let escape = |byte: u8| match byte {
         b'/' | b'-' | b'.' | b'_' | b'~' => char::from(byte).into(),
         _ if byte.is_ascii_alphanumeric() => char::from(byte).into(),

@@ -14,6 +14,7 @@ mod preconditions;
 mod proofs;
 mod reports;
 mod scan;
+mod scan_reports;
 #[path = "../common/seeded.rs"]
 mod seeded;
 mod tasks;

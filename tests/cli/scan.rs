@@ -23,7 +23,7 @@ impl Scratch {
         scratch
     }
 
-    fn write_below(&self, name: &str, contents: &str) {
+    pub fn write_below(&self, name: &str, contents: &str) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         self.write(name, contents);
     }
@@ -96,6 +96,21 @@ fn every_dialect_of_a_database_is_read() {
     scratch.run("verify build --exclude meson.c").exits(0);
     let over_it = "verify build --exclude meson.c --html build/compile_commands.json";
     scratch.run(over_it).is_refused("it is an input");
+}
+
+#[test]
+fn a_precompiled_header_is_read_as_text() {
+    let scratch = Scratch::with("a.c", "void NAME(void) {}");
+    scratch.write_below("pch/all.h", "#define NAME from_header");
+    scratch.write_below("build/a.p/all.h.gch", "only gcc reads this");
+    for (made, used) in [("gch", "-Ia.p -include all.h"), ("pch", "-include-pch a.p/all.h.pch")] {
+        let database = json!([
+            {"directory": ".", "file": "../a.c", "command": format!("cc {used} -c ../a.c")},
+            {"directory": ".", "file": "../pch/all.h", "command": format!("cc -o a.p/all.h.{made}")},
+        ]);
+        scratch.write("build/compile_commands.json", database.to_string());
+        assert_eq!(scratch.scanned_names("build"), ["a.c from_header"]);
+    }
 }
 
 #[test]

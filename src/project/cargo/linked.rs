@@ -1,6 +1,6 @@
 //! Traces the libraries that a build script has cargo link back to their source files.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -43,7 +43,8 @@ pub fn libraries(built: &Built, workspace: &Path) -> Vec<Library> {
         };
         let is_native = !units.is_empty() || !unchecked.is_empty();
         let package = Package { name: name.into(), version: version.into(), unchecked };
-        is_native.then_some(Library { package: Some(package), units, root: Some(root) })
+        let called = BTreeSet::new();
+        is_native.then_some(Library { package: Some(package), units, root: Some(root), called })
     };
     built.scripts.iter().filter_map(library).collect()
 }

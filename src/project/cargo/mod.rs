@@ -5,10 +5,12 @@
 //! probes and build-time tools, and shows which libraries were not compiled here at all.
 
 mod build;
+mod foreign;
 mod linked;
 mod record;
 mod rust;
 mod shims;
+mod tokens;
 mod workspace;
 
 pub use rust::Root;
@@ -22,7 +24,12 @@ impl Workspace {
     pub fn native_code(&self) -> Result<Project, Error> {
         let folder = self.folder.join("scan");
         let built = build::run(self.build_command("check", &folder)?, &folder.join(self.triple()))?;
-        Ok(Project { libraries: linked::libraries(&built, &self.root), ..Project::default() })
+        let mut libraries = linked::libraries(&built, &self.root);
+        if !libraries.is_empty() {
+            let called = foreign::called(&built, &self.root);
+            libraries.iter_mut().for_each(|library| library.called.clone_from(&called));
+        }
+        Ok(Project { libraries, ..Project::default() })
     }
 
     /// The units of one program, Rust's and C's, and warnings about what is missing from them.

@@ -1,21 +1,35 @@
 //! A scan's report for a terminal: the findings, then a summary.
 
-use super::{Found, Function, NO_SOURCES, Report, Status};
+use std::collections::BTreeSet;
+
+use super::{Found, Function, NO_SOURCES, Report, Status, Type};
 use crate::report::human::{self, Style};
 use crate::text::{printable, some_of};
 
 /// How many are named without `--verbose`.
 const REASONS: usize = 5;
 const CALLERS: usize = 4;
+const CALLED: usize = 20;
+const TYPES: usize = 8;
+const OBSTACLES: usize = 3;
+const FILES: usize = 3;
 
-pub fn report(report: &Report, style: Style) -> String {
+/// `unlisted` is the number of suspects that were not asked for.
+pub fn report(report: &Report, unlisted: usize, style: Style) -> String {
+    let mut text: String =
+        calls_from_rust(report, style).iter().map(|it| printable(it) + "\n").collect();
     let shown = report.findings.iter().filter(|found| found.is_new() || style.verbose);
-    let mut text: String = shown.map(|found| finding(found, style)).collect();
+    let silenced = report.suppressed.iter().filter(|_| style.verbose);
+    text.extend(shown.chain(silenced).map(|found| finding(found, style)));
+    text.extend(
+        report.suspects.iter().map(|it| finding(it, style).replacen("error", "suspect", 1)),
+    );
     let mut line = |line: String| text += &(printable(&line) + "\n");
     if style.verbose {
         report.functions.iter().flat_map(function).for_each(&mut line);
         report.assumptions.iter().for_each(|it| line(format!("assumed: {it}")));
     }
+    types(&report.types, style).into_iter().for_each(&mut line);
     for package in &report.packages {
         let own = report.functions.iter().filter(|function| {
             function.package.as_ref() == Some(&package.name)
@@ -32,14 +46,65 @@ pub fn report(report: &Report, style: Style) -> String {
     if !reasons.is_empty() {
         line("commonest reasons for undecided:".into());
     }
-    for (reason, count) in reasons.iter().take(if style.verbose { usize::MAX } else { REASONS }) {
+    for (reason, count) in reasons.iter().take(most(REASONS, style)) {
         line(format!("{count:6}  {reason}"));
     }
     if !style.verbose && !report.functions.is_empty() {
         line("help: `--verbose` lists each function with its precondition or reason".into());
     }
+    if unlisted > 0 {
+        let errors = counted(unlisted, "error");
+        line(format!("help: `--suspects` lists {errors} seen only on invented states"));
+    }
     line(summary(report));
     text
+}
+
+fn most(short: usize, style: Style) -> usize {
+    if style.verbose { usize::MAX } else { short }
+}
+
+/// The C functions that Rust calls, by status, and an empty line.
+fn calls_from_rust(report: &Report, style: Style) -> Vec<String> {
+    let called = report.functions.iter().filter(|function| function.called_from_rust);
+    if called.clone().next().is_none() {
+        return Vec::new();
+    }
+    let group = |status: &str| {
+        let alike = called.clone().filter(|function| function.status.name() == status);
+        let names: Vec<_> = alike.map(|function| function.name.clone()).collect();
+        (!names.is_empty())
+            .then(|| format!("  {status:10}{}", some_of(&names, most(CALLED, style))))
+    };
+    let groups = ["bug", "undecided", "proved"].into_iter().filter_map(group);
+    let heading = format!("Rust calls {}", tally(called.clone()));
+    [heading].into_iter().chain(groups).chain([String::new()]).collect()
+}
+
+/// Which types are safe whatever is done with them, and what keeps the others open.
+fn types(types: &[Type], style: Style) -> Vec<String> {
+    let mut lines = Vec::new();
+    if style.verbose {
+        lines.extend(types.iter().map(|it| format!("invariant of {}: {}", it.name, it.invariant)));
+    }
+    let (closed, open): (Vec<_>, Vec<_>) = types.iter().partition(|it| it.closed);
+    if !closed.is_empty() {
+        let names: Vec<_> = closed.iter().map(|it| it.name.clone()).collect();
+        let names = some_of(&names, most(TYPES, style));
+        lines.push(format!("safe under any sequence of calls: {names}"));
+    }
+    if !open.is_empty() {
+        lines.push("not proved for every sequence of calls:".into());
+    }
+    let shown = open.iter().take(most(TYPES, style));
+    lines.extend(shown.clone().map(|it| match some_of(&it.open, most(OBSTACLES, style)) {
+        obstacles if obstacles.is_empty() => format!("  {}", it.name),
+        obstacles => format!("  {}: {obstacles}", it.name),
+    }));
+    if shown.len() < open.len() {
+        lines.push(format!("  and {} more", open.len() - shown.len()));
+    }
+    lines
 }
 
 /// One line on the whole scan.
@@ -48,15 +113,30 @@ pub fn summary(report: &Report) -> String {
         return NO_SOURCES.into();
     }
     let new = report.findings.iter().filter(|found| found.is_new()).count();
-    let findings = match report.findings.len() - new {
-        0 => counted(new, "finding"),
-        known => format!("{} ({known} more in the baseline)", counted(new, "new finding")),
-    };
+    let known = report.findings.len() - new;
+    let findings = counted(new, if known == 0 { "finding" } else { "new finding" });
+    let others = [
+        (known, format!("{known} more in the baseline")),
+        (report.suppressed.len(), format!("{} suppressed", report.suppressed.len())),
+        (report.suspects.len(), counted(report.suspects.len(), "suspect")),
+    ];
+    let others: Vec<_> = others.into_iter().filter(|it| it.0 > 0).map(|it| it.1).collect();
+    let others =
+        if others.is_empty() { String::new() } else { format!(" ({})", others.join(", ")) };
     let shard = report.shard.map(|shard| format!("shard {shard}: ")).unwrap_or_default();
-    format!("{shard}{findings} in {}", tally(report.functions.iter()))
+    let mut line = format!("{shard}{findings}{others} in {}", tally(report.functions.iter()));
+    let missed: BTreeSet<_> = report.failures.iter().map(|failure| failure.file.clone()).collect();
+    if !missed.is_empty() {
+        let (count, names) = (counted(missed.len(), "file"), Vec::from_iter(missed));
+        line += &format!("; {count} not scanned: {}", some_of(&names, FILES));
+    }
+    if !report.complete {
+        line += "; the scan ended early";
+    }
+    line
 }
 
-fn tally<'a>(functions: impl Iterator<Item = &'a Function>) -> String {
+pub fn tally<'a>(functions: impl Iterator<Item = &'a Function>) -> String {
     let (mut proved, mut bugs, mut undecided) = (0, 0, 0);
     for function in functions {
         match function.status {
@@ -74,8 +154,16 @@ fn counted(count: usize, noun: &str) -> String {
 }
 
 fn finding(found: &Found, style: Style) -> String {
-    let note = printable(&provenance(found));
-    format!("{}note: {note}\n\n", human::finding(&found.finding, style))
+    let mut text = human::finding(&found.finding, style);
+    if !found.calls.is_empty() {
+        text += "note: the calls that lead to it\n";
+        text.extend(found.calls.iter().map(|call| format!("  {}\n", printable(call))));
+    }
+    text += &format!("note: {}\n", printable(&provenance(found)));
+    if let Some(file) = &found.reproducer_file {
+        text += &format!("help: {} makes it happen natively\n", printable(file));
+    }
+    text + "\n"
 }
 
 /// Which package a finding is in, and which functions lead to it.
@@ -91,6 +179,9 @@ pub fn provenance(found: &Found) -> String {
     }
     if !found.is_new() {
         text += "; it is in the baseline";
+    }
+    if let Some(reason) = &found.justification {
+        text += &format!("; a comment silences it: {reason}");
     }
     text
 }

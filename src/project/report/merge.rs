@@ -34,6 +34,9 @@ pub fn merge(paths: &[PathBuf]) -> Result<Report, Error> {
         }
         merged.complete &= report.complete;
         merged.findings.extend(report.findings);
+        merged.suspects.extend(report.suspects);
+        merged.suppressed.extend(report.suppressed);
+        merged.types.extend(report.types);
         merged.functions.extend(report.functions);
         merged.packages.extend(report.packages);
         merged.failures.extend(report.failures);
@@ -46,5 +49,6 @@ pub fn merge(paths: &[PathBuf]) -> Result<Report, Error> {
     }
     merged.findings.iter_mut().for_each(|found| found.in_baseline = None);
     merged.normalize();
+    merged.put_calls_from_rust_first();
     Ok(merged)
 }

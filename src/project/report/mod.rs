@@ -1,19 +1,24 @@
 //! The result of a scan: plain data that every output format reads, and that shards add up to.
 
 mod baseline;
+mod ffi;
 pub mod html;
 pub mod human;
 mod merge;
+mod reproducers;
 pub mod sarif;
+mod suppression;
+mod texts;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use baseline::Baseline;
 pub use merge::merge;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+pub use texts::Texts;
 
 use super::{Error, Shard, read_text};
 use crate::property::Kind;
@@ -23,6 +28,9 @@ const VERSION: u32 = 1;
 
 /// The warning, and the whole summary, for a project with nothing to scan.
 pub const NO_SOURCES: &str = "the build compiles no C or C++, so there is nothing to scan";
+
+/// Why a function is undecided that a limit or an interrupt has kept the scan from.
+pub const UNFINISHED: &str = "the scan ended before it came to this function";
 
 /// Serialises to what `s2td scan --format json` prints. It holds no time and nothing about the
 /// cache, so that equal scans give equal reports.
@@ -36,7 +44,15 @@ pub struct Report {
     /// False if a limit of the whole scan ended it.
     pub complete: bool,
     pub findings: Vec<Found>,
+    /// Errors that were seen only on invented states.
+    #[serde(default)]
+    pub suspects: Vec<Found>,
+    /// Findings that a comment in the source silences.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub suppressed: Vec<Found>,
     pub functions: Vec<Function>,
+    #[serde(default)]
+    pub types: Vec<Type>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub packages: Vec<Package>,
     pub failures: Vec<Failure>,
@@ -58,11 +74,38 @@ pub struct Found {
     pub entry: String,
     /// Every function whose analysis met it.
     pub reached_from: BTreeSet<String>,
+    /// The calls that lead to it.
+    #[serde(default)]
+    pub calls: Vec<String>,
     pub needs_failed_allocation: bool,
     pub fingerprint: String,
     /// Whether the baseline has it, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub in_baseline: Option<bool>,
+    /// The reason that the comment gives, if one silences it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub justification: Option<String>,
+    /// A path for a client program that fails, and its text.
+    #[serde(skip)]
+    pub reproducer: Option<(PathBuf, String)>,
+    /// Where that was written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reproducer_file: Option<String>,
+    /// Memory after each of the last steps of the trace.
+    #[serde(skip)]
+    pub pictures: Vec<Value>,
+}
+
+/// A type of the library, and what holds of each value of it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Type {
+    pub name: String,
+    pub invariant: String,
+    /// Whether every exported function on it is proved to preserve the invariant.
+    pub closed: bool,
+    /// What keeps it from being closed.
+    #[serde(default)]
+    pub open: Vec<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -74,6 +117,8 @@ pub struct Function {
     pub package: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub package_version: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub called_from_rust: bool,
     #[serde(flatten)]
     pub status: Status,
 }
@@ -136,7 +181,12 @@ impl Found {
             reached_from: [entry.into()].into(),
             needs_failed_allocation,
             fingerprint: finding.fingerprint(),
+            calls: Vec::new(),
             in_baseline: None,
+            justification: None,
+            reproducer: None,
+            reproducer_file: None,
+            pictures: Vec::new(),
             finding,
         }
     }
@@ -219,16 +269,18 @@ impl Report {
 
     /// Sorts everything, and leaves one entry for each function and each bug.
     pub(super) fn normalize(&mut self) {
-        self.findings.sort_by(|a, b| {
-            a.identity().cmp(&b.identity()).then_with(|| a.obscurity().cmp(&b.obscurity()))
-        });
-        self.findings.dedup_by(|later, kept| {
-            let is_same = later.identity() == kept.identity();
-            if is_same {
-                kept.reached_from.append(&mut later.reached_from);
-            }
-            is_same
-        });
+        for findings in [&mut self.findings, &mut self.suspects, &mut self.suppressed] {
+            findings.sort_by(|a, b| {
+                a.identity().cmp(&b.identity()).then_with(|| a.obscurity().cmp(&b.obscurity()))
+            });
+            findings.dedup_by(|later, kept| {
+                let is_same = later.identity() == kept.identity();
+                if is_same {
+                    kept.reached_from.append(&mut later.reached_from);
+                }
+                is_same
+            });
+        }
         self.functions.sort_by(|a, b| a.identity().cmp(&b.identity()));
         self.functions.dedup_by(|later, kept| {
             let is_same = later.identity() == kept.identity();
@@ -237,6 +289,7 @@ impl Report {
             }
             is_same
         });
+        sort_unique(&mut self.types);
         sort_unique(&mut self.packages);
         sort_unique(&mut self.failures);
         sort_unique(&mut self.assumptions);
@@ -265,7 +318,12 @@ impl Report {
 }
 
 fn read_json(path: &Path) -> Result<Value, Error> {
-    serde_json::from_str(&read_text(path)?).map_err(|cause| not_a_report(path, &cause))
+    let text = read_text(path)?;
+    if text.is_empty() {
+        let why = "it is empty; a shell's `>` empties a file before s2td reads it, and `--output` does not";
+        return Err(Error::file(path, why));
+    }
+    serde_json::from_str(&text).map_err(|cause| not_a_report(path, &cause))
 }
 
 fn not_a_report(path: &Path, cause: &serde_json::Error) -> Error {

@@ -45,24 +45,25 @@ pub fn page(
     let files: BTreeMap<_, _> =
         shown.iter().map(|(&id, lines)| (id, file(sources, id, lines))).collect();
     let data = json!({"report": report, "run": run, "tree": tree, "files": files});
-    let body = format!(include_str!("page.html"), data = data.to_string().replace('<', "\\u003c"));
     let script = concat!(
         include_str!("page.js"),
         include_str!("run.js"),
         include_str!("tree.js"),
         "start();\n"
     );
-    document("s2td", include_str!("page.css"), &body, script)
+    document("s2td", include_str!("page.css"), include_str!("page.html"), &data, script)
 }
 
-/// A page in s2td's colours that may load nothing. None of its parts is escaped.
-pub fn document(title: &str, style: &str, body: &str, script: &str) -> String {
+/// A page in s2td's colours that may load nothing. Only `data`, which the script reads, is escaped.
+pub fn document(title: &str, style: &str, body: &str, data: &Value, script: &str) -> String {
     format!(
         include_str!("document.html"),
         title = title,
         theme = include_str!("theme.css"),
         style = style,
         body = body,
+        data = data.to_string().replace('<', "\\u003c"),
+        common = concat!(include_str!("elements.js"), include_str!("memory.js")),
         script = script,
     )
 }
