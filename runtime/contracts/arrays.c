@@ -1,4 +1,4 @@
-/* The command line, and sorting. */
+/* The command line, sorting and searching. */
 #include "contract.h"
 
 char **CONTRACT(__s2td_arguments)(int count) {
@@ -28,4 +28,17 @@ void CONTRACT(qsort)(void *array, size_t count, size_t size, int (*compare)(cons
       __builtin_memcpy(left, held, size);
     }
   } while (__s2td_choose_bool());
+}
+
+/* Compares the key with any element, any number of times. */
+void *CONTRACT(bsearch)(const void *key, const void *array, size_t count, size_t size,
+                        int (*compare)(const void *, const void *)) {
+  if (count == 0)
+    return NULL;
+  do {
+    const char *element = (const char *)array + any_up_to(count - 1) * size;
+    if (compare(key, element) == 0)
+      return (void *)element;
+  } while (__s2td_choose_bool());
+  return NULL;
 }

@@ -57,6 +57,8 @@ char *CONTRACT(dirname)(char *path) {
   size_t length = path ? length_of(path) : 0;
   if (length == 0 || __s2td_choose_bool())
     return ".";
-  path[any_between(1, length)] = 0;
+  size_t end = any_between(1, length);
+  __s2td_assume((path[end] == '/') | (path[end - 1] == '/'));
+  path[end] = 0;
   return path;
 }

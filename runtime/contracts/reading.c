@@ -11,11 +11,6 @@ static void may_end(FILE *stream) {
   any_errno();
 }
 
-static void ends(FILE *stream) {
-  may_end(stream);
-  __s2td_assume(stream->at_end | stream->failed);
-}
-
 int CONTRACT(fgetc)(FILE *stream) {
   check_stream(stream);
   int returned = stream->returned;
@@ -24,7 +19,7 @@ int CONTRACT(fgetc)(FILE *stream) {
     return returned;
   if (__s2td_choose_bool())
     return (int)any_up_to(UCHAR_MAX);
-  ends(stream);
+  may_end(stream);
   return EOF;
 }
 
@@ -45,14 +40,11 @@ char *CONTRACT(fgets)(char *line, int size, FILE *stream) {
   check_stream(stream);
   size_t length = any_up_to((size_t)size - 1);
   if (length == 0) {
-    ends(stream);
+    may_end(stream);
     return NULL;
   }
   take_line(stream, line, length);
-  if (__s2td_choose_bool())
-    return line;
-  __s2td_assume(stream->failed);
-  return NULL;
+  return __s2td_choose_bool() ? line : NULL;
 }
 
 enum { FIRST_LINE_SIZE = 120 };
@@ -76,7 +68,7 @@ ptrdiff_t CONTRACT(getdelim)(char **line, size_t *size, int delimiter, FILE *str
     *size = capacity;
   }
   if (length == 0) {
-    ends(stream);
+    may_end(stream);
     return -1;
   }
   take_line(stream, *line, length);
@@ -96,8 +88,8 @@ static const char *convert(const char *format, va_list *to) {
       ;
   }
   bool is_text = kind == 's' || kind == '[' || kind == 'c';
-  bool is_integer =
-      kind == 'd' || kind == 'i' || kind == 'u' || kind == 'o' || kind == 'x' || kind == 'X';
+  bool is_signed = kind == 'd' || kind == 'i';
+  bool is_integer = is_signed || kind == 'u' || kind == 'o' || kind == 'x' || kind == 'X';
   if (is_text ? modifier : !is_integer && !is_float_conversion(kind, modifier))
     __s2td_unsupported("this `scanf` conversion");
   if (!to)
@@ -109,8 +101,12 @@ static const char *convert(const char *format, va_list *to) {
     size_t length = 1 + any_up_to((width ? width : INT_MAX) - 1);
     __s2td_write(target, length);
     target[length] = 0;
-  } else if (is_integer && size == sizeof(int)) {
+  } else if (is_integer && size == sizeof(int) && is_signed) {
     *(int *)target = __s2td_choose_int();
+  } else if (is_integer && size == sizeof(int)) {
+    *(unsigned *)target = (unsigned)any_up_to(UINT_MAX);
+  } else if (is_integer && size == sizeof(uint64_t) && is_signed) {
+    *(uint64_t *)target = __s2td_choose_wide() - INT64_MAX - 1;
   } else if (is_integer && size == sizeof(uint64_t)) {
     *(uint64_t *)target = __s2td_choose_wide();
   } else if (is_integer) {

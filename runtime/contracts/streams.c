@@ -1,6 +1,39 @@
-/* Streams in memory, wide lines, and the words of C++'s streams. */
+/* The state of streams, streams in memory, wide lines, and the words of C++'s streams. */
 #include "../libc/stream.h"
 #include "contract.h"
+
+/* Nothing here branches on what the system does, and nothing reads a stream's flags. */
+static void may_fail(FILE *stream) {
+  check_stream(stream);
+  stream->failed = __s2td_choose_bool();
+  any_errno();
+}
+
+int CONTRACT(feof)(FILE *stream) {
+  check_stream(stream);
+  return __s2td_choose_bool();
+}
+
+int CONTRACT(ferror)(FILE *stream) {
+  may_fail(stream);
+  return __s2td_choose_bool();
+}
+
+int CONTRACT(fputc)(int c, FILE *stream) {
+  __s2td_use((unsigned char)c);
+  may_fail(stream);
+  stream->written = true;
+  return (unsigned char)__s2td_choose_char() - __s2td_choose_bool();
+}
+
+size_t CONTRACT(fwrite)(const void *items, size_t size, size_t count, FILE *stream) {
+  if (size == 0 || count == 0)
+    return 0;
+  __s2td_output(items, size * count);
+  may_fail(stream);
+  stream->written = true;
+  return any_up_to(count);
+}
 
 /* Like a file, which may hold anything. Each use of it looks whether the bytes are still there. */
 FILE *CONTRACT(fmemopen)(void *bytes, size_t size, const char *mode) {

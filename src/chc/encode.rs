@@ -15,22 +15,22 @@ use crate::smt::{Big, Sort, Term};
 
 pub fn encode(program: &Program, checks: Checks) -> System {
     let calls = CallGraph::of(program);
-    let cycles = calls.cycles();
+    let (cycles, branchy) = (calls.cycles(), super::weight::branchy(program));
     let (mut predicates, mut functions) = (Vec::<Predicate>::new(), Vec::new());
     for (index, function) in program.functions.iter().enumerate() {
         let (id, entry) = (FunctionId(index as u32), PredicateId(predicates.len() as u32));
         predicates.extend(Encoder::new(program, id, entry, checks).predicates());
         let recursive = cycles.contains_key(&id);
-        let loops = function.origin == Origin::User
-            && predicates[entry.index()..].iter().any(|it| it.role == Role::Loop);
-        let named = if recursive || loops { calls.globals(id) } else { BTreeSet::new() };
+        let loops = predicates[entry.index()..].iter().any(|it| it.role == Role::Loop);
+        let is_heavy = function.origin == Origin::User && (loops || branchy[index]);
+        let named = if recursive || is_heavy { calls.globals(id) } else { BTreeSet::new() };
         let footprint =
             named.into_iter().filter(|global| !program.globals[global.index()].read_only).collect();
         functions.push(Function {
             entry,
             results: function.results.clone(),
             origin: function.origin,
-            loops,
+            is_heavy,
             recursive,
             iterative: recursive,
             footprint,

@@ -11,6 +11,7 @@ mod holders;
 mod print;
 mod scope;
 mod tail_calls;
+mod weight;
 
 pub use crate::ir::{
     Allocator, BinaryOp, Comparison, Dimension, Effect, Expression, FunctionId, Global, GlobalId,
@@ -48,9 +49,9 @@ pub struct Function {
     pub recursive: bool,
     /// Whether each of its recursive calls is the last thing it does, so that it is a loop.
     pub iterative: bool,
-    /// Whether it is the user's own, and has a loop.
-    pub loops: bool,
-    /// The writable globals that it or its callees may name; filled in if it is recursive or loops.
+    /// Whether it is the user's own, and has a loop or very many branches.
+    pub is_heavy: bool,
+    /// The writable globals that it or its callees may name; filled in if it is recursive or heavy.
     pub footprint: Vec<GlobalId>,
 }
 

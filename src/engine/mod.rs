@@ -25,6 +25,7 @@ use crate::ir::{Program, Site};
 use crate::logic::Logic;
 use crate::outline::Outline;
 use crate::property::Checks;
+use crate::smt::Oracle;
 use crate::solver::Worker;
 
 /// What a search may use.
@@ -130,12 +131,12 @@ fn replay(
     proof: &Proof,
     limits: &Limits,
 ) -> Result<(), ProofError> {
-    check(&Logic::new(&encode(program, checks)), proof, limits.deadline)
+    check(&Logic::new(&encode(program, checks)), proof, &Worker::new(limits.deadline).oracle)
 }
 
-fn check(logic: &Logic, proof: &Proof, deadline: Option<Instant>) -> Result<(), ProofError> {
-    checker::check(logic, proof, deadline).map_err(|Flaw { position, site, why }| {
-        if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+fn check(logic: &Logic, proof: &Proof, oracle: &Oracle) -> Result<(), ProofError> {
+    checker::check(logic, proof, oracle).map_err(|Flaw { position, site, why }| {
+        if oracle.is_late() {
             return ProofError::TimedOut;
         }
         let tree = position.tree.map_or("the query".into(), |id| format!("companion {}", id.0));

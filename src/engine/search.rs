@@ -285,9 +285,7 @@ impl Search<'_> {
     /// No proof counts until the checker has replayed it.
     fn accept(&mut self, proof: Proof) -> Option<Verdict> {
         self.logic.entered.borrow_mut().fill(false);
-        match self
-            .timed("check", |search| check(search.logic, &proof, search.shared.limits.deadline))
-        {
+        match self.timed("check", |search| check(search.logic, &proof, &search.worker.oracle)) {
             Ok(()) => {
                 let text = self.shared.wanted.proof.then(|| proof.to_text().ok()).flatten();
                 self.tree = Some(proof);

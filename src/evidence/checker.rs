@@ -1,7 +1,7 @@
 //! Replays a proof, rule by rule, against freshly encoded clauses.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::proof::{Call, CompanionId, Link, Proof, Step};
 use crate::chc::Site;
@@ -64,8 +64,9 @@ impl Judge for Oracle {
     }
 }
 
-/// Whether `proof` shows that the query of `logic`'s clauses has no model.
-pub fn check(logic: &Logic, proof: &Proof, deadline: Option<Instant>) -> Result<(), Flaw> {
+/// Whether `proof` shows that the query of `logic`'s clauses has no model. It has until the
+/// deadline of `oracle`, and takes nothing else from it but Z3's answers "unsatisfiable".
+pub fn check(logic: &Logic, proof: &Proof, oracle: &Oracle) -> Result<(), Flaw> {
     let flaw = |why| Err(Flaw { position: Position { tree: None, step: 0 }, site: None, why });
     if proof.checks != logic.system.checks {
         return flaw("the proof is of other properties");
@@ -76,7 +77,7 @@ pub fn check(logic: &Logic, proof: &Proof, deadline: Option<Instant>) -> Result<
     if !proof.companions.iter().all(|companion| logic.is_well_formed(&companion.formula)) {
         return flaw("a companion is not a formula of this program");
     }
-    replay(logic, proof, &mut Oracle::new(PATIENCE, deadline))
+    replay(logic, proof, &mut oracle.successor(PATIENCE))
 }
 
 /// Replays the query's tree, and that of each companion that a replayed tree links to.

@@ -58,7 +58,9 @@ impl Source {
         let translation = self.translation(symbols);
         let facts =
             self.formulas.iter().flat_map(Term::conjuncts).filter_map(|it| translation.formula(it));
-        facts.collect::<Vec<_>>().into_iter().chain(translation.definitions).collect()
+        let implied = if self.is_old { Vec::new() } else { translation.resolvents(&self.formulas) };
+        let facts: Vec<Term> = facts.chain(implied).collect();
+        [facts, translation.definitions].concat()
     }
 }
 
@@ -137,12 +139,23 @@ impl<'a> Points<'a> {
     }
 
     pub fn is_at_most(&mut self, form: &Affine, limit: i128) -> bool {
-        self.highest(form) <= limit
+        let exceeds = |point: &Vec<i128>| {
+            form.value(|index| point[index as usize]).is_none_or(|value| value > limit)
+        };
+        !self.points.iter().rev().any(exceeds)
             && (0..self.sources.len()).rev().all(|source| {
                 let own = self.over(source, form);
                 self.find(source, &Goal::at_least(own.as_ref(), limit.saturating_add(1)))
                     == Trial::Holds
             })
+    }
+
+    /// The first of the ascending `limits` that `form` stays within. Most forms exceed them all,
+    /// and a point that shows it rules out many others.
+    pub fn least_limit(&mut self, form: &Affine, limits: &[i128]) -> Option<i128> {
+        let (&last, lower) = limits.split_last()?;
+        self.is_at_most(form, last)
+            .then(|| lower.iter().copied().find(|it| self.is_at_most(form, *it)).unwrap_or(last))
     }
 
     pub fn holds(&mut self, formula: &Term) -> bool {

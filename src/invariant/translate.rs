@@ -5,6 +5,7 @@ use crate::smt::{Big, Kind, Symbol, Term, abs};
 
 /// A longer fact is unlikely to be an invariant.
 const MAX_SYMBOLS: usize = 4;
+const MAX_RESOLVENTS: usize = 8;
 const MAX_DEPTH: u8 = 3;
 
 /// Equations between a state's terms and a companion's, in echelon form.
@@ -70,7 +71,7 @@ impl Translation {
         (rest, known)
     }
 
-    fn term(&self, term: &Term) -> Option<Term> {
+    pub fn term(&self, term: &Term) -> Option<Term> {
         self.nested(term, MAX_DEPTH)
     }
 
@@ -91,6 +92,26 @@ impl Translation {
         };
         let parts: Vec<(Term, Big)> = parts.into_iter().map(operation).collect::<Option<_>>()?;
         Some(known.plus(&Term::sum(constant, parts)))
+    }
+
+    /// What follows from two of `formulas` by eliminating a symbol that the companion lacks.
+    pub fn resolvents(&self, formulas: &[Term]) -> Vec<Term> {
+        let with_one_unknown = |formula: &Term| {
+            let Kind::NotPositive(term) = formula.kind()? else { return None };
+            let (rest, known) = self.reduce(term);
+            let (constant, parts) = rest.linear();
+            let [(unknown, factor)] = <[_; 1]>::try_from(parts).ok()?;
+            known.constant().is_none().then(|| (unknown, factor, known.offset(constant)))
+        };
+        let bounds: Vec<(Term, Big, Term)> = formulas.iter().filter_map(with_one_unknown).collect();
+        let (uppers, lowers): (Vec<_>, Vec<_>) = bounds.iter().partition(|it| it.1 > Big::ZERO);
+        let pairs = uppers.iter().flat_map(|upper| lowers.iter().map(move |lower| (upper, lower)));
+        let sums = pairs
+            .filter(|(upper, lower)| upper.0 == lower.0)
+            .map(|(upper, lower)| upper.2.scaled(-&lower.1).plus(&lower.2.scaled(upper.1.clone())));
+        // Differences are tried anyway.
+        let is_new = |sum: &Term| (3..=MAX_SYMBOLS).contains(&sum.symbols().len());
+        sums.filter(is_new).take(MAX_RESOLVENTS).map(|sum| sum.is_not_positive()).collect()
     }
 
     /// A comparison, or a choice between comparisons.

@@ -167,6 +167,8 @@ impl Logic<'_> {
             names.get(&id).filter(|name| **name != id).map(|name| Value::at(*name, 0))
         });
         state.blocks = self.globals() + order.len() as u32;
+        // A companion's state has this too, so a join with it may rely on it.
+        self.assume_finite(state);
         Ok(())
     }
 

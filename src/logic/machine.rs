@@ -193,8 +193,8 @@ impl Machine<'_, '_> {
                     .then(|| self.state.form.stack.pop())
                     .flatten();
                 self.push(function.entry, args, replaced.and_then(|frame| frame.forcing));
-                let may_be_summarised =
-                    function.recursive || function.loops && self.state.form.mode == Mode::Contracts;
+                let may_be_summarised = function.recursive
+                    || function.is_heavy && self.state.form.mode == Mode::Contracts;
                 Ok(may_be_summarised.then_some(Progress::Paused))
             }
             Tail::Return(values) => {

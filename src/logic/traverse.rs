@@ -73,16 +73,7 @@ pub trait Spatial {
     fn substitute(&mut self, mut map: &mut dyn FnMut(Symbol) -> Term) {
         self.parts(&mut |part| match part {
             Part::Number(int, _) => int.term = int.term.substitute(&mut map),
-            Part::Shape(shape) => {
-                let Shape { cases, edges } = Rc::make_mut(shape);
-                cases.iter_mut().for_each(|case| case.substitute(map));
-                edges.iter_mut().for_each(|edge| edge.substitute(map));
-                let facts = cases
-                    .iter_mut()
-                    .flat_map(|case| &mut case.facts)
-                    .chain(edges.iter_mut().flat_map(|edge| &mut edge.facts));
-                facts.for_each(|fact| *fact = fact.substitute(&mut map));
-            }
+            Part::Shape(shape) => Rc::make_mut(shape).substitute(map),
         });
     }
 
@@ -264,6 +255,15 @@ impl Spatial for Heap {
 }
 
 impl Shape {
+    pub fn substitute(&mut self, mut map: &mut dyn FnMut(Symbol) -> Term) {
+        let Shape { cases, edges } = self;
+        cases.iter_mut().for_each(|case| case.substitute(map));
+        edges.iter_mut().for_each(|edge| edge.substitute(map));
+        let of_cases = cases.iter_mut().flat_map(|case| &mut case.facts);
+        let facts = of_cases.chain(edges.iter_mut().flat_map(|edge| &mut edge.facts));
+        facts.for_each(|fact| *fact = fact.substitute(&mut map));
+    }
+
     pub(super) fn redirect(shape: &mut Rc<Shape>, to: Redirection) {
         let mut affected = false;
         shape

@@ -79,20 +79,23 @@ impl<'s> Logic<'s> {
         state
     }
 
-    /// The states of `formula`. Where memory is finite, no block or list of it is larger.
+    /// The states of `formula`.
     pub fn state(&self, formula: &Formula, in_summary: bool) -> State {
         let (mut state, checks) =
             (State::of(formula, self.globals(), in_summary), self.system.checks);
         (state.minds_losses, state.pure.tracks_unset) =
             (checks.leaks || checks.cleanup, checks.uninit);
-        if let Some(limit) = self.system.memory_limit {
-            let (heap, fits) = (&formula.form.heap, Interval::new(0, limit));
-            let sizes =
-                heap.blocks.values().filter(|block| block.is_heap()).map(|block| &block.size);
-            let counts = heap.segments.values().filter_map(|segment| segment.size.as_ref());
-            sizes.chain(counts).for_each(|size| state.pure.facts.assume(&size.within(&fits)));
-        }
+        self.assume_finite(&mut state);
         state
+    }
+
+    /// Where memory is finite, no block or list is larger than it.
+    pub(super) fn assume_finite(&self, state: &mut State) {
+        let Some(limit) = self.system.memory_limit else { return };
+        let (heap, fits) = (&state.form.heap, Interval::new(0, limit));
+        let sizes = heap.blocks.values().filter(|block| block.is_heap()).map(|block| &block.size);
+        let counts = heap.segments.values().filter_map(|segment| segment.size.as_ref());
+        sizes.chain(counts).for_each(|size| state.pure.facts.assume(&size.within(&fits)));
     }
 
     pub(super) fn machine<'m>(&'m self, state: &'m mut State) -> Machine<'m, 's> {

@@ -216,6 +216,10 @@ impl Facts {
         self.formulas().into_iter().chain(self.lemmas().cloned()).collect()
     }
 
+    pub fn recent(&self) -> impl Iterator<Item = &Term> {
+        self.recent.iter()
+    }
+
     pub fn recent_symbols(&self) -> Vec<Symbol> {
         self.recent.iter().flat_map(Term::symbols).copied().collect()
     }

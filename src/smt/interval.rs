@@ -1,5 +1,7 @@
 //! Ranges of integers, possibly unbounded.
 
+use dashu_int::ops::BitTest;
+
 use super::{Big, floor_div};
 
 /// The integers from `low` to `high`; `None` is no bound.
@@ -140,6 +142,14 @@ impl Interval {
             return below_divisor.meet(&Interval { low: None, high: self.high.clone() });
         }
         below_divisor
+    }
+
+    /// The numbers that have no more bits than some member. No member may be negative.
+    pub fn as_wide(&self) -> Self {
+        let ones = |high: &Big| {
+            super::power_of_two(high.clone().into_parts().1.bit_len() as u32) - Big::ONE
+        };
+        Interval { low: Some(Big::ZERO), high: self.high.as_ref().map(ones) }
     }
 
     /// `k`, if every member lies in `k * modulus .. (k + 1) * modulus`.

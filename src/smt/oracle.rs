@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use z3::{Params, SatResult, Solver};
 
 use super::algebra::simplified;
@@ -15,6 +15,8 @@ use super::{Big, Facts, Kind, Model, Symbol, Term};
 
 /// Z3's effort on a linear query before the query counts as hard.
 const EASY_EFFORT: u32 = 400_000;
+/// About how much of that effort Z3 spends in a microsecond.
+const STEPS_PER_MICROSECOND: u128 = 3;
 /// The caches start afresh at this many entries.
 const MAX_CACHED: usize = 100_000;
 
@@ -50,8 +52,14 @@ pub struct Oracle {
     incremental: Option<Solver>,
     integers: Integers,
     answers: FxHashMap<Vec<Term>, Answer>,
+    /// What Z3 has found unsatisfiable.
+    refuted: FxHashSet<Vec<Term>>,
     /// How long one attempt at a hard query may take.
     pub patience: Duration,
+    /// Whether that time is counted in Z3's own steps, which a busy machine does not change.
+    pub is_counted: bool,
+    /// The patience that hard queries have used up with no answer.
+    pub wasted: Duration,
     deadline: Option<Instant>,
     /// How many queries have reached Z3.
     pub queries: u64,
@@ -64,10 +72,22 @@ impl Oracle {
             incremental: None,
             integers: Integers::linear(),
             answers: FxHashMap::default(),
+            refuted: FxHashSet::default(),
             patience,
+            is_counted: false,
+            wasted: Duration::ZERO,
             deadline,
             queries: 0,
             simplex_runs: 0,
+        }
+    }
+
+    /// A new oracle with the same deadline, which does not ask Z3 again what it has refuted.
+    pub fn successor(&self, patience: Duration) -> Self {
+        Oracle {
+            refuted: self.refuted.clone(),
+            is_counted: self.is_counted,
+            ..Oracle::new(patience, self.deadline)
         }
     }
 
@@ -145,6 +165,7 @@ impl Oracle {
         }
         if self.answers.len() + self.integers.len() > MAX_CACHED {
             self.answers.clear();
+            self.refuted.clear();
             self.integers = Integers::linear();
         }
         let mut symbols: Vec<Symbol> = formulas.iter().flat_map(Term::symbols).copied().collect();
@@ -152,9 +173,12 @@ impl Oracle {
         symbols.dedup();
         let answer = match guess(&formulas, &symbols, facts) {
             Some(model) => Answer::Satisfiable(Rc::new(model)),
-            None => {
-                self.by_simplex(&formulas, facts).unwrap_or_else(|| self.ask(&formulas, &symbols))
-            }
+            None if self.refuted.contains(&formulas) => Answer::Unsatisfiable,
+            None => self.by_simplex(&formulas, facts).unwrap_or_else(|| {
+                let answer = self.ask(&formulas, &symbols);
+                self.refuted.extend(answer.is_unsatisfiable().then(|| formulas.clone()));
+                answer
+            }),
         };
         if !matches!(answer, Answer::Unknown) {
             self.answers.insert(formulas, answer.clone());
@@ -207,6 +231,7 @@ impl Oracle {
         self.queries += 1;
         let has_bits = Term::have(formulas, |kind| matches!(kind, Kind::Bits(..)));
         let encodings = [
+            (!is_nonlinear && takes_words_apart(formulas)).then_some(Encoding::Bitvectors),
             Some(Encoding::Linear),
             is_nonlinear.then_some(Encoding::Integers(self.patience / 4)),
             Some(Encoding::Bitvectors),
@@ -223,7 +248,10 @@ impl Oracle {
             tracing::trace!("{encoding:?} takes {:?}; answers: {is_known}", start.elapsed());
             is_known.then_some(answer)
         };
-        encodings.into_iter().flatten().find_map(answer).unwrap_or(Answer::Unknown)
+        encodings.into_iter().flatten().find_map(answer).unwrap_or_else(|| {
+            self.wasted += self.patience;
+            Answer::Unknown
+        })
     }
 
     pub(super) fn over_linear_integers(&mut self, formulas: &[Term], symbols: &[Symbol]) -> Answer {
@@ -251,7 +279,16 @@ impl Oracle {
 
     /// `solver`, stopping after `time` or at the deadline. `None` if that has passed.
     fn limited(&self, solver: Solver, time: Duration) -> Option<Solver> {
-        solver.set_params(&stopping_after(self.time_left().min(time)));
+        let mut params = stopping_after(self.time_left().min(if self.is_counted {
+            Duration::MAX
+        } else {
+            time
+        }));
+        if self.is_counted {
+            let steps = time.as_micros() * STEPS_PER_MICROSECOND;
+            params.set_u32("rlimit", u32::try_from(steps).unwrap_or(u32::MAX).max(1));
+        }
+        solver.set_params(&params);
         Some(solver).filter(|_| !self.is_late())
     }
 
@@ -266,6 +303,16 @@ impl Oracle {
             Term::int(value).wrap(symbol.sort).constant().cloned()
         }))
     }
+}
+
+/// Whether `formulas` shift so much that they are easier as bits than as integers.
+fn takes_words_apart(formulas: &[Term]) -> bool {
+    let mut shifts = 0;
+    Term::walk(formulas, |kind| {
+        let divisor = if let Kind::Div(_, divisor) = kind { divisor.small() } else { None };
+        shifts += usize::from(divisor.is_some_and(|it| it >= 256 && it.count_ones() == 1));
+    });
+    shifts >= 2
 }
 
 /// Settings under which Z3 stops after `time`, and leaves Ctrl-C to us.

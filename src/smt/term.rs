@@ -149,7 +149,10 @@ impl Kind {
             Kind::Bits(op, bits, a, b) => {
                 let modulus = Interval::point(power_of_two((*bits).into()));
                 let (a, b) = (of(a).remainder(&modulus), of(b).remainder(&modulus));
-                let bound = if *op == BitOp::And { a.meet(&b) } else { a.plus(&b) };
+                let bound = match op {
+                    BitOp::And => a.meet(&b),
+                    BitOp::Or | BitOp::Xor => a.plus(&b).meet(&a.hull(&b).as_wide()),
+                };
                 bound.meet(&Sort::Unsigned(*bits).range())
             }
             Kind::Ite(condition, a, b) => match of(condition).single() {

@@ -4,16 +4,19 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::arrays::blur;
 use super::bud::Bud;
+use super::cells::fixed_subscripts;
 use super::graph::Graph;
 use super::layout::{CellType, Layouts};
 use super::overlay::Overlay;
 use super::policy::Policy;
 use super::ranges::{Closer, spread};
+use super::relevance::{Need, Relevance, home};
 use super::shapes::Folder;
 use super::strings::Outliner;
-use crate::chc::{RecordId, Storage};
+use crate::chc::{FunctionId, RecordId, Storage, Type};
 use crate::logic::{
-    BlockId, Hints, Holder, Logic, Mode, Piece, Place, Range, Spatial, State, Value, Weakening,
+    BlockId, Form, Hints, Holder, Logic, Mode, Piece, Place, Range, Spatial, State, Value,
+    Weakening,
 };
 
 /// A type's zero-filled fields are spelled out only while it has at most this many.
@@ -31,6 +34,9 @@ enum Owner {
 pub struct Generalizer<'a> {
     logic: &'a Logic<'a>,
     pub policy: Policy,
+    /// Empty where no contracts are followed.
+    pub relevance: Relevance,
+    subscripts: BTreeSet<(FunctionId, i64)>,
     layouts: Layouts,
     overlay: Option<Overlay>,
     /// The fields seen in zero-filled blocks: their size, and whether they are pointers.
@@ -44,10 +50,23 @@ impl<'a> Generalizer<'a> {
         Generalizer {
             logic,
             policy,
+            relevance: match policy.mode {
+                Mode::Plain => Relevance::default(),
+                Mode::Contracts | Mode::Elements => Relevance::of(logic.system),
+            },
+            subscripts: fixed_subscripts(logic.system),
             layouts: Layouts::default(),
             overlay: None,
             fields: BTreeMap::new(),
             has_learned: false,
+        }
+    }
+
+    /// How much to keep of each number of `form`, if not all of everything.
+    pub fn needs(&self, form: &Form) -> Vec<Need> {
+        match self.policy.is_sparing {
+            true => self.relevance.of_numbers(self.logic.system, form),
+            false => Vec::new(),
         }
     }
 
@@ -103,7 +122,7 @@ impl<'a> Generalizer<'a> {
             |bud: &Bud| bud.state.form.heap.blocks.values().any(|it| it.contents().count() > 1);
         while has_elements(bud)
             && let Some(weakening) =
-                Closer::new(self.logic, &bud.state, &self.layouts, false).stale()
+                Closer::new(self.logic, &bud.state, &self.layouts, &self.subscripts, false).stale()
             && bud.attempt(self.logic, vec![weakening], |_| true)
         {}
     }
@@ -113,7 +132,8 @@ impl<'a> Generalizer<'a> {
         let (mut refused, before) = (Vec::new(), bud.weakenings.len());
         while bud.state.form.heap.blocks.values().any(|block| block.contents().count() > 1)
             && let Some(weakening @ Weakening::Close { block, element, .. }) =
-                Closer::new(self.logic, &bud.state, &self.layouts, is_passing).next(&refused)
+                Closer::new(self.logic, &bud.state, &self.layouts, &self.subscripts, is_passing)
+                    .next(&refused)
         {
             if !bud.attempt(self.logic, vec![weakening], |_| true) {
                 let range = bud.state.form.heap.blocks[&block].range.iter();
@@ -221,7 +241,13 @@ impl<'a> Generalizer<'a> {
                 None if self.logic.is_global(id) => Owner::Global(id),
                 None => Owner::Type(CellType::of(block)),
             };
-            let known = self.fields.entry(owner).or_default();
+            let system = self.logic.system;
+            let named = home(system, id, block).filter(|_| is_lasting).into_iter();
+            let known = self.fields.entry(owner).or_insert_with(|| {
+                let fields = named.flat_map(|home| self.relevance.fields(home)).take(MAX_SPELLED);
+                let field = |ty: Type| (ty.bytes(system.pointer_bits) as u8, ty == Type::Pointer);
+                fields.map(|(offset, ty)| (offset, field(ty))).collect()
+            });
             for (offset, field) in
                 content.fields.iter().filter(|(offset, _)| !is_in_array(**offset))
             {

@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use super::graph::Graph;
+use super::relevance::Need;
 use crate::invariant::{Circle, Dimension, Found, Solved, Source, Widening, hull};
 use crate::logic::{
     Base, BlockId, Case, Edge, Form, Formula, Grid, Heap, Int, Logic, Parts, Shape, Slot, Spatial,
@@ -39,6 +40,8 @@ struct Filled {
 pub struct Join<'a> {
     pub logic: &'a Logic<'a>,
     pub widening: Widening,
+    /// For the formula's own numbers. Where it ends, all is kept.
+    pub needs: Vec<Need>,
     pub queries: u64,
 }
 
@@ -61,7 +64,7 @@ impl Join<'_> {
         let new = new.iter().filter_map(|(state, guards)| Some((input(state, false)?, *guards)));
         let (mut inputs, guards): (Vec<Input>, Vec<&[Term]>) = old.into_iter().chain(new).unzip();
         let slots = inputs.first()?.parts.numbers.clone();
-        let (numbers, mut own) = name_numbers(&mut inputs, &skeleton.heap, 0);
+        let (numbers, mut own) = name_numbers(&mut inputs, &skeleton.heap, &self.needs, 0);
         let circles = circles(skeleton, &slots);
         own.iter_mut().for_each(|it| it.circle = circles[it.symbol.index as usize]);
         let symbols: Vec<Symbol> = own.iter().map(|dimension| dimension.symbol).collect();
@@ -75,6 +78,11 @@ impl Join<'_> {
         let constants = numbers.iter().filter_map(|int| int.term.small()).map(i128::from);
         self.widening.ladder.extend(constants.flat_map(|constant| constant - 1..=constant + 1));
         self.widening.ladder.sort_unstable();
+        let variables =
+            numbers.iter().zip(&slots).take_while(|it| !matches!(it.1.1, Slot::BlockSize(_)));
+        let counts = variables.filter(|it| it.1.1 == Slot::Data).filter_map(|it| it.0.term.small());
+        self.widening.counts =
+            counts.filter(|count| (2..=3).contains(count)).map(i128::from).collect();
         self.widening.guesses.sort();
         self.widening.guesses.dedup();
         let mut form = skeleton.clone();
@@ -118,7 +126,13 @@ impl Join<'_> {
         }
         let shapes = (0..count).map(|index| {
             let shapes: Vec<&Shape> = parts.iter().map(|parts| &*parts.shapes[index]).collect();
-            Rc::new(self.shape(&shapes, &sources, &scope))
+            let kept = (outer.depth == 0).then(|| common_shape(&shapes, &sources, &own)).flatten();
+            Rc::new(match kept {
+                Some(shape) => {
+                    rewritten(&shape, |symbol| scope.solved.apply(&Term::symbol(symbol)))
+                }
+                None => self.shape(&shapes, &sources, &scope),
+            })
         });
         skeleton.assemble(numbers, shapes.collect());
         let facts = solved
@@ -156,7 +170,7 @@ impl Join<'_> {
         }
         let fill = |(key, mut inputs): (CaseKey, Vec<Input>)| {
             let mut case = key.skeleton;
-            let named = name_numbers(&mut inputs, &case.heap, scope.depth);
+            let named = name_numbers(&mut inputs, &case.heap, &[], scope.depth);
             let filled = self.fill(&mut case, named, inputs, scope);
             (case, filled)
         };
@@ -183,6 +197,42 @@ impl Filled {
             self.facts.push(said);
         }
     }
+}
+
+/// `shape`, with a term for each symbol of the formula around it.
+fn rewritten(shape: &Shape, mut outer: impl FnMut(Symbol) -> Term) -> Shape {
+    let mut shape = shape.clone();
+    shape.substitute(&mut |symbol| {
+        if symbol.depth == 0 { outer(symbol) } else { Term::symbol(symbol) }
+    });
+    shape
+}
+
+/// What all `shapes` are, word for word, once they speak of `dimensions`. Most code leaves most
+/// shapes alone, and they then need no hull.
+fn common_shape(shapes: &[&Shape], sources: &[Source], dimensions: &[Dimension]) -> Option<Shape> {
+    let (first, symbols) = (shapes.first()?, dimensions.iter().map(|it| it.symbol));
+    let keys: Vec<CaseKey> =
+        first.cases.iter().map(Case::split).map(|it| CaseKey::of(it.0, &it.1)).collect();
+    let is_general = |case: &Case| {
+        case.index.as_ref().is_none_or(|index| index.symbols().iter().any(|it| it.depth > 0))
+    };
+    let is_settled = first.cases.iter().all(is_general)
+        && keys.iter().enumerate().all(|(at, key)| !keys[..at].contains(key))
+        && shapes.iter().all(|shape| shape.cases.len() == keys.len());
+    if !is_settled {
+        return None;
+    }
+    let (translation, mut is_whole) = (sources[0].translation(&symbols.collect::<Vec<_>>()), true);
+    let common = rewritten(first, |symbol| {
+        let term = translation.term(&Term::symbol(symbol));
+        is_whole &= term.is_some();
+        term.unwrap_or(Term::ZERO)
+    });
+    let is_it = |(shape, source): (&&Shape, &Source)| {
+        rewritten(&common, |symbol| source.terms[&symbol].clone()) == **shape
+    };
+    (is_whole && shapes.iter().zip(sources).all(is_it)).then_some(common)
 }
 
 /// That `index` is outside a stretch between two of `fences`. One kind of element often lies on
@@ -272,7 +322,12 @@ fn inside_blocks(logic: &Logic, numbers: &[Int], slots: &[(Int, Slot)]) -> Vec<T
 
 /// For each number, the constant that it is in all `inputs`, or else a symbol of this `depth`,
 /// whose term each source is then told.
-fn name_numbers(inputs: &mut [Input], heap: &Heap, depth: u8) -> (Vec<Int>, Vec<Dimension>) {
+fn name_numbers(
+    inputs: &mut [Input],
+    heap: &Heap,
+    needs: &[Need],
+    depth: u8,
+) -> (Vec<Int>, Vec<Dimension>) {
     let (mut numbers, mut dimensions) = (Vec::new(), Vec::new());
     for index in 0..inputs.first().map_or(0, |input| input.parts.numbers.len()) {
         let (first, slot) = inputs[0].parts.numbers[index].clone();
@@ -282,7 +337,9 @@ fn name_numbers(inputs: &mut [Input], heap: &Heap, depth: u8) -> (Vec<Int>, Vec<
         let values: Vec<Term> = ints().map(|(int, facts)| facts.wrap(&int.term, signed)).collect();
         // The index of a case stays a symbol, so that it is compared with the numbers outside.
         let is_index = slot == Slot::Index && depth > 0;
+        let need = needs.get(index).copied().unwrap_or(Need::Relations);
         if !is_index
+            && need != Need::Nothing
             && values[0].constant().is_some()
             && values.iter().all(|value| *value == values[0])
         {
@@ -293,8 +350,19 @@ fn name_numbers(inputs: &mut [Input], heap: &Heap, depth: u8) -> (Vec<Int>, Vec<
         let is_marked = first.bits > 8 && values.contains(&Term::int(-1));
         let varying =
             ints().find(|(int, _)| int.term.constant().is_none()).map_or(&first, |it| it.0);
-        let int = Int { signed: is_marked || varying.signed, ..first.clone() };
+        let fits = |signed: bool| {
+            let range = Int { signed, ..first.clone() }.sort().range();
+            ints().all(|(int, facts)| {
+                int.term.constant().is_some() || facts.holds(&int.term.within(&range))
+            })
+        };
+        let must_flip = first.bits > 8 && !fits(varying.signed) && fits(!varying.signed);
+        let int = Int { signed: is_marked || varying.signed != must_flip, ..first.clone() };
         let symbol = Symbol { depth, index: index as u32, sort: int.sort() };
+        if need != Need::Relations {
+            numbers.push(Int { term: Term::symbol(symbol), ..int });
+            continue;
+        }
         let scale = scale(slot, heap, &values).filter(|_| symbol.sort == Sort::Unbounded);
         let (unit, origin) = scale.unwrap_or((1, 0));
         for Input { parts, source } in inputs.iter_mut() {
@@ -318,6 +386,7 @@ fn name_numbers(inputs: &mut [Input], heap: &Heap, depth: u8) -> (Vec<Int>, Vec<
             counts_bytes,
             is_wide,
             is_size: matches!(slot, Slot::BlockSize(_)),
+            points_outside: matches!(slot, Slot::Offset(Base::Block(id)) if id.depth < depth),
             circle: Circle::ALL,
         });
     }

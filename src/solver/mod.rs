@@ -3,6 +3,7 @@
 
 mod arrays;
 mod bud;
+mod cells;
 mod choices;
 mod companions;
 mod exact;
@@ -21,6 +22,7 @@ mod policy;
 mod prover;
 mod ranges;
 mod refine;
+mod relevance;
 mod shapes;
 mod strings;
 mod template;

@@ -59,21 +59,23 @@ pub fn reads_a_constant(logic: &Logic, form: &Form) -> bool {
 /// The comparisons that the branch which `state` is about to take depends on.
 pub fn guards(system: &System, state: &State) -> Vec<Term> {
     let Some(frame) = state.form.stack.last() else { return Vec::new() };
-    let (predicate, mut found) = (system.predicate(frame.predicate), Vec::new());
+    let predicate = system.predicate(frame.predicate);
     if let Tail::Cases { value: Operand::Reg(reg), .. } = &predicate.tail.0
         && frame.position == predicate.atoms.len()
         && let Value::Int(int) = &frame.values[reg.index()]
     {
-        let mut pending = vec![&int.term];
-        while let Some(term) = pending.pop() {
-            match term.kind() {
-                Some(Kind::NotPositive(_) | Kind::Zero(_)) => found.push(term.clone()),
-                Some(kind @ (Kind::Not(_) | Kind::And(_) | Kind::Or(_))) => {
-                    pending.extend(kind.children())
-                }
-                _ => {}
-            }
-        }
+        return comparisons(&int.term);
     }
-    found
+    Vec::new()
+}
+
+/// The comparisons that `formula` is made of.
+pub fn comparisons(formula: &Term) -> Vec<Term> {
+    match formula.kind() {
+        Some(Kind::NotPositive(_) | Kind::Zero(_)) => vec![formula.clone()],
+        Some(kind @ (Kind::Not(_) | Kind::And(_) | Kind::Or(_))) => {
+            kind.children().into_iter().flat_map(comparisons).collect()
+        }
+        _ => Vec::new(),
+    }
 }

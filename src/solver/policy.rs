@@ -23,6 +23,8 @@ pub struct Policy {
     pub effort: Effort,
     /// Follow a branch rather than ask Z3 a hard question about it.
     pub is_hasty: bool,
+    /// Forget the numbers that no check seems to depend on.
+    pub is_sparing: bool,
     pub partition: Partition,
     /// Fold cells into segments.
     pub fold: bool,
@@ -59,6 +61,7 @@ const SHAPES: Policy = Policy {
     mode: Mode::Plain,
     effort: Effort::Syntactic,
     is_hasty: false,
+    is_sparing: false,
     partition: Partition::None,
     fold: true,
     defer: false,
@@ -107,6 +110,7 @@ const RANGES: Policy = Policy {
     name: "ranges",
     is_coarsest: true,
     mode: Mode::Contracts,
+    is_sparing: true,
     sizes: true,
     max_companions: 3000,
     ..SHAPES

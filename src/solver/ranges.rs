@@ -1,10 +1,12 @@
 //! Chooses which elements to close: those that own nothing that a variable names.
 
+use std::collections::BTreeSet;
+
 use super::graph::{Arrow, Graph, Via};
 use super::layout::{CellType, Layouts};
-use crate::chc::Storage;
+use crate::chc::{FunctionId, Storage};
 use crate::logic::{
-    BlockId, Element, Heap, Logic, Mode, Piece, Place, Range, State, Value, Weakening,
+    BlockId, Element, Frame, Heap, Logic, Mode, Piece, Place, Range, State, Value, Weakening,
 };
 use crate::smt::Term;
 
@@ -18,6 +20,8 @@ pub struct Closer<'a> {
     heap: &'a Heap,
     graph: Graph,
     layouts: &'a Layouts,
+    /// See [`super::cells::fixed_subscripts`].
+    subscripts: &'a BTreeSet<(FunctionId, i64)>,
     /// Whether the state is at a join, where more of it is worth keeping than in a loop.
     is_passing: bool,
 }
@@ -37,10 +41,11 @@ impl<'a> Closer<'a> {
         logic: &'a Logic<'a>,
         state: &'a State,
         layouts: &'a Layouts,
+        subscripts: &'a BTreeSet<(FunctionId, i64)>,
         is_passing: bool,
     ) -> Self {
         let (heap, graph) = (&state.form.heap, Graph::of(&state.form));
-        Closer { logic, state, heap, graph, layouts, is_passing }
+        Closer { logic, state, heap, graph, layouts, subscripts, is_passing }
     }
 
     fn elements(&self) -> impl Iterator<Item = (BlockId, &'a Range, usize)> + use<'a> {
@@ -161,7 +166,7 @@ impl<'a> Closer<'a> {
         })
     }
 
-    /// Whether a variable is its index or points to it, and a loop may go through what it holds.
+    /// Whether the code or a variable has its index, or a variable points to it, and a loop may go through what it holds.
     fn is_at_hand(&self, id: BlockId, range: &Range, element: &Element, owned: &[BlockId]) -> bool {
         let has_length = |own: &BlockId| {
             self.heap
@@ -172,6 +177,14 @@ impl<'a> Closer<'a> {
         let is_long =
             self.is_passing || !element.content.writes.is_empty() || owned.iter().any(has_length);
         let start = element.index.scaled(range.grid.stride).offset(range.grid.start);
+        let is_subscripted = |frame: &std::rc::Rc<Frame>| {
+            let function = self.logic.system.predicate(frame.predicate).function;
+            start.small().is_some_and(|bytes| self.subscripts.contains(&(function, bytes)))
+                && frame.values.contains(&Value::at(id, 0))
+        };
+        if owned.iter().any(has_length) && self.state.form.stack.iter().any(is_subscripted) {
+            return true;
+        }
         self.state.form.values().any(|value| match value {
             Value::Int(int) => is_long && int.term == element.index,
             Value::Pointer(_, offset) if value.block() == Some(id) => {

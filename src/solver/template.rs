@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::arrays::may_move;
 use super::layout::CellType;
 use super::policy::{Partition, Policy};
+use super::relevance::{Need, Relevance};
 use crate::invariant::{Domain, Effort, Instance, Setting, Solved};
 use crate::logic::{Case, Edge, Heap, Int, Logic, Parts, Shape, Slot, Spatial, State, Value};
 use crate::smt::{Big, Facts, Oracle, Symbol, Term};
@@ -73,18 +74,23 @@ impl Class {
     }
 }
 
-/// The small constants that the flags of `state` hold.
-pub fn flags(logic: &Logic, state: &State) -> Flags {
-    let variables = state.form.stack.iter().flat_map(|frame| {
-        frame.values.iter().zip(&logic.system.predicate(frame.predicate).variables)
-    });
-    let flag = |(value, _): (&Value, _)| {
+/// The small constants that the flags of `state` hold, as far as anything tests them.
+pub fn flags(logic: &Logic, relevance: &Relevance, state: &State) -> Flags {
+    let flag = |value: &Value| {
         let Value::Int(int) = value else { return None };
         i64::try_from(constant(int, state.facts())?)
             .ok()
             .filter(|value| (-1..=MAX_FLAG).contains(value))
     };
-    variables.filter(|(_, variable)| variable.is_flag).map(flag).collect()
+    let values = state.form.stack.iter().flat_map(|frame| {
+        let variables = &logic.system.predicate(frame.predicate).variables;
+        let is_tested = |index: usize| {
+            variables[index].is_flag
+                && relevance.of_variable(frame.predicate, index) != Need::Nothing
+        };
+        frame.values.iter().enumerate().filter(move |(index, _)| is_tested(*index))
+    });
+    values.map(|(_, value)| flag(value)).collect()
 }
 
 /// The value of `int`, read as signed, if it has only one.

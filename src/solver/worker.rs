@@ -42,8 +42,10 @@ impl Worker {
         Worker { oracle, unfoldings: 0, work: 0, obstacle: None, open: Open::default() }
     }
 
-    fn work(&self) -> u64 {
+    pub fn work(&self) -> u64 {
+        let wasted = if self.oracle.is_counted { self.oracle.wasted } else { Duration::ZERO };
         self.work
+            + wasted.as_micros() as u64
             + UNFOLDING_WORK * self.unfoldings
             + QUERY_WORK * self.oracle.queries
             + SIMPLEX_WORK * self.oracle.simplex_runs
@@ -54,23 +56,25 @@ impl Worker {
 /// run; the clock only ends a turn that takes far longer than its work suggests.
 pub struct Budget {
     work: u64,
-    end: Instant,
+    /// `None` where only work counts.
+    end: Option<Instant>,
 }
 
 impl Budget {
     pub fn new(worker: &Worker, turn: Duration) -> Self {
         Budget {
             work: worker.work() + turn.as_micros() as u64,
-            end: Instant::now() + turn * 3 / 2 + Duration::from_millis(30),
+            end: (!worker.oracle.is_counted)
+                .then(|| Instant::now() + turn * 3 / 2 + Duration::from_millis(30)),
         }
     }
 
     /// How long ago the clock would have ended the turn.
     pub(super) fn overrun(&self) -> Duration {
-        self.end.elapsed()
+        self.end.map_or(Duration::ZERO, |end| end.elapsed())
     }
 
     pub(super) fn is_spent(&self, worker: &Worker) -> bool {
-        worker.work() >= self.work || Instant::now() >= self.end || worker.oracle.is_late()
+        worker.work() >= self.work || !self.overrun().is_zero() || worker.oracle.is_late()
     }
 }

@@ -93,6 +93,7 @@ impl Hull<'_> {
         let is_related = |a: usize, b: usize| match (self.all[a].is_index, b < self.own) {
             (true, _) => !self.all[b].is_textual && (b >= self.own || self.widening.relates_cells),
             (false, true) => self.all[a].circle.meets(self.all[b].circle),
+            (false, false) if self.all[a].points_outside && self.all[b].is_textual => true,
             (false, false) => self.widening.relates_cells && !self.all[b].is_textual,
         };
         let pairs = (0..self.own).flat_map(|a| (a + 1..self.all.len()).map(move |b| (a, b)));
@@ -132,12 +133,10 @@ impl Hull<'_> {
                     Some(boxed) if x.is_index || y.is_index || b >= self.own => boxed >= -FAR,
                     Some(_) => form.parts.iter().any(is_inside) && (-1..=0).contains(*limit),
                 };
-                let limit = limits
-                    .iter()
-                    .filter(is_meant)
-                    .find(|limit| self.points.is_at_most(&form, **limit));
+                let meant: Vec<i128> = limits.iter().filter(is_meant).copied().collect();
+                let limit = self.points.least_limit(&form, &meant);
                 found.extend(
-                    limit.map(|limit| (*limit, self.term(&form).at_most(&Term::int(*limit)))),
+                    limit.map(|limit| (limit, self.term(&form).at_most(&Term::int(limit)))),
                 );
             }
         }

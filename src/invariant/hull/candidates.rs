@@ -6,9 +6,15 @@ use super::{Hull, MAX_FACTOR, MAX_PARTS, primitive};
 use crate::smt::linear::{Affine, gcd};
 use crate::smt::{Kind, Term};
 
+/// A bound below this may be the size of a buffer.
+const SMALL: i128 = 1 << 16;
+const MAX_STRIDE: i128 = 64;
+/// How often a refuted form is tilted again by the point that refutes it.
+const LEANING_TRIES: usize = 3;
+
 impl Hull<'_> {
     /// What else may hold, likeliest to imply the others first.
-    pub(super) fn candidates(&self, first: &[Affine]) -> Vec<Term> {
+    pub(super) fn candidates(&mut self, first: &[Affine]) -> Vec<Term> {
         let is_general =
             |it: &Term| it.symbols().len() > 1 || !matches!(it.kind(), Some(Kind::NotPositive(_)));
         let (mut found, mut orders) = (Vec::new(), Vec::new());
@@ -16,7 +22,10 @@ impl Hull<'_> {
         {
             for fact in source.harvest(self.symbols) {
                 if let Some(Kind::NotPositive(term)) = fact.kind().filter(|_| source.is_old) {
-                    orders.extend(self.form(term).filter(|form| form.parts.len() > 1));
+                    orders.extend(
+                        self.form(term)
+                            .filter(|it| it.parts.len() > 1 || (2..SMALL).contains(&-it.constant)),
+                    );
                 }
                 found.extend(match fact.kind() {
                     Some(Kind::Zero(term)) => {
@@ -35,9 +44,13 @@ impl Hull<'_> {
                 found.extend([1, 0].map(|limit| Term::int(limit).at_most(term)));
             }
         }
-        found.extend(
-            self.tilted(first, &orders).iter().map(|form| self.term(form).is_not_positive()),
-        );
+        let broken = self.broken(first);
+        let mut tilted = self.tilted(&broken);
+        if self.own == self.all.len() {
+            tilted.extend(self.leaning(&broken, &orders));
+            found.extend(self.strides());
+        }
+        found.extend(tilted.iter().map(|form| self.term(form).is_not_positive()));
         for index in
             self.all[..self.own].iter().filter(|it| it.is_index).map(|it| Term::symbol(it.symbol))
         {
@@ -57,33 +70,61 @@ impl Hull<'_> {
     fn gaps(&self) -> Vec<Term> {
         let (points, mut found) = (&self.points.points, Vec::new());
         let is_count = |at: &usize| !self.all[*at].is_textual && self.all[*at].is_wide;
-        let counts =
-            || (self.own..self.all.len()).filter(is_count).filter(|_| self.all[0].is_index);
-        for (low, high) in counts().flat_map(|low| counts().map(move |high| (low, high))) {
-            let (is_below, is_above) =
-                (|it: &Vec<i128>| it[0] < it[low], |it: &Vec<i128>| it[0] >= it[high]);
-            if points.iter().all(|it| it[low] <= it[high] && (is_below(it) || is_above(it)))
-                && !points.iter().all(is_below)
-                && !points.iter().all(is_above)
-            {
-                let [index, low, high] = [0, low, high].map(|at| Term::symbol(self.symbols[at]));
-                found.push(Term::any([index.less(&low), high.at_most(&index)]));
+        let counts = (self.own..self.all.len()).filter(is_count).filter(|_| self.all[0].is_index);
+        let counts: Vec<Affine> = counts.map(|at| Affine::variable(at as u32)).collect();
+        let lows = counts.iter().flat_map(|count| [count.shifted(0), count.shifted(1)]).flatten();
+        let constants = self.widening.counts.iter().map(|count| Affine::constant(*count));
+        let highs: Vec<Affine> = counts.iter().cloned().chain(constants).collect();
+        for low in lows {
+            for high in highs.iter().filter(|high| high.parts != low.parts) {
+                let is_below = |it: &Vec<i128>| it[0] < at(&low, it);
+                let is_above = |it: &Vec<i128>| it[0] >= at(high, it);
+                if points
+                    .iter()
+                    .all(|it| at(&low, it) <= at(high, it) && (is_below(it) || is_above(it)))
+                    && !points.iter().all(is_below)
+                    && !points.iter().all(is_above)
+                {
+                    let index = Term::symbol(self.symbols[0]);
+                    found.push(Term::any([
+                        index.less(&self.term(&low)),
+                        self.term(high).at_most(&index),
+                    ]));
+                }
             }
         }
         found
     }
 
-    /// Halves of the equalities of the `first` source that others break, of the sums of two, and
-    /// its `orders` tightened by one.
-    /// When a loop's first round moves two numbers, these say that one keeps up with the other.
-    fn tilted(&self, first: &[Affine], orders: &[Affine]) -> BTreeSet<Affine> {
-        let at = |form: &Affine, point: &Vec<i128>| {
-            form.value(|index| point[index as usize]).unwrap_or(0)
+    /// That a number which a first round has moved by more than one stays a multiple of that away.
+    fn strides(&self) -> Vec<Term> {
+        let stride = |index: usize| {
+            let symbol = self.symbols[index];
+            let values = self.points.sources().iter().map(|source| source.terms[&symbol].small());
+            let values: Vec<i64> = values.collect::<Option<_>>()?;
+            let step = values
+                .iter()
+                .fold(0, |step, value| gcd(step, i128::from(*value) - i128::from(values[0])));
+            let is_counter = self.widening.is_cyclic
+                && self.all[index].is_wide
+                && self.all[index].scale.is_none();
+            (is_counter && (2..=MAX_STRIDE).contains(&step) && values[0].abs() <= 1)
+                .then(|| Term::symbol(symbol).offset(-values[0]).modulo(&Term::int(step)).is_zero())
         };
+        (0..self.own).filter_map(stride).collect()
+    }
+
+    /// The equalities of the `first` source that others break.
+    fn broken(&self, first: &[Affine]) -> Vec<Affine> {
+        let is_broken = |row: &&Affine| self.points.points.iter().any(|it| at(row, it) != 0);
+        first.iter().filter(is_broken).cloned().collect()
+    }
+
+    /// Halves of `broken` equalities and of the sums of a few. When a loop's first round moves
+    /// some numbers, these say that one keeps up with the others.
+    fn tilted(&self, broken: &[Affine]) -> BTreeSet<Affine> {
         let points = &self.points.points;
-        let broken: Vec<&Affine> =
-            first.iter().filter(|row| points.iter().any(|it| at(row, it) != 0)).collect();
-        let mut forms: BTreeSet<Affine> = broken.iter().map(|row| (*row).clone()).collect();
+        let mut forms: BTreeSet<Affine> = broken.iter().cloned().collect();
         for (position, a) in broken.iter().enumerate().filter(|_| self.own == self.all.len()) {
             for b in &broken[..position] {
                 let ratios = points
@@ -95,35 +136,57 @@ impl Hull<'_> {
                 forms.extend(ratios.into_iter().filter_map(|(x, y)| a.combined(y, b, -x)));
             }
         }
-        let mut tightened = Vec::new();
-        for row in broken.iter().filter(|_| self.own == self.all.len()) {
-            let sign = points
-                .iter()
-                .map(|point| at(row, point).signum())
-                .find(|sign| *sign != 0)
-                .unwrap_or(0);
-            // Only an order that some new point meets exactly is likely to be meant.
-            let is_met =
-                |form: &Affine| points.iter().any(|it| at(row, it) != 0 && at(form, it) == 0);
-            tightened.extend(
-                orders.iter().filter_map(|order| order.combined(1, row, sign)).filter(is_met),
-            );
-        }
-        let is_simple = |form: &Affine| {
-            let is_near = form.parts.len() > 2 || form.constant.abs() <= MAX_FACTOR;
-            is_near
-                && form.parts.len() <= MAX_PARTS
-                && form.parts.iter().all(|part| part.1.abs() <= MAX_FACTOR)
-        };
         let halves = forms
             .into_iter()
             .map(primitive)
             .filter(is_simple)
             .flat_map(|it| [it.scaled(-1), Some(it)]);
-        halves
-            .flatten()
-            .chain(tightened.into_iter().filter(is_simple))
-            .filter(|form| self.points.highest(form) <= 0)
-            .collect()
+        halves.flatten().filter(|form| self.points.highest(form) <= 0).collect()
     }
+
+    /// Each of the old `orders`, plus the multiple of a `broken` equality that makes it just hold.
+    fn leaning(&mut self, broken: &[Affine], orders: &[Affine]) -> Vec<Affine> {
+        let mut found = Vec::new();
+        for row in broken {
+            let sign = self.points.points.iter().map(|it| at(row, it).signum()).find(|it| *it != 0);
+            let Some(row) = row.scaled(sign.unwrap_or(1)) else { continue };
+            for order in orders {
+                for _ in 0..LEANING_TRIES {
+                    let Some(form) = self.steepest(order, &row) else { break };
+                    if self.points.is_at_most(&form, 0) {
+                        found.push(form);
+                        break;
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    /// `order` plus as much of `row` as the points allow. Only a form that some new point meets
+    /// exactly is likely to be meant.
+    fn steepest(&self, order: &Affine, row: &Affine) -> Option<Affine> {
+        let points = self.points.points.iter().map(|it| (-at(order, it), at(row, it)));
+        let moved: Vec<(i128, i128)> = points.filter(|(_, distance)| *distance > 0).collect();
+        let factor = moved.iter().map(|(room, distance)| room.div_euclid(*distance)).min()?;
+        let is_met =
+            moved.iter().any(|(room, distance)| factor.checked_mul(*distance) == Some(*room));
+        let least = if order.parts.len() > 1 { -2 } else { 1 };
+        let is_meant = is_met && factor != 0 && (least..=4).contains(&factor);
+        let is_plain = |form: &Affine| {
+            form.parts.len() > 1 && is_simple(&Affine { constant: 0, ..form.clone() })
+        };
+        is_meant.then(|| order.combined(1, row, factor)).flatten().filter(is_plain)
+    }
+}
+
+fn at(form: &Affine, point: &[i128]) -> i128 {
+    form.value(|index| point[index as usize]).unwrap_or(0)
+}
+
+fn is_simple(form: &Affine) -> bool {
+    let is_near = form.parts.len() > 2 || form.constant.abs() <= MAX_FACTOR;
+    is_near
+        && form.parts.len() <= MAX_PARTS
+        && form.parts.iter().all(|part| part.1.abs() <= MAX_FACTOR)
 }

@@ -26,6 +26,8 @@ pub struct Dimension {
     /// Whether it is an offset or a size in a block whose elements may be bytes.
     pub counts_bytes: bool,
     pub is_size: bool,
+    /// Whether it is the offset of a pointer from a case into a block outside.
+    pub points_outside: bool,
     /// Whether it may count something, unlike a flag or a character in a variable.
     pub is_wide: bool,
     pub circle: Circle,
@@ -56,6 +58,8 @@ pub struct Widening {
     pub relates_cells: bool,
     /// The program's constants and their neighbours, sorted.
     pub ladder: Vec<i128>,
+    /// The small constants that variables hold, which later rounds may count up from.
+    pub counts: Vec<i128>,
     /// Comparisons that the program makes.
     pub guesses: Vec<Term>,
 }
@@ -129,7 +133,7 @@ pub fn hull(
         let inner = || all[..own].iter().filter(|it| fact.symbols().contains(&it.symbol));
         widening.relates_cells
             || inner().count() == fact.symbols().len()
-            || inner().all(|it| it.is_index)
+            || inner().all(|it| it.is_index || it.points_outside)
             || Term::have([fact], Kind::is_nonlinear)
     };
     candidates.retain(|candidate| {

@@ -11,9 +11,12 @@ use crate::solver::bud::Bud;
 use crate::solver::companions::Scope;
 use crate::solver::footprint::footprint;
 use crate::solver::policy::Partition;
+use crate::solver::relevance::Need;
 
 /// An argument with at most this many values is tried with each, where constants are kept apart.
 const MAX_ENUMERATED: u8 = 64;
+/// A caller with this many unknown numbers of its own is worth leaving out of a callee's loops.
+const MANY_NUMBERS: usize = 6;
 
 impl Prover<'_> {
     /// Whether `state` is about to run a function that needs a summary.
@@ -37,19 +40,25 @@ impl Prover<'_> {
         })
     }
 
-    /// Whether the callee gets a few plain blocks of a heap that has structures. Its loops then
-    /// settle once, and not for each shape of those.
+    /// Whether the callee gets a few plain blocks, and leaves much to its caller: structures, or
+    /// many numbers. Its loops and joins then settle once, and not for each state of those.
     pub(super) fn is_worth_a_summary(&self, state: &State) -> bool {
-        let heap = &state.form.heap;
-        if heap.allocated().count() < 3 && heap.shapes().next().is_none() {
-            return false;
-        }
-        let footprint = footprint(self.logic, &state.form, false);
+        let (heap, footprint) = (&state.form.heap, footprint(self.logic, &state.form, false));
         let is_plain =
             |id: &BlockId| heap.blocks.get(id).is_some_and(|block| block.range.is_none());
-        let is_large = heap.allocated().filter(|id| !footprint.local.contains(id)).count() >= 2;
-        is_large
-            && footprint.local.iter().all(is_plain)
+        let is_large = || {
+            let mut rest = state.form.clone();
+            rest.stack.pop();
+            rest.ghosts.clear();
+            rest.heap.take(&footprint.local);
+            let (blocks, parts) = (rest.heap.allocated().count(), rest.dissect());
+            let unknowns = parts.numbers.iter().filter(|it| it.0.term.constant().is_none());
+            blocks >= 2 && heap.allocated().count() >= 3
+                || !parts.shapes.is_empty()
+                || unknowns.count() >= MANY_NUMBERS
+        };
+        footprint.local.iter().all(is_plain)
+            && is_large()
             && self.logic.enter(state, &footprint).is_ok()
     }
 
@@ -112,7 +121,9 @@ impl Prover<'_> {
                 bud.state.form.heap.blocks.values().any(|block| block.hints.array.is_some())
             }
         };
+        let needs = self.generalizer.needs(&bud.state.form);
         let remembered: Vec<usize> = (0..numbers.len())
+            .filter(|position| needs.get(*position).is_none_or(|need| *need == Need::Relations))
             .filter(|position| deferred.is_none() && matters(&numbers[*position]))
             .collect();
         caller.remember(&mut bud.state, &remembered).map_err(|_| Abort::Failed)?;

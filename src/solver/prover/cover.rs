@@ -54,10 +54,16 @@ impl Prover<'_> {
             harvests: !cyclic || rounds <= HARVESTED_ROUNDS,
             relates_cells: self.policy.mode == Mode::Elements,
             ladder: self.setting.ladder.clone(),
+            counts: Vec::new(),
             guesses: entry.tree.guards.clone(),
         };
         let (mut join, old) = (
-            Join { logic: self.logic, widening, queries: 0 },
+            Join {
+                logic: self.logic,
+                widening,
+                needs: self.generalizer.needs(&entry.skeleton),
+                queries: 0,
+            },
             entry.formula.as_ref().map(|it| self.logic.state(it, false)),
         );
         let joined = join.formula(&entry.skeleton, old.as_ref(), &new);

@@ -9,7 +9,7 @@ use crate::logic::{Failure, Mode, Progress, State, Value};
 use crate::smt::Term;
 use crate::solver::companions::Tree;
 use crate::solver::outline::describe;
-use crate::solver::places::{guards, reads_a_constant};
+use crate::solver::places::{comparisons, guards, reads_a_constant};
 use crate::solver::policy::{Partition, Policy};
 use crate::solver::{Budget, Obstacle, Worker};
 
@@ -86,6 +86,9 @@ impl Prover<'_> {
                 oracle.refutes_recent(facts)
             };
             if is_absurd {
+                if self.policy.mode != Mode::Plain {
+                    growing.note(facts.recent().take(1).flat_map(comparisons).collect());
+                }
                 growing.tree.steps.push(Step::Absurd);
                 continue;
             }
@@ -209,8 +212,13 @@ impl Prover<'_> {
             let obstacle = Obstacle::new(self.logic, state, failure, site);
             worker.obstacle = Some(obstacle.clone());
             if self.policy.mode == Mode::Contracts {
-                self.policy =
-                    Policy { mode: Mode::Elements, lemmas: true, sizes: true, ..self.policy };
+                self.policy = Policy {
+                    mode: Mode::Elements,
+                    is_sparing: false,
+                    lemmas: true,
+                    sizes: true,
+                    ..self.policy
+                };
                 self.generalizer.policy = self.policy;
                 return Err(Abort::Restart);
             }

@@ -64,7 +64,7 @@ impl Prover<'_> {
             class.with_flags(self.companions.admit(
                 self.logic,
                 &skeleton,
-                flags(self.logic, &state),
+                flags(self.logic, &self.generalizer.relevance, &state),
             ))
         };
         worker.work += 20 + 4 * parts.numbers.len() as u64;

@@ -1,0 +1,108 @@
+//! The members and globals that a predicate's loads and stores name.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::chc::{
+    Atom, Expression, FunctionId, GlobalId, Operand, Predicate, PredicateId, RecordId, System, Tail,
+};
+
+/// Whose bytes are meant: those of every struct of a type, or of a global that is no struct.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Home {
+    Record(RecordId),
+    Global(GlobalId),
+}
+
+/// A home, and an offset in it.
+pub type Cell = (Home, u64);
+
+impl Home {
+    pub fn of_global(system: &System, id: GlobalId) -> Home {
+        system.globals[id.index()].record.map_or(Home::Global(id), Home::Record)
+    }
+}
+
+/// The cells that the pointers of one predicate are the addresses of.
+pub struct Addresses<'s> {
+    system: &'s System,
+    members: FxHashMap<usize, Cell>,
+}
+
+impl<'s> Addresses<'s> {
+    pub fn of(system: &'s System, predicate: &Predicate) -> Self {
+        let member = |(atom, _): &(Atom, _)| match atom {
+            Atom::Assign { dst, value: Expression::Offset { bytes, indices, hint, .. } }
+                if indices.is_empty() && hint.array.is_none() =>
+            {
+                Some((dst.index(), (Home::Record(hint.record?), u64::try_from(*bytes).ok()?)))
+            }
+            _ => None,
+        };
+        Addresses { system, members: predicate.atoms.iter().filter_map(member).collect() }
+    }
+
+    pub fn cell(&self, pointer: &Operand) -> Option<Cell> {
+        match pointer {
+            Operand::Reg(reg) => self.members.get(&reg.index()).copied(),
+            Operand::Global(id, offset) => {
+                Some((Home::of_global(self.system, *id), u64::try_from(*offset).ok()?))
+            }
+            Operand::Int { .. }
+            | Operand::Address(_)
+            | Operand::Function(_)
+            | Operand::Undefined => None,
+        }
+    }
+}
+
+/// The predicates that a proof with contracts may unfold.
+pub fn reachable(system: &System) -> BTreeSet<PredicateId> {
+    let entry = |operand: &Operand| match operand {
+        Operand::Function(id) => Some(system.functions[id.index()].entry),
+        _ => None,
+    };
+    let stored = system.globals.iter().flat_map(|global| &global.contents);
+    let mut pending: Vec<PredicateId> = stored.filter_map(|(_, value)| entry(value)).collect();
+    pending.push(system.functions[system.start.index()].entry);
+    let mut found = BTreeSet::new();
+    while let Some(id) = pending.pop() {
+        if !found.insert(id) {
+            continue;
+        }
+        let Predicate { atoms, tail: (tail, _), .. } = system.predicate(id);
+        let operands = atoms.iter().flat_map(|(atom, _)| atom.operands()).chain(tail.operands());
+        pending.extend(operands.filter_map(entry));
+        let offers_contract = atoms
+            .iter()
+            .any(|(atom, _)| matches!(atom, Atom::Assign { value: Expression::ByContract, .. }));
+        match tail {
+            Tail::Cases { cases, .. } if offers_contract => {
+                pending.extend(cases.iter().map(|case| case.1.predicate));
+            }
+            _ => pending.extend(tail.instances().iter().map(|next| next.predicate)),
+        }
+    }
+    found
+}
+
+/// For each function, how many bytes into an array it loads a pointer, where that is a constant:
+/// 8 for `argv[1]`.
+pub fn fixed_subscripts(system: &System) -> BTreeSet<(FunctionId, i64)> {
+    let mut found = BTreeSet::new();
+    for predicate in &system.predicates {
+        for pair in predicate.atoms.windows(2) {
+            if let Atom::Assign { dst, value: Expression::Offset { bytes, indices, hint, .. } } =
+                &pair[0].0
+                && let Atom::Load { pointer, .. } = &pair[1].0
+                && *pointer == Operand::Reg(*dst)
+                && indices.is_empty()
+                && hint.array.is_some()
+            {
+                found.insert((predicate.function, *bytes));
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,326 @@
+//! Guesses which numbers a check may depend on, from how the program passes them around.
+//!
+//! Numbers that are copied, combined or compared with each other form a class, and a class matters
+//! as much as its most demanding use.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::cells::{Addresses, Cell, Home, reachable};
+use crate::chc::{
+    Atom, BinaryOp, Expression, FunctionId, GlobalId, Instance, Operand, PredicateId, System, Tail,
+    Type,
+};
+use crate::logic::{Block, BlockId, Form, Piece, Spatial, Value};
+use crate::smt::Term;
+
+/// How much of a number is worth keeping.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Need {
+    /// Nothing depends on it.
+    Nothing,
+    /// Only branches do, so a constant is kept.
+    Constant,
+    /// It may reach an address, a size or an assertion.
+    Relations,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Number {
+    Variable(PredicateId, usize),
+    Result(FunctionId, usize),
+    Cell(Cell),
+}
+
+/// What the numbers of a program are needed for.
+#[derive(Default)]
+pub struct Relevance {
+    needs: FxHashMap<Number, Need>,
+    /// The type with which each cell is accessed.
+    types: BTreeMap<Cell, Type>,
+}
+
+/// Collects the classes and the uses.
+struct Survey<'s> {
+    system: &'s System,
+    indices: FxHashMap<Number, usize>,
+    links: Vec<(usize, usize)>,
+    uses: Vec<(usize, Need)>,
+    types: BTreeMap<Cell, Type>,
+    /// The address of each of these is passed on, so it and those after it may be reached otherwise.
+    exposed: BTreeSet<Cell>,
+    /// What each function adds a constant to. `None` is a pointer.
+    stepped: BTreeMap<FunctionId, Vec<Option<usize>>>,
+}
+
+impl Relevance {
+    pub fn of(system: &System) -> Self {
+        let mut survey = Survey {
+            system,
+            indices: FxHashMap::default(),
+            links: Vec::new(),
+            uses: Vec::new(),
+            types: BTreeMap::new(),
+            exposed: BTreeSet::new(),
+            stepped: BTreeMap::new(),
+        };
+        reachable(system).into_iter().for_each(|id| survey.predicate(id));
+        survey.conclude()
+    }
+
+    fn need(&self, number: Number) -> Need {
+        self.needs.get(&number).copied().unwrap_or(Need::Relations)
+    }
+
+    pub fn of_variable(&self, predicate: PredicateId, index: usize) -> Need {
+        self.need(Number::Variable(predicate, index))
+    }
+
+    /// The fields of `home` that the program names: their offsets and types.
+    pub fn fields(&self, home: Home) -> impl Iterator<Item = (u64, Type)> {
+        self.types.range((home, 0)..=(home, u64::MAX)).map(|(cell, ty)| (cell.1, *ty))
+    }
+
+    /// For each number of `form`, in the order of [`Spatial::dissect`].
+    pub fn of_numbers(&self, system: &System, form: &Form) -> Vec<Need> {
+        const MARKED: [Need; 3] = [Need::Relations, Need::Constant, Need::Nothing];
+        let mark = |value: &mut Value, need: Need| {
+            if let Value::Int(int) = value {
+                int.term = Term::int(MARKED.iter().position(|it| *it == need).unwrap_or(0));
+            }
+        };
+        let mut marked = form.clone();
+        marked.dissect();
+        for frame in marked.stack.iter_mut().map(Rc::make_mut) {
+            for (index, value) in frame.values.iter_mut().enumerate() {
+                mark(value, self.of_variable(frame.predicate, index));
+            }
+        }
+        for (id, block) in &mut marked.heap.blocks {
+            let Some(home) = home(system, *id, block) else { continue };
+            for (offset, field) in &mut Rc::make_mut(block).content.fields {
+                if let Piece::Value(value) = &mut field.piece {
+                    mark(value, self.need(Number::Cell((home, *offset))));
+                }
+            }
+        }
+        let numbers = marked.dissect().numbers;
+        numbers.iter().map(|(int, _)| MARKED[int.term.small().unwrap_or(0) as usize]).collect()
+    }
+}
+
+/// The home of the fields of the block `id`.
+pub fn home(system: &System, id: BlockId, block: &Block) -> Option<Home> {
+    match id.depth == 0 && (id.index as usize) < system.globals.len() {
+        true => Some(Home::of_global(system, GlobalId(id.index))),
+        false => block.hints.record.map(Home::Record),
+    }
+}
+
+impl Survey<'_> {
+    fn index(&mut self, number: Number) -> usize {
+        let next = self.indices.len();
+        *self.indices.entry(number).or_insert(next)
+    }
+
+    fn operand(&mut self, id: PredicateId, operand: &Operand) -> Option<usize> {
+        let Operand::Reg(reg) = operand else { return None };
+        Some(self.index(Number::Variable(id, reg.index())))
+    }
+
+    fn link(&mut self, id: PredicateId, operand: &Operand, to: Number) {
+        let to = self.index(to);
+        let link = self.operand(id, operand).map(|from| (from, to));
+        self.links.extend(link);
+    }
+
+    fn require(&mut self, id: PredicateId, operand: &Operand, need: Need) {
+        let number = self.operand(id, operand);
+        self.uses.extend(number.map(|number| (number, need)));
+    }
+
+    fn predicate(&mut self, id: PredicateId) {
+        let predicate = self.system.predicate(id);
+        let addresses = Addresses::of(self.system, predicate);
+        for (index, variable) in predicate.variables.iter().enumerate() {
+            let number = self.index(Number::Variable(id, index));
+            self.uses.extend((variable.ty == Type::Pointer).then_some((number, Need::Relations)));
+        }
+        for (atom, _) in &predicate.atoms {
+            self.atom(id, atom, &addresses);
+            let passed_on = match atom {
+                Atom::Load { .. } => Vec::new(),
+                Atom::Store { value, .. } => vec![value],
+                _ => atom.operands(),
+            };
+            self.expose(passed_on, &addresses);
+        }
+        match &predicate.tail.0 {
+            // Like `errno`, a global behind an accessor is a status.
+            Tail::Return(values) if let [global @ Operand::Global(..)] = &values[..] => {
+                let cell = addresses.cell(global).map(|cell| self.index(Number::Cell(cell)));
+                self.uses.extend(cell.map(|cell| (cell, Need::Constant)));
+            }
+            tail => self.expose(tail.operands(), &addresses),
+        }
+        self.tail(id, &predicate.tail.0);
+    }
+
+    /// The address of a whole struct leads to its members by their names again.
+    fn expose(&mut self, operands: Vec<&Operand>, addresses: &Addresses) {
+        for operand in operands {
+            match (operand, addresses.cell(operand)) {
+                (Operand::Global(..), Some((Home::Record(_), 0))) | (_, None) => {}
+                (_, Some(cell)) => _ = self.exposed.insert(cell),
+            }
+        }
+    }
+
+    fn atom(&mut self, id: PredicateId, atom: &Atom, addresses: &Addresses) {
+        match atom {
+            Atom::Assign { dst, value } => self.expression(id, value, dst.index()),
+            Atom::Load { dst, pointer } => {
+                if let Some(cell) = addresses.cell(pointer) {
+                    let ty = self.system.predicate(id).variables[dst.index()].ty;
+                    self.types.entry(cell).or_insert(ty);
+                    self.link(id, &Operand::Reg(*dst), Number::Cell(cell));
+                }
+            }
+            Atom::Store { pointer, value, ty } => match addresses.cell(pointer) {
+                Some(cell) => {
+                    self.types.entry(cell).or_insert(*ty);
+                    self.link(id, value, Number::Cell(cell));
+                }
+                None => self.require(id, value, Need::Relations),
+            },
+            Atom::Use(_) | Atom::Input { .. } | Atom::Assume(_) => {}
+            _ => {
+                let results: Vec<Operand> =
+                    atom.results().iter().copied().map(Operand::Reg).collect();
+                for operand in atom.operands().into_iter().chain(&results) {
+                    self.require(id, operand, Need::Relations);
+                }
+            }
+        }
+    }
+
+    fn expression(&mut self, id: PredicateId, expression: &Expression, dst: usize) {
+        let (result, function) = (Number::Variable(id, dst), self.system.predicate(id).function);
+        match expression {
+            Expression::ByContract => {}
+            Expression::Copy(value) | Expression::Resize { value, .. } => {
+                self.link(id, value, result)
+            }
+            Expression::Binary { op, left, right, no_signed_wrap } => {
+                [left, right].into_iter().for_each(|it| self.link(id, it, result));
+                let number = self.index(result);
+                let divides = matches!(
+                    op,
+                    BinaryOp::SignedDiv
+                        | BinaryOp::UnsignedDiv
+                        | BinaryOp::SignedRem
+                        | BinaryOp::UnsignedRem
+                );
+                let is_constant = matches!(right, Operand::Int { .. });
+                if *no_signed_wrap && self.system.checks.overflow || divides && !is_constant {
+                    self.uses.push((number, Need::Relations));
+                }
+                if is_constant && matches!(op, BinaryOp::Add | BinaryOp::Sub) {
+                    self.stepped.entry(function).or_default().push(Some(number));
+                }
+            }
+            Expression::Compare { left, right, .. } | Expression::Overflows { left, right, .. } => {
+                [left, right].into_iter().for_each(|it| self.require(id, it, Need::Constant));
+                if let Operand::Reg(other) = right {
+                    self.link(id, left, Number::Variable(id, other.index()));
+                }
+            }
+            Expression::Select { condition, then, otherwise } => {
+                self.require(id, condition, Need::Constant);
+                [then, otherwise].into_iter().for_each(|it| self.link(id, it, result));
+            }
+            Expression::Offset { indices, hint, .. } => {
+                indices.iter().for_each(|(index, _)| self.require(id, index, Need::Relations));
+                if indices.is_empty() && hint.array.is_some() {
+                    self.stepped.entry(function).or_default().push(None);
+                }
+            }
+            Expression::Float { args, .. } => args.iter().for_each(|it| self.link(id, it, result)),
+        }
+    }
+
+    fn pass(&mut self, id: PredicateId, args: &[Operand], to: PredicateId) {
+        for (index, arg) in args.iter().enumerate() {
+            self.link(id, arg, Number::Variable(to, index));
+        }
+    }
+
+    fn tail(&mut self, id: PredicateId, tail: &Tail) {
+        tail.instances().iter().for_each(|next| self.pass(id, &next.args, next.predicate));
+        match tail {
+            Tail::Cases { value, .. } => {
+                self.require(id, value, Need::Constant);
+                if tail.instances().into_iter().any(|next| self.fails(next)) {
+                    self.require_all(id);
+                }
+            }
+            Tail::Call { callee: Operand::Function(callee), args, then, .. } => {
+                self.pass(id, args, self.system.functions[callee.index()].entry);
+                for index in 0..self.system.predicate(then.predicate).results {
+                    let variable = self.index(Number::Variable(then.predicate, index));
+                    let result = self.index(Number::Result(*callee, index));
+                    self.links.push((variable, result));
+                }
+            }
+            Tail::Call { args, .. } => {
+                args.iter().for_each(|it| self.require(id, it, Need::Relations))
+            }
+            Tail::Return(values) => {
+                let function = self.system.predicate(id).function;
+                for (index, value) in values.iter().enumerate() {
+                    self.link(id, value, Number::Result(function, index));
+                }
+            }
+            Tail::Goto(_) | Tail::Stop(_) | Tail::Idle | Tail::Fail(_) | Tail::Unsupported(_) => {}
+        }
+    }
+
+    fn fails(&self, next: &Instance) -> bool {
+        matches!(self.system.predicate(next.predicate).tail.0, Tail::Fail(_) | Tail::Unsupported(_))
+    }
+
+    /// What the predicate `id` reads decides whether a run fails.
+    fn require_all(&mut self, id: PredicateId) {
+        let predicate = self.system.predicate(id);
+        let tested =
+            if let Tail::Cases { value, .. } = &predicate.tail.0 { Some(value) } else { None };
+        let operands = predicate.atoms.iter().flat_map(|(atom, _)| atom.operands());
+        operands.chain(tested).for_each(|operand| self.require(id, operand, Need::Relations));
+    }
+
+    fn conclude(self) -> Relevance {
+        let mut classes = UnionFind::new(self.indices.len());
+        self.links.iter().for_each(|(a, b)| _ = classes.union(*a, *b));
+        let (class, mut needs) = (classes.into_labeling(), vec![Need::Nothing; self.indices.len()]);
+        let is_exposed = |number: &Number| matches!(number, Number::Cell(cell) if self.exposed.range((cell.0, 0)..=*cell).next().is_some());
+        let exposed = self.indices.iter().filter(|it| is_exposed(it.0));
+        for (number, need) in exposed.map(|it| (*it.1, Need::Relations)).chain(self.uses) {
+            needs[class[number]] = needs[class[number]].max(need);
+        }
+        // A counter that is tested may keep step with a cursor, as in `while (n--) *p++ = 0`.
+        for stepped in self.stepped.values() {
+            if stepped.iter().any(|it| it.is_none_or(|it| needs[class[it]] == Need::Relations)) {
+                for number in stepped.iter().flatten() {
+                    if needs[class[*number]] == Need::Constant {
+                        needs[class[*number]] = Need::Relations;
+                    }
+                }
+            }
+        }
+        let needs = self.indices.iter().map(|(number, index)| (*number, needs[class[*index]]));
+        Relevance { needs: needs.collect(), types: self.types }
+    }
+}
