@@ -31,6 +31,7 @@ mod evidence;
 mod files;
 mod frontend;
 mod glance;
+mod harness;
 mod invariant;
 mod ir;
 mod logic;
@@ -76,17 +77,10 @@ pub fn verify(request: &Request) -> Result<Report, Error> {
             }
             loaded => loaded.map_err(Error)?,
         };
-        let loading = start.elapsed();
+        let subject =
+            harness::Subject { units: &units, request, loaded: &loaded, loading: start.elapsed() };
         let limits = engine::Limits { deadline: request.deadline, jobs: 1 };
-        let outcome =
-            engine::decide(&loaded.program, request.checks, &limits, engine::Wanted::default());
-        let mut report = Report::new(request, &loaded, &outcome);
-        if matches!(report.verdict, Verdict::Safe)
-            && let Some(finding) = glance::unchecked_violation(&units, request, loading)
-        {
-            report.warn_of(finding);
-        }
-        Ok(report)
+        Ok(subject.decide(&limits, engine::Wanted::default()).1)
     })
 }
 

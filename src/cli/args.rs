@@ -9,6 +9,7 @@ use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHin
 use super::scan_args::{self, Merge, Scan};
 use crate::frontend::Unit;
 use crate::property::Kind;
+use crate::report::rust_test::CargoBuild;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -120,7 +121,7 @@ pub struct ProgramArgs {
     /// The widths of long and of pointers [default: the host's, or the bitcode's]
     #[arg(long, value_name = "MODEL", ignore_case = true)]
     pub data_model: Option<Model>,
-    /// The function that runs start in [default: main]
+    /// The function that runs start in [default: main, or else the one fuzz target or harness]
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
     /// Let allocations return NULL
@@ -140,6 +141,9 @@ pub struct ProgramArgs {
     pub built: Vec<Unit>,
     #[arg(skip)]
     pub warnings: Vec<String>,
+    /// How a test is built against it, if the entry is in a library.
+    #[arg(skip)]
+    pub cargo: Option<CargoBuild>,
 }
 
 #[derive(Args)]
@@ -161,8 +165,9 @@ pub struct EvidenceArgs {
     /// If safe, write the proof
     #[arg(long, value_name = "FILE")]
     pub proof: Option<PathBuf>,
-    /// If unsafe, write a C file that makes the program fail under sanitizers
-    #[arg(long, value_name = "FILE.c")]
+    /// If unsafe, write what makes the program fail natively: FILE.c, a test in FILE.rs, or else
+    /// the input of a fuzz target
+    #[arg(long, value_name = "FILE")]
     pub reproducer: Option<PathBuf>,
     /// If unsafe, write an SV-COMP witness; may be given once for each format
     #[arg(long, value_name = "FILE.graphml|.yml")]

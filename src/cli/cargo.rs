@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ColorChoice, Parser, Subcommand};
 
 use super::args::Verify;
+use super::cargo_test::{self, TestArgs};
 use super::output::Output;
 use super::scan::Prepared;
 use super::scan_args::ScanOptions;
@@ -18,6 +19,7 @@ Examples:
   cargo s2td                                  all the C and C++ that the build compiles
   cargo s2td -p libz-sys -v                   one dependency, with preconditions
   cargo s2td --format sarif > s2td.sarif      for code scanning
+  cargo s2td test                             every harness of the package
   cargo s2td verify --bin app                 Rust and its C as one program
   cargo s2td verify --lib --entry checks::f   the same, from one function
 
@@ -44,6 +46,9 @@ enum Command {
     /// Prove Rust and its C safe as one program, or find a bug in it
     #[command(after_help = EXAMPLES)]
     Verify(VerifyArgs),
+    /// Verify every harness of a package: `#[s2td::proof]` and `#[kani::proof]`
+    #[command(after_help = cargo_test::EXAMPLES)]
+    Test(TestArgs),
 }
 
 #[derive(Args)]
@@ -73,7 +78,7 @@ struct VerifyArgs {
 
 #[derive(Args)]
 #[command(next_help_heading = "Cargo")]
-struct CargoArgs {
+pub struct CargoArgs {
     /// The package to check, with its dependencies
     #[arg(long, short, value_name = "SPEC")]
     package: Vec<String>,
@@ -112,7 +117,7 @@ struct CargoArgs {
     frozen: bool,
     /// When to use colour; `auto` honours NO_COLOR
     #[arg(long, value_name = "WHEN", default_value = "auto")]
-    color: ColorChoice,
+    pub color: ColorChoice,
 }
 
 impl Cli {
@@ -126,6 +131,7 @@ impl Cli {
     pub fn run(self) -> Result<Output, Error> {
         match self.command {
             Some(Command::Verify(args)) => args.run(),
+            Some(Command::Test(args)) => args.run(),
             None => self.scan(),
         }
     }
@@ -150,13 +156,17 @@ impl VerifyArgs {
             (None, None, true) => Root::Library,
             (None, None, false) => workspace.default_root()?,
         };
-        (self.verify.program.built, self.verify.program.warnings) = workspace.program(&root)?;
+        let crates = workspace.support()?;
+        let support = crates.flags(false);
+        (self.verify.program.built, self.verify.program.warnings) =
+            workspace.program(&root, &support)?;
+        self.verify.program.cargo = workspace.native_build(&root, &support);
         verify::run(&self.verify, use_color(self.cargo.color))
     }
 }
 
 impl CargoArgs {
-    fn invocation(&self, quiet: bool, workspace: bool) -> Invocation {
+    pub fn invocation(&self, quiet: bool, workspace: bool) -> Invocation {
         let switches = |all: &[(bool, &str)]| -> Vec<OsString> {
             all.iter().filter(|(is_on, _)| *is_on).map(|(_, flag)| flag.into()).collect()
         };

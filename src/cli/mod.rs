@@ -2,6 +2,7 @@
 
 mod args;
 mod cargo;
+mod cargo_test;
 mod check_proof;
 mod doctor;
 mod job;

@@ -27,7 +27,7 @@ pub struct Output {
     pub stdout: String,
     pub stderr: String,
     /// The bytes of each path, and the text to put there.
-    files: Vec<(std::ffi::OsString, String)>,
+    files: Vec<(std::ffi::OsString, Vec<u8>)>,
 }
 
 impl From<Error> for Output {
@@ -48,8 +48,8 @@ impl Output {
         self.stderr += &format!("{level}: {}\n", printable_lines(message.trim_end()));
     }
 
-    pub fn add_file(&mut self, path: &Path, text: String) {
-        self.files.push((path.into(), text));
+    pub fn add_file(&mut self, path: &Path, text: impl Into<Vec<u8>>) {
+        self.files.push((path.into(), text.into()));
     }
 
     /// Sends to `path` what was meant for standard output.
@@ -63,7 +63,7 @@ impl Output {
         let mut failures = Vec::new();
         for (path, text) in &self.files {
             let path = Path::new(path);
-            let written = files::replace(path, text.as_bytes());
+            let written = files::replace(path, text);
             failures.extend(written.err().map(|error| (path.display().to_string(), error)));
         }
         let mut stdout = io::stdout().lock();

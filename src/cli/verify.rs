@@ -9,12 +9,11 @@ use super::job::{Job, with_program};
 use super::output::{Output, Status, check_destinations};
 use super::{Error, pretty};
 use crate::engine::{self, Outcome, Reason};
-use crate::frontend::Loaded;
-use crate::glance;
+use crate::harness::Subject;
 use crate::property::Checks;
 use crate::report::human::{self, Style};
 use crate::report::witness::Witness;
-use crate::report::{Report, Sources, Verdict, dot, html, reproducer, sarif};
+use crate::report::{Report, Sources, Verdict, dot, html, sarif};
 
 pub fn run(args: &Verify, color: bool) -> Result<Output, Error> {
     let mut output = decide(args, color && args.output.is_none())?;
@@ -45,21 +44,22 @@ fn decide(args: &Verify, color: bool) -> Result<Output, Error> {
             proof: evidence.proof.is_some(),
             proofs_only: args.proofs_only,
         };
-        let outcome = ManuallyDrop::new(engine::decide(program, checks, limits, wanted));
-        let mut report = Report::new(&job.request, loaded, &outcome);
-        let warning = (matches!(report.verdict, Verdict::Safe) && !args.proofs_only)
-            .then(|| glance::unchecked_violation(&job.units, &job.request, loading))
-            .flatten()
-            .map(|finding| report.warn_of(finding));
-        let sources = Sources::new(program);
+        let subject = Subject { units: &job.units, request: &job.request, loaded, loading };
+        let (outcome, mut report) = subject.decide(limits, wanted);
+        let (outcome, sources) = (ManuallyDrop::new(outcome), Sources::new(program));
         let mut output = render(&report, checks, args.format, style);
-        warning.iter().for_each(|warning| output.tell("warning", warning));
+        report.warnings[loaded.warnings.len()..].iter().for_each(|it| output.tell("warning", it));
         if let Some(outline) =
             outcome.outline.as_ref().filter(|_| args.verbose && args.format == Format::Human)
         {
             output.stdout.insert_str(0, &human::outline(&sources, outline));
         }
-        for (path, text) in evidence.texts(job, loaded, &sources, &outcome, &report) {
+        let texts = evidence.texts(job, &sources, &outcome, &report).into_iter();
+        let reproducer = evidence
+            .reproducer
+            .as_deref()
+            .map(|path| (path, subject.reproducer(&outcome, args.program.cargo.as_ref(), path)));
+        for (path, text) in texts.map(|it| (it.0, it.1.map(String::into_bytes))).chain(reproducer) {
             match text {
                 Ok(text) => output.add_file(path, text),
                 Err(why) => {
@@ -115,11 +115,10 @@ impl EvidenceArgs {
         Ok(single.chain(&self.witness).map(|path| path.as_path()).collect())
     }
 
-    /// The text of each file that was asked for, or why there is none.
+    /// The text of each file that was asked for but the reproducer, or why there is none.
     fn texts(
         &self,
         job: &Job,
-        loaded: &Loaded,
         sources: &Sources,
         outcome: &Outcome,
         report: &Report,
@@ -134,12 +133,6 @@ impl EvidenceArgs {
         let mut texts = Vec::new();
         if let Some(path) = self.proof.as_deref() {
             texts.push((path, proof.cloned().ok_or("there is no proof".into())));
-        }
-        if let Some(path) = self.reproducer.as_deref() {
-            texts.push((
-                path,
-                found().map(|bug| reproducer::source(&job.request, loaded, bug, path)),
-            ));
         }
         for path in &self.witness {
             let text = found().and_then(|bug| {

@@ -24,6 +24,10 @@ pub enum Error {
     Scratch(io::Error),
     #[error("{} does not compile:\n{diagnostics}", path.display())]
     Compile { path: PathBuf, diagnostics: String },
+    #[error(
+        "rustc cannot build s2td's crate `{name}`, which needs Rust 1.82 or newer:\n{diagnostics}"
+    )]
+    Support { name: String, diagnostics: String },
     #[error("{} is built with `{flag}`, which changes its meaning in a way that clang cannot follow", path.display())]
     Flag { path: PathBuf, flag: String },
     #[error("{} is not valid LLVM bitcode or IR: {cause}", path.display())]
@@ -44,6 +48,8 @@ pub enum Error {
     Duplicate { name: String, first: PathBuf, second: PathBuf },
     #[error("the program has no function `{0}`; name the entry with --entry, or use `s2td scan`")]
     NoEntry(String),
+    #[error("the program has no `main`; name one of its harnesses with --entry: {}", .0.join(", "))]
+    SeveralHarnesses(Vec<String>),
     #[error("several functions are called `{name}`: {}", candidates.join(", "))]
     AmbiguousEntry { name: String, candidates: Vec<String> },
 }

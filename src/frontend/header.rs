@@ -1,14 +1,16 @@
-//! Puts `s2td.h` where a compiler can read it.
+//! Puts `s2td.h` and `klee/klee.h` where a compiler can read them.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::{digest, files};
 
-/// The text of `s2td.h`.
-const HEADER: &str = include_str!("../../runtime/s2td.h");
+const HEADERS: [(&str, &str); 2] = [
+    ("s2td.h", include_str!("../../runtime/s2td.h")),
+    ("klee/klee.h", include_str!("../../runtime/klee.h")),
+];
 
-/// A directory that holds `s2td.h`.
+/// A directory that holds the headers.
 pub enum HeaderDirectory {
     /// In the user's cache, where a native build can find it later.
     Cached(PathBuf),
@@ -33,10 +35,12 @@ impl HeaderDirectory {
     }
 
     fn cache() -> Option<PathBuf> {
-        Some(files::cache_folder()?.join(format!("include-{}", digest::short_name(&HEADER))))
+        Some(files::cache_folder()?.join(format!("include-{}", digest::short_name(&HEADERS))))
     }
 }
 
 fn install(directory: &Path) -> io::Result<()> {
-    files::provide(&directory.join("s2td.h"), HEADER.as_bytes(), 0o644)
+    let provide =
+        |(name, text): &(&str, &str)| files::provide(&directory.join(name), text.as_bytes(), 0o644);
+    HEADERS.iter().try_for_each(provide)
 }

@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use super::compile::{Language, command, complaint, language, path_argument, refuse_newer};
+use super::support::{Support, mentions_kani};
 use super::{DataModel, Error, Request, Unit, process, rust_library};
 
 /// As with clang, level 1 is for the lifetime markers, and no pass runs. The level would switch
@@ -20,13 +21,12 @@ struct Crate<'a> {
     unit: &'a Unit,
     request: &'a Request,
     flags: Vec<&'a String>,
+    source: String,
+    support: Option<Support>,
 }
 
 pub(super) fn rustc(unit: &Unit, request: &Request) -> Result<Vec<u8>, Error> {
-    // Beside C, the common flags are the C compiler's.
-    let is_c = |unit| matches!(language(unit, request), Ok(Language::C | Language::Cxx));
-    let common = if request.units.iter().any(is_c) { &[][..] } else { &request.compiler_args };
-    let file = Crate { unit, request, flags: unit.args.iter().chain(common).collect() };
+    let file = Crate::new(unit, request)?;
     let assertions = file.has_debug_assertions()?;
     // Only in a binary does rustc say which function is `main`, and what becomes of its result.
     if file.may_be_binary() {
@@ -38,7 +38,41 @@ pub(super) fn rustc(unit: &Unit, request: &Request) -> Result<Vec<u8>, Error> {
     file.compile_as("lib", assertions)
 }
 
-impl Crate<'_> {
+/// The flags with which rustc builds `unit` as s2td has read it, if it is Rust.
+pub fn native_rust_flags(unit: &Unit, request: &Request) -> Result<Option<Vec<String>>, Error> {
+    if language(unit, request)? != Language::Rust {
+        return Ok(None);
+    }
+    let file = Crate::new(unit, request)?;
+    let own = file.flags.iter().map(|flag| flag.to_string());
+    Ok(Some(own.chain(file.crate_flags()).chain(["--cap-lints=allow".into()]).collect()))
+}
+
+impl<'a> Crate<'a> {
+    fn new(unit: &'a Unit, request: &'a Request) -> Result<Self, Error> {
+        // Beside C, the common flags are the C compiler's.
+        let is_c = |unit| matches!(language(unit, request), Ok(Language::C | Language::Cxx));
+        let common = if request.units.iter().any(is_c) { &[][..] } else { &request.compiler_args };
+        let flags = unit.args.iter().chain(common).collect();
+        let source = std::fs::read_to_string(unit.full_path()).unwrap_or_default();
+        let file = Crate { unit, request, flags, source, support: None };
+        let support =
+            file.may_have_harnesses().then(|| Support::new(file.target(), request.deadline));
+        Ok(Crate { support: support.transpose()?, ..file })
+    }
+
+    /// What names the crate and lets it have harnesses, unless the user's flags say otherwise.
+    fn crate_flags(&self) -> Vec<String> {
+        let stem = self.unit.path.file_stem().unwrap_or_default().to_string_lossy();
+        let name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        let target = self.target().map(|target| ("--target", target));
+        let defaults = [("--edition", "2024"), ("--crate-name", &name)].into_iter().chain(target);
+        let defaults =
+            defaults.filter(|it| !self.has_flag(it.0)).map(|it| format!("{}={}", it.0, it.1));
+        let support = self.support.as_ref().map(|it| it.flags(mentions_kani(&self.source)));
+        defaults.chain(support.unwrap_or_else(|| vec!["--cfg=s2td".into()])).collect()
+    }
+
     fn command(&self) -> Command {
         let mut rustc = command(rust_library::rustc(), self.unit);
         rustc.args(&self.flags);
@@ -47,6 +81,24 @@ impl Crate<'_> {
 
     fn has_flag(&self, flag: &str) -> bool {
         self.flags.iter().any(|given| given.starts_with(flag))
+    }
+
+    /// The modules in other files are not read, so any of them may have one.
+    fn may_have_harnesses(&self) -> bool {
+        let is_module = |line: &str| line.contains("mod ") && line.trim_end().ends_with(';');
+        let source = &self.source;
+        source.contains("s2td::") || mentions_kani(source) || source.lines().any(is_module)
+    }
+
+    /// `None` for the host.
+    fn target(&self) -> Option<&str> {
+        let mut flags = self.flags.iter().map(|flag| flag.as_str());
+        match flags.find_map(|flag| flag.strip_prefix("--target")) {
+            Some("") => flags.next(),
+            Some(rest) => rest.strip_prefix('='),
+            None => (self.request.data_model == Some(DataModel::Ilp32))
+                .then_some("i686-unknown-linux-gnu"),
+        }
     }
 
     /// Flags that rustc refuses are reported when it compiles.
@@ -76,11 +128,10 @@ impl Crate<'_> {
     }
 
     fn may_be_binary(&self) -> bool {
-        let mentions_main = |text: String| text.contains("main") || text.contains("include!");
         !self.is_scanned()
             && self.request.entry == "main"
             && !self.has_flag("--crate-type")
-            && std::fs::read_to_string(self.unit.full_path()).is_ok_and(mentions_main)
+            && (self.source.contains("main") || self.source.contains("include!"))
     }
 
     /// Without `std`, a binary has nothing to unwind with.
@@ -100,18 +151,11 @@ impl Crate<'_> {
         extra: &[&str],
     ) -> Result<Vec<u8>, Error> {
         let Crate { unit, request, .. } = *self;
-        let stem = unit.path.file_stem().unwrap_or_default().to_string_lossy();
-        let name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         let mut rustc = self.command();
         rustc.args(RUSTC_FLAGS).args(self.check_flags(assertions)).args(extra);
-        let defaults =
-            [("--edition", "2024"), ("--crate-name", &name), ("--crate-type", crate_type)];
-        let target = (request.data_model == Some(DataModel::Ilp32))
-            .then_some(("--target", "i686-unknown-linux-gnu"));
-        for (flag, value) in defaults.into_iter().chain(target) {
-            if !self.has_flag(flag) {
-                rustc.args([flag, value]);
-            }
+        rustc.args(self.crate_flags());
+        if !self.has_flag("--crate-type") {
+            rustc.args(["--crate-type", crate_type]);
         }
         // rustc keeps its intermediate files beside its output.
         let scratch = tempfile::tempdir().map_err(Error::Scratch)?;

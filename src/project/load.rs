@@ -107,6 +107,8 @@ fn culprit(error: &frontend::Error) -> Option<&PathBuf> {
         | Error::NoInput
         | Error::Tool { .. }
         | Error::Scratch(_)
+        | Error::Support { .. }
+        | Error::SeveralHarnesses(_)
         | Error::NoEntry(_)
         | Error::AmbiguousEntry { .. } => None,
     }

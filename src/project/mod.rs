@@ -30,7 +30,7 @@ pub use cache::Cache;
 pub use config::Config;
 pub use filter::Filter;
 pub use inputs::program_units;
-pub use pool::Budget;
+pub use pool::{Budget, Loss, Pool};
 pub use run::{Progress, Settings, Stage, scan};
 pub use shard::Shard;
 

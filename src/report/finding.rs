@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::values::{self, FuzzInput, Shown};
 use super::world::{World, model_name, up_to_zero};
 use super::{Place, Sources, checks};
 use crate::digest;
-use crate::evidence::interpreter::{Bug, Drawn, Exchange, Maker};
+use crate::evidence::interpreter::{Bug, Exchange, Maker};
 use crate::ir::arithmetic::signed;
-use crate::ir::{InputKind, Origin, Type};
+use crate::ir::{Origin, Type};
 use crate::property::Kind;
 use crate::text::quoted;
 
@@ -56,7 +57,7 @@ pub struct Input {
     /// The function, parameter or variable that gave it.
     pub name: String,
     /// A number in decimal, which may need 128 bits. A text is a string literal of C, and a command
-    /// line a list of them.
+    /// line a list of them. Any other value of a Rust harness or entry is written as in Rust.
     pub value: String,
     /// Where it was read.
     pub location: Place,
@@ -104,10 +105,11 @@ impl Finding {
         }
         let mut inputs = from_the_system(sources, bug);
         let room = MOST_INPUTS.saturating_sub(inputs.len());
-        let mut drawn = bug.drawn.iter().filter_map(|drawn| Some((name(drawn)?, drawn)));
-        inputs.extend(drawn.by_ref().take(room).map(|(name, drawn)| {
-            let location = sources.place(drawn.at, Some(drawn.function));
-            Input { name, value: drawn.text(), location }
+        let mut drawn = values::of(sources.program, bug).into_iter();
+        inputs.extend(drawn.by_ref().take(room).map(|Shown { first, name, text }| Input {
+            name,
+            value: text,
+            location: sources.place(first.at, Some(first.function)),
         }));
         let inputs_omitted = drawn.count() + inputs.drain(MOST_INPUTS.min(inputs.len())..).count();
         let trace = bug.trace.iter().map(|step| Step {
@@ -146,19 +148,6 @@ impl Finding {
     }
 }
 
-/// `None` if the value is not worth telling, or is told in another way.
-fn name(drawn: &Drawn) -> Option<String> {
-    match &drawn.kind {
-        InputKind::Call { function, .. } => Some(format!("{function}()")),
-        InputKind::Parameter { name, .. } => Some(name.clone()),
-        InputKind::Uninitialized { name } => Some(format!("uninitialised {name}")),
-        InputKind::AllocationFails => (drawn.bits != 0).then(|| "allocation fails".into()),
-        InputKind::Environment => {
-            (drawn.bits != 0 && !drawn.in_model).then(|| "the environment".into())
-        }
-    }
-}
-
 /// The texts of the run, the calls that fail, and the results that have to be what they are.
 fn from_the_system(sources: &Sources, bug: &Bug) -> Vec<Input> {
     let (program, mut inputs) = (sources.program, Vec::new());
@@ -185,8 +174,18 @@ fn from_the_system(sources: &Sources, bug: &Bug) -> Vec<Input> {
         };
         add(file.first_read, name, quoted(&file.text));
     }
+    if let Some(FuzzInput { exchange, bytes, size }) = FuzzInput::of(program, bug) {
+        add(exchange, "data".into(), quoted(bytes));
+        add(exchange, "size".into(), size.to_string());
+    }
     for exchange in &bug.exchanges {
-        let name = model_name(program, exchange);
+        let (name, bytes) = (model_name(program, exchange), values::written(exchange));
+        if name == "klee_make_symbolic" {
+            let number =
+                || signed(values::little_endian(bytes), 8 * bytes.len() as u32).to_string();
+            let value = if [1, 2, 4, 8].contains(&bytes.len()) { number() } else { quoted(bytes) };
+            add(exchange, format!("{name}()"), value);
+        }
         match (
             exchange.error,
             exchange.result,
@@ -194,7 +193,9 @@ fn from_the_system(sources: &Sources, bug: &Bug) -> Vec<Input> {
         ) {
             (Some(error), ..) => add(exchange, format!("{name} fails"), error.to_string()),
             (_, Some(result), &[Type::Int(bits)])
-                if exchange.is_particular && exchange.pieces.is_empty() =>
+                if exchange.is_particular
+                    && exchange.pieces.is_empty()
+                    && name != "__s2td_fuzz_size" =>
             {
                 add(exchange, format!("{name}()"), signed(result, bits).to_string());
             }
@@ -206,6 +207,6 @@ fn from_the_system(sources: &Sources, bug: &Bug) -> Vec<Input> {
 
 impl Input {
     pub(super) fn is_text(&self) -> bool {
-        self.value.starts_with(['"', '[']) || self.value == "NULL"
+        self.value.contains(['"', '[', '(', '{']) || self.value == "NULL"
     }
 }

@@ -24,7 +24,7 @@ const WIDEST_COLUMN: usize = 200;
 
 /// By its ANSI code.
 #[derive(Clone, Copy)]
-enum Color {
+pub enum Color {
     Red = 31,
     Green = 32,
     Yellow = 33,
@@ -43,7 +43,7 @@ impl Style {
     }
 
     /// `word` in bold and in `color`.
-    fn paint(self, color: Color, word: &str) -> String {
+    pub fn paint(self, color: Color, word: &str) -> String {
         if self.color { format!("\x1b[1;{}m{word}\x1b[0m", color as u8) } else { word.into() }
     }
 
@@ -60,13 +60,16 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
                 report.assumptions.iter().map(|text| format!("  - {}\n", printable(text)));
             let (assumed, safe) = (assumed.collect::<String>(), style.paint(Color::Green, "safe"));
             let (unchecked, excluded) = (unchecked(report), super::checks::excluded(checks));
-            format!("assuming that\n{assumed}{unchecked}{safe}: no run has {excluded}\n")
+            let but =
+                if report.vacuity.is_some() { ", but there may be no run at all" } else { "" };
+            format!("assuming that\n{assumed}{unchecked}{safe}: no run has {excluded}{but}\n")
         }
         Verdict::Unsafe { violation } => {
             let (name, at) = (violation.kind.name(), printable(&violation.location.to_string()));
             let verdict = style.paint(Color::Red, "unsafe");
+            let ending = if violation.location.file.ends_with(".rs") { "rs" } else { "c" };
             let help = format!(
-                "{}: `--reproducer FILE.c` makes it happen natively; `s2td explain {name}` says more",
+                "{}: `--reproducer FILE.{ending}` makes it happen natively; `s2td explain {name}` says more",
                 style.paint(Color::Cyan, "help")
             );
             format!("{}{help}\n\n{verdict}: {name} at {at}\n", finding(violation, style))

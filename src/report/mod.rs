@@ -1,15 +1,18 @@
 //! Verdicts and their evidence, as text for people and for tools. Nothing here writes a file.
 
 mod checks;
+mod dialects;
 pub mod dot;
 pub mod explain;
 mod finding;
 pub mod html;
 pub mod human;
 pub mod reproducer;
+pub mod rust_test;
 pub mod sarif;
 mod sources;
 mod unknown;
+mod values;
 pub mod witness;
 mod world;
 
@@ -17,6 +20,7 @@ pub use finding::{Finding, Input, Related, Step};
 use serde::Serialize;
 pub use sources::{Place, Sources};
 use unknown::{Remainder, users_places};
+pub use values::FuzzInput;
 
 use crate::engine::{self, Outcome, Reason, Stats};
 use crate::frontend::{Loaded, Request};
@@ -45,6 +49,9 @@ pub struct Report {
     /// What one of the checks that were off would find.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) unchecked_violation: Option<Finding>,
+    /// The one of the warnings that says that the assumptions may leave no run.
+    #[serde(skip)]
+    pub(crate) vacuity: Option<String>,
     /// What it cost.
     pub stats: Stats,
 }
@@ -96,16 +103,15 @@ impl Report {
             unchecked: checks::unchecked(request.checks),
             warnings: loaded.warnings.clone(),
             unchecked_violation: None,
+            vacuity: None,
             stats: outcome.stats.clone(),
         }
     }
 
-    /// Adds a warning of a violation that was not asked about, and gives its text.
-    pub(crate) fn warn_of(&mut self, finding: Finding) -> String {
-        let warning = finding.as_warning();
-        self.warnings.push(warning.clone());
+    /// Adds a warning of a violation that was not asked about.
+    pub(crate) fn warn_of(&mut self, finding: Finding) {
+        self.warnings.push(finding.as_warning());
         self.unchecked_violation = Some(finding);
-        warning
     }
 
     /// The report of a command that ended before its search did, maybe before it knew its `checks`.
@@ -118,6 +124,7 @@ impl Report {
             unchecked: checks.map(checks::unchecked).unwrap_or_default(),
             warnings: Vec::new(),
             unchecked_violation: None,
+            vacuity: None,
             stats: Stats::default(),
         }
     }

@@ -23,7 +23,8 @@ pub fn of_report(report: &Report) -> Value {
     // The reason already tells of one place.
     let open = open.filter(|_| report.remainder.as_ref().is_some_and(|it| it.open.len() > 1));
     let open = open.map(|place| (place.message.clone(), Some(&place.location)));
-    let notifications: Vec<_> = undecided.into_iter().chain(open).chain(warning).collect();
+    let warnings = report.vacuity.clone().map(|text| (text, None)).into_iter().chain(warning);
+    let notifications: Vec<_> = undecided.into_iter().chain(open).chain(warnings).collect();
     let mut log = log(finding.as_slice(), &notifications);
     let properties = &mut log["runs"][0]["properties"];
     *properties = report.remainder.as_ref().map_or(json!({}), |remainder| json!(remainder));

@@ -94,6 +94,9 @@ fn help(reason: &Reason, open: &[Obstacle]) -> &'static str {
         Reason::Unsupported { what, .. } if what.contains("no body") => {
             "pass the file that defines it, or one with a stub"
         }
+        Reason::Unsupported { what, .. } if what.contains("whose fields are private") => {
+            "write a `#[s2td::proof]` harness that makes the value with its constructors"
+        }
         Reason::Unsupported { .. } => {
             "replace it with a stub, or verify a function that does not reach it with `--entry`"
         }

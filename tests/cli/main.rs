@@ -8,6 +8,7 @@ mod evidence;
 mod findings;
 mod frontend;
 mod fuzz;
+mod harness;
 mod inputs;
 mod limits;
 mod preconditions;

@@ -68,6 +68,7 @@ impl Machine {
             [_, "available", "fgets" | "getdelim"] => (Form::Line, 0),
             [_, "available", _] | [_, "transferred", "received"] => (Form::Data, 0),
             [_, "any_string", "__s2td_arguments"] => (Form::Argument, 0),
+            [_, "__s2td_fuzz_size", _] => (Form::Data, 0),
             [_, "any_string", _] => (Form::Setting, 0),
             [_, "store_string", _] => (Form::Word, 1),
             [_, "measure_run", _] => (Form::Word, 0),

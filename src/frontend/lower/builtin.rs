@@ -1,6 +1,7 @@
 //! Library functions that are lowered where they are called, so that they need no frame.
 
 use super::builder::{Builder, int, zero};
+use super::dialect::Dialect;
 use super::heap::{HEAP_ALIGN, HeapBlock};
 use super::library::cxx;
 use super::rust_runtime::Runtime;
@@ -84,6 +85,7 @@ pub enum Builtin {
     Unsupported(&'static str),
     Panic,
     Rust(Runtime),
+    Dialect(Dialect),
     /// Does nothing, under this assumption.
     Skipped(&'static str),
     /// Does nothing and returns zero.
@@ -131,6 +133,7 @@ impl Builtin {
             | Builtin::HasKnownAbi
             | Builtin::Panic
             | Builtin::Rust(_)
+            | Builtin::Dialect(_)
             | Builtin::Skipped(_)
             | Builtin::Unsupported(_)
             | Builtin::Zero => Vec::new(),
@@ -224,7 +227,11 @@ impl<'c> Lowering<'_, 'c> {
         let own_rules = self.request.sv_comp.is_none();
         match builtin {
             Builtin::Any { .. } | Builtin::Choose | Builtin::Zero => {}
-            Builtin::Assume => builder.push(Instruction::Assume(arg(0))),
+            Builtin::Assume => {
+                self.has_assumptions |= !name.starts_with("__s2td_");
+                builder.push(Instruction::Assume(arg(0)));
+            }
+            Builtin::Dialect(dialect) => return self.dialect(builder, dialect, name, args),
             Builtin::Assert => {
                 // With no body, `__VERIFIER_assert` stands for the usual one, which calls the error
                 // function.
@@ -278,6 +285,9 @@ impl<'c> Lowering<'_, 'c> {
             Builtin::Panic => {
                 if !asserts {
                     self.assumptions.insert("a panic ends the program without unwinding".into());
+                }
+                if self.tells_panics {
+                    self.tell_panic(builder, function, args)?;
                 }
                 builder.end(fail(asserts, self.panic_message(name, args)));
             }

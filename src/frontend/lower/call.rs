@@ -23,7 +23,8 @@ impl<'c> Lowering<'_, 'c> {
             || library::builtin(function, &name).filter(|_| !self.linker.defines(function));
         if let Some(builtin) =
             library::overriding(function, &name, self.request).or_else(unless_defined)
-            && !(builtin == Builtin::Panic && self.boxes_payload(&name))
+            && !(builtin == Builtin::Panic
+                && (self.boxes_payload(&name) || self.composes_message(function, &name)))
         {
             return Callee::Builtin(builtin);
         }
@@ -74,6 +75,10 @@ impl<'c> Body<'_, '_, 'c> {
             }
             match self.program.classify(target) {
                 Callee::Builtin(builtin) => {
+                    if let Some(holds) = self.asserted_access(call, builtin)? {
+                        let types = self.flatten(call)?.into_iter();
+                        return Ok(types.map(|ty| self.builder.convert(&holds, ty)).collect());
+                    }
                     let (args, results) =
                         (self.concatenate(&call.arguments())?, self.flatten(call)?);
                     if !self.program.unwind_from(self.builder, builtin, target, &args)? {

@@ -3,9 +3,9 @@
 use super::Lowering;
 use super::library::{rust, zig};
 use super::symbols::display_name;
-use crate::frontend::Error;
 use crate::frontend::llvm::{Linkage, Value};
 use crate::frontend::rust_library::demangle;
+use crate::frontend::{Error, FUZZ_TARGET, harness_path};
 
 impl<'c> Lowering<'_, 'c> {
     /// The functions that the inputs define.
@@ -43,6 +43,7 @@ impl<'c> Lowering<'_, 'c> {
             found.retain(|function| exact(function) || is_called(*function, name));
         }
         match found[..] {
+            [] if name == "main" => self.only_harness(),
             [] => Err(Error::NoEntry(name.clone())),
             [entry] => Ok(rust::own_main(entry).map_or(entry, |main| self.linker.resolve(main))),
             _ => {
@@ -56,11 +57,24 @@ impl<'c> Lowering<'_, 'c> {
             }
         }
     }
+
+    /// The entry of a program with no `main`: its fuzz target, or its one harness.
+    fn only_harness(&self) -> Result<Value<'c>, Error> {
+        let mut found = self.definitions();
+        found.retain(|it| it.name() == FUZZ_TARGET || harness_path(&it.name()).is_some());
+        match found[..] {
+            [] => Err(Error::NoEntry("main".into())),
+            [entry] => Ok(entry),
+            _ => Err(Error::SeveralHarnesses(found.into_iter().map(display_name).collect())),
+        }
+    }
 }
 
 /// Whether `name` is a function's path, with or without the crate.
 fn is_called(function: Value, name: &str) -> bool {
     let path = display_name(function);
-    let within_crate = demangle(&function.name()).and(path.split_once("::"));
+    let symbol = function.name();
+    let is_rust = demangle(&symbol).is_some() || harness_path(&symbol).is_some();
+    let within_crate = path.split_once("::").filter(|_| is_rust);
     path == name || within_crate.is_some_and(|(_, rest)| rest == name)
 }

@@ -10,6 +10,7 @@ mod call;
 mod checks;
 mod constant;
 mod contract;
+mod dialect;
 mod entry;
 mod external;
 mod flow;
@@ -30,6 +31,7 @@ mod promises;
 mod records;
 mod rust_arguments;
 mod rust_runtime;
+mod rust_types;
 mod rust_values;
 mod scopes;
 mod sites;
@@ -84,9 +86,19 @@ struct Lowering<'r, 'c> {
     variables: Table<'c>,
     assumptions: BTreeSet<String>,
     unwinding: Unwinding<'c>,
+    entry: (String, String),
+    /// Whether the harness itself assumes something.
+    has_assumptions: bool,
+    /// Whether a panic spells its message out in marks.
+    tells_panics: bool,
 }
 
-pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded, Error> {
+pub fn program(
+    linker: Linker,
+    request: &Request,
+    roots: Roots,
+    tells_panics: bool,
+) -> Result<Loaded, Error> {
     let mut lowering = Lowering {
         request,
         roots,
@@ -97,6 +109,9 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
         variables: Table::default(),
         assumptions: BTreeSet::new(),
         unwinding: Unwinding::default(),
+        entry: Default::default(),
+        has_assumptions: false,
+        tells_panics,
     };
     lowering.plan_unwinding();
     let mut start = lowering.start()?;
@@ -138,7 +153,8 @@ pub fn program(linker: Linker, request: &Request, roots: Roots) -> Result<Loaded
         source: lowering.sites.into_source(lowering.records.into_table()),
         assumptions: lowering.assumptions.into_iter().collect(),
     };
-    Ok(Loaded { program, warnings, undefined })
+    let (entry, has_assumptions) = (lowering.entry, lowering.has_assumptions);
+    Ok(Loaded { entry, has_assumptions, program, warnings, undefined })
 }
 
 impl<'c> Lowering<'_, 'c> {

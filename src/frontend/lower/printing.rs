@@ -3,7 +3,7 @@
 use super::builder::{Builder, int};
 use super::library::rust;
 use super::{Lower, Lowering, unsupported};
-use crate::frontend::llvm::Value;
+use crate::frontend::llvm::{Linkage, Value};
 use crate::ir::{Comparison, Effect, Operand, Terminator, Type};
 
 /// The table of methods of a `dyn fmt::Write` that only reads what it is given.
@@ -36,6 +36,31 @@ impl<'c> Lowering<'_, 'c> {
             }
         });
         Ok(())
+    }
+
+    /// Formats the message of a panic into marks, if `function` takes it as a `fmt::Arguments`.
+    pub(super) fn tell_panic(
+        &mut self,
+        builder: &mut Builder,
+        function: Value<'c>,
+        args: &[Operand],
+    ) -> Lower<()> {
+        let write = self.linker.rust_function(function.module(), "core::fmt::write");
+        if let Some(write) = write.filter(|_| rust::takes_panic_message(&function.name()))
+            && let Some(message) = args.get(..write.params().len().saturating_sub(2))
+        {
+            let teller = self.model("__s2td_rust_teller")?;
+            let args = [&[teller.clone(), teller], message].concat();
+            builder.call(self.function_address(write), args, &[]);
+        }
+        Ok(())
+    }
+
+    /// Whether a way to panic has to run, since it puts the message together.
+    pub(super) fn composes_message(&mut self, function: Value<'c>, name: &str) -> bool {
+        self.tells_panics
+            && !rust::takes_panic_message(name)
+            && self.linker.resolve(function).linkage() != Linkage::Declared
     }
 
     /// Starts one of `core`'s formatters of numbers so that, for the sink, it only reads the

@@ -2,36 +2,32 @@
 
 use super::builder::{Builder, int};
 use super::library::rust;
-use super::rust_values::{Validity, has_pointer, in_memory, in_scalars, size_of};
+use super::rust_types::{Form, align_of, has_pointer, is_plain, size_of};
+use super::rust_values::Maker;
 use super::types::{self, scalar};
 use super::{Lower, Lowering, unsupported};
-use crate::frontend::llvm::{Linkage, Node, NodeKind, Position, Value};
-use crate::ir::{
-    Allocator, BinaryOp, Comparison, Effect, InputKind, Instruction, Operand, Storage, Type,
-};
+use crate::frontend::llvm::{Linkage, Node, Position, Value};
+use crate::frontend::mark::Mark;
+use crate::ir::{InputKind, Instruction, Operand, Storage, Type};
 
 const SEPARATE: &str = "the entry's references point to separate blocks";
+
+/// Enough for a result, whose type in LLVM is only an array of bytes.
+const LARGEST_ALIGN: u64 = 4096;
+
+#[derive(Default)]
+pub struct Arguments {
+    pub values: Vec<Operand>,
+    /// The blocks of those that are moved to the entry. What they still own after it is lost.
+    pub moved: Vec<Operand>,
+}
 
 /// A parameter of the source, and how it is passed.
 struct Parameter<'c> {
     name: String,
     ty: Node<'c>,
-    passing: Passing<'c>,
-}
-
-enum Passing<'c> {
-    /// In no, one or two scalars, each with its offset in the value.
-    Scalars(Vec<(u64, Type)>),
-    /// As a pointer to a copy.
-    Indirect,
-    /// A reference to a value of this type, which holds no pointer.
-    Reference(Node<'c>),
-    /// A reference to any number of these, of which all bit patterns are valid.
-    Slice(Node<'c>),
-    /// A `str`, which is a slice of these bytes.
-    Text(Node<'c>),
-    /// A `Box` of this type, which holds no pointer and has a size.
-    Boxed(Node<'c>),
+    /// No, one or two scalars, each with its offset in the value. `None` for a pointer to a copy.
+    scalars: Option<Vec<(u64, Type)>>,
 }
 
 impl<'c> Lowering<'_, 'c> {
@@ -40,7 +36,7 @@ impl<'c> Lowering<'_, 'c> {
         &mut self,
         builder: &mut Builder,
         entry: Value<'c>,
-    ) -> Lower<Option<Vec<Operand>>> {
+    ) -> Lower<Option<Arguments>> {
         let is_rust = |node: &Node| {
             node.file().is_some_and(|(_, name)| name.extension() == Some("rs".as_ref()))
         };
@@ -48,51 +44,72 @@ impl<'c> Lowering<'_, 'c> {
             return Ok(None);
         };
         let result = entry.pointee(0, "sret");
-        let mut functions = self.linker.inputs().flat_map(|object| object.module.functions());
-        let has_own_allocator = functions
-            .any(|it| it.linkage() != Linkage::Declared && rust::builtin(&it.name()).is_some());
-        drop(functions);
-        let Some(parameters) =
-            parameters(entry, &types, usize::from(result.is_some()), has_own_allocator)
-        else {
-            return match types.iter().all(|&ty| is_free(ty)) {
+        let Some(parameters) = parameters(entry, &types, usize::from(result.is_some())) else {
+            return match types.iter().all(|&ty| is_plain(ty, 0)) {
                 true => Ok(None),
                 false => unsupported("the way in which the entry's parameters are passed"),
             };
         };
-        let mut args = Vec::new();
+        let mut arguments = Arguments::default();
         if let Some(ty) = result {
-            let layout = entry.module().layout();
-            let size = builder.size(types::size_of(layout, ty)?);
-            args.push(builder.allocate(
-                Storage::Static,
-                size,
-                LARGEST_ALIGN,
-                Some("result".into()),
-            ));
+            let size = builder.size(types::size_of(entry.module().layout(), ty)?);
+            let name = Some("result".into());
+            arguments.values.push(builder.allocate(Storage::Static, size, LARGEST_ALIGN, name));
         }
-        let borrows = |it: &&Parameter| {
-            matches!(it.passing, Passing::Reference(_) | Passing::Slice(_) | Passing::Text(_))
-        };
-        if parameters.iter().filter(borrows).count() > 1 {
+        let mut functions = self.linker.inputs().flat_map(|object| object.module.functions());
+        let has_own_allocator =
+            functions.any(|it| it.linkage() != Linkage::Declared && rust::is_allocator(&it.name()));
+        drop(functions);
+        let (name, open) = Default::default();
+        let mut maker =
+            Maker { program: self, builder, name, borrowed: 0, has_own_allocator, open, parts: 0 };
+        for parameter in &parameters {
+            parameter.make(&mut maker, &mut arguments)?;
+        }
+        if maker.borrowed > 1 {
             self.assumptions.insert(SEPARATE.into());
         }
-        for parameter in &parameters {
-            let value = parameter.any_value(builder)?;
-            if let Passing::Text(_) = parameter.passing {
-                builder.call(self.model("__s2td_assume_utf8")?, value.clone(), &[]);
-            }
-            args.extend(value);
-        }
-        Ok(Some(args))
+        Ok(Some(arguments))
     }
 }
 
-/// Enough for a result, whose type in LLVM is only an array of bytes.
-const LARGEST_ALIGN: u64 = 4096;
-
-fn is_free(ty: Node) -> bool {
-    Validity::of(ty).is_ok_and(|validity| validity.is_trivial())
+impl<'c> Parameter<'c> {
+    fn make(&self, maker: &mut Maker<'_, '_, 'c>, arguments: &mut Arguments) -> Lower<()> {
+        if let Some(Form::Scalar(ty)) = Form::of(self.ty).filter(|_| is_plain(self.ty, 0))
+            && let (Some(&[(_, scalar)]), false) = (self.scalars.as_deref(), ty.starts_with('f'))
+        {
+            let kind =
+                InputKind::Parameter { name: self.name.clone(), signed: ty.starts_with('i') };
+            arguments.values.push(maker.builder.input(scalar, kind));
+            return Ok(());
+        }
+        let builder = &mut *maker.builder;
+        // A scalar may be wider than the value, as one of C's conventions passes it.
+        let ends =
+            self.scalars.iter().flatten().map(|(at, ty)| at + ty.bytes(builder.pointer_bits));
+        let size = builder.size(ends.fold(size_of(self.ty), u64::max));
+        let name = Some(self.name.clone());
+        let block = builder.allocate(Storage::Stack, size.clone(), align_of(self.ty), name);
+        if self.scalars.is_some() {
+            builder.push(Instruction::Fill { to: block.clone(), byte: int(8, 0), length: size });
+        }
+        builder.mark(Mark::Open(&self.name));
+        maker.name.clone_from(&self.name);
+        maker.value(self.ty, &block)?;
+        maker.builder.mark(Mark::Close);
+        match &self.scalars {
+            Some(scalars) => {
+                let loaded = scalars.iter().map(|&(at, ty)| maker.builder.load(ty, &block, at));
+                arguments.values.extend(loaded);
+                maker.builder.push(Instruction::Release { pointer: block, and_later: false });
+            }
+            None => {
+                arguments.values.push(block.clone());
+                arguments.moved.push(block);
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Matches the source's `types` with LLVM's parameters from `next` on, if they come out even.
@@ -100,7 +117,6 @@ fn parameters<'c>(
     entry: Value<'c>,
     types: &[Node<'c>],
     mut next: usize,
-    has_own_allocator: bool,
 ) -> Option<Vec<Parameter<'c>>> {
     let (params, layout) = (entry.params(), entry.module().layout());
     let word = u64::from(layout.pointer_bits() / 8);
@@ -124,108 +140,10 @@ fn parameters<'c>(
             scalars.push((offset, scalar(param).ok()?));
             (end, next) = (offset + layout.size(param)?, next + 1);
         }
-        let passing = match is_indirect {
-            true => Passing::Indirect,
-            false => borrowed(ty)
-                .or_else(|| boxed(ty).filter(|_| !has_own_allocator))
-                .unwrap_or(Passing::Scalars(scalars)),
-        };
         let is_this = |variable: &&Node| variable.is_parameter(entry, index);
         let name = declared.iter().find(is_this).and_then(|variable| variable.name());
         let name = name.unwrap_or_else(|| format!("argument {}", index + 1));
-        found.push(Parameter { name, ty, passing });
+        found.push(Parameter { name, ty, scalars: (!is_indirect).then_some(scalars) });
     }
     (next == params.len()).then_some(found)
-}
-
-/// How a reference is passed, if what it points to can be made up.
-fn borrowed(ty: Node) -> Option<Passing> {
-    let name = ty.name()?;
-    let target = name.strip_prefix("&mut ").or(name.strip_prefix('&'))?;
-    if ty.kind() == NodeKind::Pointer {
-        return ty.base().filter(|&target| !has_pointer(target)).map(Passing::Reference);
-    }
-    if target == "str" {
-        return ty.members().first()?.base()?.base().map(Passing::Text);
-    }
-    let element = ty.members().first().filter(|_| target.starts_with('['))?.base()?.base()?;
-    (!has_pointer(element) && is_free(element)).then_some(Passing::Slice(element))
-}
-
-fn boxed(ty: Node) -> Option<Passing> {
-    let is_box = ty.kind() == NodeKind::Pointer && ty.name()?.starts_with("alloc::boxed::Box<");
-    ty.base().filter(|&it| is_box && !has_pointer(it) && size_of(it) > 0).map(Passing::Boxed)
-}
-
-impl Parameter<'_> {
-    fn any_value(&self, builder: &mut Builder) -> Lower<Vec<Operand>> {
-        match self.passing {
-            Passing::Scalars(ref types) => self.any_scalars(builder, types),
-            Passing::Indirect if has_pointer(self.ty) => {
-                Ok(vec![self.input(builder, Type::Pointer, "")])
-            }
-            Passing::Indirect => Ok(vec![self.any_block(builder, self.ty, Storage::Static)?]),
-            Passing::Reference(target) => {
-                Ok(vec![self.any_block(builder, target, Storage::Static)?])
-            }
-            Passing::Boxed(target) => {
-                Ok(vec![self.any_block(builder, target, Storage::Heap(Allocator::Rust))?])
-            }
-            Passing::Slice(element) | Passing::Text(element) => {
-                Ok(self.any_slice(builder, element))
-            }
-        }
-    }
-
-    fn input(&self, builder: &mut Builder, ty: Type, part: &str) -> Operand {
-        let is_signed = |name: String| name.starts_with('i');
-        let signed = self.ty.kind() == NodeKind::BasicType && self.ty.name().is_some_and(is_signed);
-        builder.input(ty, InputKind::Parameter { name: format!("{}{part}", self.name), signed })
-    }
-
-    fn any_scalars(&self, builder: &mut Builder, types: &[(u64, Type)]) -> Lower<Vec<Operand>> {
-        let scalars: Vec<_> =
-            types.iter().map(|&(offset, ty)| (offset, self.input(builder, ty, ""))).collect();
-        let is_valid = Validity::of(self.ty)?.holds(builder, &in_scalars(&scalars))?;
-        builder.push(Instruction::Assume(is_valid));
-        Ok(scalars.into_iter().map(|scalar| scalar.1).collect())
-    }
-
-    fn any_block(&self, builder: &mut Builder, ty: Node, storage: Storage) -> Lower<Operand> {
-        let block = self.any_bytes(builder, ty, builder.size(size_of(ty)), storage);
-        let is_valid = Validity::of(ty)?.holds(builder, &in_memory(&block))?;
-        builder.push(Instruction::Assume(is_valid));
-        Ok(block)
-    }
-
-    fn any_slice(&self, builder: &mut Builder, element: Node) -> Vec<Operand> {
-        let (bits, each) = (builder.pointer_bits, u128::from(size_of(element)));
-        let length = self.input(builder, builder.word(), ".len()");
-        if let Some(longest) = (u128::MAX >> (129 - bits)).checked_div(each) {
-            let fits = builder.compare(Comparison::UnsignedLessEqual, &length, &int(bits, longest));
-            builder.push(Instruction::Assume(fits));
-        }
-        let bytes = builder.with(BinaryOp::Mul, &length, each);
-        vec![self.any_bytes(builder, element, bytes, Storage::Static), length]
-    }
-
-    /// A block for values of `ty`, all written.
-    fn any_bytes(
-        &self,
-        builder: &mut Builder,
-        ty: Node,
-        bytes: Operand,
-        storage: Storage,
-    ) -> Operand {
-        let name = Some(self.name.clone());
-        let block = builder.allocate(storage, bytes.clone(), alignment(ty), name);
-        builder.touch(&block, bytes, Effect::Input);
-        block
-    }
-}
-
-/// A scalar's is not stated, and is taken to be its size.
-fn alignment(ty: Node) -> u64 {
-    let align = ty.alignment().unwrap_or(size_of(ty));
-    if align.is_power_of_two() { align } else { 1 }
 }

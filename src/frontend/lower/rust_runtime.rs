@@ -5,6 +5,7 @@ use super::library::rust;
 use super::types::scalar;
 use super::{Lower, Lowering, unsupported};
 use crate::frontend::llvm::Value;
+use crate::frontend::rust_library::demangle;
 use crate::ir::{BinaryOp, Comparison, Effect, Instruction, Operand, Storage, Terminator, Type};
 use crate::property::Kind;
 
@@ -18,6 +19,8 @@ pub enum Runtime {
     /// Takes a `dyn Fn` that calls `main` and reports its result.
     Start,
     Print,
+    /// Prints the error that `main` or a test has returned.
+    ReportError,
     /// rustc's own check of a pointer has failed.
     NullPointer,
     /// Likewise; takes the alignment and the address.
@@ -44,7 +47,12 @@ impl<'c> Lowering<'_, 'c> {
                 let call = builder.load(Type::Pointer, table, CALL_METHOD * word);
                 return Ok(builder.call(call, vec![closure.clone()], &[Type::Int(32)]).pop());
             }
-            (Runtime::Print, _) => self.print_arguments(builder, function, args)?,
+            (Runtime::ReportError, _) if self.runs_test() => {
+                self.rust_panic(builder, "the test returns an error")
+            }
+            (Runtime::Print | Runtime::ReportError, _) => {
+                self.print_arguments(builder, function, args)?
+            }
             (Runtime::NullPointer, _) => {
                 self.fail_or_panic(builder, Kind::NullDereference, "a null pointer is dereferenced")
             }
@@ -74,6 +82,11 @@ impl<'c> Lowering<'_, 'c> {
             }
         }
         Ok(None)
+    }
+
+    /// Whether the entry is the closure that rustc puts around a `#[test]`.
+    fn runs_test(&self) -> bool {
+        demangle(&self.request.entry).is_some_and(|path| path.contains("{closure"))
     }
 
     pub(super) fn rust_panic(&mut self, builder: &mut Builder, message: &str) {

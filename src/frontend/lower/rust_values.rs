@@ -1,250 +1,360 @@
-//! Which bit patterns are values of a Rust type.
+//! Writes any valid value of a Rust type to memory, with the marks that let a report show it.
 
-use super::builder::{Builder, int};
-use super::{Lower, Unsupported, unsupported};
+use super::builder::{Builder, NULL, int};
+use super::rust_types::{
+    Form, Holder, align_of, bare_name, is_empty, is_plain, offset_of, size_of,
+};
+use super::{Lower, Lowering, Unsupported, unsupported};
 use crate::frontend::llvm::{MAX_NESTING, Node, NodeKind};
-use crate::ir::{BinaryOp, Comparison, Operand, Type};
+use crate::frontend::mark::{ANY_BYTES, CHARACTER, CHOICE, Mark, SPARE, TRUTH};
+use crate::ir::{
+    Allocator, BinaryOp, Comparison, Effect, Expression, InputKind, Instruction, OffsetHint,
+    Operand, Storage, Terminator, Type,
+};
 
-/// How many scalars of one value may have invalid patterns.
-const MOST_CONDITIONS: usize = 1024;
-const SURROGATES: (u128, u128) = (0xd800, 0xdfff);
-const NANOSECONDS: u128 = 1_000_000_000;
+/// How many parts the arguments may have in all, and how often a type may be open within itself.
+const MOST_PARTS: usize = 4096;
+const MOST_REPEATS: usize = 3;
+/// Up to this length an array is made with no loop.
+const SHORT_ARRAY: u64 = 16;
+const CHARACTERS: [(u128, u128); 2] = [(0, 0xd7ff), (0xe000, 0x10_ffff)];
 
-/// A condition on the bytes of a value.
-pub enum Validity {
-    /// The integer at `offset` is in this inclusive range.
-    Within {
-        offset: u64,
-        bits: u32,
-        range: (u128, u128),
-    },
-    Not(Box<Validity>),
-    All(Vec<Validity>),
-    Any(Vec<Validity>),
+pub struct Maker<'a, 'r, 'c> {
+    pub program: &'a mut Lowering<'r, 'c>,
+    pub builder: &'a mut Builder,
+    /// The parameter that is being made.
+    pub name: String,
+    /// How many blocks the arguments borrow, where one that is made in a loop counts twice.
+    pub borrowed: usize,
+    pub has_own_allocator: bool,
+    pub open: Vec<Node<'c>>,
+    pub parts: usize,
 }
 
-const ALWAYS: Validity = Validity::All(Vec::new());
-const NEVER: Validity = Validity::Any(Vec::new());
-
-/// Gives the integer of so many bits at an offset of a value.
-pub type Read<'a> = &'a dyn Fn(&mut Builder, u64, u32) -> Lower<Operand>;
-
-pub fn size_of(ty: Node) -> u64 {
-    ty.extent().1 / 8
-}
-
-/// Whether a value of the type may hold an address.
-pub fn has_pointer(ty: Node) -> bool {
-    let (mut pending, mut seen) = (vec![ty], rustc_hash::FxHashSet::default());
-    while let Some(ty) = pending.pop() {
-        if ty.kind() == NodeKind::Pointer {
-            return true;
+impl<'c> Maker<'_, '_, 'c> {
+    pub fn value(&mut self, ty: Node<'c>, at: &Operand) -> Lower<()> {
+        self.parts += 1;
+        if self.parts > MOST_PARTS || self.open.len() > MAX_NESTING {
+            return unsupported("a parameter of the entry with too many parts");
         }
-        if seen.insert(ty) {
-            pending.extend(ty.base().into_iter().chain(ty.variant_part()).chain(ty.members()));
+        if self.open.iter().filter(|&&open| open == ty).count() == MOST_REPEATS {
+            let what = format!("a parameter of the entry in which `{}` nests", bare_name(ty));
+            self.builder.end(Terminator::Unsupported { what });
+            return Ok(());
         }
-    }
-    false
-}
-
-impl Validity {
-    pub fn of(ty: Node) -> Lower<Validity> {
-        Reader { conditions: 0 }.of_type(ty, 0, 0)
+        self.open.push(ty);
+        self.of_form(Form::of(ty).ok_or_else(unreadable)?, ty, at)?;
+        self.open.pop();
+        Ok(())
     }
 
-    pub fn is_trivial(&self) -> bool {
-        matches!(self, Validity::All(parts) if parts.is_empty())
-    }
-
-    /// One bit, computed with no branch.
-    pub fn holds(&self, builder: &mut Builder, read: Read) -> Lower<Operand> {
-        let (op, start, parts) = match self {
-            Validity::Within { offset, bits, range: (low, high) } => {
-                let value = read(builder, *offset, *bits)?;
-                let at_most = Comparison::UnsignedLessEqual;
-                let above = builder.compare(at_most, &int(*bits, *low), &value);
-                let below = builder.compare(at_most, &value, &int(*bits, *high));
-                return Ok(builder.binary(BinaryOp::And, &above, &below));
-            }
-            Validity::Not(part) => {
-                let holds = part.holds(builder, read)?;
-                return Ok(builder.with(BinaryOp::Xor, &holds, 1));
-            }
-            Validity::All(parts) => (BinaryOp::And, 1, parts),
-            Validity::Any(parts) => (BinaryOp::Or, 0, parts),
-        };
-        parts.iter().try_fold(int(1, start), |so_far, part| {
-            let holds = part.holds(builder, read)?;
-            Ok(builder.binary(op, &so_far, &holds))
-        })
-    }
-
-    fn all(parts: impl IntoIterator<Item = Validity>) -> Validity {
-        Validity::All(parts.into_iter().filter(|part| !part.is_trivial()).collect())
-    }
-
-    fn not(self) -> Validity {
-        Validity::Not(Box::new(self))
-    }
-}
-
-struct Reader {
-    conditions: usize,
-}
-
-impl Reader {
-    fn within(&mut self, ty: Node, offset: u64, range: (u128, u128)) -> Lower<Validity> {
-        self.conditions += 1;
-        match ty.extent().1 {
-            bits @ 8..=128 if self.conditions <= MOST_CONDITIONS => {
-                Ok(Validity::Within { offset, bits: bits as u32, range })
-            }
-            _ => too_large(),
-        }
-    }
-
-    fn of_type(&mut self, ty: Node, offset: u64, depth: usize) -> Lower<Validity> {
-        if depth > MAX_NESTING {
-            return too_large();
-        }
-        let name = ty.name().unwrap_or_default();
-        match ty.kind() {
-            NodeKind::BasicType => self.of_scalar(ty, &name, offset),
-            NodeKind::Pointer if !name.starts_with('*') => {
-                Ok(self.within(ty, offset, (0, 0))?.not())
-            }
-            NodeKind::Enum => {
-                let values = ty.enumerators().ok_or_else(unreadable)?;
-                self.one_of(ty, offset, values)
-            }
-            NodeKind::Array => self.of_array(ty, offset, depth),
-            NodeKind::Struct if ty.is_union() => Ok(ALWAYS),
-            NodeKind::Struct => match ty.variant_part() {
-                Some(part) => self.of_variants(part, offset, depth),
-                None => self.of_struct(ty, &name, offset, depth),
-            },
-            NodeKind::Member | NodeKind::Typedef | NodeKind::Qualified => {
-                let base = ty.base().ok_or_else(unreadable)?;
-                self.of_type(base, offset.saturating_add(ty.extent().0 / 8), depth + 1)
-            }
-            NodeKind::Pointer => Ok(ALWAYS),
-            NodeKind::Location
-            | NodeKind::File
-            | NodeKind::Function
-            | NodeKind::Block
-            | NodeKind::BlockPart
-            | NodeKind::Variable
-            | NodeKind::Other => Err(unreadable()),
-        }
-    }
-
-    fn of_scalar(&mut self, ty: Node, name: &str, offset: u64) -> Lower<Validity> {
-        Ok(match name {
-            "!" => NEVER,
-            "bool" => self.within(ty, offset, (0, 1))?,
-            "char" => Validity::All(vec![
-                self.within(ty, offset, (0, char::MAX.into()))?,
-                self.within(ty, offset, SURROGATES)?.not(),
-            ]),
-            _ => ALWAYS,
-        })
-    }
-
-    fn one_of(&mut self, ty: Node, offset: u64, mut values: Vec<u128>) -> Lower<Validity> {
-        if size_of(ty) == 0 {
-            return Ok(if values.is_empty() { NEVER } else { ALWAYS });
-        }
-        let bits = ty.extent().1.min(128) as u32;
-        values.iter_mut().for_each(|value| *value &= u128::MAX >> (128 - bits));
-        values.sort_unstable();
-        let runs = values.chunk_by(|a, b| a.checked_add(1) == Some(*b));
-        let ranges = runs.map(|run| self.within(ty, offset, (run[0], run[run.len() - 1])));
-        Ok(Validity::Any(ranges.collect::<Lower<_>>()?))
-    }
-
-    fn of_array(&mut self, ty: Node, offset: u64, depth: usize) -> Lower<Validity> {
-        let element = ty.base().ok_or_else(unreadable)?;
-        let stride = size_of(element);
-        let mut parts = Vec::new();
-        for index in 0..size_of(ty).checked_div(stride).unwrap_or(0) {
-            let part = self.of_type(element, offset.saturating_add(index * stride), depth + 1)?;
-            if part.is_trivial() {
-                break;
-            }
-            if parts.len() == MOST_CONDITIONS {
-                return too_large();
-            }
-            parts.push(part);
-        }
-        Ok(Validity::All(parts))
-    }
-
-    fn of_struct(&mut self, ty: Node, name: &str, offset: u64, depth: usize) -> Lower<Validity> {
-        let members = ty.members().into_iter().map(|it| self.of_type(it, offset, depth + 1));
-        let mut parts = members.collect::<Lower<Vec<_>>>()?;
-        // The library narrows these by attributes that leave no other trace.
-        let module = ty.scope().and_then(Node::name).unwrap_or_default();
-        match module.as_str() {
-            "niche_types" if name.starts_with("NonZero") => {
-                parts.push(self.within(ty, offset, (0, 0))?.not());
-            }
-            "niche_types" if name == "Nanoseconds" => {
-                parts.push(self.within(ty, offset, (0, NANOSECONDS - 1))?);
-            }
-            "non_null" if name.starts_with("NonNull<") => {
-                let address = ty.members().into_iter().find_map(Node::base);
-                if let Some(address) = address.filter(|it| it.kind() == NodeKind::Pointer) {
-                    parts.push(self.within(address, offset, (0, 0))?.not());
+    fn of_form(&mut self, form: Form<'c>, ty: Node<'c>, at: &Operand) -> Lower<()> {
+        let (bits, word) = (ty.extent().1.min(128) as u32, self.word());
+        match form {
+            Form::Scalar(name) => self.scalar(&name, bits, at),
+            Form::Within(low, high) => self.within("s2td_any_unsigned", bits, &[(low, high)], at),
+            Form::Names(names) => self.named(&bare_name(ty), names, bits, at),
+            Form::Variants(tag, variants) => self.variant(ty, tag, &variants, at)?,
+            Form::Struct { fields, is_private, is_wrapper } => {
+                self.note_privacy(ty, is_private);
+                let is_bare = is_wrapper && fields.len() == 1;
+                let name = if ty.name().is_some_and(|it| it.starts_with('(')) || is_bare {
+                    String::new()
+                } else {
+                    bare_name(ty)
+                };
+                match is_bare {
+                    true => self.value(fields[0].base().ok_or_else(unreadable)?, at)?,
+                    false => self.fields(&name, &fields, at)?,
                 }
             }
-            _ => {}
+            Form::Union { is_private } => {
+                self.note_privacy(ty, is_private);
+                self.show("_");
+                self.builder.touch(at, self.builder.size(size_of(ty)), Effect::Input);
+            }
+            Form::Array(element, count) => {
+                self.elements(Some(element), &self.builder.size(count), at)?
+            }
+            Form::Pointer(holder, target) => {
+                self.show(["&", "&mut ", "Box::new("][holder as usize]);
+                let block = self.room(holder, Some(target), &self.builder.size(1))?;
+                self.builder.store(at, 0, block.clone());
+                self.value(target, &block)?;
+                self.show(["", "", ")"][holder as usize]);
+            }
+            Form::Slice(holder, element) => {
+                let length = self.count(CHOICE, self.builder.size(self.most(element)));
+                let block = self.room(holder, element, &length)?;
+                self.builder.store(at, 0, block.clone());
+                self.builder.store(at, word, length.clone());
+                let is_literal = element.is_none() && holder == Holder::Shared;
+                self.show(if is_literal {
+                    ""
+                } else {
+                    ["&", "&mut ", "Box::from("][holder as usize]
+                });
+                self.elements(element, &length, &block)?;
+                self.show(["", "", ")"][holder as usize]);
+            }
+            Form::Vector(element, offsets) => self.vector(element, offsets, at)?,
+            Form::Address { may_be_null } => {
+                let address = self.input("s2td_any_upointer", Type::Pointer);
+                if !may_be_null {
+                    let is_set = self.builder.compare(Comparison::NotEqual, &address, &NULL);
+                    self.builder.push(Instruction::Assume(is_set));
+                }
+                self.builder.store(at, 0, address);
+            }
         }
-        Ok(Validity::all(parts))
+        Ok(())
     }
 
-    fn of_variants(&mut self, part: Node, offset: u64, depth: usize) -> Lower<Validity> {
-        let variants = part.members();
-        let mut cases = Vec::new();
-        for variant in &variants {
-            let mut case = vec![self.of_type(*variant, offset, depth + 1)?];
-            if let Some(tag) = part.discriminator() {
-                let at = offset.saturating_add(tag.extent().0 / 8);
-                let named = variants.iter().filter_map(|variant| variant.discriminant());
-                case.push(match variant.discriminant() {
-                    Some(value) => self.one_of(tag, at, vec![value])?,
-                    None => self.one_of(tag, at, named.collect())?.not(),
-                });
-            }
-            cases.push(Validity::all(case));
+    fn word(&self) -> u64 {
+        Type::Pointer.bytes(self.builder.pointer_bits)
+    }
+
+    fn show(&mut self, text: &str) {
+        if !text.is_empty() {
+            self.builder.mark(Mark::Text(text));
         }
-        Ok(if cases.iter().any(Validity::is_trivial) { ALWAYS } else { Validity::Any(cases) })
+    }
+
+    fn note_privacy(&mut self, ty: Node, is_private: bool) {
+        if is_private {
+            self.builder.mark(Mark::Private(&bare_name(ty)));
+        }
+    }
+
+    /// `function` is the one of `runtime/rust` that gives such values.
+    fn input(&mut self, function: &str, ty: Type) -> Operand {
+        let [signed, float] = ["s2td_any_i", "s2td_any_f"].map(|it| function.starts_with(it));
+        self.builder.input(ty, InputKind::Call { function: function.into(), signed, float })
+    }
+
+    fn scalar(&mut self, name: &str, bits: u32, at: &Operand) {
+        match name {
+            "!" => self.builder.push(Instruction::Assume(int(1, 0))),
+            "char" => self.within(CHARACTER, bits, &CHARACTERS, at),
+            _ if bits == 0 => self.show(name),
+            _ => {
+                let value = match name {
+                    "bool" => self.input(TRUTH, Type::Int(1)),
+                    _ => self.input(&format!("s2td_any_{name}"), Type::Int(bits)),
+                };
+                let value = self.builder.convert(&value, Type::Int(bits));
+                self.builder.store(at, 0, value);
+            }
+        }
+    }
+
+    /// A number in one of the inclusive `ranges`, with no branch.
+    fn within(&mut self, function: &str, bits: u32, ranges: &[(u128, u128)], at: &Operand) {
+        let (value, at_most) =
+            (self.input(function, Type::Int(bits)), Comparison::UnsignedLessEqual);
+        let builder = &mut *self.builder;
+        let is_valid = ranges.iter().fold(int(1, 0), |so_far, &(low, high)| {
+            let above = builder.compare(at_most, &int(bits, low), &value);
+            let below = builder.compare(at_most, &value, &int(bits, high));
+            let inside = builder.binary(BinaryOp::And, &above, &below);
+            builder.binary(BinaryOp::Or, &so_far, &inside)
+        });
+        builder.push(Instruction::Assume(is_valid));
+        builder.store(at, 0, value);
+    }
+
+    fn named(&mut self, owner: &str, mut names: Vec<(String, u128)>, bits: u32, at: &Operand) {
+        if bits == 0 {
+            return match names.first() {
+                Some((name, _)) => self.show(&format!("{owner}::{name}")),
+                None => self.builder.push(Instruction::Assume(int(1, 0))),
+            };
+        }
+        names.iter_mut().for_each(|name| name.1 &= u128::MAX >> (128 - bits));
+        names.sort_by_key(|name| name.1);
+        let runs = names.chunk_by(|a, b| a.1.checked_add(1) == Some(b.1));
+        let ranges: Vec<_> = runs.map(|run| (run[0].1, run[run.len() - 1].1)).collect();
+        self.within(CHOICE, bits, &ranges, at);
+        let table: Vec<_> = names.iter().map(|(name, n)| format!("{n}={owner}::{name}")).collect();
+        self.builder.mark(Mark::Named(&table.join(",")));
+    }
+
+    fn variant(
+        &mut self,
+        ty: Node<'c>,
+        tag: Option<Node<'c>>,
+        variants: &[Node<'c>],
+        at: &Operand,
+    ) -> Lower<()> {
+        let variants = variants.iter().filter_map(|&variant| Some((variant, variant.base()?)));
+        let variants: Vec<_> = variants.filter(|variant| !is_empty(variant.1, 0)).collect();
+        let labels: Vec<_> = variants.iter().map(|_| self.builder.label()).collect();
+        let Some((&otherwise, earlier)) = labels.split_last() else {
+            self.builder.push(Instruction::Assume(int(1, 0)));
+            return Ok(());
+        };
+        let (value, after) = (self.input(CHOICE, self.builder.word()), self.builder.label());
+        let cases = (0..).zip(earlier.iter().copied()).collect();
+        self.builder.end(Terminator::Switch { value, cases, otherwise });
+        let owner = bare_name(ty);
+        let is_in_prelude = ["Option", "Result"].contains(&owner.as_str());
+        for (&(variant, fields), label) in variants.iter().zip(labels) {
+            self.builder.enter(label);
+            let name = variant.name().unwrap_or_default();
+            let name = if is_in_prelude { name } else { format!("{owner}::{name}") };
+            self.fields(&name, &fields.members(), at)?;
+            // The variant that holds the niche has no tag of its own.
+            if let Some((tag, value)) = tag.zip(variant.discriminant()) {
+                self.builder.store(at, offset_of(tag), int(tag.extent().1 as u32, value));
+            }
+            self.builder.end(Terminator::Jump(after));
+        }
+        self.builder.enter(after);
+        Ok(())
+    }
+
+    fn fields(&mut self, name: &str, fields: &[Node<'c>], at: &Operand) -> Lower<()> {
+        let label = |field: &Node| field.name().filter(|name| !name.starts_with("__"));
+        let (open, close) = match fields.first().map(label) {
+            None => ("", ""),
+            Some(None) => ("(", ")"),
+            Some(Some(_)) => (" { ", " }"),
+        };
+        let mut before = format!("{name}{open}");
+        for field in fields {
+            self.show(&(before + &label(field).map_or(String::new(), |name| name + ": ")));
+            let place = self.builder.offset(at, offset_of(*field));
+            self.value(field.base().ok_or_else(unreadable)?, &place)?;
+            before = ", ".into();
+        }
+        self.show(if fields.is_empty() { name } else { close });
+        Ok(())
+    }
+
+    /// How many elements fit in the largest block.
+    fn most(&self, element: Option<Node>) -> u64 {
+        let all = u64::MAX >> (64 - self.builder.pointer_bits);
+        (all / 2).checked_div(element.map_or(1, size_of)).unwrap_or(all)
+    }
+
+    fn count(&mut self, function: &str, most: Operand) -> Operand {
+        let count = self.input(function, self.builder.word());
+        let fits = self.builder.compare(Comparison::UnsignedLessEqual, &count, &most);
+        self.builder.push(Instruction::Assume(fits));
+        count
+    }
+
+    fn vector(&mut self, element: Option<Node<'c>>, offsets: [u64; 3], at: &Operand) -> Lower<()> {
+        let most = self.builder.size(self.most(element));
+        let length = self.count(CHOICE, most.clone());
+        let left = self.builder.binary(BinaryOp::Sub, &most, &length);
+        let spare = self.count(SPARE, left);
+        let capacity = match element.map(size_of) {
+            Some(0) => self.builder.size(0),
+            _ => self.builder.binary(BinaryOp::Add, &length, &spare),
+        };
+        let block = self.room(Holder::Box, element, &capacity)?;
+        for (offset, value) in offsets.into_iter().zip([&block, &capacity, &length]) {
+            self.builder.store(at, offset, value.clone());
+        }
+        self.show(if element.is_some() { "vec!" } else { "String::from(" });
+        self.elements(element, &length, &block)?;
+        self.show(if element.is_some() { "" } else { ")" });
+        Ok(())
+    }
+
+    /// A block for `count` elements, or bytes.
+    fn room(&mut self, holder: Holder, element: Option<Node>, count: &Operand) -> Lower<Operand> {
+        let bytes = self.builder.with(BinaryOp::Mul, count, element.map_or(1, size_of).into());
+        self.allocate(holder, element.map_or(1, align_of), bytes)
+    }
+
+    fn allocate(&mut self, holder: Holder, align: u64, size: Operand) -> Lower<Operand> {
+        let name = Some(self.name.clone());
+        if holder != Holder::Box {
+            self.borrowed += 1;
+            return Ok(self.builder.allocate(Storage::Static, size, align, name));
+        }
+        if self.has_own_allocator {
+            return unsupported("a parameter of the entry from a `#[global_allocator]`");
+        }
+        // What has no size is not allocated.
+        let (dst, has_size) =
+            (self.builder.temporary(Type::Pointer), self.builder.is_nonzero(&size));
+        let storage = Storage::Heap(Allocator::Rust);
+        self.builder.either(
+            has_size,
+            |it| it.push(Instruction::Allocate { dst, size, align, storage, zeroed: false, name }),
+            |it| it.assign(dst, Operand::Address(align)),
+        );
+        Ok(Operand::Reg(dst))
+    }
+
+    /// Writes `count` elements, or so many bytes of UTF-8.
+    fn elements(&mut self, element: Option<Node<'c>>, count: &Operand, at: &Operand) -> Lower<()> {
+        let Some(element) = element else {
+            self.bytes("str", count, at, "\"\"")?;
+            let model = self.program.model("__s2td_assume_utf8")?;
+            self.builder.call(model, vec![at.clone(), count.clone()], &[]);
+            return Ok(());
+        };
+        let (each, is_number) = (size_of(element), element.kind() == NodeKind::BasicType);
+        self.show("[");
+        match *count {
+            Operand::Int { value, .. } if !is_number && value <= SHORT_ARRAY.into() => {
+                for index in 0..value as u64 {
+                    self.builder.mark(Mark::Element);
+                    let place = self.builder.offset(at, index * each);
+                    self.value(element, &place)?;
+                }
+            }
+            _ if is_plain(element, 0) => {
+                let bytes = self.builder.with(BinaryOp::Mul, count, each.into());
+                let name = element.name().filter(|_| is_number).unwrap_or_default();
+                self.bytes(&name, &bytes, at, "")?;
+            }
+            _ => self.each_element(element, count, at)?,
+        }
+        self.show("]");
+        Ok(())
+    }
+
+    /// `none` is shown if there are no bytes.
+    fn bytes(&mut self, ty: &str, count: &Operand, at: &Operand, none: &str) -> Lower<()> {
+        let (model, has_bytes) = (self.program.model(ANY_BYTES)?, self.builder.is_nonzero(count));
+        let fill = |builder: &mut Builder| {
+            builder.call(model, vec![at.clone(), count.clone()], &[]);
+            builder.mark(Mark::Bytes(ty));
+        };
+        self.builder.either(has_bytes, fill, |builder| builder.mark(Mark::Text(none)));
+        Ok(())
+    }
+
+    fn each_element(&mut self, element: Node<'c>, count: &Operand, at: &Operand) -> Lower<()> {
+        let builder = &mut *self.builder;
+        let (index, borrowed) = (builder.temporary(builder.word()), self.borrowed);
+        let [head, then, otherwise] = [(); 3].map(|()| builder.label());
+        builder.assign(index, builder.size(0));
+        builder.end(Terminator::Jump(head));
+        builder.enter(head);
+        let condition = builder.compare(Comparison::UnsignedLess, &Operand::Reg(index), count);
+        builder.end(Terminator::Branch { condition, then, otherwise });
+        builder.enter(then);
+        builder.mark(Mark::Element);
+        let (indices, hint) =
+            (vec![(Operand::Reg(index), size_of(element) as i64)], OffsetHint::default());
+        let place = Expression::Offset { base: at.clone(), bytes: 0, indices, hint };
+        let place = builder.compute(Type::Pointer, place);
+        self.value(element, &place)?;
+        self.borrowed += self.borrowed - borrowed;
+        let next = self.builder.with(BinaryOp::Add, &Operand::Reg(index), 1);
+        self.builder.assign(index, next);
+        self.builder.end(Terminator::Jump(head));
+        self.builder.enter(otherwise);
+        Ok(())
     }
 }
 
 fn unreadable() -> Unsupported {
     Unsupported("a parameter of the entry whose type cannot be read".into())
-}
-
-fn too_large<T>() -> Lower<T> {
-    unsupported("a parameter of the entry with too many parts that may be invalid")
-}
-
-/// Reads a value that lies at `pointer`.
-pub fn in_memory(pointer: &Operand) -> impl Fn(&mut Builder, u64, u32) -> Lower<Operand> {
-    move |builder, offset, bits| Ok(builder.load(Type::Int(bits), pointer, offset))
-}
-
-/// Reads a value that these scalars hold, each from its offset on.
-pub fn in_scalars(scalars: &[(u64, Operand)]) -> impl Fn(&mut Builder, u64, u32) -> Lower<Operand> {
-    move |builder, offset, bits| {
-        let (start, scalar) = scalars.iter().rfind(|it| it.0 <= offset).ok_or_else(unreadable)?;
-        let whole = builder.convert(scalar, Type::Int(builder.bits(scalar).max(8)));
-        let shift = u128::from(offset - start) * 8;
-        if shift + u128::from(bits) > builder.bits(&whole).into() {
-            return Err(unreadable());
-        }
-        let low =
-            if shift == 0 { whole } else { builder.with(BinaryOp::UnsignedShr, &whole, shift) };
-        Ok(builder.convert(&low, Type::Int(bits)))
-    }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use crate::frontend::llvm::{Node, Value};
+use crate::frontend::support::SOURCE_FOLDER;
 use crate::ir::{Location, Record, Site, Source, SourceFile};
 
 /// Parts of the paths that languages keep their standard libraries under.
@@ -16,6 +17,7 @@ const LIBRARY_PATHS: &[&str] = &[
     "/lib/rustlib/",
     "/lib/std/",
     "/lib/zig/std/",
+    SOURCE_FOLDER,
 ];
 
 /// The program's tables of files and sites, as they grow.
@@ -106,7 +108,9 @@ impl<'c> Sites<'c> {
 
     fn file(&mut self, path: PathBuf) -> u32 {
         *self.files.entry(path.clone()).or_insert_with(|| {
-            let shown = path.strip_prefix(&self.working_directory).unwrap_or(&path);
+            let here = &self.working_directory;
+            let downloaded = within_registry(&path).filter(|_| within_registry(here).is_none());
+            let shown = downloaded.or(path.strip_prefix(here).ok()).unwrap_or(&path);
             let name = shown.components().collect::<PathBuf>().to_string_lossy().into_owned();
             let full = path.to_string_lossy();
             self.library_files.push(LIBRARY_PATHS.iter().any(|part| full.contains(part)));
@@ -114,4 +118,10 @@ impl<'c> Sites<'c> {
             self.source.files.len() as u32 - 1
         })
     }
+}
+
+/// `NAME-VERSION/...`, for a file of a package that cargo has downloaded.
+fn within_registry(path: &Path) -> Option<&Path> {
+    let is_index = |folder: &&Path| folder.parent().is_some_and(|it| it.ends_with("registry/src"));
+    path.strip_prefix(path.ancestors().find(is_index)?).ok()
 }

@@ -2,10 +2,11 @@
 
 use super::builder::{Builder, int, zero};
 use super::library::zig;
+use super::symbols::display_name;
 use super::types::{flatten, scalar, size_of};
 use super::{Lower, Lowering, Roots, Unsupported, unsupported};
-use crate::frontend::Error;
 use crate::frontend::llvm::{Kind, Node, Opcode, Value};
+use crate::frontend::{Error, FUZZ_TARGET};
 use crate::ir::{
     Comparison, Effect, Function, InputKind, Instruction, Operand, Origin, Reg, Storage,
     Terminator, Type, Variable,
@@ -37,6 +38,7 @@ impl<'c> Lowering<'_, 'c> {
         };
         let mut builder = Builder::new(self.linker.pointer_bits, site);
         if let Some(entry) = entry {
+            self.entry = (entry.name(), display_name(entry));
             let lowered = self.run(&mut builder, entry);
             builder.end_if_unsupported(lowered);
         } else {
@@ -70,10 +72,14 @@ impl<'c> Lowering<'_, 'c> {
         if self.run_rust_main(builder, entry)? {
             return self.leave(builder, None, None);
         }
+        let mut moved = Vec::new();
         let args = if entry.name() == "main" {
             self.command_line(builder, entry)?
-        } else if let Some(args) = self.rust_arguments(builder, entry)? {
-            args
+        } else if entry.name() == FUZZ_TARGET {
+            self.fuzz_input(builder)?
+        } else if let Some(arguments) = self.rust_arguments(builder, entry)? {
+            moved = arguments.moved;
+            arguments.values
         } else if self.request.entry == "main" && zig::own_main(entry.module()) == Some(entry) {
             error_trace(builder, entry)?
         } else {
@@ -83,6 +89,9 @@ impl<'c> Lowering<'_, 'c> {
         let result = results.first().copied().map(Operand::Reg);
         let callee = self.function_address(entry);
         builder.push(Instruction::Call { results, callee, args });
+        for pointer in moved {
+            builder.push(Instruction::Release { pointer, and_later: false });
+        }
         let result = result.filter(|result| builder.type_of(result) == Type::Int(32));
         match entry.name() == "main" {
             true => self.leave(builder, result, None),

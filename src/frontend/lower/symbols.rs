@@ -6,6 +6,7 @@ use super::constant::require_small;
 use super::library::cxx;
 use super::types::size_of;
 use super::{Lower, Lowering, Roots, unsupported};
+use crate::frontend::harness_path;
 use crate::frontend::llvm::{Kind, Linkage, Shape, Value};
 use crate::frontend::models::is_in_c_library;
 use crate::frontend::rust_library::demangle;
@@ -132,5 +133,6 @@ pub fn display_name(symbol: Value) -> String {
         let parsed = name.starts_with("_Z").then(|| cpp_demangle::Symbol::new(&name).ok())??;
         parsed.demangle_with_options(&options).ok()
     };
-    demangle(&name).or_else(cxx).or_else(|| symbol.debug()?.name()).unwrap_or(name)
+    let rust = demangle(&name).or_else(|| harness_path(&name).map(String::from));
+    rust.or_else(cxx).or_else(|| symbol.debug()?.name()).unwrap_or(name)
 }

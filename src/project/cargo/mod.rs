@@ -6,6 +6,7 @@
 
 mod build;
 mod foreign;
+mod harnesses;
 mod linked;
 mod record;
 mod rust;
@@ -13,6 +14,7 @@ mod shims;
 mod tokens;
 mod workspace;
 
+pub use harnesses::Crate;
 pub use rust::Root;
 pub use workspace::{Invocation, Workspace};
 
@@ -33,8 +35,13 @@ impl Workspace {
     }
 
     /// The units of one program, Rust's and C's, and warnings about what is missing from them.
-    pub fn program(&self, root: &Root) -> Result<(Vec<Unit>, Vec<String>), Error> {
-        let (mut units, built) = rust::build(self, root)?;
+    /// `flags` are for rustc.
+    pub fn program(
+        &self,
+        root: &Root,
+        flags: &[String],
+    ) -> Result<(Vec<Unit>, Vec<String>), Error> {
+        let (mut units, built) = rust::build(self, root, flags)?;
         let mut warnings = Vec::new();
         for Library { package, units: mut native, .. } in linked::libraries(&built, &self.root) {
             warnings.extend(package.iter().flat_map(|package| package.gaps()));

@@ -23,35 +23,38 @@ pub struct Invocation {
 }
 
 pub struct Workspace {
-    invocation: Invocation,
-    metadata: Metadata,
-    target: String,
+    pub(super) invocation: Invocation,
+    pub(super) metadata: Metadata,
+    pub(super) target: String,
     pub(super) root: PathBuf,
     /// Holds all that s2td writes for this workspace.
     pub(super) folder: PathBuf,
 }
 
 #[derive(Deserialize)]
-struct Metadata {
+pub(super) struct Metadata {
     workspace_root: PathBuf,
-    workspace_default_members: Vec<String>,
-    packages: Vec<Member>,
+    pub workspace_default_members: Vec<String>,
+    pub packages: Vec<Member>,
     metadata: Value,
 }
 
 #[derive(Deserialize)]
-struct Member {
-    id: String,
-    name: String,
-    manifest_path: PathBuf,
+pub(super) struct Member {
+    pub id: String,
+    pub name: String,
+    pub manifest_path: PathBuf,
     metadata: Value,
-    targets: Vec<Target>,
+    pub targets: Vec<Target>,
 }
 
 #[derive(Deserialize)]
-struct Target {
-    name: String,
-    kind: Vec<String>,
+pub(super) struct Target {
+    pub name: String,
+    pub kind: Vec<String>,
+    pub src_path: PathBuf,
+    #[serde(default, rename = "required-features")]
+    pub required_features: Vec<String>,
 }
 
 impl Workspace {

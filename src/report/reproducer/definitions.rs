@@ -89,6 +89,7 @@ pub fn symbols(request: &Request, loaded: &Loaded, bug: &Bug) -> String {
                 "__VERIFIER_assert" => {
                     ("void".into(), "int holds", format!("if (!holds)\n    {failure}();"))
                 }
+                _ if let Some(own) = crate::report::dialects::primitive(name, failure) => own,
                 _ if *never_returns => ("void".into(), "void", "stop();".into()),
                 _ => {
                     let (result, body) = input(types, *float, results.get(name.as_str()), index);

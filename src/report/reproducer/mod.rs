@@ -40,7 +40,8 @@ pub fn source(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> Str
         sanitizers::handles(bug),
         definitions::symbols(request, loaded, bug),
         stand_ins::definitions(&loaded.program, bug, &world),
-        definitions::entry(request, bug, &world),
+        super::dialects::fuzz_main(&loaded.program, bug)
+            .unwrap_or_else(|| definitions::entry(request, bug, &world)),
     ];
     sections.into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
 }
@@ -83,8 +84,10 @@ fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String
     );
     words.extend((request.units.len() > 1).then(|| "-fcommon".into()));
     words.extend(error_function(request, bug).map(|_| "-finstrument-functions".into()));
-    let includes_header =
-        |path| std::fs::read(path).is_ok_and(|text| text.windows(6).any(|w| w == b"s2td.h"));
+    let includes_header = |path| {
+        std::fs::read(path)
+            .is_ok_and(|text| text.windows(6).any(|w| w == b"s2td.h" || w == b"klee.h"))
+    };
     if paths().any(includes_header)
         && let Ok(HeaderDirectory::Cached(folder)) = HeaderDirectory::new()
     {

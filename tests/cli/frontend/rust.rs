@@ -115,7 +115,7 @@ fn a_scan_sees_past_the_checks_of_a_debug_build() {
 #[test]
 fn an_entry_is_given_every_valid_value_and_no_other() {
     let scratch = Scratch::with("a.rs", include_str!("entries.rs.txt"));
-    for entry in ["scalars", "variants", "packed", "large", "borrowed"] {
+    for entry in ["scalars", "variants", "packed", "large", "borrowed", "owning"] {
         scratch.run(&format!("verify a.rs --entry {entry}")).exits(0);
         let rare = format!("a.rs --entry {entry} -- --cfg rare");
         assert_eq!(scratch.bug(&rare).0, "assertion", "{entry}");

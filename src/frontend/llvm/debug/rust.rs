@@ -43,9 +43,24 @@ impl<'c> Node<'c> {
         self.has_tag("DW_TAG_union_type")
     }
 
-    /// The values of an enum whose variants have no fields.
-    pub fn enumerators(self) -> Option<Vec<u128>> {
-        self.child(6)?.children().map(|enumerator| enumerator.number("value")).collect()
+    /// The names and values of an enum whose variants have no fields.
+    pub fn enumerators(self) -> Option<Vec<(String, u128)>> {
+        let read = |it: Self| Some((it.child(0)?.string()?, it.number("value")?));
+        self.child(6)?.children().map(read).collect()
+    }
+
+    pub fn array_length(self) -> Option<u64> {
+        self.child(6)?.child(0)?.number("count").map(|count| count as u64)
+    }
+
+    /// The first of a generic struct.
+    pub fn type_argument(self) -> Option<Self> {
+        self.child(8)?.child(0)?.child(1)
+    }
+
+    /// Whether a field is `pub`.
+    pub fn is_public(self) -> bool {
+        self.field("flags").is_some_and(|flags| flags.contains("DIFlagPublic"))
     }
 
     /// Of any other enum, the part whose members are its variants.

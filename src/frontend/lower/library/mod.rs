@@ -6,6 +6,7 @@ pub mod rust;
 pub mod zig;
 
 use super::builtin::Builtin;
+use super::dialect;
 use super::heap::HEAP_ALIGN;
 use crate::frontend::Request;
 use crate::frontend::llvm::{Kind, Value};
@@ -27,7 +28,8 @@ pub fn overriding(function: Value, name: &str, request: &Request) -> Option<Buil
 
 /// What a function means unless the program defines it.
 pub fn builtin(function: Value, name: &str) -> Option<Builtin> {
-    let tables = [verification, c_library, primitive, cxx::builtin, rust::builtin];
+    let tables =
+        [verification, dialect::builtin, c_library, primitive, cxx::builtin, rust::builtin];
     let builtin = tables.iter().find_map(|table| table(name));
     // An input that comes back through memory is an ordinary function with no body.
     let takes_pointer = || function.params().iter().any(|param| param.ty().contains_pointer());

@@ -27,9 +27,8 @@ pub fn overriding(function: Value, name: &str) -> Option<Builtin> {
         _ if panics && function.never_returns() => Some(Builtin::Panic),
         "std::process::exit" => Some(Builtin::Exit),
         "std::process::abort" => Some(Builtin::Stop),
-        "std::io::stdio::_print"
-        | "std::io::stdio::_eprint"
-        | "std::io::stdio::attempt_print_to_stderr" => runtime(Runtime::Print),
+        "std::io::stdio::_print" | "std::io::stdio::_eprint" => runtime(Runtime::Print),
+        "std::io::stdio::attempt_print_to_stderr" => runtime(Runtime::ReportError),
         "std::env::args" | "std::env::args_os" => Some(Builtin::Unsupported("Rust's command line")),
         _ if starts(&["std::sys::"]) && path.ends_with("::hashmap_random_keys") => {
             Some(Builtin::Choose)
@@ -41,6 +40,17 @@ pub fn overriding(function: Value, name: &str) -> Option<Builtin> {
 /// What a function means unless the program brings a global allocator of its own.
 pub fn builtin(name: &str) -> Option<Builtin> {
     allocator(demangle(name)?.strip_prefix("__rustc::__rust_")?)
+}
+
+/// Whether a `#[global_allocator]` defines this symbol.
+pub fn is_allocator(name: &str) -> bool {
+    builtin(name).is_some_and(|builtin| builtin != Builtin::Zero)
+}
+
+/// Whether this is a way to panic whose first arguments are a `fmt::Arguments`.
+pub fn takes_panic_message(name: &str) -> bool {
+    let path = demangle(name).unwrap_or_default();
+    ["core::panicking::panic_fmt", "core::panicking::panic_nounwind_fmt"].contains(&path.as_str())
 }
 
 fn allocator(operation: &str) -> Option<Builtin> {
