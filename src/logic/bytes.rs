@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::pairs::Pairs;
 use super::{Attempt, Base, BlockId, Int, Key, Pure, Value};
 use crate::smt::{Big, Facts, Term, power_of_two};
 
@@ -46,6 +47,9 @@ pub struct Content {
     pub fields: BTreeMap<u64, Field>,
     pub writes: Vec<Write>,
     pub rest: Piece,
+    /// What else is known of `rest`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pairs: Option<Pairs>,
 }
 
 impl Piece {
@@ -116,7 +120,7 @@ impl Write {
     }
 }
 
-fn is_multiple(term: &Term, of: u64) -> bool {
+pub(super) fn is_multiple(term: &Term, of: u64) -> bool {
     let (constant, parts) = term.linear();
     parts
         .iter()
@@ -134,7 +138,7 @@ pub(super) type Named = Vec<(Term, Int)>;
 
 impl Content {
     pub fn filled(rest: Piece) -> Self {
-        Content { fields: BTreeMap::new(), writes: Vec::new(), rest }
+        Content { fields: BTreeMap::new(), writes: Vec::new(), rest, pairs: None }
     }
 
     /// One field that takes all `length` bytes.

@@ -157,7 +157,7 @@ impl Logic<'_> {
             .for_each(|(after, before)| state.assume_equal(before, after));
 
         state.form.heap.freed.clear();
-        state.pure.orders = Default::default();
+        (state.pure.orders, state.reads) = Default::default();
         if form.heap.seal.is_some() && form.heap.seal != state.form.heap.seal {
             self.break_seal(&mut state.form);
             state.form.heap.seal = form.heap.seal.take();

@@ -36,7 +36,10 @@ impl Machine<'_, '_> {
         }
         self.name_copied(&source)?;
         self.name_unwritten(&source);
-        [source.id, target.id].into_iter().for_each(|id| self.consider_range(id, false));
+        let held = self.live(source.id)?.contents().flat_map(Content::pieces);
+        let has_pointers = held.into_iter().any(|piece| piece.block().is_some());
+        self.consider_range(source.id, false);
+        self.consider_range(target.id, has_pointers && target.offset.constant().is_none());
         self.undone_on_halt([source.id, target.id], |machine| {
             let parts = machine.cut_at_array(&source, &target)?;
             parts.iter().try_for_each(|(source, target)| machine.copy_part(source, target))
@@ -217,6 +220,7 @@ impl Machine<'_, '_> {
 /// Copies all `length` bytes of `original` to the start of `copy`, which nothing has written to.
 fn copy_whole(original: &Block, copy: &mut Block, length: Term) {
     let rest = std::mem::replace(&mut copy.content, original.content.clone()).rest;
+    copy.content.pairs = None;
     if rest != copy.content.rest && length != copy.size {
         let piece = std::mem::replace(&mut copy.content.rest, rest);
         copy.content.writes.insert(0, Write { offset: Term::ZERO, length, piece });

@@ -78,7 +78,7 @@ impl Block {
             range.restrict(|index| index.equals(&Term::int(position)).not());
             range.open.push(Element { index: Term::int(position), content });
         }
-        self.content.writes = beside;
+        (self.content.writes, self.content.pairs) = (beside, None);
         self.content.erase(grid.start, grid.end, facts);
         if (grid.start, grid.end.map_or(self.size.clone(), Term::int)) == (0, self.size.clone()) {
             self.content = Content::filled(Piece::ANY);

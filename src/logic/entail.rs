@@ -180,6 +180,7 @@ impl Logic<'_> {
         require(!self.system.checks.leaks || bud.form.lost().is_none(), "a block may be lost")?;
         let (mut special, mut general) = (bud.form.clone(), companion.form.clone());
         let (instance, pattern) = (special.dissect(), general.dissect());
+        [&mut special, &mut general].into_iter().for_each(|form| form.heap.forget_array_hints());
         require(special == general, "the bud and its companion have different skeletons")?;
         let mut substitution = Substitution::default();
         let goal = substitution.fit(

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::machine::Machine;
-use super::{Base, BlockId, Grid, Mode, Value};
+use super::{Base, BlockId, Grid, Heap, Mode, Value};
 use crate::chc::{OffsetHint, RecordId};
 use crate::smt::{Big, Term, gcd};
 
@@ -21,6 +21,31 @@ pub struct Hints {
     /// Where contracts are followed: the array of more than bytes that was indexed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub grid: Option<Grid>,
+}
+
+impl Heap {
+    /// Leaves out which blocks have been indexed so far, which says nothing of their contents.
+    pub fn forget_array_hints(&mut self) {
+        for block in self.blocks.values_mut() {
+            if block.hints.array.is_some() || block.hints.grid.is_some() {
+                let hints = &mut Rc::make_mut(block).hints;
+                (hints.array, hints.grid) = (None, None);
+            }
+        }
+    }
+
+    /// Adds what `other` has seen of the arrays in the same blocks.
+    pub fn adopt_array_hints(&mut self, other: &Heap) {
+        for (block, seen) in self.blocks.values_mut().zip(other.blocks.values()) {
+            let (own, seen) = (block.hints, seen.hints);
+            let both = own.array.zip(seen.array).map(|(a, b)| (a.0.min(b.0), a.1.max(b.1)));
+            let array = both.or(own.array).or(seen.array);
+            let hints = Hints { array, grid: own.grid.or(seen.grid), ..own };
+            if hints != own {
+                Rc::make_mut(block).hints = hints;
+            }
+        }
+    }
 }
 
 impl Machine<'_, '_> {

@@ -1,5 +1,6 @@
 //! Finds the element that an access falls in, and moves or fills whole elements.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
 use super::machine::Machine;
@@ -200,7 +201,16 @@ impl Machine<'_, '_> {
         Rc::make_mut(&mut range.shape).cases =
             range.shape.cases.iter().flat_map(|case| left_behind(case, &from)).collect();
         self.vacate(target.id, &to)?;
-        open.iter().for_each(|it| self.state.written.push_front_mut((target.id, it.index.clone())));
+        // They count as written in the order in which they were before.
+        let age = |it: &&Element| {
+            let before = (source.id, it.index.minus(&shift));
+            Reverse(self.state.written.iter().position(|it| *it == before).unwrap_or(usize::MAX))
+        };
+        let mut by_age: Vec<&Element> = open.iter().collect();
+        by_age.sort_by_key(age);
+        by_age
+            .iter()
+            .for_each(|it| self.state.written.push_front_mut((target.id, it.index.clone())));
         let Some(range) = self.state.form.heap.range_mut(target.id) else { return Ok(false) };
         range.open.extend(open);
         for case in cases {

@@ -195,6 +195,9 @@ impl Machine<'_, '_> {
         }
         let value =
             content.load(&mut self.state.pure, &offset, count, ty == Type::Pointer, &mut named)?;
+        if holder.element.is_none() {
+            self.state.relate(access.id, content, &named);
+        }
         drop(block);
         let value = self.name_pointer(value, &access, &mut named);
         self.keep(holder, named);

@@ -24,6 +24,7 @@ mod memory;
 mod naming;
 mod nesting;
 mod open;
+mod pairs;
 mod print;
 mod range;
 mod reach;

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Base, Block, BlockId, Case, Content, Element, Form, Heap, Int, Piece, Segment, Shape, Value,
+    Base, Block, BlockId, Case, Content, Edge, Element, Form, Heap, Int, Piece, Segment, Shape,
+    Value,
 };
 use crate::chc::{RecordId, System};
 use crate::smt::{Symbol, Term};
@@ -178,7 +179,13 @@ impl<'s> Printer<'s> {
             }
         });
         let rest = (content.rest != Piece::ANY).then(|| piece(&content.rest));
-        fields.chain(writes).chain(rest).collect()
+        let edges = content.pairs.iter().flat_map(|pairs| &pairs.shape.edges);
+        let pairs = edges.map(|Edge { keys, facts }| {
+            let element = |it: &[Int]| joined(it.iter().map(|key| self.term(&key.term)), ": ");
+            let facts = joined(facts.iter().map(|fact| self.term(fact)), " ∧ ");
+            format!("any two #{}. {facts}", joined(keys.chunks(2).map(element), ", #"))
+        });
+        fields.chain(writes).chain(rest).chain(pairs).collect()
     }
 
     fn block(&mut self, block: &Block, children: u8) -> String {

@@ -6,6 +6,7 @@ use rpds::List;
 use serde::{Deserialize, Serialize};
 
 use super::floats::Floats;
+use super::pairs::Read;
 use super::{Attempt, BlockId, Failure, Halt, Heap, Int, Piece, Spatial, Value};
 use crate::chc::{PredicateId, Site};
 use crate::smt::{Facts, Sort, Symbol, Term};
@@ -121,6 +122,8 @@ pub struct State {
     pub choices: List<Choice>,
     /// The elements that were written, latest first. Only the solver looks at this.
     pub written: List<(BlockId, Term)>,
+    /// The elements that [`super::pairs::Pairs`] has been asked about.
+    pub(super) reads: List<Read>,
     pub(super) blocks: u32,
     /// Whether a predicate of the program has been unfolded since the last companion.
     pub(super) progressed: bool,
@@ -158,6 +161,7 @@ impl State {
             pure,
             choices: List::new(),
             written: List::new(),
+            reads: List::new(),
             blocks,
             progressed: false,
             in_summary,

@@ -182,6 +182,7 @@ impl Spatial for Heap {
                     number(&mut write.offset, Slot::Extent, visit);
                     number(&mut write.length, Slot::Extent, visit);
                 }
+                content.pairs.iter_mut().for_each(|pairs| visit(Part::Shape(&mut pairs.shape)));
             }
             if let Some(range) = &mut block.range {
                 range.open.iter_mut().for_each(|it| number(&mut it.index, Slot::Index, visit));

@@ -1,7 +1,7 @@
 //! What the rules take for granted of a formula that they did not make themselves.
 
 use super::bytes::MAX_WIDTH;
-use super::{Case, Field, Formula, Heap, Logic, Piece, Range, Spatial, Value};
+use super::{Case, Content, Field, Formula, Heap, Logic, Piece, Range, Spatial, Value};
 use crate::chc::{PredicateId, Role};
 use crate::smt::Term;
 
@@ -36,7 +36,12 @@ impl Logic<'_> {
             range.grid.is_valid() && range.shape.cases.iter().all(is_element)
         };
         let mut contents = heap.blocks.values().flat_map(|block| block.contents());
-        contents.all(|content| content.rest.is_uniform() && content.fields.iter().all(is_field))
+        let is_content = |content: &Content| {
+            content.rest.is_uniform()
+                && content.fields.iter().all(is_field)
+                && content.pairs.iter().all(|it| it.bytes > 0 && it.shape.cases.is_empty())
+        };
+        contents.all(is_content)
             && heap.blocks.values().filter_map(|block| block.range.as_deref()).all(is_range)
             && heap.blocks.values().filter_map(|block| block.hints.grid).all(|grid| grid.is_valid())
             && heap.deferred.values().all(|call| is_function(call.predicate))

@@ -79,6 +79,8 @@ pub enum Weakening {
         fields: Vec<u64>,
         claims: Vec<Write>,
     },
+    /// Of this block, only what holds of every two integers of so many bytes is known.
+    Sample(BlockId, u8),
     /// Says of the array in this block what is known of it, as a range.
     Spread(BlockId, Grid),
     /// The open element at this position becomes a case of its range.
@@ -111,6 +113,7 @@ impl Logic<'_> {
                 state.raise(Holder { block: *block, element: *element }, *offset, *bytes)
             }
             Weakening::Outline { holder, fields, claims } => state.outline(*holder, fields, claims),
+            Weakening::Sample(id, bytes) => state.sample(*id, *bytes),
             Weakening::Spread(id, grid) => {
                 let block = state.form.heap.blocks.get_mut(id).filter(|block| !block.sealed);
                 Rc::make_mut(block.ok_or(NO_BLOCK)?).spread(*grid, MAX_SPREAD, &state.pure.facts)
@@ -290,7 +293,7 @@ impl State {
         }
         let content = self.form.heap.content_mut(holder).ok_or(NO_BLOCK)?;
         content.fields.retain(|offset, _| fields.contains(offset));
-        (content.writes, content.rest) = (claims.to_vec(), Piece::ANY);
+        (content.writes, content.rest, content.pairs) = (claims.to_vec(), Piece::ANY, None);
         Ok(())
     }
 

@@ -108,17 +108,21 @@ impl Companions {
         place: Vec<u32>,
     ) -> CompanionId {
         let next = CompanionId(self.entries.len() as u32);
-        *self.index.entry((scope, skeleton, class)).or_insert_with_key(|(_, skeleton, _)| {
+        let mut key = skeleton.clone();
+        if key.mode != Mode::Plain {
+            key.heap.forget_array_hints();
+        }
+        *self.index.entry((scope, key, class)).or_insert_with(|| {
             let summary = match scope {
                 Scope::Query => None,
                 Scope::Entry => Some(next),
                 Scope::Summary(entry) => Some(entry),
             };
             let ranks =
-                if skeleton.stack.is_empty() { vec![u32::MAX] } else { ranks(logic, skeleton) };
+                if skeleton.stack.is_empty() { vec![u32::MAX] } else { ranks(logic, &skeleton) };
             self.entries.push(Entry {
                 summary,
-                skeleton: skeleton.clone(),
+                skeleton,
                 template: None,
                 formula: None,
                 widen,

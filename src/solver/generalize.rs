@@ -8,9 +8,11 @@ use super::cells::fixed_subscripts;
 use super::graph::Graph;
 use super::layout::{CellType, Layouts};
 use super::overlay::Overlay;
+use super::pairs::sample;
 use super::policy::Policy;
 use super::ranges::{Closer, spread};
 use super::relevance::{Need, Relevance, home};
+use super::scratch::Scratch;
 use super::shapes::Folder;
 use super::strings::Outliner;
 use crate::chc::{FunctionId, RecordId, Storage, Type};
@@ -37,6 +39,7 @@ pub struct Generalizer<'a> {
     /// Empty where no contracts are followed.
     pub relevance: Relevance,
     subscripts: BTreeSet<(FunctionId, i64)>,
+    scratch: Scratch,
     layouts: Layouts,
     overlay: Option<Overlay>,
     /// The fields seen in zero-filled blocks: their size, and whether they are pointers.
@@ -55,6 +58,7 @@ impl<'a> Generalizer<'a> {
                 Mode::Contracts | Mode::Elements => Relevance::of(logic.system),
             },
             subscripts: fixed_subscripts(logic.system),
+            scratch: Scratch::default(),
             layouts: Layouts::default(),
             overlay: None,
             fields: BTreeMap::new(),
@@ -74,12 +78,22 @@ impl<'a> Generalizer<'a> {
     pub fn generalize(&mut self, bud: &mut Bud, recurs: bool) {
         self.forget_held(bud);
         self.collect_garbage(bud);
+        if self.policy.is_sparing && !self.logic.system.checks.uninit {
+            for weakening in self.scratch.weakenings(self.logic, &bud.state) {
+                bud.weaken(self.logic, weakening);
+            }
+        }
         let (ids, mut outliner) =
             (bud.state.form.heap.blocks.keys().copied().collect::<Vec<_>>(), Outliner::default());
         for id in ids {
             if self.policy.mode == Mode::Plain {
                 self.spell(bud, id.into());
                 blur(self.logic, &self.policy, bud, id);
+                continue;
+            }
+            if let Some(sample) = sample(&bud.state.form, id).filter(|_| self.policy.pairs)
+                && bud.attempt(self.logic, vec![sample], |_| true)
+            {
                 continue;
             }
             spread(&bud.state, id).into_iter().for_each(|it| bud.weaken(self.logic, it));

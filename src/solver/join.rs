@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use super::graph::Graph;
+use super::pairs::{self, Surroundings};
 use super::relevance::Need;
 use crate::invariant::{Circle, Dimension, Found, Solved, Source, Widening, hull};
 use crate::logic::{
@@ -26,6 +27,8 @@ struct Scope {
     dimensions: Vec<Dimension>,
     solved: Solved,
     known: Linear,
+    /// For each shape of the formula itself: the array whose pairs it relates, if it does.
+    arrays: Vec<Option<(BlockId, u8)>>,
 }
 
 /// A formula or a case that has its numbers.
@@ -86,7 +89,11 @@ impl Join<'_> {
         self.widening.guesses.sort();
         self.widening.guesses.dedup();
         let mut form = skeleton.clone();
-        let facts = self.fill(&mut form, (numbers, own), inputs, &Scope::default()).facts;
+        let arrays: Vec<_> =
+            (0..inputs[0].parts.shapes.len()).map(|at| pairs::owner(skeleton, at)).collect();
+        let facts = self
+            .fill(&mut form, (numbers, own), inputs, &Scope { arrays, ..Scope::default() })
+            .facts;
         Some(Formula { form, facts, lemmas: Vec::new() })
     }
 
@@ -100,13 +107,15 @@ impl Join<'_> {
     ) -> Filled {
         let (parts, mut sources): (Vec<Parts>, Vec<Source>) =
             inputs.into_iter().map(|it| (it.parts, it.source)).unzip();
-        let mut scope = Scope { depth: outer.depth + 1, ..outer.clone() };
+        let mut scope = Scope { depth: outer.depth + 1, arrays: Vec::new(), ..outer.clone() };
         let Found { solved, bounds, queries } =
             hull(&own, &outer.dimensions, &mut sources, &mut scope.known, &self.widening);
         self.queries += queries;
         let definitions =
             solved.definitions.iter().map(|(symbol, term)| (*symbol, outer.solved.apply(term)));
         scope.solved.definitions.extend(definitions);
+        let slots = parts.first().into_iter().flat_map(|parts| &parts.numbers).map(|it| it.1);
+        let named: Vec<(Int, Slot)> = numbers.iter().cloned().zip(slots).collect();
         let numbers =
             numbers.iter().map(|int| Int { term: scope.solved.apply(&int.term), ..*int }).collect();
         let count = parts.first().map_or(0, |parts| parts.shapes.len());
@@ -126,6 +135,14 @@ impl Join<'_> {
         }
         let shapes = (0..count).map(|index| {
             let shapes: Vec<&Shape> = parts.iter().map(|parts| &*parts.shapes[index]).collect();
+            if let Some(Some(array)) = outer.arrays.get(index) {
+                let around =
+                    Surroundings { numbers: &named, dimensions: &own, known: scope.known.clone() };
+                let (mut edge, queries) = around.join(*array, &shapes, &sources);
+                self.queries += queries;
+                edge.facts.iter_mut().for_each(|fact| *fact = scope.solved.apply(fact));
+                return Rc::new(Shape { cases: Vec::new(), edges: vec![edge] });
+            }
             let kept = (outer.depth == 0).then(|| common_shape(&shapes, &sources, &own)).flatten();
             Rc::new(match kept {
                 Some(shape) => {
@@ -387,6 +404,10 @@ fn name_numbers(
             is_wide,
             is_size: matches!(slot, Slot::BlockSize(_)),
             points_outside: matches!(slot, Slot::Offset(Base::Block(id)) if id.depth < depth),
+            block: match slot {
+                Slot::Offset(Base::Block(id)) | Slot::BlockSize(id) => Some(id.into()),
+                _ => None,
+            },
             circle: Circle::ALL,
         });
     }

@@ -24,11 +24,16 @@ pub fn is_cyclic(system: &System, from: &Form, to: &Form) -> bool {
     }
 }
 
-/// The predicates of the loop at `head`, which all rank below it.
+/// The predicates of the loop at `head`, none of which ranks above its block.
 fn body(system: &System, head: PredicateId) -> BTreeSet<PredicateId> {
+    // The head's block goes on after each of its calls.
+    let mut last = system.predicate(head);
+    while let Tail::Call { then, .. } = &last.tail.0 {
+        last = system.predicate(then.predicate);
+    }
     let (mut found, mut pending) = (BTreeSet::new(), vec![head]);
     while let Some(id) = pending.pop() {
-        if system.predicate(id).rank <= system.predicate(head).rank && found.insert(id) {
+        if system.predicate(id).rank <= last.rank && found.insert(id) {
             pending
                 .extend(system.predicate(id).tail.0.instances().iter().map(|next| next.predicate));
         }

@@ -25,6 +25,8 @@ pub struct Policy {
     pub is_hasty: bool,
     /// Forget the numbers that no check seems to depend on.
     pub is_sparing: bool,
+    /// Relate the elements of an array of integers to each other.
+    pub pairs: bool,
     pub partition: Partition,
     /// Fold cells into segments.
     pub fold: bool,
@@ -62,6 +64,7 @@ const SHAPES: Policy = Policy {
     effort: Effort::Syntactic,
     is_hasty: false,
     is_sparing: false,
+    pairs: false,
     partition: Partition::None,
     fold: true,
     defer: false,
@@ -111,13 +114,24 @@ const RANGES: Policy = Policy {
     is_coarsest: true,
     mode: Mode::Contracts,
     is_sparing: true,
-    sizes: true,
     max_companions: 3000,
     ..SHAPES
 };
 
 const COUNTED: Policy =
     Policy { name: "counted ranges", mode: Mode::Contracts, max_companions: 600, ..CONSTANTS };
+
+impl Policy {
+    /// What an attempt with contracts goes on with after a spurious error. `is_about_values` says
+    /// that an assertion fails beside an array of integers.
+    pub fn finer(&self, is_about_values: bool) -> Option<Policy> {
+        let pairs = is_about_values && self.is_sparing;
+        let mode = if pairs { Mode::Contracts } else { Mode::Elements };
+        let finer =
+            Policy { mode, pairs, is_sparing: false, lemmas: !pairs, sizes: !pairs, ..*self };
+        (self.mode == Mode::Contracts).then_some(finer)
+    }
+}
 
 /// A program that compares with fewer constants is no state machine.
 const FEWEST_STATES: usize = 8;
@@ -138,10 +152,6 @@ pub fn ladder(system: &System) -> Vec<Policy> {
         ),
         (true, Policy { is_coarsest: true, is_hasty: true, ..SHAPES }),
         (has_arrays && !has_contracts, RANGES),
-        (
-            has_contracts && recurses,
-            Policy { name: "ranges without sizes", sizes: false, ..RANGES },
-        ),
         (has_contracts, COUNTED),
         (recurses && allocates, Policy { name: "tight frames", tight_frames: true, ..SHAPES }),
         (recurses, CONSTANTS),

@@ -6,7 +6,8 @@ use super::graph::{Arrow, Graph, Via};
 use super::layout::{CellType, Layouts};
 use crate::chc::{FunctionId, Storage};
 use crate::logic::{
-    BlockId, Element, Frame, Heap, Logic, Mode, Piece, Place, Range, State, Value, Weakening,
+    Base, BlockId, Case, Content, Element, Frame, Heap, Logic, Mode, Piece, Place, Range, Slot,
+    Spatial, State, Value, Weakening,
 };
 use crate::smt::Term;
 
@@ -130,7 +131,8 @@ impl<'a> Closer<'a> {
             let element = &range.open[position];
             let stays = owned.iter().any(is_unfinished)
                 || self.leads_to_a_variable(id, position, &owned)
-                || self.is_at_hand(id, range, element, &owned);
+                || self.is_at_hand(id, range, element, &owned)
+                || self.is_terminator(range, position);
             let is_crowded = range.open.len() > MAX_OPEN && !owned.iter().any(is_unfinished);
             (!stays || is_crowded).then(|| Weakening::Close {
                 block: id,
@@ -201,6 +203,27 @@ impl<'a> Closer<'a> {
             }
             Value::Pointer(..) | Value::Any => false,
         })
+    }
+
+    /// Whether the element is a null that ends the set ones, at a place that nothing else tells.
+    fn is_terminator(&self, range: &Range, position: usize) -> bool {
+        let null = Value::Pointer(Base::Null, Term::ZERO);
+        let is_null =
+            |it: &Element| it.content.fields.len() == 1 && it.content.field(0) == Some(&null);
+        let is_unset =
+            |case: &Case| case.cell().is_some_and(|it| it.1.content == Content::filled(Piece::ANY));
+        let index = &range.open[position].index;
+        let is_told = || {
+            let numbers = self.state.form.clone().dissect().numbers;
+            let others = numbers.iter().filter(|(_, slot)| *slot != Slot::Index);
+            index
+                .symbols()
+                .iter()
+                .all(|symbol| others.clone().any(|it| it.0.term.symbols().contains(symbol)))
+        };
+        range.open.iter().position(is_null) == Some(position)
+            && range.shape.cases.iter().any(is_unset)
+            && !is_told()
     }
 
     /// Elements that hold nothing of use lie around those that do. Each place that empties some

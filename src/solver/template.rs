@@ -10,7 +10,9 @@ use super::layout::CellType;
 use super::policy::{Partition, Policy};
 use super::relevance::{Need, Relevance};
 use crate::invariant::{Domain, Effort, Instance, Setting, Solved};
-use crate::logic::{Case, Edge, Heap, Int, Logic, Parts, Shape, Slot, Spatial, State, Value};
+use crate::logic::{
+    Base, Case, Edge, Heap, Int, Logic, Mode, Parts, Shape, Slot, Spatial, State, Value,
+};
 use crate::smt::{Big, Facts, Oracle, Symbol, Term};
 
 /// The data of a cell is related to at most this many numbers outside it.
@@ -45,6 +47,10 @@ impl Class {
             let small = i64::try_from(&value).unwrap_or(i64::MAX);
             let counts = match (*slot, policy.partition) {
                 (_, Partition::All) => true,
+                // Whether the block has been indexed yet is no part of the skeleton.
+                (Slot::Offset(Base::Block(_)), _) if small == 0 && policy.mode != Mode::Plain => {
+                    false
+                }
                 (Slot::Offset(base), _) => !may_move(logic, heap, policy.mode, base, small),
                 (Slot::Data, Partition::Small(limit)) => small.unsigned_abs() <= limit.into(),
                 (Slot::Data, Partition::Compared) => {

@@ -41,6 +41,13 @@ impl Hull<'_> {
         found
     }
 
+    /// Whether the number `index` has the same bounds in all sources.
+    fn is_steady(&self, index: usize) -> bool {
+        let sources = self.points.sources().iter();
+        let mut ranges = sources.map(|it| it.facts.bounds(&it.terms[&self.symbols[index]]));
+        ranges.next().is_none_or(|first| ranges.all(|other| other == first))
+    }
+
     fn was_constant(&self, index: usize) -> bool {
         let mut old = self.points.sources().iter().filter(|source| source.is_old);
         old.all(|source| source.terms[&self.symbols[index]].constant().is_some())
@@ -99,7 +106,7 @@ impl Hull<'_> {
         let pairs = (0..self.own).flat_map(|a| (a + 1..self.all.len()).map(move |b| (a, b)));
         let pairs: Vec<(usize, usize)> =
             pairs.filter(|(a, b)| is_wide(a) && is_wide(b) && is_related(*a, *b)).collect();
-        let mut found = Vec::new();
+        let (mut found, mut by_chance, mut capped) = (Vec::new(), Vec::new(), BTreeSet::new());
         for (a, b) in pairs {
             let (x, y) = (self.all[a], self.all[b]);
             let weighted = |p: i128, q: i128, constant| Affine {
@@ -135,11 +142,22 @@ impl Hull<'_> {
                 };
                 let meant: Vec<i128> = limits.iter().filter(is_meant).copied().collect();
                 let limit = self.points.least_limit(&form, &meant);
-                found.extend(
-                    limit.map(|limit| (limit, self.term(&form).at_most(&Term::int(limit)))),
-                );
+                let Some(limit) = limit else { continue };
+                let fact = (limit, self.term(&form).at_most(&Term::int(limit)));
+                let (lower, upper) = if form.parts[0].1 > 0 { (a, b) } else { (b, a) };
+                if b < self.own && !x.is_index && boxed.is_some_and(|boxed| boxed <= limit) {
+                    by_chance.push((lower, upper, fact));
+                } else {
+                    capped.insert(lower);
+                    found.push(fact);
+                }
             }
         }
+        let is_wanted = |lower: usize, upper: usize| match self.all[lower].block {
+            Some(block) => self.all[upper].block == Some(block),
+            None => !capped.contains(&lower) || !self.is_steady(upper),
+        };
+        found.extend(by_chance.into_iter().filter(|it| is_wanted(it.0, it.1)).map(|it| it.2));
         found.sort_by_key(|bound| bound.0);
         found.into_iter().map(|bound| bound.1).collect()
     }

@@ -8,6 +8,8 @@ use crate::smt::{Kind, Term};
 
 /// A bound below this may be the size of a buffer.
 const SMALL: i128 = 1 << 16;
+const FAR_APART: i128 = 1 << 10;
+const MAX_SHARING: usize = 6;
 const MAX_STRIDE: i128 = 64;
 /// How often a refuted form is tilted again by the point that refutes it.
 const LEANING_TRIES: usize = 3;
@@ -48,6 +50,7 @@ impl Hull<'_> {
         let mut tilted = self.tilted(&broken);
         if self.own == self.all.len() {
             tilted.extend(self.leaning(&broken, &orders));
+            tilted.extend(self.shares(&broken));
             found.extend(self.strides());
         }
         found.extend(tilted.iter().map(|form| self.term(form).is_not_positive()));
@@ -61,8 +64,20 @@ impl Hull<'_> {
         }
         found.extend(self.gaps());
         let mut seen = BTreeSet::new();
-        found.retain(|candidate| is_general(candidate) && seen.insert(candidate.clone()));
+        found.retain(|candidate| {
+            is_general(candidate)
+                && !self.is_far_fetched(candidate)
+                && seen.insert(candidate.clone())
+        });
         found
+    }
+
+    /// Whether `fact` lets one number exceed another by very much, as their bounds may by chance.
+    fn is_far_fetched(&self, fact: &Term) -> bool {
+        let Some(Kind::NotPositive(term)) = fact.kind() else { return false };
+        self.form(term).is_some_and(|form| {
+            matches!(form.parts[..], [(_, a), (_, b)] if a == -b) && form.constant < -FAR_APART
+        })
     }
 
     /// That the index of a case is below one number outside or at another or above, where the
@@ -108,7 +123,9 @@ impl Hull<'_> {
             let is_counter = self.widening.is_cyclic
                 && self.all[index].is_wide
                 && self.all[index].scale.is_none();
-            (is_counter && (2..=MAX_STRIDE).contains(&step) && values[0].abs() <= 1)
+            (is_counter
+                && (2..=MAX_STRIDE).contains(&step)
+                && (values[0].abs() <= 1 || i128::from(values[0]) % step == 0))
                 .then(|| Term::symbol(symbol).offset(-values[0]).modulo(&Term::int(step)).is_zero())
         };
         (0..self.own).filter_map(stride).collect()
@@ -142,6 +159,22 @@ impl Hull<'_> {
             .filter(is_simple)
             .flat_map(|it| [it.scaled(-1), Some(it)]);
         halves.flatten().filter(|form| self.points.highest(form) <= 0).collect()
+    }
+
+    /// That two of the `broken` equalities are together off by no more than a third, as where
+    /// each round moves one cursor or the other.
+    fn shares(&self, broken: &[Affine]) -> Vec<Affine> {
+        let points = &self.points.points;
+        let is_rising =
+            |row: &&Affine| row.parts.len() == 1 && points.iter().all(|it| at(row, it) >= 0);
+        let rising: Vec<&Affine> = broken.iter().filter(is_rising).take(MAX_SHARING).collect();
+        let pairs = (0..rising.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let triples = pairs.flat_map(|(a, b)| (0..rising.len()).map(move |whole| (a, b, whole)));
+        triples
+            .filter(|(a, b, whole)| a != whole && b != whole)
+            .filter_map(|(a, b, whole)| rising[a].combined(1, rising[b], 1)?.minus(rising[whole]))
+            .filter(|form| self.points.highest(form) <= 0)
+            .collect()
     }
 
     /// Each of the old `orders`, plus the multiple of a `broken` equality that makes it just hold.

@@ -26,6 +26,8 @@ pub struct Dimension {
     /// Whether it is an offset or a size in a block whose elements may be bytes.
     pub counts_bytes: bool,
     pub is_size: bool,
+    /// For an offset or a size: which block it is of.
+    pub block: Option<u64>,
     /// Whether it is the offset of a pointer from a case into a block outside.
     pub points_outside: bool,
     /// Whether it may count something, unlike a flag or a character in a variable.

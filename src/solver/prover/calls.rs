@@ -57,7 +57,8 @@ impl Prover<'_> {
                 || !parts.shapes.is_empty()
                 || unknowns.count() >= MANY_NUMBERS
         };
-        footprint.local.iter().all(is_plain)
+        !self.policy.pairs
+            && footprint.local.iter().all(is_plain)
             && is_large()
             && self.logic.enter(state, &footprint).is_ok()
     }
@@ -118,7 +119,8 @@ impl Prover<'_> {
                 may_move(self.logic, &bud.state.form.heap, self.policy.mode, *base, offset)
             }),
             Slot::BlockSize(_) | Slot::Extent => {
-                bud.state.form.heap.blocks.values().any(|block| block.hints.array.is_some())
+                int.term.constant().is_none()
+                    || bud.state.form.heap.blocks.values().any(|block| block.hints.array.is_some())
             }
         };
         let needs = self.generalizer.needs(&bud.state.form);

@@ -26,6 +26,11 @@ impl Prover<'_> {
         arrivals: &[Arrival],
         worker: &mut Worker,
     ) -> Result<bool, Abort> {
+        for Arrival { leaf, .. } in arrivals {
+            if let Leaf::Whole(state) = leaf {
+                self.companions[id].skeleton.heap.adopt_array_hints(&state.form.heap);
+            }
+        }
         let entry = &self.companions[id];
         let (mut new, mut cyclic) = (Vec::new(), entry.version > PATIENT_ROUNDS);
         for Arrival { origin, leaf } in arrivals {

@@ -9,14 +9,17 @@ use crate::logic::{Failure, Mode, Progress, State, Value};
 use crate::smt::Term;
 use crate::solver::companions::Tree;
 use crate::solver::outline::describe;
+use crate::solver::pairs::sample;
 use crate::solver::places::{comparisons, guards, reads_a_constant};
-use crate::solver::policy::{Partition, Policy};
+use crate::solver::policy::Partition;
 use crate::solver::{Budget, Obstacle, Worker};
 
 /// A search beyond one of these sizes does not converge.
 const MAX_FRAMES: usize = 64;
 const MAX_UNROLLED: u32 = 20_000;
 const MAX_TREE: usize = 200_000;
+/// So many times as many paths pass a join in a helper.
+const HELPER_PATHS: u32 = 6;
 
 /// The tree being built.
 pub struct Growing {
@@ -162,7 +165,11 @@ impl Prover<'_> {
                 let place: Vec<PredicateId> = stack.iter().map(|frame| frame.predicate).collect();
                 let passes = growing.passes.entry(place.clone()).or_default();
                 *passes += 1;
-                if *passes > self.policy.paths {
+                // A join inside a small helper would forget what its caller has just asked it.
+                let is_in_helper = self.policy.mode != Mode::Plain
+                    && !callers.is_empty()
+                    && !system.function_of(top.predicate).is_heavy;
+                if *passes > self.policy.paths * if is_in_helper { HELPER_PATHS } else { 1 } {
                     self.crowded.insert(place.clone());
                 }
                 !self.crowded.contains(&place)
@@ -211,15 +218,11 @@ impl Prover<'_> {
             );
             let obstacle = Obstacle::new(self.logic, state, failure, site);
             worker.obstacle = Some(obstacle.clone());
-            if self.policy.mode == Mode::Contracts {
-                self.policy = Policy {
-                    mode: Mode::Elements,
-                    is_sparing: false,
-                    lemmas: true,
-                    sizes: true,
-                    ..self.policy
-                };
-                self.generalizer.policy = self.policy;
+            let mut blocks = state.form.heap.blocks.keys();
+            let is_about_values = obstacle.failure == Failure::Assertion
+                && blocks.any(|id| sample(&state.form, *id).is_some());
+            if let Some(finer) = self.policy.finer(is_about_values) {
+                (self.policy, self.generalizer.policy) = (finer, finer);
                 return Err(Abort::Restart);
             }
             if !self.policy.lemmas {
