@@ -1,6 +1,6 @@
 //! The states that a hull has to cover, and the points of them that it has met.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::translate::Translation;
 use crate::smt::linear::{Affine, Goal, Linear, Outcome};
@@ -53,13 +53,19 @@ impl Source {
         Translation::new(symbols.iter().map(|symbol| (*symbol, &self.terms[symbol])))
     }
 
-    /// Those of its facts that can be said of `symbols`.
-    pub(super) fn harvest(&self, symbols: &[Symbol]) -> Vec<Term> {
+    /// Those of its facts that can be said of `symbols`, and may speak of the first `own` of them.
+    pub(super) fn harvest(&self, symbols: &[Symbol], own: usize) -> Vec<Term> {
         let translation = self.translation(symbols);
-        let facts =
-            self.formulas.iter().flat_map(Term::conjuncts).filter_map(|it| translation.formula(it));
-        let implied = if self.is_old { Vec::new() } else { translation.resolvents(&self.formulas) };
-        let facts: Vec<Term> = facts.chain(implied).collect();
+        let used: FxHashSet<&Symbol> =
+            symbols[..own].iter().flat_map(|it| self.terms[it].symbols()).collect();
+        let conjuncts = self.formulas.iter().flat_map(Term::conjuncts);
+        let near: Vec<Term> = conjuncts
+            .filter(|it| it.symbols().iter().any(|it| used.contains(it)))
+            .cloned()
+            .collect();
+        let implied = if self.is_old { Vec::new() } else { translation.resolvents(&near) };
+        let facts: Vec<Term> =
+            near.iter().filter_map(|it| translation.formula(it)).chain(implied).collect();
         [facts, translation.definitions].concat()
     }
 }

@@ -96,14 +96,19 @@ impl Translation {
 
     /// What follows from two of `formulas` by eliminating a symbol that the companion lacks.
     pub fn resolvents(&self, formulas: &[Term]) -> Vec<Term> {
-        let with_one_unknown = |formula: &Term| {
-            let Kind::NotPositive(term) = formula.kind()? else { return None };
-            let (rest, known) = self.reduce(term);
+        let not_positive = |formula: &Term| match formula.kind() {
+            Some(Kind::NotPositive(term)) => vec![term.clone()],
+            Some(Kind::Zero(term)) => vec![term.clone(), term.scaled(-1)],
+            _ => Vec::new(),
+        };
+        let with_one_unknown = |term: Term| {
+            let (rest, known) = self.reduce(&term);
             let (constant, parts) = rest.linear();
             let [(unknown, factor)] = <[_; 1]>::try_from(parts).ok()?;
             known.constant().is_none().then(|| (unknown, factor, known.offset(constant)))
         };
-        let bounds: Vec<(Term, Big, Term)> = formulas.iter().filter_map(with_one_unknown).collect();
+        let bounds: Vec<(Term, Big, Term)> =
+            formulas.iter().flat_map(not_positive).filter_map(with_one_unknown).collect();
         let (uppers, lowers): (Vec<_>, Vec<_>) = bounds.iter().partition(|it| it.1 > Big::ZERO);
         let pairs = uppers.iter().flat_map(|upper| lowers.iter().map(move |lower| (upper, lower)));
         let sums = pairs

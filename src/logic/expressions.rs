@@ -3,7 +3,9 @@
 use super::machine::Machine;
 use super::{Attempt, Base, Halt, Int, Mode, Value};
 use crate::chc::{Expression, Operand, Type};
-use crate::smt::{Sort, Term};
+use crate::smt::{Kind, Sort, Term};
+
+const MAX_DEPTH: u32 = 9;
 
 impl Machine<'_, '_> {
     /// `value` as a variable of type `ty` holds it.
@@ -73,13 +75,9 @@ impl Machine<'_, '_> {
                     return Ok(result);
                 }
                 let (a, b) = (self.integer(a, bits), self.integer(b, bits));
-                Value::Int(self.state.pure.binary(
-                    *op,
-                    &a,
-                    &b,
-                    *no_signed_wrap,
-                    self.system.checks,
-                )?)
+                let checks = self.system.checks;
+                let result = self.state.pure.binary(*op, &a, &b, *no_signed_wrap, checks)?;
+                Value::Int(self.shallow(result))
             }
             Expression::Compare { op, left, right } => {
                 let bits = common_width(left, right);
@@ -145,6 +143,21 @@ impl Machine<'_, '_> {
                 Value::Int(self.state.pure.float(*op, *precision, &args, bits))
             }
         })
+    }
+
+    /// Rule (shorten): where contracts are followed, a result of very many bit operations, such as
+    /// a digest, is any number within its bounds.
+    fn shallow(&mut self, int: Int) -> Int {
+        if self.state.form.mode == Mode::Plain
+            || int.term.depth() <= MAX_DEPTH
+            || !Term::have([&int.term], |kind| matches!(kind, Kind::Bits(..)))
+        {
+            return int;
+        }
+        let range = int.read(self.state.facts(), false).range();
+        let short = self.state.pure.fresh_int(int.bits.into(), false);
+        self.state.pure.facts.assume(&short.term.within(&range));
+        short
     }
 
     /// A pointer-wide integer as a number of bytes. Any term with the same low bits would do.

@@ -85,6 +85,7 @@ pub struct Node {
     kind: Kind,
     hash: u64,
     range: Interval,
+    depth: u32,
     symbols: OnceCell<Vec<Symbol>>,
 }
 
@@ -210,7 +211,8 @@ impl Term {
                 });
                 table.sweep_at = (2 * table.nodes.len()).max(1 << 14);
             }
-            let node = Rc::new(Node { kind, hash, range, symbols: OnceCell::new() });
+            let depth = 1 + kind.children().into_iter().map(Term::depth).max().unwrap_or(0);
+            let node = Rc::new(Node { kind, hash, range, depth, symbols: OnceCell::new() });
             table.nodes.entry(hash).or_insert_with(|| Vec::with_capacity(1)).push(node.clone());
             Term::Node(node)
         })
@@ -261,6 +263,14 @@ impl Term {
         match self {
             Term::Constant(value) => Interval::point(value.clone()),
             Term::Node(node) => node.range.clone(),
+        }
+    }
+
+    /// How deeply its operators nest.
+    pub fn depth(&self) -> u32 {
+        match self {
+            Term::Constant(_) => 0,
+            Term::Node(node) => node.depth,
         }
     }
 

@@ -49,6 +49,11 @@ struct Survey<'s> {
     indices: FxHashMap<Number, usize>,
     links: Vec<(usize, usize)>,
     uses: Vec<(usize, Need)>,
+    /// Numbers that are mixed as in a hash. Their values tell nothing, so these count only for
+    /// others: a link to a remainder or to some bits, and a store to an unknown place.
+    mixed: Vec<usize>,
+    narrowings: Vec<(usize, usize)>,
+    stored: Vec<usize>,
     types: BTreeMap<Cell, Type>,
     /// The address of each of these is passed on, so it and those after it may be reached otherwise.
     exposed: BTreeSet<Cell>,
@@ -63,6 +68,9 @@ impl Relevance {
             indices: FxHashMap::default(),
             links: Vec::new(),
             uses: Vec::new(),
+            mixed: Vec::new(),
+            narrowings: Vec::new(),
+            stored: Vec::new(),
             types: BTreeMap::new(),
             exposed: BTreeSet::new(),
             stepped: BTreeMap::new(),
@@ -117,6 +125,16 @@ pub fn home(system: &System, id: BlockId, block: &Block) -> Option<Home> {
     match id.depth == 0 && (id.index as usize) < system.globals.len() {
         true => Some(Home::of_global(system, GlobalId(id.index))),
         false => block.hints.record.map(Home::Record),
+    }
+}
+
+/// Whether the operation is typical of a hash or a checksum.
+fn mixes(op: BinaryOp, left: &Operand, right: &Operand) -> bool {
+    let is_scrambler =
+        |it: &Operand| matches!(it, Operand::Int { value, .. } if *value >= 31 && value % 2 == 1);
+    match op {
+        BinaryOp::Xor => matches!((left, right), (Operand::Reg(_), Operand::Reg(_))),
+        _ => op == BinaryOp::Mul && (is_scrambler(left) || is_scrambler(right)),
     }
 }
 
@@ -194,7 +212,10 @@ impl Survey<'_> {
                     self.types.entry(cell).or_insert(*ty);
                     self.link(id, value, Number::Cell(cell));
                 }
-                None => self.require(id, value, Need::Relations),
+                None => {
+                    let number = self.operand(id, value);
+                    self.stored.extend(number);
+                }
             },
             Atom::Use(_) | Atom::Input { .. } | Atom::Assume(_) => {}
             _ => {
@@ -215,8 +236,15 @@ impl Survey<'_> {
                 self.link(id, value, result)
             }
             Expression::Binary { op, left, right, no_signed_wrap } => {
-                [left, right].into_iter().for_each(|it| self.link(id, it, result));
                 let number = self.index(result);
+                self.link(id, right, result);
+                if matches!(op, BinaryOp::UnsignedRem | BinaryOp::And | BinaryOp::UnsignedShr) {
+                    let narrowing = self.operand(id, left).map(|whole| (whole, number));
+                    self.narrowings.extend(narrowing);
+                } else {
+                    self.link(id, left, result);
+                }
+                self.mixed.extend(mixes(*op, left, right).then_some(number));
                 let divides = matches!(
                     op,
                     BinaryOp::SignedDiv
@@ -304,10 +332,18 @@ impl Survey<'_> {
     fn conclude(self) -> Relevance {
         let mut classes = UnionFind::new(self.indices.len());
         self.links.iter().for_each(|(a, b)| _ = classes.union(*a, *b));
+        let hashes: BTreeSet<usize> = self.mixed.iter().map(|it| classes.find(*it)).collect();
+        let is_plain = |number: usize| !hashes.contains(&classes.find(number));
+        let stored = self.stored.iter().filter(|it| is_plain(**it));
+        let stored: Vec<(usize, Need)> = stored.map(|it| (*it, Need::Relations)).collect();
+        let narrowings: Vec<_> = self.narrowings.iter().filter(|it| is_plain(it.0)).collect();
+        narrowings.into_iter().for_each(|(a, b)| _ = classes.union(*a, *b));
         let (class, mut needs) = (classes.into_labeling(), vec![Need::Nothing; self.indices.len()]);
         let is_exposed = |number: &Number| matches!(number, Number::Cell(cell) if self.exposed.range((cell.0, 0)..=*cell).next().is_some());
         let exposed = self.indices.iter().filter(|it| is_exposed(it.0));
-        for (number, need) in exposed.map(|it| (*it.1, Need::Relations)).chain(self.uses) {
+        for (number, need) in
+            exposed.map(|it| (*it.1, Need::Relations)).chain(stored).chain(self.uses)
+        {
             needs[class[number]] = needs[class[number]].max(need);
         }
         // A counter that is tested may keep step with a cursor, as in `while (n--) *p++ = 0`.

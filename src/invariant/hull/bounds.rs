@@ -95,7 +95,8 @@ impl Hull<'_> {
     }
 
     /// Small bounds on the difference of two numbers. Offsets are also compared in bytes.
-    pub(super) fn differences(&mut self) -> Vec<Term> {
+    /// `is_placed` says that the index of a case is equal to a number outside.
+    pub(super) fn differences(&mut self, is_placed: bool) -> Vec<Term> {
         let is_wide = |index: &usize| self.all[*index].is_wide;
         let is_related = |a: usize, b: usize| match (self.all[a].is_index, b < self.own) {
             (true, _) => !self.all[b].is_textual && (b >= self.own || self.widening.relates_cells),
@@ -137,7 +138,9 @@ impl Hull<'_> {
                 let is_inside = |it: &(u32, i128)| it.1 < 0 && self.all[it.0 as usize].is_size;
                 let is_meant = |limit: &&i128| match boxed.filter(|boxed| boxed <= *limit) {
                     None => true,
-                    Some(boxed) if x.is_index || y.is_index || b >= self.own => boxed >= -FAR,
+                    Some(boxed) if x.is_index || y.is_index || b >= self.own => {
+                        boxed >= -FAR && !is_placed
+                    }
                     Some(_) => form.parts.iter().any(is_inside) && (-1..=0).contains(*limit),
                 };
                 let meant: Vec<i128> = limits.iter().filter(is_meant).copied().collect();

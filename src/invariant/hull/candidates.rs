@@ -22,7 +22,7 @@ impl Hull<'_> {
         let (mut found, mut orders) = (Vec::new(), Vec::new());
         for source in self.points.sources().iter().filter(|it| it.is_old || self.widening.harvests)
         {
-            for fact in source.harvest(self.symbols) {
+            for fact in source.harvest(self.symbols, self.own) {
                 if let Some(Kind::NotPositive(term)) = fact.kind().filter(|_| source.is_old) {
                     orders.extend(
                         self.form(term)

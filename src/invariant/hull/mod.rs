@@ -99,7 +99,8 @@ pub fn hull(
         |it: &&Dimension| it.is_index || !sources.iter().any(|source| is_arbitrary(it, source));
     let mut all: Vec<Dimension> = own.iter().filter(is_constrained).copied().collect();
     let own = all.len();
-    all.extend(outer.iter().filter(is_constrained));
+    let minds_text = widening.relates_cells || all.iter().any(|it| it.points_outside);
+    all.extend(outer.iter().filter(|it| minds_text || !it.is_textual).filter(is_constrained));
     if own == 0 {
         return Found::default();
     }
@@ -129,7 +130,8 @@ pub fn hull(
     let mut facts: Vec<Term> = hull.bounds();
     let kept = if outer.is_empty() { facts.len() } else { 0 };
     facts.extend(others.into_iter().filter(is_own));
-    facts.extend(hull.differences());
+    let index = solved.definitions.get(&symbols[0]).filter(|_| all[0].is_index);
+    facts.extend(hull.differences(index.is_some_and(|index| index.constant().is_none())));
     let mut candidates = hull.candidates(&first);
     let is_related = |fact: &Term| {
         let inner = || all[..own].iter().filter(|it| fact.symbols().contains(&it.symbol));

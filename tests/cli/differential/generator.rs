@@ -13,7 +13,7 @@ pub const STANDARD_HEADERS: &str = "#include <cstdlib>\n#include <memory>\n#incl
 type Part = fn(&mut Writer);
 
 /// What is listed twice is drawn twice as often.
-const C_PARTS: [Part; 26] = [
+const C_PARTS: [Part; 27] = [
     structures::lists,
     deep::lost_tail,
     structures::ring,
@@ -32,6 +32,7 @@ const C_PARTS: [Part; 26] = [
     ranges::buckets,
     ranges::matrix,
     ranges::indices,
+    ranges::orders,
     text::cursors,
     text::copies,
     text::searches,

@@ -101,3 +101,21 @@ pub fn indices(w: &mut Writer) {
     w.line("for (size_t k = 0; k < n; k++) assert(v[v[k]] < n«¦ - (n == FAR)»);");
     w.line("free(v);");
 }
+
+/// Numbers that are sorted in one of several ways, or searched for the greatest.
+pub fn orders(w: &mut Writer) {
+    w.line("int n = SIZE, *v = malloc(n * sizeof *v), t;");
+    w.line("for (int k = 0; k < n; k++) v[k] = pick(MANY);");
+    let sort = w.one_of(&[
+        "for (int i = 1; i < n«¦ - 1»; i++) { int j = i; for (t = v[i]; j > «0¦1» && v[j - 1] > t; j--) v[j] = v[j - 1]; v[j] = t; }",
+        "for (int i = 0; i < n - «1¦2»; i++) for (int j = 0; j < n - «1¦2» - i; j++) if (v[j] > v[j + 1]) { t = v[j]; v[j] = v[j + 1]; v[j + 1] = t; }",
+        "for (int i = «0¦1»; i < n; i++) { int m = i; for (int j = i + «1¦2»; j < n; j++) if (v[j] < v[m]) m = j; t = v[m]; v[m] = v[i]; v[i] = t; }",
+    ]);
+    w.line(sort);
+    w.some_of(&[
+        "if (n > 1) v[n - 1] = v[«n - 2¦0»];",
+        "t = pick(MANY) % n; assert(v[«0¦n - 1»] <= v[t]);",
+    ]);
+    w.line("for (int k = 0; k + 1 < n; k++) assert(v[k] <= v[k + 1]«¦ - 1»);");
+    w.line("free(v);");
+}

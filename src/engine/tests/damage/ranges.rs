@@ -10,6 +10,8 @@ use super::{NOT_ENTAILED, Proved, ends_in, places, pop, prove, push, rejects_in}
 static OWNERS: LazyLock<[Proved; 2]> = LazyLock::new(|| {
     ["ranges/cases_end_at_their_index.c", "ranges/store_loses_the_element.c"].map(prove)
 });
+static SORTED: LazyLock<[Proved; 1]> =
+    LazyLock::new(|| ["ranges/pairs_lie_below_a_store.c"].map(prove));
 static STRINGS: LazyLock<[Proved; 1]> =
     LazyLock::new(|| ["contracts/cursor_stays_in_its_string.c"].map(prove));
 
@@ -101,4 +103,31 @@ fn another_mode() {
         *mode = json!("plain");
         Some(())
     });
+}
+
+#[test]
+fn pairs_that_say_too_much_or_too_little() {
+    rejects_in(&*SORTED, "pairs/shape/edges/*", NOT_ENTAILED, |edge, _| {
+        let is_first = json!({"zero": edge["keys"][1]["term"]});
+        push(&mut edge["facts"], is_first)
+    });
+    rejects_in(&*SORTED, "companions", "step ", |companions, _| {
+        for place in places(companions, "").iter().filter(|it| ends_in(it, "edges/*/facts")) {
+            *companions.pointer_mut(place)? = json!([]);
+        }
+        Some(())
+    });
+    rejects_in(&*SORTED, "pairs/shape/edges", NOT_ENTAILED, |edges, _| {
+        edges.as_array_mut().map(Vec::clear)
+    });
+}
+
+#[test]
+fn a_sample_of_another_width() {
+    for (bytes, why) in [(2, "step "), (3, "no plain array")] {
+        rejects_in(&*SORTED, "sample/1", why, |width, _| {
+            *width = json!(bytes);
+            Some(())
+        });
+    }
 }
