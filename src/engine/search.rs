@@ -12,7 +12,7 @@ use crate::evidence::interpreter::{Fuel, Interpreter, Run};
 use crate::evidence::proof::Proof;
 use crate::ir::Program;
 use crate::logic::{Failure, Logic};
-use crate::probe::{Probe, with_program_name};
+use crate::probe::{Probe, presentable};
 use crate::solver::{Budget, Exact, Find, Obstacle, Open, Refinement, Worker, outline};
 
 /// Turns start this short and double up to the longest.
@@ -334,7 +334,7 @@ impl Search<'_> {
         let progress = Progress { open: self.open(), searched: self.searched };
         let verdict = match verdict {
             Some(Verdict::Unsafe(bug)) => {
-                Verdict::Unsafe(with_program_name(self.program, self.logic.system.checks, bug))
+                Verdict::Unsafe(presentable(self.program, self.logic.system.checks, bug))
             }
             Some(verdict) => verdict,
             None => Verdict::Unknown(self.reason(&progress.open)),

@@ -29,8 +29,10 @@ pub enum Form {
     /// The bytes of an integer that is scanned.
     Number,
     Data,
+    /// The first bytes that a model fills in, where no other text is given. Each filling counts.
+    Filling,
 }
 
 impl Form {
-    pub const COUNT: usize = Form::Data as usize + 1;
+    pub const COUNT: usize = Form::Filling as usize + 1;
 }

@@ -1,11 +1,14 @@
-//! How one run of the probe chooses its inputs: a pure function of the run's number.
+//! How one run of the probe chooses its inputs: a pure function of the run's number and script.
 
 use std::hash::{BuildHasher, Hash};
+use std::rc::Rc;
 
 use fastrand::Rng;
 use rustc_hash::FxBuildHasher;
 
+use super::script::{Script, is_argument_count};
 use super::vocabulary::Vocabulary;
+use crate::evidence::inputs::Form;
 use crate::evidence::interpreter::{Choices, Request, Role, TextRequest};
 use crate::ir::{InputKind, Site};
 
@@ -57,6 +60,8 @@ enum Habit {
     MostlyFalse,
     /// True about as many times as one of the program's constants says.
     Counted,
+    /// False at first, and then true for good.
+    Late,
     Coin,
     Same,
     /// Each is one more, or each one less, than the last.
@@ -83,7 +88,7 @@ const HABITS: [Habit; 16] = {
         Coin,
         Same,
         Stepping,
-        Independent,
+        Late,
         Independent,
         Independent,
         Independent,
@@ -93,19 +98,45 @@ const HABITS: [Habit; 16] = {
 
 /// The choices of one run. The first run is all zeros and the second all ones. In the others each
 /// input site has a habit of its own, so that one loop can be long while another is short.
-pub struct Strategy<'a> {
+pub struct Strategy {
     pub run: u64,
-    pub vocabulary: &'a Vocabulary,
+    pub vocabulary: Rc<Vocabulary>,
+    /// The answers that are fixed beforehand, and those that it has given.
+    pub script: Script,
+    given: Script,
     /// What is read a character at a time, as far as it has been made up, and its lines.
     pub stream: Vec<u8>,
     pub lines: u32,
     /// Whether the run has asked for anything.
     pub asked: bool,
+    /// Whether all that was never written reads as zero.
+    pub is_tidy: bool,
 }
 
-impl<'a> Strategy<'a> {
-    pub fn new(run: u64, vocabulary: &'a Vocabulary) -> Self {
-        Strategy { run, vocabulary, stream: Vec::new(), lines: 0, asked: false }
+impl Strategy {
+    pub fn new(run: u64, vocabulary: &Rc<Vocabulary>) -> Self {
+        Strategy::following(Script::default(), run, vocabulary)
+    }
+
+    /// Keeps to `script` as far as that goes.
+    pub fn following(script: Script, run: u64, vocabulary: &Rc<Vocabulary>) -> Self {
+        let (vocabulary, stream) = (vocabulary.clone(), script.stream.clone());
+        let given = Script::default();
+        Strategy { run, vocabulary, script, given, stream, lines: 0, asked: false, is_tidy: false }
+    }
+
+    /// Its number and its answers, unless they are bare numbers, which no edit would make sense of.
+    pub fn into_script(self) -> Option<(u64, Script)> {
+        self.is_plausible().then_some((self.run, self.given))
+    }
+
+    /// After how many fields `scanf` finds no more.
+    fn fields(&self) -> u32 {
+        match self.script.length(&[Form::Number, Form::Word, Form::Data]) {
+            Some(fields) => fields + self.script.more,
+            None if self.run < ORDERLY_RUNS => ORDERLY_FIELDS,
+            None => self.count("lines"),
+        }
     }
 
     /// Most runs get text and a system that works. The others take each choice as a bare number.
@@ -121,8 +152,7 @@ impl<'a> Strategy<'a> {
         Some(match request.role {
             Role::Failure => (rarity != 0 && one_in(fresh, rarity)).into(),
             Role::End => self.character(index).is_none().into(),
-            Role::Mismatch if self.run < ORDERLY_RUNS => (index >= ORDERLY_FIELDS).into(),
-            Role::Mismatch => (index >= self.count("lines")).into(),
+            Role::Mismatch => (index >= self.fields()).into(),
             Role::Character => self.character(index)?.into(),
             Role::Letter => {
                 self.character(index).filter(u8::is_ascii_graphic).unwrap_or(b'a').into()
@@ -130,12 +160,10 @@ impl<'a> Strategy<'a> {
             Role::Delimiter => b'\n'.into(),
             Role::UpTo(limit) if limit < 1 << 16 && !one_in(lasting, 3) => limit.into(),
             Role::UpTo(limit) => (self.integer(request) as u128) % (u128::from(limit) + 1),
-            Role::Other => match request.kind {
-                InputKind::Parameter { name, .. } if name == "argc" => {
-                    pick(fresh, &[1, 2, 2, 2, 2, 3, 3, 3, 4, 5, 6, 20])
-                }
-                _ => return None,
-            },
+            Role::Other if is_argument_count(request) => {
+                pick(fresh, &[1, 2, 2, 2, 2, 3, 3, 3, 4, 5, 6, 20])
+            }
+            Role::Other => return None,
         })
     }
 
@@ -189,6 +217,7 @@ impl<'a> Strategy<'a> {
                 let count = pick(lasting, &self.vocabulary.numbers).unsigned_abs() % MOST_COUNTED;
                 when(u128::from(index) < count + pick(lasting, &[0, 1, 2]))
             }
+            Habit::Late => when(index >= pick(lasting, &[1, 1, 2, rounds])),
             Habit::Coin => fresh.bool().into(),
             Habit::Same => self.number(usual, width, lasting),
             Habit::Stepping => {
@@ -209,11 +238,8 @@ impl<'a> Strategy<'a> {
     fn float(&self, request: &Request) -> f64 {
         self.integer(request) as f64 / if self.run % 3 == 2 { 4.0 } else { 1.0 }
     }
-}
 
-impl Choices for Strategy<'_> {
-    fn value(&mut self, request: &Request) -> u128 {
-        self.asked = true;
+    fn make_up(&mut self, request: &Request) -> u128 {
         if self.is_plausible()
             && let Some(answer) = self.answer(request)
         {
@@ -233,10 +259,27 @@ impl Choices for Strategy<'_> {
             | InputKind::Environment => self.integer(request) as u128,
         }
     }
+}
+
+impl Choices for Strategy {
+    fn value(&mut self, request: &Request) -> u128 {
+        self.asked = true;
+        if self.is_tidy && matches!(request.kind, InputKind::Uninitialized { .. }) {
+            return 0;
+        }
+        let value = self.script.value(request).unwrap_or_else(|| self.make_up(request));
+        self.given.note_value(request, value);
+        value
+    }
 
     fn text(&mut self, request: &TextRequest) -> Option<Vec<u8>> {
+        if request.form == Form::Filling {
+            return None;
+        }
         self.asked = true;
-        self.is_plausible().then(|| self.compose(request))
+        let text = self.is_plausible().then(|| self.text_for(request))?;
+        self.given.note_text(request, &text);
+        Some(text)
     }
 
     /// Each run fills new memory in one way: alike, at random, as short strings, as small `int`s,
@@ -245,7 +288,7 @@ impl Choices for Strategy<'_> {
         self.asked = true;
         let (lasting, fresh) = (&mut seeded(("bytes", self.run)), &mut seeded((self.run, key)));
         match lasting.u32(..8) {
-            _ if self.run == 0 => None,
+            _ if self.run == 0 || self.is_tidy => None,
             0 => Some(pick(lasting, &[0, 1, 0xff])),
             1 => Some(fresh.u8(..)),
             2 => Some(pick(fresh, &[0, 0, 0, 1, 2, b'a'])),

@@ -40,7 +40,7 @@ const MANNERS: [Manner; 12] = {
     ]
 };
 
-impl Strategy<'_> {
+impl Strategy {
     /// A number that is the same for the whole run.
     pub(super) fn count(&self, of: &str) -> u32 {
         // Early runs are short, which is where most bugs are.
@@ -48,38 +48,51 @@ impl Strategy<'_> {
         pick(&mut seeded((self.run, of)), &COUNTS[..choices])
     }
 
+    /// The script's text or a new one, made into one that the request allows.
+    pub(super) fn text_for(&self, request: &TextRequest) -> Vec<u8> {
+        let &TextRequest { form, least, .. } = request;
+        let mut text = self.script.text(request).cloned().unwrap_or_else(|| self.compose(request));
+        match form {
+            Form::Argument | Form::Setting | Form::Word => {
+                let is_space = |byte| form == Form::Word && matches!(byte, 9..=13 | 32);
+                text.retain(|&byte| byte != 0 && !is_space(byte));
+                text.resize(text.len().max(least.min(LONGEST_DATA) as usize), b'a');
+            }
+            Form::Line => {
+                let last = text.pop();
+                text.retain(|&byte| byte != b'\n');
+                text.extend(last);
+            }
+            Form::Number | Form::Data | Form::Filling => {}
+        }
+        text
+    }
+
     pub(super) fn compose(&self, request: &TextRequest) -> Vec<u8> {
         let &TextRequest { form, index, least, most } = request;
         let fresh = &mut seeded((self.run, form, index));
-        let is_over = least == 0 && index >= self.count("lines");
-        let mut text = match form {
-            Form::Line | Form::Data if is_over => return Vec::new(),
-            Form::Line => {
-                let mut line = self.line(most, fresh);
-                line.retain(|&byte| byte != b'\n');
-                line.push(b'\n');
-                line
-            }
-            Form::Data => self.data(request, fresh),
+        let scripted = self.script.length(&[form]).map(|length| length + self.script.more);
+        let is_over = least == 0 && index >= scripted.unwrap_or_else(|| self.count("lines"));
+        match form {
+            Form::Line | Form::Data if is_over => Vec::new(),
+            Form::Line => [self.line(most, fresh), vec![b'\n']].concat(),
+            Form::Data | Form::Filling => self.data(request, fresh),
             Form::Argument | Form::Setting if one_in(&mut seeded((self.run, form)), 4) => {
                 self.line(most, fresh)
             }
             Form::Argument | Form::Setting | Form::Word => self.token(index, fresh),
             Form::Number => {
                 let width = 8 * most.clamp(1, 8) as u32;
-                return self.habitual(None, index, width).to_le_bytes().into();
+                self.habitual(None, index, width).to_le_bytes().into()
             }
-        };
-        if matches!(form, Form::Argument | Form::Setting | Form::Word) {
-            text.retain(|&byte| byte != 0 && (form != Form::Word || !matches!(byte, 9..=13 | 32)));
-            text.resize(text.len().max(least.min(LONGEST_DATA) as usize), b'a');
         }
-        text
     }
 
     /// The character at `index` of what is read one at a time, or `None` at the end.
     pub(super) fn character(&mut self, index: u32) -> Option<u8> {
-        while self.stream.len() <= index as usize && self.lines < self.count("lines") {
+        let is_scripted = !self.script.stream.is_empty();
+        let lines = if is_scripted { self.script.more } else { self.count("lines") };
+        while self.stream.len() <= index as usize && self.lines < lines {
             let mut line = self.line(u64::MAX, &mut seeded((self.run, "stream", self.lines)));
             line.extend((!one_in(&mut seeded((self.run, "one line")), 4)).then_some(b'\n'));
             self.stream.extend(line);
@@ -125,7 +138,7 @@ impl Strategy<'_> {
         line
     }
 
-    fn token(&self, position: u32, fresh: &mut Rng) -> Vec<u8> {
+    pub(super) fn token(&self, position: u32, fresh: &mut Rng) -> Vec<u8> {
         let lasting = &mut seeded((self.run, "token"));
         let manners: [Manner; 3] = std::array::from_fn(|_| pick(lasting, &MANNERS));
         let few: [u8; 4] = std::array::from_fn(|_| pick(lasting, &self.vocabulary.characters));

@@ -13,6 +13,8 @@ pub struct Vocabulary {
     pub numbers: Vec<i128>,
     /// Never empty.
     pub characters: Vec<u8>,
+    /// The letters and digits that it switches on, or else all characters.
+    pub options: Vec<u8>,
     pub strings: Vec<Vec<u8>>,
 }
 
@@ -20,6 +22,7 @@ impl Vocabulary {
     /// What the user's code mentions, and the tables that it mentions.
     pub fn of(program: &Program) -> Vocabulary {
         let (mut numbers, mut globals) = (BTreeSet::from([0]), Vec::new());
+        let mut options = BTreeSet::new();
         let functions = program.functions.iter().filter(|function| function.origin == Origin::User);
         for block in functions.flat_map(|function| &function.blocks) {
             for operand in block.instructions.iter().flat_map(|it| it.0.operands()) {
@@ -30,6 +33,8 @@ impl Vocabulary {
             }
             if let Terminator::Switch { cases, .. } = &block.terminator.0 {
                 numbers.extend(cases.iter().map(|case| case.0 as i128));
+                let bytes = cases.iter().filter_map(|case| u8::try_from(case.0).ok());
+                options.extend(bytes.filter(u8::is_ascii_alphanumeric));
             }
         }
         let (mut seen, mut strings) = (BTreeSet::new(), BTreeSet::new());
@@ -45,6 +50,10 @@ impl Vocabulary {
         let bytes = numbers.iter().filter_map(|&number| u8::try_from(number).ok());
         let characters: BTreeSet<u8> = bytes.chain(sets).filter(is_text).chain([b'a']).collect();
         Vocabulary {
+            options: if options.is_empty() { &characters } else { &options }
+                .iter()
+                .copied()
+                .collect(),
             numbers: numbers.into_iter().collect(),
             characters: characters.into_iter().collect(),
             strings: strings.into_iter().collect(),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::memory::Layout;
 use super::{Exchange, Role};
 use crate::evidence::inputs::Inputs;
-use crate::ir::arithmetic::signed;
+use crate::ir::arithmetic::{signed, truncate};
 use crate::ir::{FunctionId, InputKind, RecordId, Site, Type};
 use crate::property::Kind;
 
@@ -18,6 +18,40 @@ impl Bug {
     pub fn reworded(mut self, message: String) -> Self {
         self.0.message = message;
         self
+    }
+}
+
+/// What a run needs in the variables that it reads before it writes them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Garbage {
+    Zeros,
+    /// [`pattern_byte`] in all of them, or anything but zeros.
+    Pattern,
+    Particular,
+}
+
+/// What clang's `-ftrivial-auto-var-init=pattern` fills integers and pointers with.
+pub fn pattern_byte(pointer_bits: u32) -> u8 {
+    if pointer_bits < 64 { 0xff } else { 0xaa }
+}
+
+impl Facts {
+    pub fn garbage(&self, pointer_bits: u32) -> Garbage {
+        let is_all = |byte: u8| {
+            let word = u128::from_le_bytes([byte; 16]);
+            let is_unset = |it: &&Drawn| matches!(it.kind, InputKind::Uninitialized { .. });
+            self.drawn.iter().filter(is_unset).all(|it| it.bits == truncate(word, it.width))
+                && self.unwritten.iter().all(|it| it.holder != Holder::Other || it.value == byte)
+        };
+        match self.kind {
+            // Whatever it holds, the read itself is the violation.
+            Kind::UninitializedValue => Garbage::Zeros,
+            Kind::UninitializedPointer => Garbage::Pattern,
+            Kind::InvalidFree if self.block.is_none() => Garbage::Pattern,
+            _ if is_all(0) => Garbage::Zeros,
+            _ if is_all(pattern_byte(pointer_bits)) => Garbage::Pattern,
+            _ => Garbage::Particular,
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 //! that is missing or mistaken here costs no soundness.
 
 use super::code::Code;
+use super::halt::Halt;
 use super::machine::Machine;
 use crate::evidence::inputs::Form;
 use crate::ir::Origin;
@@ -46,6 +47,19 @@ impl Machine {
         std::array::from_fn(|_| names.next().map_or("", |it| it.name.as_str()))
     }
 
+    fn is_in(&self, code: &Code, name: &str) -> bool {
+        self.frames.iter().any(|frame| code.function(frame.function).name == name)
+    }
+
+    /// What takes the place of a fault in the current call, if that need not be a violation.
+    #[cold]
+    pub(super) fn doubt(&self, code: &Code) -> Option<Box<Halt>> {
+        let what =
+            "a `swprintf` whose limit exceeds its buffer, and whose `%s` may be a wide string";
+        (self.library_calls(code)[0] == "require_whole_buffer")
+            .then(|| Box::new(Halt::Stuck(what.into())))
+    }
+
     /// Of the choice of `width` bits that the run is about to make.
     pub(super) fn role(&self, code: &Code, width: u32) -> Role {
         match self.library_calls(code) {
@@ -67,8 +81,10 @@ impl Machine {
         Some(match self.library_calls(code) {
             [_, "available", "fgets" | "getdelim"] => (Form::Line, 0),
             [_, "available", _] | [_, "transferred", "received"] => (Form::Data, 0),
-            [_, "any_string", "__s2td_arguments"] => (Form::Argument, 0),
             [_, "__s2td_fuzz_size", _] => (Form::Data, 0),
+            [_, "any_string", "__s2td_arguments"] if !self.is_in(code, "__s2td_environment") => {
+                (Form::Argument, 0)
+            }
             [_, "any_string", _] => (Form::Setting, 0),
             [_, "store_string", _] => (Form::Word, 1),
             [_, "measure_run", _] => (Form::Word, 0),

@@ -3,6 +3,7 @@
 use super::access::Access;
 use super::cells::Cell;
 use super::code::{Code, Op, Pc, Slot};
+use super::coverage::Coverage;
 use super::exchange::Log;
 use super::halt::{Halt, Step, fault, halt};
 use super::memory::{Class, Memory};
@@ -39,11 +40,14 @@ pub struct Machine {
     pub pc: Pc,
     /// Instructions executed. One that moves many bytes counts as several.
     pub steps: u64,
+    /// Those before the last `Input` instruction.
+    pub last_input: u64,
     pub memory: Memory,
     pub frames: Vec<Frame>,
     pub registers: Vec<Value>,
     pub log: Option<Log>,
     pub texts: Texts,
+    pub coverage: Coverage,
     base: usize,
     /// The live stack blocks, oldest first.
     stack: Vec<BlockId>,
@@ -59,11 +63,13 @@ impl Machine {
         let mut machine = Machine {
             pc: code.entries[function.index()],
             steps: 0,
+            last_input: 0,
             memory: code.memory.clone(),
             frames: vec![Frame { function, base: 0, call: 0, blame: None, stack_base: 0 }],
             registers: vec![Value::UNSET; code.function(function).registers.len()],
             log: None,
             texts: Texts::default(),
+            coverage: Coverage::default(),
             base: 0,
             stack: Vec::new(),
             counters: vec![0; code.counters],
@@ -205,6 +211,7 @@ impl Machine {
                 self.set(dst, Value::plain(bits));
             }
             Op::Input { dst, counter, ty, kind } => {
+                self.last_input = self.steps;
                 let bits = self.choose(code, choices, counter, ty, kind);
                 let tag = if ty == Type::Pointer { Tag::FOREIGN } else { Tag::PLAIN };
                 self.set(dst, Value { bits, tag });
@@ -268,7 +275,8 @@ impl Machine {
                 (Effect::Clear, length) => self.fill(get(pointer), Cell::FRESH, length)?,
                 (Effect::Span, length) => self.memory.span(get(pointer), length)?,
                 (Effect::Read | Effect::Output, length) => {
-                    _ = self.memory.access(get(pointer), length, Access::Read)?
+                    let place = self.memory.access(get(pointer), length, Access::Read);
+                    place.map_err(|why| self.doubt(code).unwrap_or(why))?;
                 }
             },
             Op::Measure { dst, pointer, allocator, dimension } => {
@@ -287,11 +295,15 @@ impl Machine {
             Op::Call { callee, ref args, results: _ } => return self.call(code, get(callee), args),
             Op::Jump(to) => return Ok(to),
             Op::Branch { condition, then, otherwise } => {
-                return Ok(if get(condition).bits != 0 { then } else { otherwise });
+                let holds = get(condition).bits != 0;
+                self.coverage.note(self.pc, holds);
+                return Ok(if holds { then } else { otherwise });
             }
             Op::Switch { value, ref cases, otherwise } => {
                 let found = cases.binary_search_by_key(&get(value).bits, |case| case.0);
-                return Ok(found.map_or(otherwise, |index| cases[index].1));
+                let to = found.map_or(otherwise, |index| cases[index].1);
+                self.coverage.note(to, false);
+                return Ok(to);
             }
             Op::Return(ref values) => return self.leave(code, choices, values),
             Op::Stop => return halt(Halt::Stop),

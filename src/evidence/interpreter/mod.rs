@@ -7,6 +7,7 @@ mod access;
 mod bug;
 mod cells;
 mod code;
+mod coverage;
 mod decode;
 mod environment;
 mod exchange;
@@ -26,8 +27,10 @@ mod value;
 use std::sync::OnceLock;
 use std::time::Instant;
 
-pub use bug::{Bug, Drawn, Holder, Maker, Need};
+pub use bug::{Bug, Drawn, Garbage, Holder, Maker, Need, pattern_byte};
 use code::Code;
+use coverage::Coverage;
+pub use coverage::Edge;
 pub use environment::{Role, TextRequest};
 pub use exchange::{Exchange, Handle, Piece};
 use halt::Halt;
@@ -117,6 +120,7 @@ pub struct Interpreter<'p> {
 }
 
 /// A run that can be resumed.
+#[derive(Clone)]
 pub struct Execution {
     machine: Machine,
     halt: Option<Halt>,
@@ -135,6 +139,11 @@ impl Execution {
         self.machine.steps
     }
 
+    /// The steps that it had taken when it last asked for an input.
+    pub fn last_input(&self) -> u64 {
+        self.machine.last_input
+    }
+
     /// Whether more fuel would change nothing.
     pub fn has_halted(&self) -> bool {
         self.halt.is_some()
@@ -144,7 +153,10 @@ impl Execution {
     pub fn overhead(&self) -> u64 {
         // Rough ratios of time: they only share the probe's turn out between short and long runs.
         const SET_UP: u64 = 50;
-        SET_UP + self.machine.memory.footprint as u64 / BYTES_SCANNED_A_STEP
+        const BYTES_COPIED_A_STEP: u64 = 512;
+        SET_UP
+            + self.machine.memory.footprint as u64 / BYTES_SCANNED_A_STEP
+            + self.machine.coverage.footprint() as u64 / BYTES_COPIED_A_STEP
     }
 }
 
@@ -194,6 +206,18 @@ impl<'p> Interpreter<'p> {
     /// A run that halts once it needs more than `room` bytes of our memory.
     pub fn start(&self, room: usize) -> Execution {
         Execution { machine: Machine::new(&self.code, room.min(REPLAY_ROOM)), halt: None }
+    }
+
+    /// Like [`Self::start`], for a run whose [`Self::edges`] are wanted.
+    pub fn start_counting(&self, room: usize) -> Execution {
+        let mut execution = self.start(room);
+        execution.machine.coverage = Coverage::of(&self.code);
+        execution
+    }
+
+    /// The ways that the run has taken through the user's code, and how often.
+    pub fn edges<'a>(&'a self, execution: &'a Execution) -> impl Iterator<Item = (Edge, u16)> + 'a {
+        execution.machine.coverage.edges(&self.code)
     }
 
     /// Takes up to `steps` more steps.

@@ -95,6 +95,9 @@ impl Machine {
             let form = self.sized_text(code)?;
             self.ask(choices, form, length, length)
         });
+        let filling = self.ask(choices, Form::Filling, 0, length);
+        // Outside a model, the bytes are shown and reproduced as memory that was never written.
+        let text = text.or(filling.filter(|_| !self.library_calls(code)[0].is_empty()));
         self.deliver(code, choices, place, length, text);
         Ok(())
     }
