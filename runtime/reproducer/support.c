@@ -2,6 +2,10 @@ void _Exit(int), exit(int);
 unsigned alarm(unsigned);
 int __lsan_do_recoverable_leak_check(void);
 void __sanitizer_print_stack_trace(void), __sanitizer_report_error_summary(const char *);
+void *dlsym(void *, const char *);
+
+// The C library's own, whatever this file or the program defines.
+#define REAL(name) ((long (*)(long, ...))dlsym((void *)-1, name))
 
 // The next of a function's results. After the last, the run is past the violation.
 #define NEXT(...)                                                                                 \
@@ -25,6 +29,14 @@ __attribute__((unused)) static void fail(void) {
   __sanitizer_print_stack_trace();
   _Exit(1);
 }
+
+#ifdef S2TD_FITS
+void s2td_leaves_member(void) {
+  __sanitizer_report_error_summary("error: a call leaves the member that it is handed");
+  __sanitizer_print_stack_trace();
+  _Exit(1);
+}
+#endif
 
 #ifdef LSAN_OPTIONS
 // LeakSanitizer looks when the program exits. It must also look if it aborts or never ends.

@@ -14,10 +14,6 @@ struct step {
 };
 
 int *__errno_location(void), setenv(const char *, const char *, int), unsetenv(const char *);
-void *dlsym(void *, const char *);
-
-// The C library's own, whatever this file or the program defines.
-#define REAL(name) ((long (*)(long, ...))dlsym((void *)-1, name))
 
 static long file_with(struct text text) {
   long file = (int)REAL("memfd_create")((long)"input", 0);

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::Sources;
 use super::world::World;
-use crate::evidence::interpreter::{Bug, Holder};
+use crate::evidence::interpreter::{Bug, Garbage, Holder, pattern_byte};
 use crate::frontend::{HeaderDirectory, Language, Loaded, Request, Unit, llvm_tool};
 use crate::ir::{InputKind, Program};
 use crate::property::{ERROR_FUNCTIONS, Kind};
@@ -33,17 +33,24 @@ pub fn source(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> Str
         comment.iter().map(|line| format!("// {}", printable(line)).trim_end().to_owned() + "\n");
     let world = World::of(&loaded.program, bug);
     let sections = [
-        comment.collect(),
-        settings(request, bug),
+        settings(request, &loaded.program, bug),
         SUPPORT.into(),
         allocator(bug),
         sanitizers::handles(bug),
+        sanitizers::wide_functions(&loaded.program, bug),
         definitions::symbols(request, loaded, bug),
         stand_ins::definitions(&loaded.program, bug, &world),
         super::dialects::fuzz_main(&loaded.program, bug)
             .unwrap_or_else(|| definitions::entry(request, bug, &world)),
     ];
-    sections.into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n")
+    let code = sections.into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n");
+    let comment: String = comment.collect();
+    match sanitizers::prelude(bug) {
+        Some(prelude) => {
+            format!("{comment}\n#if __INCLUDE_LEVEL__\n{prelude}#else\n{code}#endif\n")
+        }
+        None => format!("{comment}\n{code}"),
+    }
 }
 
 fn is_leak(bug: &Bug) -> bool {
@@ -77,7 +84,8 @@ fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String
         request.units.iter().flat_map(|unit| &unit.args).chain(&request.compiler_args).cloned(),
     );
     words.extend(["-O0", "-g", "-Wno-everything"].map(str::to_owned));
-    words.extend(sanitizers::flags(bug));
+    words.extend(sanitizers::flags(bug, bug.garbage(loaded.program.pointer_bits)));
+    words.extend(sanitizers::prelude(bug).iter().flat_map(|_| ["-include".into(), file(path)]));
     words.extend(
         (loaded.program.pointer_bits != usize::BITS)
             .then(|| format!("-m{}", loaded.program.pointer_bits)),
@@ -107,12 +115,9 @@ fn command(request: &Request, loaded: &Loaded, bug: &Bug, path: &Path) -> String
 }
 
 fn caveats(program: &Program, bug: &Bug) -> Vec<&'static str> {
-    let unsupplied = |kind: &InputKind| matches!(kind, InputKind::Uninitialized { .. });
-    let on_stack = bug.drawn.iter().any(|drawn| unsupplied(&drawn.kind) && drawn.bits != 0)
-        || bug.unwritten.iter().any(|byte| byte.holder == Holder::Other && byte.value != 0);
     let all = [
         (
-            on_stack && bug.unset.is_none(),
+            bug.garbage(program.pointer_bits) == Garbage::Particular,
             "The run needs values in uninitialised local variables, which this file cannot supply.",
         ),
         (
@@ -125,12 +130,16 @@ fn caveats(program: &Program, bug: &Bug) -> Vec<&'static str> {
 }
 
 /// The macros that the support code reads.
-fn settings(request: &Request, bug: &Bug) -> String {
+fn settings(request: &Request, program: &Program, bug: &Bug) -> String {
     let arithmetic = matches!(bug.kind, Kind::SignedOverflow | Kind::DivisionByZero);
+    let fill = match bug.garbage(program.pointer_bits) {
+        Garbage::Pattern => pattern_byte(program.pointer_bits),
+        Garbage::Zeros | Garbage::Particular => 0,
+    };
     let asan = format!(
-        "detect_leaks={}:handle_abort=1:malloc_fill_byte={}:max_malloc_fill_size=1048576:redzone=256",
+        "detect_leaks={}:handle_abort=1:malloc_fill_byte={fill}:max_malloc_fill_size=1048576:\
+         redzone=256:allocator_may_return_null=1",
         u8::from(is_leak(bug)),
-        if sanitizers::needs_garbage(bug) { 0xbe } else { 0 },
     );
     let globals = u8::from(bug.kind == Kind::MemoryLeak);
     let lsan = format!("use_stacks=0:use_registers=0:use_unaligned=1:use_globals={globals}");

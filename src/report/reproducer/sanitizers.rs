@@ -1,9 +1,26 @@
 //! What makes each kind of violation show in a native run.
 
-use crate::evidence::interpreter::{Bug, Need};
+use crate::evidence::interpreter::{Bug, Garbage, Need};
+use crate::ir::Program;
 use crate::property::Kind;
+use crate::report::world::model_name;
 
 const HANDLES: &str = include_str!("../../../runtime/reproducer/handles.c");
+const MEMBERS: &str = include_str!("../../../runtime/reproducer/members.c");
+const WIDE: &str = include_str!("../../../runtime/reproducer/wide.c");
+
+/// The macros of `members.c`, and the functions that each can overload.
+const OVERLOADED: [(&str, &str); 9] = [
+    ("S2TD_COPIES", "memcpy memmove mempcpy"),
+    ("S2TD_COMPARES", "memcmp bcmp"),
+    ("S2TD_FILLS", "memset"),
+    ("S2TD_MEASURES", "strlen"),
+    ("S2TD_COPIES_TEXT", "strcpy stpcpy strcat"),
+    ("S2TD_COPIES_LIMITED", "strncpy stpncpy"),
+    ("S2TD_APPENDS_LIMITED", "strncat"),
+    ("S2TD_PRINTS", "sprintf"),
+    ("S2TD_PRINTS_LIMITED", "snprintf"),
+];
 
 /// The macros of `handles.c`, and the functions that each wraps.
 const WRAPPED: [(&str, &str); 7] = [
@@ -16,16 +33,36 @@ const WRAPPED: [(&str, &str); 7] = [
     ("CLOSES_DIRECTORY", "closedir"),
 ];
 
-/// Whether the bug is the use of a pointer that nothing set. New memory then must not be zero.
-pub fn needs_garbage(bug: &Bug) -> bool {
-    bug.kind == Kind::UninitializedPointer || (bug.kind == Kind::InvalidFree && bug.block.is_none())
+/// The function of the library that has left a member or a row, if that is the bug.
+fn overrunning_call(bug: &Bug) -> Option<&str> {
+    let is_inside =
+        matches!(bug.kind, Kind::OutOfBounds | Kind::MemberOverrun) && bug.block.is_none();
+    Some(bug.message.strip_prefix('`').filter(|_| is_inside)?.split_once('`')?.0)
+}
+
+/// What each source file must start with, for the native run to see the bug.
+pub fn prelude(bug: &Bug) -> Option<String> {
+    let name = overrunning_call(bug)?;
+    let (role, _) = OVERLOADED.iter().find(|it| it.1.split(' ').any(|it| it == name))?;
+    Some(format!("{MEMBERS}\n{role}({name})\n"))
+}
+
+/// Empty unless the run ends in a function that handles wide text.
+pub fn wide_functions(program: &Program, bug: &Bug) -> String {
+    let unfinished = bug.exchanges.iter().filter(|exchange| exchange.result.is_none());
+    let is_wide =
+        |name: &str| ["wc", "wmem", "printf", "format"].iter().any(|it| name.contains(it));
+    match unfinished.map(|exchange| model_name(program, exchange)).any(is_wide) {
+        true => WIDE.into(),
+        false => String::new(),
+    }
 }
 
 fn is_about_handles(bug: &Bug) -> bool {
     matches!(bug.kind, Kind::HandleLeak | Kind::UseAfterClose)
 }
 
-pub fn flags(bug: &Bug) -> Vec<String> {
+pub fn flags(bug: &Bug, garbage: Garbage) -> Vec<String> {
     if let Some(unset) = &bug.unset {
         // A value that goes to the C library is seen only if arguments are checked. That would
         // also stop at a mere copy, so it is off otherwise.
@@ -37,7 +74,7 @@ pub fn flags(bug: &Bug) -> Vec<String> {
             arguments,
         ];
     }
-    let fill = if needs_garbage(bug) { "pattern" } else { "zero" };
+    let fill = if garbage == Garbage::Pattern { "pattern" } else { "zero" };
     let mut flags =
         vec!["-fsanitize=address,undefined".into(), format!("-ftrivial-auto-var-init={fill}")];
     flags.extend(fatal_checks(bug).map(|checks| format!("-fno-sanitize-recover={checks}")));
@@ -57,8 +94,8 @@ fn fatal_checks(bug: &Bug) -> Option<&'static str> {
         Kind::InvalidArrayLength => "vla-bound",
         Kind::InvalidValue => "bool,enum",
         Kind::BrokenPromise => "builtin,alignment,nonnull-attribute,returns-nonnull-attribute",
-        // An index that leaves its array but not its block.
-        Kind::OutOfBounds if bug.block.is_none() => "array-bounds",
+        // An index may leave its array but not its block, or land far beyond the red zone.
+        Kind::OutOfBounds => "array-bounds",
         _ => return None,
     })
 }
@@ -85,7 +122,9 @@ pub fn caveat(bug: &Bug) -> Option<&'static str> {
             "MemorySanitizer needs a 64-bit target, and takes what other libraries write as unwritten."
         }
         Kind::MisalignedAccess => "A native block may happen to be aligned better than it must be.",
-        Kind::MemberOverrun => "The copy stays inside its block, where no sanitizer sees it.",
+        _ if overrunning_call(bug).is_some() && prelude(bug).is_none() => {
+            "The call may stay inside its block, where no sanitizer sees it."
+        }
         Kind::HandleLeak => "The run shows where each descriptor is opened, and fails at its exit.",
         _ => return None,
     })

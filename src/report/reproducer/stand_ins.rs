@@ -109,11 +109,11 @@ pub fn definitions(program: &Program, bug: &Bug, world: &World) -> String {
     for (index, model) in models() {
         let calls = bug.exchanges.iter().enumerate().filter(|it| it.1.model.index() == index);
         let name = model.name.as_str();
-        // A name of C++ is not its symbol, and variable arguments cannot be passed on.
+        // A name of C++ is not its symbol, variable arguments cannot be passed on, and no jump can
+        // return to a stand-in.
         let is_plain = name.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
             && !name.starts_with("__s2td")
-            && !name.contains("printf")
-            && !name.contains("scanf");
+            && !["printf", "scanf", "setjmp"].iter().any(|part| name.contains(part));
         let differs = calls.clone().any(|call| deed(model, call.1) != Deed::Passes);
         if name == "getaddrinfo" {
             // It would ask a name server, and no stand-in can give its list.
