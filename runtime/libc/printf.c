@@ -130,6 +130,7 @@ static void put_float(struct sink *sink, const struct conversion *conversion, ch
 
 static void put_string(struct sink *sink, const struct conversion *conversion, const char *text) {
   size_t length = conversion->has_precision ? length_within(text, conversion->precision) : length_of(text);
+  sink->has_string = true;
   if (length > 0)
     require_elsewhere(sink, text);
   if (!conversion->has_precision)

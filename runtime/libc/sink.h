@@ -15,6 +15,8 @@ struct sink {
   bool is_wide;
   /* A character had no form of the other width. */
   bool is_invalid;
+  /* The text has a `%s` in it. */
+  bool has_string;
 };
 
 /* Prints, and gives the length of the text or -1. */

@@ -16,11 +16,14 @@ static char *narrow(char *to, const wchar_t *from) {
 
 #define NARROW(text) narrow(__builtin_alloca(__s2td_wcsnlen(text, SIZE_MAX) + 1), text)
 
+/* The interpreter knows this name: a failure here gives unknown, and is no bug. */
+static void require_whole_buffer(const wchar_t *buffer, size_t size) {
+  __s2td_read(buffer, bytes_of(size, sizeof *buffer));
+}
+
 int vswprintf(wchar_t *buffer, size_t size, const wchar_t *format, va_list arguments) {
   if (size == 0)
     return -1;
-  /* A fortified glibc aborts if the array is smaller than this, even for a short text. */
-  __s2td_read(buffer, bytes_of(size, sizeof *buffer));
   buffer[0] = 0;
   struct sink sink = {.buffer = (char *)buffer, .room = size - 1, .is_wide = true};
   int length = __s2td_print(&sink, NARROW(format), arguments);
@@ -28,6 +31,10 @@ int vswprintf(wchar_t *buffer, size_t size, const wchar_t *format, va_list argum
   if (sink.length > sink.room)
     return -1;
   buffer[sink.length] = 0;
+  /* Code for Windows gives `%s` a wide string. That is undefined, and may fit only because glibc
+   * takes it for a string of one character. */
+  if (sink.has_string)
+    require_whole_buffer(buffer, size);
   return length;
 }
 
