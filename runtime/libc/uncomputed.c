@@ -2,7 +2,11 @@
 #include "model.h"
 #include "uncomputed.h"
 
+/* The sign of the gamma function at the last argument of `lgamma`. */
+int signgam;
+
 #define GIVES_UP(type, name, params)                                                              \
   type name params { __s2td_unsupported("the value of `" #name "`"); }
 
 UNCOMPUTED(GIVES_UP)
+SETTING_SIGN(GIVES_UP)
