@@ -173,11 +173,14 @@ static void characters(int c) {
 }
 
 #include "compare_text.c"
+#include "compare_rest.c"
 
 int main(int argc, char **argv) {
   srand(atoi(argv[argc - 1]));
   setenv("TZ", "UTC", 1);
   tzset();
+  MODEL(clearenv)();
+  unsetenv("a"), unsetenv("ab"), unsetenv("b");
   for (int round = 0; round < ROUNDS; round++) {
     strings();
     wide_strings();
@@ -187,6 +190,8 @@ int main(int argc, char **argv) {
     characters(round % 384 - 128);
     if (round % 4 == 0)
       floats(), scanning(), wide_text(), dates(), paths(), expressions(), trees(), options();
+    if (round % 4 == 1)
+      integers(), mathematics(), small_texts(), calendars(), streams(), variables(), locks_and_sets(), queues();
   }
   printf("%d rounds agree\n", ROUNDS);
 }

@@ -37,6 +37,7 @@ fn workbench() -> Scratch {
     scratch.write("system.h", include_str!("system.h"));
     scratch.write("compare.c", include_str!("compare.c"));
     scratch.write("compare_text.c", include_str!("compare_text.c"));
+    scratch.write("compare_rest.c", include_str!("compare_rest.c"));
     scratch
 }
 
