@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::evidence::inputs::Form;
 use crate::evidence::interpreter::{Request, Role, TextRequest};
+use crate::frontend::mark::Mark;
 use crate::ir::{InputKind, Site};
 
 /// No list of a script is longer. What a run reads after that is made up anew.
@@ -56,7 +57,10 @@ impl Script {
         let &Request { site, index, width, role, kind } = request;
         if matches!(role, Role::Character | Role::Letter | Role::Delimiter) {
             append(&mut self.stream, index, || value as u8);
-        } else if !follows_from_text(request) && !is_argument_count(request) {
+        } else if !follows_from_text(request)
+            && !is_argument_count(request)
+            && Mark::of(kind).is_none()
+        {
             let is_of_system = *kind == InputKind::Environment;
             let new = || Track { values: Vec::new(), width, role, is_of_system };
             append(&mut self.tracks.entry(site).or_insert_with(new).values, index, || value);
