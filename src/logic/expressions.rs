@@ -5,7 +5,10 @@ use super::{Attempt, Base, Halt, Int, Mode, Value};
 use crate::chc::{Expression, Operand, Type};
 use crate::smt::{Kind, Sort, Term};
 
-const MAX_DEPTH: u32 = 9;
+/// How deep a term of bit operations may be, unless it has only so many symbols.
+const LONGEST: (u32, usize) = (9, 0);
+/// Likewise in the mode of the search for bugs, which may have to solve for a checksum.
+const LONGEST_EXACT: (u32, usize) = (40, 23);
 
 impl Machine<'_, '_> {
     /// `value` as a variable of type `ty` holds it.
@@ -145,11 +148,15 @@ impl Machine<'_, '_> {
         })
     }
 
-    /// Rule (shorten): where contracts are followed, a result of very many bit operations, such as
-    /// a digest, is any number within its bounds.
+    /// Rule (shorten): a result of very many bit operations, such as a digest, is any number
+    /// within its bounds.
     fn shallow(&mut self, int: Int) -> Int {
-        if self.state.form.mode == Mode::Plain
-            || int.term.depth() <= MAX_DEPTH
+        let (depth, symbols) = match self.state.form.mode {
+            Mode::Plain => LONGEST_EXACT,
+            Mode::Contracts | Mode::Elements => LONGEST,
+        };
+        if int.term.depth() <= depth
+            || int.term.symbols().len() <= symbols
             || !Term::have([&int.term], |kind| matches!(kind, Kind::Bits(..)))
         {
             return int;

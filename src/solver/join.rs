@@ -231,11 +231,7 @@ fn common_shape(shapes: &[&Shape], sources: &[Source], dimensions: &[Dimension])
     let (first, symbols) = (shapes.first()?, dimensions.iter().map(|it| it.symbol));
     let keys: Vec<CaseKey> =
         first.cases.iter().map(Case::split).map(|it| CaseKey::of(it.0, &it.1)).collect();
-    let is_general = |case: &Case| {
-        case.index.as_ref().is_none_or(|index| index.symbols().iter().any(|it| it.depth > 0))
-    };
-    let is_settled = first.cases.iter().all(is_general)
-        && keys.iter().enumerate().all(|(at, key)| !keys[..at].contains(key))
+    let is_settled = keys.iter().enumerate().all(|(at, key)| !keys[..at].contains(key))
         && shapes.iter().all(|shape| shape.cases.len() == keys.len());
     if !is_settled {
         return None;

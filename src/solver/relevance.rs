@@ -133,7 +133,7 @@ fn mixes(op: BinaryOp, left: &Operand, right: &Operand) -> bool {
     let is_scrambler =
         |it: &Operand| matches!(it, Operand::Int { value, .. } if *value >= 31 && value % 2 == 1);
     match op {
-        BinaryOp::Xor => matches!((left, right), (Operand::Reg(_), Operand::Reg(_))),
+        BinaryOp::Xor | BinaryOp::Or => matches!((left, right), (Operand::Reg(_), Operand::Reg(_))),
         _ => op == BinaryOp::Mul && (is_scrambler(left) || is_scrambler(right)),
     }
 }

@@ -51,6 +51,7 @@ impl Hull<'_> {
         if self.own == self.all.len() {
             tilted.extend(self.leaning(&broken, &orders));
             tilted.extend(self.shares(&broken));
+            tilted.extend(self.doubled(&broken));
             found.extend(self.strides());
         }
         found.extend(tilted.iter().map(|form| self.term(form).is_not_positive()));
@@ -159,6 +160,23 @@ impl Hull<'_> {
             .filter(is_simple)
             .flat_map(|it| [it.scaled(-1), Some(it)]);
         halves.flatten().filter(|form| self.points.highest(form) <= 0).collect()
+    }
+
+    /// That of two numbers which were equal so far, one is at most twice the other.
+    fn doubled(&self, broken: &[Affine]) -> Vec<Affine> {
+        let pair = |row: &Affine| match row.parts[..] {
+            [(a, p), (b, q)] if p == -q => Some(
+                [(1, -2), (-2, 1)]
+                    .map(|(p, q)| Affine { constant: 0, parts: vec![(a, p), (b, q)] }),
+            ),
+            _ => None,
+        };
+        broken
+            .iter()
+            .filter_map(pair)
+            .flatten()
+            .filter(|form| self.points.highest(form) <= 0)
+            .collect()
     }
 
     /// That two of the `broken` equalities are together off by no more than a third, as where
