@@ -117,6 +117,7 @@ static const char *convert(const char *format, va_list *to) {
   return format;
 }
 
+/* Unlike the model, it takes a stream in memory too, as one that may hold anything. */
 int CONTRACT(vfscanf)(FILE *stream, const char *format, va_list given) {
   va_list arguments;
   va_copy(arguments, given);

@@ -9,8 +9,8 @@ use crate::engine::{self, Limits, Verdict, Wanted};
 use crate::ir::{Block, Function, Label, Origin, Terminator};
 use crate::property::{Checks, Kind};
 
-/// Most harnesses need one run of the probe.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// Most harnesses need one run of the probe. The verdict is known, and waits for this.
+const PATIENCE: Duration = Duration::from_millis(250);
 /// What is kept of the time limit for the report.
 const MARGIN: Duration = Duration::from_millis(100);
 

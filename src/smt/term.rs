@@ -150,6 +150,7 @@ impl Kind {
             Kind::Bits(op, bits, a, b) => {
                 let modulus = Interval::point(power_of_two((*bits).into()));
                 let (a, b) = (of(a).remainder(&modulus), of(b).remainder(&modulus));
+                // Both ranges start at zero, so their lower ends bound nothing from below.
                 let bound = match op {
                     BitOp::And => a.meet(&b),
                     BitOp::Or | BitOp::Xor => a.plus(&b).meet(&a.hull(&b).as_wide()),
