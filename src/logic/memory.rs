@@ -193,10 +193,16 @@ impl Machine<'_, '_> {
         {
             return Ok(byte);
         }
+        let symbols = self.state.pure.symbols;
         let value =
             content.load(&mut self.state.pure, &offset, count, ty == Type::Pointer, &mut named)?;
         if holder.element.is_none() {
             self.state.relate(access.id, content, &named);
+        }
+        if let (Value::Int(int), None) = (&value, holder.element)
+            && self.state.pure.symbols > symbols
+        {
+            self.state.choices.push_front_mut(Choice::Load(holder.block, offset, int.clone()));
         }
         drop(block);
         let value = self.name_pointer(value, &access, &mut named);
@@ -354,7 +360,12 @@ impl Machine<'_, '_> {
         let Some(length) = self.extent(length)? else { return Ok(()) };
         let access = self.access(pointer, length, write)?;
         match effect {
-            Effect::Input => self.write(access, self.state.pure.written())?,
+            Effect::Input => {
+                let filling =
+                    Choice::Filling(access.id, access.offset.clone(), access.length.clone());
+                self.write(access, self.state.pure.written())?;
+                self.state.choices.push_front_mut(filling);
+            }
             Effect::Clear => self.write(access, Piece::ANY)?,
             Effect::Output if self.system.checks.uninit => self.output(&access)?,
             Effect::Output | Effect::Read | Effect::Span => {}

@@ -75,6 +75,10 @@ pub enum Choice {
     Allocation(Site, BlockId),
     /// Indeterminate bytes of a block, at an offset.
     Bytes(BlockId, Term, Int),
+    /// So many bytes at an offset of a block get any values.
+    Filling(BlockId, Term, Term),
+    /// What a load at an offset has given, if it made up a symbol. The next may make up another.
+    Load(BlockId, Term, Int),
 }
 
 /// The facts of a path, and its supply of symbols.

@@ -1,6 +1,7 @@
 //! Unfolds with no generalisation. An error leaf with a model gives inputs to try, and a tree
 //! that closes is a proof with no back-link.
 
+use super::choices::agreement;
 use super::frontier::Frontier;
 use super::{Budget, Obstacle, Worker, inputs};
 use crate::evidence::inputs::Inputs;
@@ -122,7 +123,8 @@ impl<'a> Exact<'a> {
                         && form.heap.blocks.len() < MAX_WATCHED_BLOCKS
                         && form.lost().is_some()
                     {
-                        let suspect = self.suspect(&leaf, worker.oracle.solve(leaf.state.facts()));
+                        let answer = worker.oracle.solve(leaf.state.facts());
+                        let suspect = self.suspect(&leaf, answer, worker);
                         self.close(node, 1, Closing::Open);
                         self.push(node, Leaf { is_watched: false, ..leaf });
                         return suspect;
@@ -201,11 +203,19 @@ impl<'a> Exact<'a> {
             self.is_complete = false;
             worker.obstacle = Some(obstacle);
         }
-        self.suspect(leaf, answer)
+        self.suspect(leaf, answer, worker)
     }
 
-    fn suspect(&self, leaf: &Leaf, answer: Answer) -> Option<Find> {
-        let Answer::Satisfiable(model) = answer else { return None };
+    fn suspect(&self, leaf: &Leaf, answer: Answer, worker: &mut Worker) -> Option<Find> {
+        let Answer::Satisfiable(mut model) = answer else { return None };
+        let agreement = agreement(&leaf.state);
+        if !model.satisfies(&agreement) {
+            let mut facts = leaf.state.facts().clone();
+            facts.assume(&agreement);
+            if let Answer::Satisfiable(better) = worker.oracle.solve(&facts) {
+                model = better;
+            }
+        }
         Some(Find::Suspect(inputs(self.logic, &leaf.state, &model), leaf.length))
     }
 

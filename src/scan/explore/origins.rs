@@ -22,7 +22,7 @@ impl Explorer<'_> {
                     };
                     (int, path.blocks.iter().position(|given| given.id == *id).and_then(field))
                 }
-                Choice::Allocation(..) => continue,
+                Choice::Allocation(..) | Choice::Filling(..) | Choice::Load(..) => continue,
             };
             if let (Some(symbol), Some(origin)) = (int.term.as_symbol(), origin) {
                 path.origins.insert_mut(symbol, origin);
