@@ -14,7 +14,7 @@ use crate::property::Checks;
 use crate::smt::{Big, Sort, Term};
 
 pub fn encode(program: &Program, checks: Checks) -> System {
-    let calls = CallGraph::of(program);
+    let (calls, globals) = (CallGraph::of(program), super::unwritten::globals(program));
     let (cycles, branchy) = (calls.cycles(), super::weight::branchy(program));
     let (mut predicates, mut functions) = (Vec::<Predicate>::new(), Vec::new());
     for (index, function) in program.functions.iter().enumerate() {
@@ -25,7 +25,7 @@ pub fn encode(program: &Program, checks: Checks) -> System {
         let is_heavy = function.origin == Origin::User && (loops || branchy[index]);
         let named = if recursive || is_heavy { calls.globals(id) } else { BTreeSet::new() };
         let footprint =
-            named.into_iter().filter(|global| !program.globals[global.index()].read_only).collect();
+            named.into_iter().filter(|global| !globals[global.index()].read_only).collect();
         functions.push(Function {
             entry,
             results: function.results.clone(),
@@ -44,7 +44,7 @@ pub fn encode(program: &Program, checks: Checks) -> System {
         constants: constants(&predicates, program),
         predicates,
         functions,
-        globals: program.globals.clone(),
+        globals,
         start: program.start,
         source: program.source.clone(),
     }

@@ -11,6 +11,7 @@ mod holders;
 mod print;
 mod scope;
 mod tail_calls;
+mod unwritten;
 mod weight;
 
 pub use crate::ir::{

@@ -34,7 +34,7 @@ const HEAD_START: Duration = Duration::from_millis(200);
 const EXACT_PART: f64 = 0.16;
 const PROBE_PART: f64 = 0.14;
 /// That of the probe when no prover runs beside it, and when the program has a single run.
-const LONE_PROBE_PART: f64 = 0.6;
+const LONE_PROBE_PART: f64 = 0.35;
 const SINGLE_RUN_PART: f64 = 2.0;
 /// Z3 overruns turns. While the exact search is beyond this part and its credit, the prover has them.
 const MOST_EXACT_PART: f64 = 0.2;

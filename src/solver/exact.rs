@@ -102,7 +102,7 @@ impl<'a> Exact<'a> {
                     Find::Exhausted
                 });
             };
-            if let Some(find) = self.follow(node, leaf, worker) {
+            if let Some(find) = self.follow(node, leaf, worker, budget) {
                 return Some(find);
             }
         }
@@ -110,8 +110,16 @@ impl<'a> Exact<'a> {
     }
 
     /// Gives one leaf its turn.
-    fn follow(&mut self, node: u32, mut leaf: Leaf, worker: &mut Worker) -> Option<Find> {
-        for pauses in 0..TURN {
+    fn follow(
+        &mut self,
+        node: u32,
+        mut leaf: Leaf,
+        worker: &mut Worker,
+        budget: &Budget,
+    ) -> Option<Find> {
+        let mut pauses = 0;
+        // A few pauses can take long where the terms are large, as in a digest.
+        while pauses < TURN && (pauses % 8 < 7 || budget.overrun().is_zero()) {
             worker.unfoldings += 1;
             leaf.length += 1;
             match self.logic.unfold(&mut leaf.state) {
@@ -153,8 +161,9 @@ impl<'a> Exact<'a> {
                     return self.fail(node, pauses, &leaf, obstacle, worker);
                 }
             }
+            pauses += 1;
         }
-        self.close(node, TURN, Closing::Open);
+        self.close(node, pauses, Closing::Open);
         self.push(node, Leaf { depth: leaf.depth + 1, ..leaf });
         None
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::chc::{Operand, PredicateId, Role, System, Tail};
-use crate::logic::{Form, Frame, Logic, Piece, State, Value};
+use crate::logic::{Base, Form, Frame, Logic, Piece, State, Value};
 use crate::smt::{Kind, Term};
 
 /// Where the library models and their contracts are.
@@ -56,8 +56,12 @@ pub fn reads_a_constant(logic: &Logic, form: &Form) -> bool {
     form.stack.iter().rev().take_while(is_model).any(|frame| {
         let locals = frame.locals.iter().filter_map(|id| form.heap.blocks.get(id));
         let mut held = locals.flat_map(|block| block.content.pieces());
-        frame.values.iter().any(is_constant)
-            || held.any(|it| matches!(it, Piece::Value(value) if is_constant(value)))
+        // One that calls back goes on for as long as the program says.
+        let calls_back =
+            frame.values.iter().any(|it| matches!(it, Value::Pointer(Base::Function(_), _)));
+        !calls_back
+            && (frame.values.iter().any(is_constant)
+                || held.any(|it| matches!(it, Piece::Value(value) if is_constant(value))))
     })
 }
 

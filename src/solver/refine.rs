@@ -79,6 +79,10 @@ impl<'a> Refinement<'a> {
             let is_in_doubt = matches!(&attempt.stage, Stage::Closing(it) if it.is_in_doubt());
             let is_hopeful = matches!(attempt.stage, Stage::Closing(_)) && !is_in_doubt;
             let lead = match (index, attempt.policy.is_coarsest && is_hopeful) {
+                // The finer ones walk the loops of the library too.
+                (0, true) if attempt.policy.is_sparing && self.logic.system.has_contracts() => {
+                    4 * turn
+                }
                 (0, true) => 2 * turn,
                 (0, false) => turn / 3,
                 _ => Duration::ZERO,
