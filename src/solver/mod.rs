@@ -6,6 +6,7 @@ mod bud;
 mod cells;
 mod choices;
 mod companions;
+mod dimensions;
 mod exact;
 mod footprint;
 mod frontier;

@@ -1,47 +1,18 @@
-//! Guesses which numbers a check may depend on, from how the program passes them around.
+//! Follows each number of a program to its uses.
 //!
 //! Numbers that are copied, combined or compared with each other form a class, and a class matters
 //! as much as its most demanding use.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::cells::{Addresses, Cell, Home, reachable};
+use super::{Need, Number, Relevance};
 use crate::chc::{
-    Atom, BinaryOp, Expression, FunctionId, GlobalId, Instance, Operand, PredicateId, System, Tail,
-    Type,
+    Atom, BinaryOp, Expression, FunctionId, Instance, Operand, PredicateId, System, Tail, Type,
 };
-use crate::logic::{Block, BlockId, Form, Piece, Spatial, Value};
-use crate::smt::Term;
-
-/// How much of a number is worth keeping.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Need {
-    /// Nothing depends on it.
-    Nothing,
-    /// Only branches do, so a constant is kept.
-    Constant,
-    /// It may reach an address, a size or an assertion.
-    Relations,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Number {
-    Variable(PredicateId, usize),
-    Result(FunctionId, usize),
-    Cell(Cell),
-}
-
-/// What the numbers of a program are needed for.
-#[derive(Default)]
-pub struct Relevance {
-    needs: FxHashMap<Number, Need>,
-    /// The type with which each cell is accessed.
-    types: BTreeMap<Cell, Type>,
-}
+use crate::solver::cells::{Addresses, Cell, Home, reachable};
 
 /// Collects the classes and the uses.
 struct Survey<'s> {
@@ -61,71 +32,21 @@ struct Survey<'s> {
     stepped: BTreeMap<FunctionId, Vec<Option<usize>>>,
 }
 
-impl Relevance {
-    pub fn of(system: &System) -> Self {
-        let mut survey = Survey {
-            system,
-            indices: FxHashMap::default(),
-            links: Vec::new(),
-            uses: Vec::new(),
-            mixed: Vec::new(),
-            narrowings: Vec::new(),
-            stored: Vec::new(),
-            types: BTreeMap::new(),
-            exposed: BTreeSet::new(),
-            stepped: BTreeMap::new(),
-        };
-        reachable(system).into_iter().for_each(|id| survey.predicate(id));
-        survey.conclude()
-    }
-
-    fn need(&self, number: Number) -> Need {
-        self.needs.get(&number).copied().unwrap_or(Need::Relations)
-    }
-
-    pub fn of_variable(&self, predicate: PredicateId, index: usize) -> Need {
-        self.need(Number::Variable(predicate, index))
-    }
-
-    /// The fields of `home` that the program names: their offsets and types.
-    pub fn fields(&self, home: Home) -> impl Iterator<Item = (u64, Type)> {
-        self.types.range((home, 0)..=(home, u64::MAX)).map(|(cell, ty)| (cell.1, *ty))
-    }
-
-    /// For each number of `form`, in the order of [`Spatial::dissect`].
-    pub fn of_numbers(&self, system: &System, form: &Form) -> Vec<Need> {
-        const MARKED: [Need; 3] = [Need::Relations, Need::Constant, Need::Nothing];
-        let mark = |value: &mut Value, need: Need| {
-            if let Value::Int(int) = value {
-                int.term = Term::int(MARKED.iter().position(|it| *it == need).unwrap_or(0));
-            }
-        };
-        let mut marked = form.clone();
-        marked.dissect();
-        for frame in marked.stack.iter_mut().map(Rc::make_mut) {
-            for (index, value) in frame.values.iter_mut().enumerate() {
-                mark(value, self.of_variable(frame.predicate, index));
-            }
-        }
-        for (id, block) in &mut marked.heap.blocks {
-            let Some(home) = home(system, *id, block) else { continue };
-            for (offset, field) in &mut Rc::make_mut(block).content.fields {
-                if let Piece::Value(value) = &mut field.piece {
-                    mark(value, self.need(Number::Cell((home, *offset))));
-                }
-            }
-        }
-        let numbers = marked.dissect().numbers;
-        numbers.iter().map(|(int, _)| MARKED[int.term.small().unwrap_or(0) as usize]).collect()
-    }
-}
-
-/// The home of the fields of the block `id`.
-pub fn home(system: &System, id: BlockId, block: &Block) -> Option<Home> {
-    match id.depth == 0 && (id.index as usize) < system.globals.len() {
-        true => Some(Home::of_global(system, GlobalId(id.index))),
-        false => block.hints.record.map(Home::Record),
-    }
+pub fn survey(system: &System) -> Relevance {
+    let mut survey = Survey {
+        system,
+        indices: FxHashMap::default(),
+        links: Vec::new(),
+        uses: Vec::new(),
+        mixed: Vec::new(),
+        narrowings: Vec::new(),
+        stored: Vec::new(),
+        types: BTreeMap::new(),
+        exposed: BTreeSet::new(),
+        stepped: BTreeMap::new(),
+    };
+    reachable(system).into_iter().for_each(|id| survey.predicate(id));
+    survey.conclude()
 }
 
 /// Whether the operation is typical of a hash or a checksum.
