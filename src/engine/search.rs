@@ -309,7 +309,8 @@ impl Search<'_> {
         if stuck.is_none() && !self.worker.open.places.is_empty() {
             return self.worker.open.clone();
         }
-        Open::of(self.logic, stuck.or(self.worker.obstacle.clone()), false)
+        let latest = Open::of(self.logic, stuck.or(self.worker.obstacle.clone()), false);
+        Open { wrapping: self.worker.open.wrapping, ..latest }
     }
 
     fn reason(&self, open: &Open) -> Reason {

@@ -15,7 +15,7 @@ pub struct Remainder {
     /// Whether the checker has confirmed that no run fails anywhere else.
     pub rest_proved: bool,
     pub searched: Searched,
-    pub help: &'static str,
+    pub help: String,
 }
 
 /// A violation that is not excluded.
@@ -41,13 +41,22 @@ impl Remainder {
                 }
             }
         }
-        let (searched, help) = (progress.searched, help(reason, &progress.open.places));
+        let (searched, mut help) =
+            (progress.searched, help(reason, &progress.open.places).to_owned());
+        if let Some(site) =
+            progress.open.wrapping.filter(|_| matches!(reason, Reason::Undecided { .. }))
+        {
+            let at = sources.program.source.describe(users_places(sources.program, site)[0].0);
+            help = format!(
+                "an unsigned 32-bit count may wrap around in the loop at {at}: count in `size_t`, or test for its limit. Otherwise, {help}"
+            );
+        }
         Remainder { rest_proved: rest_proved && !open.is_empty(), open, searched, help }
     }
 
     /// Of a search that has left no word of how far it got.
     pub fn blank(reason: &Reason) -> Remainder {
-        let (searched, help) = (Searched::default(), help(reason, &[]));
+        let (searched, help) = (Searched::default(), help(reason, &[]).to_owned());
         Remainder { open: Vec::new(), rest_proved: false, searched, help }
     }
 

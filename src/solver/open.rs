@@ -6,8 +6,8 @@ use super::{Obstacle, Worker};
 use crate::chc::{Origin, Site, Tail};
 use crate::evidence::checker::{Judge, Position, replay};
 use crate::evidence::proof::{Proof, Step};
-use crate::logic::{Entailment, Failure, Logic, State};
-use crate::smt::Oracle;
+use crate::logic::{Entailment, Failure, Int, Logic, Spatial, State};
+use crate::smt::{Big, Oracle, Sort, Term};
 
 /// A leaf with an error that may have a model.
 #[derive(Clone, Debug)]
@@ -23,6 +23,8 @@ pub struct Open {
     pub places: Vec<Obstacle>,
     /// Whether the checker has confirmed that a run can fail nowhere else.
     pub is_complete: bool,
+    /// A loop in which an unsigned 32-bit count of something on the heap may wrap around.
+    pub wrapping: Option<Site>,
 }
 
 impl Obstacle {
@@ -53,7 +55,7 @@ impl Open {
             (place(it).file, place(it).line, place(it).column, it.failure.to_string())
         });
         places.dedup_by(|a, b| (place(a), &a.failure) == (place(b), &b.failure));
-        Open { places, is_complete }
+        Open { places, is_complete, wrapping: None }
     }
 }
 
@@ -84,6 +86,29 @@ impl Judge for Lenient<'_> {
 }
 
 impl Worker {
+    /// Takes note if `state`, which has come round a loop, has counted a 32-bit number up past its
+    /// greatest value while a list or an array of any size has grown beside it.
+    pub(super) fn note_wrapping(&mut self, logic: &Logic, state: &State) {
+        let heap = &state.form.heap;
+        let grows = !heap.segments.is_empty()
+            || heap.blocks.values().any(|it| it.is_heap() && it.size.constant().is_none());
+        if !grows || self.open.wrapping.is_some() {
+            return;
+        }
+        let mut may_wrap = |int: &Int| {
+            let (constant, parts) = int.term.linear();
+            let is_unsigned = |part: &(Term, Big)| {
+                part.0.as_symbol().is_some_and(|it| it.sort == Sort::Unsigned(32))
+            };
+            (int.bits, constant) == (32, Big::ONE)
+                && matches!(&parts[..], [part] if is_unsigned(part) && part.1 == Big::ONE)
+                && !self.oracle.proves(state.facts(), &int.term.at_most(&Term::int(u32::MAX)))
+        };
+        if state.form.clone().dissect().numbers.iter().any(|it| may_wrap(&it.0)) {
+            self.open.wrapping = Some(logic.site(state));
+        }
+    }
+
     /// Takes the `doubts` of `proof` for all that is open, if they are fewer and the rest holds.
     pub(super) fn narrow(&mut self, logic: &Logic, proof: &Proof, doubts: &[Doubt]) {
         let open = Open::of(logic, doubts.iter().map(|doubt| doubt.obstacle.clone()), true);
@@ -94,7 +119,7 @@ impl Worker {
         if (!self.open.is_complete || open.places.len() < self.open.places.len())
             && replay(logic, proof, &mut judge).is_ok()
         {
-            self.open = open;
+            self.open = Open { wrapping: self.open.wrapping, ..open };
         }
     }
 }

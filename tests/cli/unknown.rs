@@ -42,3 +42,17 @@ fn a_call_that_is_not_modelled_is_open_and_has_its_own_advice() {
     let sarif: Value = serde_json::from_str(&sarif).unwrap();
     assert_eq!(sarif["runs"][0]["properties"]["open"][0]["kind"], "unsupported");
 }
+
+#[test]
+fn a_count_that_may_wrap_is_named() {
+    let program = |ty: &str| {
+        format!(
+            "#include <s2td.h>\n#include <stdlib.h>\nint main(void) {{\n  char *text = 0;\n  {ty} count = 0;\n\
+             while (s2td_any_bool()) {{\n    text = realloc(text, (size_t)count + 1);\n    text[count++] = 1;\n  }}\n\
+             if (text)\n    text[(size_t)count - 1] = 0;\n  free(text);\n}}\n"
+        )
+    };
+    let run = Scratch::with("a.c", program("unsigned")).run("verify a.c --timeout 1");
+    assert!(run.stdout.contains("32-bit count may wrap around in the loop at a.c:6"), "{run:#?}");
+    Scratch::with("a.c", program("size_t")).run("verify a.c").exits(0);
+}

@@ -51,6 +51,9 @@ impl Prover<'_> {
         if new.is_empty() {
             return Ok(false);
         }
+        if cyclic && self.policy.mode == Mode::Elements {
+            new.iter().for_each(|(state, _)| worker.note_wrapping(self.logic, state));
+        }
         // Where constants count the rounds, the first leaves to arrive are all of one round.
         cyclic &= self.policy.partition != Partition::All || entry.version > HARVESTED_ROUNDS;
         let rounds = entry.rounds + u32::from(cyclic && entry.formula.is_some());
