@@ -11,12 +11,13 @@ use super::output::Output;
 use super::scan::Prepared;
 use super::scan_args::ScanOptions;
 use super::{Error, use_color, verify};
-use crate::project::Config;
 use crate::project::cargo::{Invocation, Root, Workspace};
+use crate::project::{Client, Config};
 
 const EXAMPLES: &str = "\
 Examples:
   cargo s2td                                  all the C and C++ that the build compiles
+  cargo s2td --rust                           and the package's own unsafe Rust
   cargo s2td -p libz-sys -v                   one dependency, with preconditions
   cargo s2td --format sarif > s2td.sarif      for code scanning
   cargo s2td test                             every harness of the package
@@ -35,6 +36,9 @@ pub struct Cli {
     /// Scan every package of the workspace
     #[arg(long, help_heading = "Cargo")]
     workspace: bool,
+    /// Scan the package's own Rust too: the public functions that reach its unsafe code
+    #[arg(long)]
+    rust: bool,
     #[command(flatten)]
     scan: ScanOptions,
     #[command(flatten)]
@@ -142,8 +146,14 @@ impl Cli {
         let config =
             self.scan.config.as_deref().map_or_else(|| workspace.config(), Config::read)?;
         let scan = Prepared::new(&self.scan, config, use_color(self.cargo.color))?;
-        let project = workspace.native_code()?;
-        scan.run(|| Ok(project))
+        let mut project = workspace.native_code()?;
+        let (crates, warnings) =
+            if self.rust { workspace.library_crates(self.workspace)? } else { Default::default() };
+        project.warnings.extend(warnings);
+        scan.run(|| {
+            project.clients = crates.into_iter().map(Client::of).collect::<Result<_, _>>()?;
+            Ok(project)
+        })
     }
 }
 

@@ -93,12 +93,14 @@ impl<'a> Prepared<'a> {
             worker.inputs_read();
             let (settings, meter) = (self.settings(&limits), (!quiet).then(Meter::new));
             let has_results = Once::new();
-            let mut scanned = project::scan(&project, &settings, &|stage, done, total| {
+            let progress = |stage, done, total| {
                 if stage != Stage::Compiling {
                     has_results.call_once(|| worker.can_wind_up());
                 }
                 meter.iter().for_each(|meter| meter.show(stage, done, total))
-            })?;
+            };
+            let mut scanned = project::scan(&project, &settings, &progress)?;
+            project::scan_clients(&project, &settings, &progress, &mut scanned.report)?;
             self.printer.protect(&scanned.files)?;
             let (report, texts) = (&mut scanned.report, Texts::of(&project));
             report.warnings.extend((!report.complete).then(|| why_unfinished(&limits)).flatten());

@@ -18,6 +18,7 @@ mod pool;
 mod precompiled;
 pub mod report;
 mod run;
+mod rust;
 mod shard;
 mod slice;
 #[cfg(test)]
@@ -32,6 +33,7 @@ pub use filter::Filter;
 pub use inputs::program_units;
 pub use pool::{Budget, Loss, Pool};
 pub use run::{Progress, Settings, Stage, scan};
+pub use rust::{Client, scan_clients};
 pub use shard::Shard;
 
 use crate::frontend::Unit;
@@ -42,6 +44,8 @@ const LARGEST_FILE: u64 = 1 << 30;
 #[derive(Default)]
 pub struct Project {
     pub libraries: Vec<Library>,
+    /// Of the crates whose Rust is scanned.
+    pub clients: Vec<Client>,
     pub databases: Vec<PathBuf>,
     /// Files whose commands could not be understood.
     pub failures: Vec<report::Failure>,

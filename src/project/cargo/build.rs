@@ -31,7 +31,7 @@ pub struct Script {
 
 #[derive(Deserialize)]
 pub struct Artifact {
-    package_id: String,
+    pub package_id: String,
     manifest_path: PathBuf,
     pub filenames: Vec<PathBuf>,
 }
@@ -66,11 +66,9 @@ pub fn run(command: Command, for_target: &Path) -> Result<Built, Error> {
     Ok(built)
 }
 
-impl Script {
-    /// Of the package. Its id is `source#name@version`, or `source/name#version`.
-    pub fn name_and_version(&self) -> (&str, &str) {
-        let (source, rest) = self.package_id.rsplit_once('#').unwrap_or((&self.package_id, ""));
-        let path = source.split('?').next().unwrap_or(source);
-        rest.split_once('@').unwrap_or((path.rsplit('/').next().unwrap_or(path), rest))
-    }
+/// Of a package. Its id is `source#name@version`, or `source/name#version`.
+pub fn name_and_version(id: &str) -> (&str, &str) {
+    let (source, rest) = id.rsplit_once('#').unwrap_or((id, ""));
+    let path = source.split('?').next().unwrap_or(source);
+    rest.split_once('@').unwrap_or((path.rsplit('/').next().unwrap_or(path), rest))
 }

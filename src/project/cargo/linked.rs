@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use object::read::archive::ArchiveFile;
 
-use super::build::{Built, Script};
+use super::build::{Built, Script, name_and_version};
 use super::record::{Recipe, recipes};
 use crate::digest::{self, Digest};
 use crate::frontend::Unit;
@@ -21,7 +21,7 @@ const RUNTIMES: [&str; 12] =
 /// A library for each package that compiles or links native code.
 pub fn libraries(built: &Built, workspace: &Path) -> Vec<Library> {
     let library = |script: &Script| {
-        let (name, version) = script.name_and_version();
+        let (name, version) = name_and_version(&script.package_id);
         let mut tracer = Tracer::new(script);
         for (what, file) in linked(script) {
             let is_of_other_script = |file: &Path| {

@@ -7,6 +7,7 @@
 mod build;
 mod foreign;
 mod harnesses;
+mod library;
 mod linked;
 mod record;
 mod rust;
@@ -15,7 +16,9 @@ mod tokens;
 mod workspace;
 
 pub use harnesses::Crate;
+pub use library::LibraryCrate;
 pub use rust::Root;
+pub use tokens::tokens;
 pub use workspace::{Invocation, Workspace};
 
 use super::{Error, Library, Project};

@@ -19,7 +19,8 @@ pub struct Texts {
 impl Texts {
     pub fn of(project: &Project) -> Texts {
         let roots = project.libraries.iter().filter_map(|library| library.root.clone());
-        Texts { roots: roots.collect(), ..Texts::default() }
+        let workspaces = project.clients.iter().map(|it| (it.workspace().into(), PathBuf::new()));
+        Texts { roots: roots.chain(workspaces).collect(), ..Texts::default() }
     }
 
     /// The lines of the file of `at`, unless it is gone or no longer has the line that `at` quotes.
