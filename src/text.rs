@@ -67,6 +67,16 @@ pub fn some_of(items: &[String], most: usize) -> String {
     }
 }
 
+/// The length of the literal of C or Rust that `text` starts with, if it is closed.
+pub fn end_of_quote(text: &str) -> Option<usize> {
+    let (quote, mut is_escaped) = (text.chars().next()?, false);
+    text.char_indices().skip(1).find_map(|(at, c)| {
+        let ends = c == quote && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        ends.then_some(at + 1)
+    })
+}
+
 /// A string literal of C.
 pub fn quoted(bytes: &[u8]) -> String {
     let escape = |(index, &byte): (usize, &u8)| match byte {

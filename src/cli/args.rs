@@ -51,6 +51,8 @@ pub enum Command {
     /// Prove or refute every function of a project, with no harness
     #[command(after_help = scan_args::EXAMPLES)]
     Scan(Scan),
+    /// Run a build, and write its compile_commands.json
+    Capture(super::capture::Capture),
     /// Join the JSON reports of a scan's shards
     Merge(Merge),
     /// Describe a kind of violation, or list the kinds

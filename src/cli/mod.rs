@@ -1,6 +1,7 @@
 //! The `s2td` command: the only code that prints, or writes the files that the user asks for.
 
 mod args;
+mod capture;
 mod cargo;
 mod cargo_test;
 mod check_proof;
@@ -93,6 +94,7 @@ fn run(cli: Cli) -> Result<Output, Error> {
         }
         Command::CheckProof(args) => check_proof::run(&args),
         Command::Scan(args) => scan::run(&args, use_color(cli.color)),
+        Command::Capture(args) => capture::run(&args),
         Command::Merge(args) => scan::merge(&args, use_color(cli.color)),
         Command::Explain { kind: Some(kind) } => success(explain::page(kind)),
         Command::Explain { kind: None } => {

@@ -96,7 +96,7 @@ fn database_of(input: &Path) -> Result<Option<PathBuf>, Error> {
     found.map(Some).ok_or_else(|| {
         let why = "this folder holds no compile_commands.json; name the source files, or write \
                    one with `cmake -DCMAKE_EXPORT_COMPILE_COMMANDS=ON`, `meson setup` or \
-                   `bear -- make`";
+                   `s2td capture -- make`";
         Error::file(input, why)
     })
 }

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod cache;
+mod capture;
 pub mod cargo;
 mod compile;
 mod config;
@@ -16,10 +17,12 @@ mod inputs;
 mod load;
 mod pool;
 mod precompiled;
+mod record;
 pub mod report;
 mod run;
 mod rust;
 mod shard;
+mod shims;
 mod slice;
 #[cfg(test)]
 mod tests;
@@ -28,6 +31,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 pub use cache::Cache;
+pub use capture::capture;
 pub use config::Config;
 pub use filter::Filter;
 pub use inputs::program_units;

@@ -53,8 +53,9 @@ fn functions(report: &Value) -> Vec<String> {
 #[test]
 fn linked_c_is_scanned_but_no_probe_and_no_tool() {
     let report = run("-p app --format json").exits(0).json();
+    // What Rust calls comes first.
     let names =
-        ["generated", "stack_new", "stack_lend", "stack_top", "stack_free", "stack_discard"];
+        ["stack_new", "stack_lend", "stack_top", "stack_free", "generated", "stack_discard"];
     assert_eq!(functions(&report)[0], "app 0.1.0 first");
     assert_eq!(functions(&report)[1..], names.map(|name| format!("stack-sys 1.2.3 {name}")));
     assert_eq!(report["functions"][2]["file"], "stack-sys/stack.c");
@@ -62,6 +63,7 @@ fn linked_c_is_scanned_but_no_probe_and_no_tool() {
 
     let mut elsewhere = command(&format!("--manifest-path '{WORKSPACE}/app/Cargo.toml'"));
     let again = Finished::of(elsewhere.current_dir("/")).exits(0);
+    assert!(again.stdout.starts_with("Rust calls 5 functions"), "{again:#?}");
     assert!(again.stdout.contains("stack-sys 1.2.3: 6 functions"), "{again:#?}");
     assert!(again.stderr.contains("0 analysed, 7 from the cache"), "{again:#?}");
 }
@@ -144,4 +146,85 @@ fn a_source_file_on_the_command_line_is_linked_in() {
     let mut command = command("verify -p app --lib --entry more --format json");
     let report = Finished::of(command.arg(scratch.path("more.c"))).exits(1).json();
     assert_eq!(report["violation"]["kind"], "null-dereference");
+}
+
+/// The crate needs no library of the target's, since it does without `core`.
+#[test]
+fn c_is_scanned_as_it_is_for_another_target() {
+    let manifest = "[package]\nname = 'cross'\nversion = '0.1.0'\nedition = '2024'\n[workspace]";
+    let scratch = Scratch::with("Cargo.toml", manifest);
+    scratch.write_below("src/lib.rs", "#![feature(no_core)]\n#![no_core]");
+    scratch.write("wide.c", "long long wide(void) { long one = 0; return *(long long *)&one; }");
+    let script = r#"fn main() {
+        shell("$TARGET_CC --target=$TARGET -c $CARGO_MANIFEST_DIR/wide.c; ar rcs libwide.a wide.o");
+        println!("cargo:rustc-link-lib=static=wide");
+    }"#;
+    scratch.write("build.rs", [include_str!("../workspace/shell.rs"), script].concat());
+    for (target, status) in
+        [("i686-unknown-linux-gnu", "bug"), ("aarch64-unknown-linux-gnu", "proved")]
+    {
+        let mut command = scratch.command(env!("CARGO_BIN_EXE_cargo-s2td"));
+        command.args(["--offline", "--format=json", "--cache-dir=cache", "--target", target]);
+        command.env("TARGET_CC", crate::llvm_tool("clang")).env("RUSTC_BOOTSTRAP", "cross");
+        assert_eq!(Finished::of(&mut command).json()["functions"][0]["status"], status);
+    }
+}
+
+fn scan_sharp(options: &str) -> Finished {
+    run(&format!("--rust -p sharp --exclude '*.c' --format json {options}"))
+}
+
+#[test]
+fn sound_rust_is_proved_and_what_is_skipped_is_named() {
+    let report = scan_sharp("--function-timeout 10").exits(0).json();
+    let told = |it: &Value| {
+        let reason = it["reason"].as_str().and_then(|text| text.split(':').next());
+        format!("{} {}", it["name"].as_str().unwrap(), reason.or(it["status"].as_str()).unwrap())
+    };
+    let told: Vec<_> = report["functions"].as_array().unwrap().iter().map(told).collect();
+    let expected = [
+        "last proved",
+        "rare proved",
+        "read skipped",
+        "parse skipped",
+        "Cursor::get proved",
+        "replace_with proved",
+        "through_c proved",
+    ];
+    assert_eq!(told, expected.map(|it| format!("sharp::{it}")));
+    assert_eq!(
+        (&report["types"][0]["name"], &report["types"][0]["closed"]),
+        (&json!("sharp::Cursor"), &json!(true))
+    );
+}
+
+#[test]
+fn unsound_rust_is_found_with_the_calls_of_a_safe_client() {
+    let scratch = Scratch::new();
+    let options =
+        format!("-F buggy --function-timeout 10 --reproducers '{}'", scratch.path("").display());
+    let report = scan_sharp(&options).exits(1).json();
+    let findings = report["findings"].as_array().unwrap();
+    let told = |it: &Value| ["entry", "kind"].map(|key| it[key].as_str().unwrap()).join(" ");
+    let expected = [
+        "last out-of-bounds",
+        "rare out-of-bounds",
+        "Cursor::get out-of-bounds",
+        "replace_with double-free",
+        "through_c use-after-free",
+    ];
+    assert_eq!(
+        findings.iter().map(told).collect::<Vec<_>>(),
+        expected.map(|it| format!("sharp::{it}"))
+    );
+    let calls = [
+        "let mut it = Cursor::new();",
+        "it.advance();",
+        "it.advance();",
+        "it.advance();",
+        "it.get();",
+    ];
+    assert_eq!(findings[2]["calls"], json!(calls));
+    assert_eq!(report["types"][0]["closed"], false);
+    assert_eq!(scratch.path("").read_dir().unwrap().count(), expected.len());
 }

@@ -90,6 +90,22 @@ fn both_witnesses_give_the_input_and_the_target() {
 }
 
 #[test]
+fn a_witness_has_each_formula_apart_and_the_column_of_its_statement() {
+    let source = "void *malloc(__SIZE_TYPE__), free(void *);
+int main(void) { void *p = malloc(1); free(p);
+  if (p) free(p); }";
+    let scratch = Scratch::with("p.c", source);
+    scratch.write("memory.prp", include_str!("task/memory.prp"));
+    scratch.run("verify p.c --property memory.prp --witness w.graphml --witness w.yml").exits(1);
+    let text = scratch.read("w.graphml");
+    assert!(
+        text.matches("<data key=\"specification\">CHECK").count() == 3
+            && text.contains("xmlns:xsi")
+    );
+    assert!(scratch.read("w.yml").contains("line: 3, column: 10,"));
+}
+
+#[test]
 fn evidence_that_does_not_exist_is_explained_and_replaces_nothing() {
     let scratch =
         Scratch::with("leak.c", "#include <stdlib.h>\nint main(void) { void *p = malloc(1); }");

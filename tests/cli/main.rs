@@ -1,5 +1,6 @@
 //! Tests of the `s2td` command as its users meet it.
 
+mod capture;
 mod cargo;
 #[path = "../common/mod.rs"]
 mod common;

@@ -72,7 +72,7 @@ impl Workspace {
     }
 
     fn library_crate(&self, member: &Member, target: &Target) -> Result<LibraryCrate, Error> {
-        let (mut units, built) = rust::build(self, &Root::Library)?;
+        let (mut units, built) = rust::build(self, &Root::Library, &[])?;
         for mut library in linked::libraries(&built, &self.root) {
             // A file may be compiled twice, for a static and for a shared library.
             library.units.dedup_by(|a, b| a.path == b.path);

@@ -9,9 +9,7 @@ mod foreign;
 mod harnesses;
 mod library;
 mod linked;
-mod record;
 mod rust;
-mod shims;
 mod tokens;
 mod workspace;
 
@@ -21,7 +19,7 @@ pub use rust::Root;
 pub use tokens::tokens;
 pub use workspace::{Invocation, Workspace};
 
-use super::{Error, Library, Project};
+use super::{Error, Library, Project, record, shims};
 use crate::frontend::Unit;
 
 impl Workspace {

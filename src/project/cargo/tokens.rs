@@ -1,5 +1,7 @@
 //! Splits Rust source into words and signs, without its comments.
 
+use crate::text::end_of_quote;
+
 #[derive(Clone, Copy)]
 pub struct Token<'a> {
     /// A word, a whole literal or one other character.
@@ -28,10 +30,10 @@ fn length(text: &str, first: char) -> usize {
     let end = match first {
         '/' if text.starts_with("//") => text.find('\n'),
         '/' if text.starts_with("/*") => end_of_comment(text),
-        '"' => end_of_quote(text, first),
+        '"' => end_of_quote(text),
         // Otherwise it starts a lifetime.
         '\'' if text[1..].starts_with('\\') || text.chars().nth(2) == Some('\'') => {
-            end_of_quote(text, first)
+            end_of_quote(text)
         }
         _ if is_word(first) => {
             let (prefix, rest) = text.split_at(word(text));
@@ -48,15 +50,6 @@ fn length(text: &str, first: char) -> usize {
         _ => Some(first.len_utf8()),
     };
     end.unwrap_or(text.len())
-}
-
-fn end_of_quote(text: &str, quote: char) -> Option<usize> {
-    let mut is_escaped = false;
-    text.char_indices().skip(1).find_map(|(at, c)| {
-        let ends = c == quote && !is_escaped;
-        is_escaped = c == '\\' && !is_escaped;
-        ends.then_some(at + 1)
-    })
 }
 
 /// Block comments nest.

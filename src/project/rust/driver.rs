@@ -64,9 +64,14 @@ impl Menu {
     }
 
     pub fn named(name: &str) -> Option<Menu> {
-        let index = name.split_once(':')?.1.parse().ok()?;
-        let roles = [Role::Makes(index), Role::Changes(index), Role::Ends(index)];
-        [Menu::Main].into_iter().chain(roles.map(Menu::Of)).find(|menu| menu.name() == name)
+        let (kind, index) = name.split_once(':')?;
+        let role = match kind {
+            "makes" => Role::Makes,
+            "changes" => Role::Changes,
+            "ends" => Role::Ends,
+            _ => return Some(Menu::Main),
+        };
+        Some(Menu::Of(role(index.parse().ok()?)))
     }
 
     pub fn parts(self, plan: &Plan) -> Vec<Part> {

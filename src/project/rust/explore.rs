@@ -14,12 +14,12 @@ use crate::ir::arithmetic::truncate;
 
 /// The bytes of our own memory, and the instructions, that one run may take.
 const ROOM: usize = 16 << 20;
-const RUN_STEPS: u64 = 150_000;
+const RUN_STEPS: u64 = 60_000;
 /// More runs than this seldom show more of a small function.
 const MOST_RUNS: u64 = 3_000;
 const MOST_CALLS: usize = 16;
-/// How many shorter runs are tried for a violation.
-const SHRINKS: usize = 1_500;
+/// The instructions that the search for a shorter violating run may take.
+const SHRINKING: u64 = 2_000_000;
 /// After this many violations, the rest is left for when they are mended.
 const MOST_BUGS: usize = 3;
 
@@ -59,7 +59,7 @@ impl Explorer<'_> {
             explored.runs += u64::from(begun.contains(&self.focus));
             match run {
                 Run::Bug(()) => {
-                    let Some(bug) = self.shortest(tape, steps) else { continue };
+                    let Some(bug) = self.shortest(tape) else { continue };
                     let blamed = self.plan.blamed(&ask::begun(&bug));
                     explored.bugs.push(bug);
                     if blamed.is_none_or(|call| call == self.focus) {
@@ -91,18 +91,17 @@ impl Explorer<'_> {
     }
 
     /// Drops stretches of the tape and lowers its values, for as long as there is still a violation.
-    fn shortest(&self, mut tape: Vec<Entry>, steps: u64) -> Option<Bug> {
-        let mut tries = 0;
+    fn shortest(&self, mut tape: Vec<Entry>) -> Option<Bug> {
+        let mut spent = 0;
         let mut attempt = |tape: &mut Vec<Entry>, change: &dyn Fn(&mut Vec<Entry>)| {
             let mut changed = tape.clone();
             change(&mut changed);
             let mut player = Player::new(Source::Tape(changed));
-            tries += 1;
-            let fails =
-                tries <= SHRINKS && matches!(self.play(&mut player, 2 * steps).0, Run::Bug(()));
-            let key =
-                |tape: &[Entry]| (tape.len(), tape.iter().map(|it| it.value).collect::<Vec<_>>());
-            let is_better = fails && key(&player.tape) < key(tape);
+            let (run, cost) =
+                self.play(&mut player, if spent < SHRINKING { 2 * RUN_STEPS } else { 0 });
+            spent += cost;
+            let fails = matches!(run, Run::Bug(()));
+            let is_better = fails && size(&player.tape) < size(tape);
             if is_better {
                 *tape = player.tape;
             }
@@ -136,7 +135,7 @@ impl Explorer<'_> {
         }
         let (mut player, mut execution) =
             (Player::new(Source::Tape(tape)), self.interpreter.start(ROOM));
-        self.interpreter.advance(&mut execution, &mut player, 2 * steps);
+        self.interpreter.advance(&mut execution, &mut player, 2 * RUN_STEPS);
         let Run::Bug(sighting) = self.interpreter.judge(&execution) else { return None };
         Some(self.interpreter.trace(sighting, &mut player))
     }
@@ -154,6 +153,14 @@ impl Plan {
 struct Entry {
     value: u128,
     menu: Option<Menu>,
+}
+
+/// Fewer calls count most: a value that one call has broken fails when it is dropped, so the run then
+/// ends with that call.
+fn size(tape: &[Entry]) -> (usize, u128) {
+    let calls = tape.iter().filter(|entry| entry.menu.is_some() && entry.value != 0).count();
+    let numbers = tape.iter().filter(|entry| entry.menu.is_none()).map(|entry| entry.value);
+    (calls, numbers.fold(0, u128::saturating_add))
 }
 
 enum Source<'a> {

@@ -84,7 +84,7 @@ pub fn scan_clients(
     report: &mut Report,
 ) -> Result<(), Error> {
     for client in &project.clients {
-        report.warnings.retain(|warning| warning != NO_SOURCES);
+        report.warnings.retain(|it| it != NO_SOURCES && !it.starts_with("no function was found"));
         if crate::process::must_wind_up() {
             report.complete = false;
             break;

@@ -22,7 +22,7 @@ use crate::property::Checks;
 use crate::report::Sources;
 
 /// The instructions that the runs around one call may take, for each second of a function's time.
-const STEPS_A_SECOND: f64 = 4e6;
+const STEPS_A_SECOND: f64 = 2e6;
 /// A worker has this many times a function's time, which leaves room for lowering and for a busy
 /// machine. A proof has half of it.
 const PATIENCE: u32 = 8;
@@ -65,8 +65,9 @@ impl<'a> Run<'a> {
         let mut request = settings.request.clone();
         request.units =
             client.library.units.iter().cloned().chain([Unit::new(&client.bitcode)]).collect();
-        // A panic, a leak and a failed allocation are all safe in Rust.
-        request.checks = Checks { leaks: false, handles: false, memory: true, ..request.checks };
+        // A panic, a leak and a failed allocation are all safe in Rust. Reading what was never written is not.
+        request.checks =
+            Checks { leaks: false, handles: false, memory: true, uninit: true, ..request.checks };
         request.malloc_may_fail = false;
         let units = frontend::compile_all(&request)?;
         let program = lower(client, &units, &request, "any_calls")?;
@@ -176,7 +177,7 @@ impl<'a> Run<'a> {
         match engine::decide(&program, self.request.checks, &limits, engine::Wanted::default())
             .verdict
         {
-            Verdict::Safe { .. } => Proof::Holds { assumptions: program.assumptions },
+            Verdict::Safe { .. } => Proof::Holds { assumptions: self.assumptions(program) },
             Verdict::Unsafe(bug) => {
                 Proof::Fails(Box::new(Sighting::of(&bug, &Sources::new(&program))))
             }
@@ -185,6 +186,19 @@ impl<'a> Run<'a> {
             }
             Verdict::Unknown(_) => Proof::Open(NO_PROOF.into()),
         }
+    }
+
+    /// Without those that are about bitcode from elsewhere, or about panics that do not unwind.
+    fn assumptions(&self, program: Program) -> Vec<String> {
+        let mut all = program.assumptions;
+        let unwinds = all.iter().any(|text| text.starts_with("a panic that unwinds"));
+        let is_about_unit =
+            |text: &str| self.units.iter().any(|it| text.contains(&*it.path.to_string_lossy()));
+        all.retain(|text| {
+            !(text.starts_with("no variable of") && is_about_unit(text)
+                || unwinds && text.starts_with("a panic ends"))
+        });
+        all
     }
 
     /// The tasks that the end of the scan leaves undone are missing.

@@ -29,14 +29,18 @@ impl Run<'_> {
             Proof::Fails(sighting) => Some(&**sighting),
             Proof::Holds { .. } | Proof::Open(_) => None,
         });
-        let mut statuses = BTreeMap::new();
-        for sighting in tested.chain(refuted) {
+        let mut sightings: Vec<_> = tested.chain(refuted).collect();
+        sightings.sort_by_key(|it| (it.begun.len(), it.calls.concat().len()));
+        let (mut statuses, mut seen) = (BTreeMap::new(), BTreeSet::new());
+        for sighting in sightings {
             let Some(function) =
                 plan.blamed(&sighting.begun).and_then(|it| plan.calls[it].function)
             else {
                 continue;
             };
-            if self.takes(function) {
+            // With another type for its parameters, one fault may show as another kind.
+            let at = &sighting.finding.location;
+            if self.takes(function) && seen.insert((function, &at.file, at.line)) {
                 report.findings.push(self.found(sighting, function));
                 statuses.insert(function, Status::Bug);
             }

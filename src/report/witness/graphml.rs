@@ -11,16 +11,17 @@ use crate::text::printable_lines;
 impl Witness<'_> {
     pub fn graphml(&self) -> io::Result<String> {
         let (file, hash) = self.files.first().cloned().unwrap_or_default();
-        let about = [
+        let formulas = self.specification.lines().map(str::trim).filter(|line| !line.is_empty());
+        let mut about = vec![
             ("witness-type", "violation_witness".into()),
             ("sourcecodelang", "C".into()),
             ("producer", format!("s2td {VERSION}")),
-            ("specification", self.specification.clone()),
             ("programfile", file),
             ("programhash", hash),
             ("architecture", format!("{}bit", self.pointer_bits)),
             ("creationtime", self.created.clone()),
         ];
+        about.extend(formulas.map(|formula| ("specification", formula.into())));
         let mut edges: Vec<Vec<(&str, String)>> = Vec::new();
         for (at, function, constraint) in &self.returns {
             edges.push(vec![
@@ -32,7 +33,9 @@ impl Witness<'_> {
         }
         let line = Some(self.target.line).filter(|&line| line != 0);
         edges.push(line.map(|line| ("startline", line.to_string())).into_iter().collect());
-        let keys = about.iter().map(|(key, _)| (*key, "graph", "string")).chain([
+        let mut names: Vec<_> = about.iter().map(|(key, _)| *key).collect();
+        names.dedup();
+        let keys = names.into_iter().map(|key| (key, "graph", "string")).chain([
             ("entry", "node", "boolean"),
             ("violation", "node", "boolean"),
             ("startline", "edge", "int"),
@@ -44,6 +47,7 @@ impl Witness<'_> {
         xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
         let root = xml.create_element("graphml");
         let root = root.with_attribute(("xmlns", "http://graphml.graphdrawing.org/xmlns"));
+        let root = root.with_attribute(("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance"));
         root.write_inner_content(|xml| {
             for (id, domain, ty) in keys {
                 let attributes =

@@ -1,6 +1,7 @@
 //! SV-COMP violation witnesses: the values that the input functions return, then the violation.
 
 mod graphml;
+mod statement;
 mod yaml;
 
 use std::io;
@@ -24,6 +25,8 @@ pub struct Witness<'a> {
     /// Where which function returns what.
     returns: Vec<(Place, &'a str, String)>,
     target: Place,
+    /// The line and the column at which its statement or full expression starts.
+    statement: Option<(u32, usize)>,
 }
 
 impl<'a> Witness<'a> {
@@ -54,6 +57,7 @@ impl<'a> Witness<'a> {
                 constraint(drawn)?,
             ))
         });
+        let at = sources.program.source.location(bug.site);
         Ok(Witness {
             bug,
             files,
@@ -61,6 +65,7 @@ impl<'a> Witness<'a> {
             pointer_bits: sources.program.pointer_bits,
             created: humantime::format_rfc3339_seconds(created).to_string(),
             returns: returns.filter(|(at, ..)| at.line != 0).collect(),
+            statement: statement::start(sources.lines(at.file), (at.line, at.column as usize)),
             target: sources.place(bug.site, Some(bug.function)),
         })
     }

@@ -20,7 +20,9 @@ impl Witness<'_> {
             content += &format!("        constraint:\n          value: {}\n", quoted(constraint));
             content += "          format: acsl_expression\n";
         }
-        content += &waypoint("target", &self.target, None);
+        let line = self.statement.map_or(self.target.line, |(line, _)| line);
+        let column = self.statement.map(|(_, column)| column);
+        content += &waypoint("target", &Place { line, ..self.target.clone() }, column);
         let names: Vec<_> = self.files.iter().map(|(name, _)| quoted(name)).collect();
         let hashes = self.files.iter().map(|(name, hash)| format!("{}: \"{hash}\"", quoted(name)));
         let hashes = hashes.collect::<Vec<_>>().join(", ");

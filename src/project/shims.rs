@@ -1,4 +1,4 @@
-//! Puts a recording script in front of every C and C++ compiler that a build script may run.
+//! Puts a recording script in front of every C and C++ compiler that a build may run.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -12,9 +12,10 @@ use crate::{digest, files};
 /// These may answer from a cache or from another machine, and never run the compiler.
 const LAUNCHERS: [&str; 6] = ["buildcache", "cachepot", "ccache", "distcc", "icecc", "sccache"];
 
-/// Has the build scripts of `cargo`, which builds below `root`, meet shims for the compilers on
-/// the `PATH` and for those that `CC` and its relatives name.
-pub fn install(cargo: &mut Command, root: &Path) -> io::Result<()> {
+/// Has `build` meet shims, kept in `root`, for the compilers on the `PATH` and for those that `CC` and
+/// its relatives name. They record for cargo's build scripts below `root`, and else into the folder
+/// that `S2TD_RECORDS` names.
+pub fn install(build: &mut Command, root: &Path) -> io::Result<()> {
     let shims = root.join("compilers");
     let write = |path: &Path, compiler: &str| {
         let (root, shims) = (quoted(root)?, quoted(&shims)?);
@@ -44,13 +45,13 @@ pub fn install(cargo: &mut Command, root: &Path) -> io::Result<()> {
         let shim = folder.join(Path::new(compiler).file_name().unwrap_or_default());
         write(&shim, compiler)?;
         let words = [shim.to_string_lossy().into_owned()].into_iter().chain(rest);
-        cargo.env(variable, words.collect::<Vec<_>>().join(" "));
+        build.env(variable, words.collect::<Vec<_>>().join(" "));
     }
     let path = std::env::join_paths([shims].into_iter().chain(std::env::split_paths(&path)));
-    cargo.env("PATH", path.map_err(io::Error::other)?);
+    build.env("PATH", path.map_err(io::Error::other)?);
     // The cc crate also launches the C compiler through rustc's wrapper.
-    cargo.env("RUSTC_WRAPPER", "").env("CCACHE_DISABLE", "1");
-    cargo.env_remove("CMAKE_C_COMPILER_LAUNCHER").env_remove("CMAKE_CXX_COMPILER_LAUNCHER");
+    build.env("RUSTC_WRAPPER", "").env("CCACHE_DISABLE", "1");
+    build.env_remove("CMAKE_C_COMPILER_LAUNCHER").env_remove("CMAKE_CXX_COMPILER_LAUNCHER");
     Ok(())
 }
 
@@ -79,7 +80,7 @@ fn file_names(folder: &Path) -> Vec<String> {
 
 /// As one word of a shell script.
 fn quoted(path: &Path) -> io::Result<String> {
-    path.to_str().map(shell_word).ok_or_else(|| io::Error::other("cargo needs a path in UTF-8"))
+    path.to_str().map(shell_word).ok_or_else(|| io::Error::other("the build needs a path in UTF-8"))
 }
 
 /// Writes a shell script in one step, since another build may be running it.
