@@ -14,7 +14,6 @@ mod tokens;
 mod workspace;
 
 pub use harnesses::Crate;
-pub use library::LibraryCrate;
 pub use rust::Root;
 pub use tokens::tokens;
 pub use workspace::{Invocation, Workspace};

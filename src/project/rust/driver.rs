@@ -10,10 +10,10 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::api::{list, text};
+use super::library::LibraryCrate;
 use super::phrase::named;
 use super::plan::{Plan, Role};
 use crate::project::Error;
-use crate::project::cargo::LibraryCrate;
 
 pub const NAME: &str = "s2td_driver";
 pub const SUPPORT: &str = include_str!("../../../runtime/driver/support.rs");
@@ -173,7 +173,7 @@ pub fn compile(plan: &mut Plan, library: &LibraryCrate, folder: &Path) -> Result
             }
         }
     }
-    Err(Error::Cargo(format!("no client of {} compiles:\n{complaint}", library.package.name)))
+    Err(Error::Cargo(format!("no client of {} compiles:\n{complaint}", library.name)))
 }
 
 /// The lines of the driver that a diagnostic points to, the likeliest culprit first.

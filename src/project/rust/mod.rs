@@ -9,6 +9,7 @@ mod ask;
 mod driver;
 mod explore;
 mod generics;
+pub mod library;
 mod phrase;
 mod plan;
 mod reach;
@@ -21,10 +22,11 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use self::api::Api;
+use self::library::{LibraryCrate, holds_unsafe};
 use self::plan::Plan;
-use super::cargo::LibraryCrate;
-use super::report::{Failure, NO_SOURCES, Report};
-use super::{Error, Progress, Project, Settings};
+use super::report::{Failure, Function, NO_SOURCES, Package, Report, Status};
+use super::{Error, Library, Progress, Project, Settings};
+use crate::frontend::{self, Language, Unit};
 
 /// A crate, and a client of it that compiles.
 pub struct Client {
@@ -36,10 +38,17 @@ pub struct Client {
 }
 
 impl Client {
-    pub fn of(mut library: LibraryCrate) -> Result<Client, Error> {
+    pub fn of(library: LibraryCrate) -> Result<Client, Error> {
+        Client::in_scratch(|_| Ok(library))
+    }
+
+    fn in_scratch(
+        build: impl FnOnce(&Path) -> Result<LibraryCrate, Error>,
+    ) -> Result<Client, Error> {
+        let scratch = tempfile::tempdir().map_err(|it| Error::file(&std::env::temp_dir(), it))?;
+        let mut library = build(scratch.path())?;
         let unread = || Error::Cargo("cannot read rustdoc's description of the crate".into());
         let mut plan = Plan::of(&Api::new(library.interface.take()).ok_or_else(unread)?);
-        let scratch = tempfile::tempdir().map_err(|it| Error::file(&std::env::temp_dir(), it))?;
         let bitcode = driver::compile(&mut plan, &library, scratch.path())?;
         Ok(Client { library, plan, bitcode, _scratch: scratch })
     }
@@ -55,28 +64,37 @@ impl Client {
         progress: Progress,
         report: &mut Report,
     ) -> Result<(), Error> {
-        let package = &self.library.package;
-        if !report
-            .packages
-            .iter()
-            .any(|it| (&it.name, &it.version) == (&package.name, &package.version))
-        {
-            report.packages.push(package.clone());
-        }
+        let package = self.library.package.as_ref();
+        let is_listed = |own: &&Package| {
+            report.packages.iter().any(|it| (&it.name, &it.version) == (&own.name, &own.version))
+        };
+        let unlisted = package.filter(|own| !is_listed(own)).cloned();
+        report.packages.extend(unlisted);
+        let mut earlier = std::mem::take(&mut report.functions);
         match run::Run::load(self, settings) {
             Ok(run) => run.tell(run.analyse(progress)?, report),
-            Err(crate::frontend::Error::Timeout) => report.complete = false,
+            Err(frontend::Error::Timeout) => report.complete = false,
             Err(error) => report.failures.push(Failure {
                 file: self.library.shown(&self.library.source),
-                package: Some(package.name.clone()),
+                package: package.map(|package| package.name.clone()),
                 message: error.to_string(),
             }),
         }
+        // A file of Rust is scanned like C too, but a safe function may have no precondition.
+        let is_same = |a: &Function, b: &Function| (&a.file, a.line) == (&b.file, b.line);
+        report.functions.retain(|own| {
+            let mut twins = earlier.iter().filter(|it| is_same(it, own));
+            !twins.any(|it| tell::is_skipped(&own.status) || matches!(it.status, Status::Bug))
+        });
+        earlier.retain(|it| !report.functions.iter().any(|own| is_same(it, own)));
+        report.functions.append(&mut earlier);
+        report.normalize();
         Ok(())
     }
 }
 
-/// Adds the Rust of `project` to the report on its C. Forks, so no other thread may be at work.
+/// Adds the crates of `project`, and its files of Rust, to the report on the rest. Forks, so no other
+/// thread may be at work.
 pub fn scan_clients(
     project: &Project,
     settings: &Settings,
@@ -85,12 +103,32 @@ pub fn scan_clients(
 ) -> Result<(), Error> {
     for client in &project.clients {
         report.warnings.retain(|it| it != NO_SOURCES && !it.starts_with("no function was found"));
-        if crate::process::must_wind_up() {
-            report.complete = false;
-            break;
+        if may_go_on(report) {
+            client.scan(settings, progress, report)?;
         }
-        client.scan(settings, progress, report)?;
-        report.normalize();
+    }
+    for Library { units, .. } in &project.libraries {
+        let is_unsafe_rust = |unit: &&Unit| {
+            Language::of(&unit.path) == Some(Language::Rust) && holds_unsafe(&unit.full_path())
+        };
+        for unit in units.iter().filter(is_unsafe_rust) {
+            let name = super::shown(&unit.full_path());
+            if report.failures.iter().any(|failure| failure.file == name) || !may_go_on(report) {
+                continue;
+            }
+            let flags = &settings.request.compiler_args;
+            match Client::in_scratch(|scratch| LibraryCrate::of_file(unit, units, flags, scratch)) {
+                Ok(client) => client.scan(settings, progress, report)?,
+                Err(error) => report.warnings.push(format!(
+                    "safe functions were scanned like C, under preconditions: {error}"
+                )),
+            }
+        }
     }
     Ok(())
+}
+
+fn may_go_on(report: &mut Report) -> bool {
+    report.complete &= !crate::process::must_wind_up();
+    report.complete
 }

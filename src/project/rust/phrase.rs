@@ -76,17 +76,17 @@ pub fn call<'a>(mut scope: Scope<'a>, public: Public<'a>) -> Option<Phrase> {
                 (false, 1) => format!("{path}({}", passed.replace('*', "")),
                 (false, _) => format!("{path}({}, ", passed.replace('*', "")),
             };
-            let mut arguments = caller.arguments(&inputs[1..], false)?;
+            let mut arguments = caller.arguments(&inputs[1..], false);
             arguments.passed.insert(0, passed.into());
             Some(taking(subject, arguments.around(&opening, &path, "used!(#)")))
         }
         (None, _) => {
             let Some((subject, wrapping)) = caller.product(output) else {
                 let body =
-                    caller.arguments(inputs, false)?.around(&format!("{path}("), &path, "used!(#)");
+                    caller.arguments(inputs, false).around(&format!("{path}("), &path, "used!(#)");
                 return Some(Phrase { subject: None, code: format!("() {{ {body} }}") });
             };
-            let arguments = caller.arguments(inputs, subject.ty.contains("'_"))?;
+            let arguments = caller.arguments(inputs, subject.ty.contains("'_"));
             let opening = format!("let mut it = {path}(");
             Some(making(
                 subject,
@@ -196,19 +196,21 @@ impl<'a> Caller<'a> {
     }
 
     /// What is borrowed lives for the call alone, unless its lifetime has a name or it `must_last`.
-    fn arguments(&self, inputs: &'a [Value], must_last: bool) -> Option<Arguments> {
+    fn arguments(&self, inputs: &'a [Value], must_last: bool) -> Arguments {
         let mut all = Arguments::default();
         for (index, ty) in inputs.iter().map(|input| self.resolved(&input[1])).enumerate() {
             all.before += &show(if index == 0 { "" } else { ", " });
             let (name, reference) = (format!("a{index}"), &ty["borrowed_ref"]);
             let is_lent = reference.is_object() && reference["lifetime"].is_null() && !must_last;
             let mode = if reference["is_mutable"] == true { "&mut " } else { "&" };
-            match self.scope.argument(if is_lent { &reference["type"] } else { ty })? {
+            // rustc infers what a client cannot name, such as an alias from another crate.
+            let choice = self.scope.argument(if is_lent { &reference["type"] } else { ty });
+            match choice.unwrap_or(Choice::Type("_".into())) {
                 Choice::Type(ty) if is_lent => {
                     all.before += &format!("let mut {name}: Box<{ty}> = part!({mode:?}, \"\"); ");
                     all.passed.push(format!("{mode}*{name}"));
                     // The call may have left a value of the crate's in another state.
-                    if mode != "&" && self.subject(&reference["type"], Role::Ends).is_some() {
+                    if self.subject(&reference["type"], Role::Ends).is_some() {
                         all.after += &format!("used!(*{name}); ");
                     }
                 }
@@ -226,7 +228,7 @@ impl<'a> Caller<'a> {
                 }
             }
         }
-        Some(all)
+        all
     }
 }
 

@@ -144,6 +144,9 @@ impl Function {
         let (function, owner) = (content(public.item), public.owner.map_or(&Value::Null, content));
         let own = mentioned(&owner["for"]);
         let mut gives = mentioned(&function["sig"]["output"]);
+        if function["sig"]["output"].to_string().contains(r#"{"generic":"Self"}"#) {
+            gives.extend(&own);
+        }
         // The result may be `Self::IntoIter`.
         let associated = super::api::list(&owner["items"]).iter().map(|id| &api.item(id)["inner"]);
         gives.extend(associated.filter(|it| variant(it).0 == "assoc_type").flat_map(mentioned));

@@ -7,6 +7,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::Client;
+use super::api::Id;
 use super::driver::{Menu, NAME, Part};
 use super::explore::Explorer;
 use super::plan::Role;
@@ -57,6 +58,8 @@ pub struct Results {
     pub homes: BTreeMap<usize, Vec<Part>>,
     pub tested: BTreeMap<usize, Result<Tested, Loss>>,
     pub proofs: BTreeMap<Part, Proof>,
+    /// Functions that give a value of a type, on which the driver then makes no call.
+    pub unfollowed: BTreeSet<(usize, Id)>,
     pub is_complete: bool,
 }
 
@@ -77,7 +80,11 @@ impl<'a> Run<'a> {
     pub fn analyse(&self, progress: Progress) -> Result<Results, Error> {
         let (plan, sources) = (&self.client.plan, Sources::new(&self.program));
         let reach = Reach::of(&sources, &self.client.library.folder);
-        let mut results = Results { homes: self.homes(&reach), ..Results::default() };
+        let mut results = Results {
+            homes: self.homes(&reach),
+            unfollowed: self.unfollowed(&reach),
+            ..Results::default()
+        };
         let calls: Vec<_> = results.homes.keys().copied().collect();
         let homes = &results.homes;
         results.tested =
@@ -117,7 +124,7 @@ impl<'a> Run<'a> {
             && shard.is_none_or(|shard| shard.holds(&function.name))
     }
 
-    /// A type with no constructor, such as an iterator, lives in the calls that give it.
+    /// Any call that takes or gives a value may leave it in a state that its own methods do not.
     fn homes(&self, reach: &Reach) -> BTreeMap<usize, Vec<Part>> {
         let plan = &self.client.plan;
         let roots: BTreeMap<_, _> =
@@ -125,14 +132,25 @@ impl<'a> Run<'a> {
         let chosen = plan.accepted().filter(|(index, call)| {
             call.function.is_some_and(|it| self.takes(it)) && reach.reaches_unsafe(*index)
         });
-        let homes = chosen.map(|(index, call)| {
-            let own = call.role.instance().map_or(Part::Call(index), Part::Life);
-            let is_home = |(&part, calls): (&Part, &BTreeSet<usize>)| {
-                (part == own || !roots.contains_key(&own) && calls.contains(&index)).then_some(part)
-            };
-            (index, roots.iter().filter_map(is_home).collect())
-        });
-        homes.collect()
+        let homes = |index| {
+            roots.iter().filter(move |(_, calls)| calls.contains(&index)).map(|(&part, _)| part)
+        };
+        chosen.map(|(index, _)| (index, homes(index).collect())).collect()
+    }
+
+    fn unfollowed(&self, reach: &Reach) -> BTreeSet<(usize, Id)> {
+        let (plan, mut unfollowed) = (&self.client.plan, BTreeSet::new());
+        let item = |call: usize| plan.calls[call].role.instance().map(|it| plan.instances[it].item);
+        for (index, call) in plan.accepted() {
+            let Some(function) = call.function else { continue };
+            let later = reach.calls(Part::Call(index)).into_iter();
+            let later = later.filter(|&it| it != index || matches!(call.role, Role::Makes(_)));
+            let followed: BTreeSet<_> = later.filter_map(item).collect();
+            unfollowed.extend(
+                plan.functions[function].gives.difference(&followed).map(|&it| (function, it)),
+            );
+        }
+        unfollowed
     }
 
     fn test(&self, focus: usize, homes: &[Part]) -> Tested {
@@ -144,7 +162,9 @@ impl<'a> Run<'a> {
                 stuck: Some("statics that are too large".into()),
             };
         };
-        let mut preferred: BTreeSet<_> = homes.iter().copied().chain([Part::Call(focus)]).collect();
+        let mut preferred: BTreeSet<_> = [Part::Call(focus)].into();
+        let own = plan.calls[focus].role.instance().map(Part::Life).filter(|it| homes.contains(it));
+        preferred.extend(homes.iter().filter(|&&home| own.is_none_or(|own| own == home)));
         let unmade =
             plan.calls[focus].role.instance().filter(|&it| !homes.contains(&Part::Life(it)));
         if let Some(instance) = unmade {
@@ -226,7 +246,7 @@ const NO_PROOF: &str = "no run has a memory error, but no proof was found for al
 
 pub fn describe(loss: &Loss) -> String {
     match loss {
-        Loss::Time => NO_PROOF.into(),
+        Loss::Time => Reason::Timeout.to_string(),
         Loss::Memory => Reason::MemoryLimit.to_string(),
         Loss::Crash | Loss::Killed => "the analysis crashed or was killed".into(),
     }

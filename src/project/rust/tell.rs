@@ -9,11 +9,12 @@ use super::plan::{Call, Role};
 use super::run::{Proof, Results, Run, describe};
 use super::sighting::{Sighting, is_readable};
 use crate::project::read_text;
-use crate::project::report::{Found, Function, Report, Status, Type, UNFINISHED};
+use crate::project::report::{Found, Function, Package, Report, Status, Type, UNFINISHED};
 use crate::report::Place;
 use crate::text::some_of;
 
-const ASSUMPTIONS: [&str; 3] = [
+const ASSUMPTIONS: [&str; 4] = [
+    "in Rust, a result is only dropped unless it is of the crate's types, a reference, an option, a tuple, an array or an iterator",
     "in Rust, allocation never fails",
     "in Rust, the arguments of a call share no memory",
     "in Rust, a value is only dropped after a call on it has panicked",
@@ -52,21 +53,20 @@ impl Run<'_> {
             }
         }
         report.types.extend(self.types(&statuses, &results));
-        let package = &self.client.library.package;
+        let package = self.client.library.package.as_ref();
         for (function, status) in statuses {
             let Place { file, line, .. } = self.place(function);
             report.functions.push(Function {
                 name: plan.functions[function].name.clone(),
                 file,
                 line,
-                package: Some(package.name.clone()),
-                package_version: Some(package.version.clone()),
+                package: package.map(|it| it.name.clone()),
+                package_version: package.map(|it| it.version.clone()),
                 called_from_rust: false,
                 status,
             });
         }
-        if report.functions.is_empty() {
-            let name = &package.name;
+        if let Some(Package { name, .. }) = package.filter(|_| report.functions.is_empty()) {
             report.warnings.push(format!(
                 "no public function of {name} reaches unsafe code of its own and passes the filters"
             ));
@@ -94,7 +94,7 @@ impl Run<'_> {
             finding.message += ", when safe code uses what the call has left";
         }
         let name = &plan.functions[function].name;
-        let mut found = Found::new(finding, false, name, Some(&self.client.library.package));
+        let mut found = Found::new(finding, false, name, self.client.library.package.as_ref());
         found.reproducer = self.settings.reproducers.as_ref().map(|folder| {
             let method = name.rsplit("::").next().unwrap_or(name);
             let stem = format!("{method}_{:.8}", found.fingerprint);
@@ -232,6 +232,9 @@ impl Run<'_> {
             let open = on_it.filter_map(|(function, it)| match statuses.get(&function) {
                 Some(Status::Bug) => Some((0, format!("`{}` has a bug", it.name))),
                 Some(Status::Undecided { .. }) => Some((1, format!("`{}` is undecided", it.name))),
+                _ if results.unfollowed.contains(&(function, instance.item)) => {
+                    Some((1, format!("`{}` gives one in a form that is not followed", it.name)))
+                }
                 None if !self.takes(function) => Some((1, format!("`{}` is left out", it.name))),
                 Some(Status::Proved { .. }) | None => None,
             });
@@ -247,4 +250,8 @@ impl Run<'_> {
         }
         types.into_values().collect()
     }
+}
+
+pub fn is_skipped(status: &Status) -> bool {
+    matches!(status, Status::Undecided { reason, .. } if reason.starts_with("skipped"))
 }
