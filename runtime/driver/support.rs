@@ -342,14 +342,14 @@ impl Use for Owner {}
 
 impl Clone for Owner {
     fn clone(&self) -> Self {
-        may_panic!("`clone`");
+        may_panic!("clone()");
         Owner(self.0.clone())
     }
 }
 
 impl Drop for Owner {
     fn drop(&mut self) {
-        may_panic!("`drop`");
+        may_panic!("drop()");
     }
 }
 
@@ -363,7 +363,7 @@ impl<T> Iterator for Items<T> {
     type Item = T;
 
     fn next(&mut self) -> Option<T> {
-        may_panic!("`next`");
+        may_panic!("next()");
         self.values.next()
     }
 

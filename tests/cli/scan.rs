@@ -292,3 +292,16 @@ fn the_page_keeps_names_as_text() {
     let page = scratch.read("page.html");
     assert!(page.contains("&lt;img src=x&gt;.c:1") && !page.contains("<img"));
 }
+
+#[test]
+fn a_safe_function_of_rust_has_no_precondition() {
+    let source = "pub fn at(bytes: &[u8], at: usize) -> u8 {
+            if at < bytes.len() + SLACK { unsafe { *bytes.as_ptr().add(at) } } else { 0 }
+        }";
+    let scan = |slack| {
+        let scratch = Scratch::with("a.rs", source.replace("SLACK", slack));
+        scratch.scan("a.rs --function-timeout 10 --format json").json()["functions"].clone()
+    };
+    assert_eq!(scan("1")[0]["status"], "bug");
+    assert_eq!(scan("0")[0]["precondition"], "nothing");
+}

@@ -49,8 +49,9 @@ impl Sighting {
         let calls: String = self.calls.iter().map(|call| format!("//     {call}\n")).collect();
         format!(
             "// A client that makes these calls:\n//\n{calls}//\n\
-             // Put it into the package's `examples` folder, and run\n//\n\
-             //     RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=address cargo run --release --target host-tuple --example {name}\n\
+             // Put it into the package's `examples` folder, and with the features of the scan run\n//\n\
+             //     RUSTC_BOOTSTRAP=1 RUSTFLAGS='-Zsanitizer=address -Copt-level=0 -Cdebug-assertions=off' \\\n\
+             //       cargo run --release --target host-tuple --example {name}\n\
              #![allow(warnings)]\n\n\
              const TAPE: &[u128] = &[{}];\n\nfn main() {{\n    any_calls()\n}}\n\n{REPLAY}\n{SUPPORT}\n{}\n",
             self.tape.join(", "),
