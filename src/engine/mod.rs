@@ -43,8 +43,6 @@ pub struct Outcome {
     pub stats: Stats,
     /// The proof or the unfinished tree, if it was asked for.
     pub outline: Option<Outline>,
-    /// Of a safe program, which predicates its proof unfolds.
-    pub entered: Vec<bool>,
     /// Of an unknown verdict, how far the search got.
     pub progress: Progress,
 }

@@ -58,7 +58,6 @@ fn in_parallel(program: &Program, system: System, shared: Shared) -> Outcome {
         verdict: Verdict::Unknown(Reason::Crashed("a search ended with no answer".into())),
         stats: Stats::default(),
         outline: None,
-        entered: Vec::new(),
         progress: Progress::default(),
     })
 }

@@ -284,7 +284,6 @@ impl Search<'_> {
 
     /// No proof counts until the checker has replayed it.
     fn accept(&mut self, proof: Proof) -> Option<Verdict> {
-        self.logic.entered.borrow_mut().fill(false);
         match self.timed("check", |search| check(search.logic, &proof, &search.worker.oracle)) {
             Ok(()) => {
                 let text = self.shared.wanted.proof.then(|| proof.to_text().ok()).flatten();
@@ -348,6 +347,6 @@ impl Search<'_> {
             .then(|| self.tree.take().or_else(|| Some(self.exact.as_ref()?.tree())))
             .flatten();
         let outline = tree.map(|tree| outline(self.logic, &tree));
-        Outcome { verdict, stats, outline, entered: self.logic.entered.take(), progress }
+        Outcome { verdict, stats, outline, progress }
     }
 }

@@ -50,6 +50,8 @@ pub struct Loaded {
     pub entry: (String, String),
     /// Whether the inputs themselves rule runs out, and not only the library's models.
     pub has_assumptions: bool,
+    /// Of a library.
+    pub interface: crate::ir::interface::Interface,
 }
 
 /// A symbol that a native build of the inputs has to get from elsewhere.

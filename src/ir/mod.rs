@@ -8,6 +8,7 @@
 pub mod arithmetic;
 pub mod graph;
 mod instruction;
+pub mod interface;
 pub mod liveness;
 mod primitive;
 #[cfg(test)]

@@ -50,8 +50,8 @@ pub struct Field {
     pub name: String,
     pub offset: u64,
     pub size: u64,
-    /// In a scan: the library puts nothing here but null and blocks that it has just allocated.
-    pub owns: bool,
+    /// Whether its type is signed, where debug information tells.
+    pub signed: Option<bool>,
 }
 
 impl Source {

@@ -34,7 +34,6 @@ impl Machine<'_, '_> {
         if source.id == target.id && !may_overlap && !self.state.pure.decide(&is_apart())? {
             return Err(Halt::Fail(Failure::Access));
         }
-        self.name_copied(&source)?;
         self.name_unwritten(&source);
         let held = self.live(source.id)?.contents().flat_map(Content::pieces);
         let has_pointers = held.into_iter().any(|piece| piece.block().is_some());

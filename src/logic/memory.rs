@@ -175,7 +175,7 @@ impl Machine<'_, '_> {
         }
         let access = self.access(pointer, Term::int(count), false)?;
         self.consider_range(access.id, ty == Type::Pointer);
-        if ty == Type::Pointer && !self.logic.traces_pointers {
+        if ty == Type::Pointer {
             self.enumerate(&access)?;
         }
         let Some(Located { holder, offset }) = self.locate(&access)? else { return Ok(Value::Any) };
@@ -205,7 +205,6 @@ impl Machine<'_, '_> {
             self.state.choices.push_front_mut(Choice::Load(holder.block, offset, int.clone()));
         }
         drop(block);
-        let value = self.name_pointer(value, &access, &mut named);
         self.keep(holder, named);
         Ok(value)
     }

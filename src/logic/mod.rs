@@ -21,7 +21,6 @@ mod indexing;
 mod layers;
 mod machine;
 mod memory;
-mod naming;
 mod nesting;
 mod open;
 mod pairs;

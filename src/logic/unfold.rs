@@ -29,8 +29,6 @@ pub struct Logic<'s> {
     pub system: &'s System,
     /// The read-only globals, which no formula needs to repeat.
     constants: Vec<Option<Rc<Block>>>,
-    /// Give an unknown pointer a symbol, so that it can be traced to where it was loaded from.
-    pub traces_pointers: bool,
     /// Which predicates have been unfolded.
     pub entered: RefCell<Vec<bool>>,
 }
@@ -42,12 +40,7 @@ impl<'s> Logic<'s> {
             .iter()
             .map(|global| global.read_only.then(|| initial(global, system)))
             .collect();
-        Logic {
-            system,
-            constants,
-            traces_pointers: false,
-            entered: vec![false; system.predicates.len()].into(),
-        }
+        Logic { system, constants, entered: vec![false; system.predicates.len()].into() }
     }
 
     /// How many names mean the same in every formula.

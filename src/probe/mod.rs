@@ -18,7 +18,7 @@ use std::rc::Rc;
 use corpus::{Corpus, Sample};
 use mutation::Mutator;
 use strategy::{Strategy, one_in, seeded};
-use vocabulary::Vocabulary;
+pub use vocabulary::Vocabulary;
 
 use crate::evidence::interpreter::{Bug, Execution, Interpreter, Run};
 use crate::ir::{Program, Site};

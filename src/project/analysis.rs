@@ -1,120 +1,139 @@
-//! The result for one function, in the form that crosses from a worker and lies in the cache.
+//! The analysis of one function by itself.
 
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+use super::Settings;
 use super::pool::Loss;
-use super::slice::Slicer;
-use super::{Cache, Settings};
-use crate::digest::{self, Digest, Hasher};
+use super::slice::{Item, Slicer};
+use super::tasks::{Scope, Subject, Task};
+use super::told::Told;
 use crate::engine::Reason;
-use crate::evidence::interpreter::Bug;
-use crate::ir::{FunctionId, InputKind, Site};
-use crate::report::{Finding, Sources};
-use crate::scan::{Analysis, analyse};
+use crate::ir::FunctionId;
+use crate::scan::survey::api::{Entry, Input};
+use crate::scan::{self, Calling, Claim, Status};
 
 #[derive(Serialize, Deserialize)]
-pub enum Outcome {
-    Proved {
-        precondition: String,
-        assumptions: Vec<String>,
-    },
-    /// Each finding, and whether its run has a failed allocation.
-    Bug(Vec<(Finding, bool)>),
-    Undecided {
-        reason: String,
-        /// Of the slice, so that it holds wherever the lines move.
-        site: Option<Site>,
-    },
+pub struct Outcome {
+    pub status: Status,
+    pub told: Vec<Told>,
 }
 
-impl Outcome {
-    pub fn undecided(reason: &str) -> Outcome {
-        Outcome::Undecided { reason: reason.into(), site: None }
-    }
+pub struct Analysis<'a> {
+    scope: Scope<'a>,
+    calling: Calling,
 }
 
-impl From<Loss> for Outcome {
-    fn from(loss: Loss) -> Outcome {
-        Outcome::undecided(&match loss {
-            Loss::Time => Reason::Timeout.to_string(),
-            Loss::Memory => Reason::MemoryLimit.to_string(),
-            Loss::Crash => "the analysis crashed".into(),
-            Loss::Killed => "the analysis was killed, perhaps for lack of memory".into(),
-        })
-    }
+/// The proof of a precondition that a survey has weakened.
+pub struct SecondProof<'a> {
+    scope: Scope<'a>,
+    claim: Claim,
 }
 
-/// One function to analyse.
-pub struct Task<'a> {
-    pub slicer: &'a Slicer,
-    pub function: FunctionId,
-    /// Of the slice without its locations, and of the options.
-    pub key: Digest,
+fn unfinished(loss: Loss) -> Status {
+    Status::undecided(&match loss {
+        Loss::Time => Reason::Timeout.to_string(),
+        Loss::Memory => Reason::MemoryLimit.to_string(),
+        Loss::Crash => "the analysis crashed".into(),
+        Loss::Killed => "the analysis was killed, perhaps for lack of memory".into(),
+    })
 }
 
-impl<'a> Task<'a> {
-    pub fn new(slicer: &'a Slicer, function: FunctionId, settings: &Settings) -> Self {
-        let (checks, budget) = (settings.request.checks, settings.budget);
-        Task { slicer, function, key: digest::of(&(slicer.digest(function), checks, budget)) }
-    }
-
-    pub fn analyse(&self, settings: &Settings) -> Outcome {
-        let deadline = Instant::now() + settings.budget.time;
-        let slice = self.slicer.slice(self.function);
-        match analyse(&slice, Slicer::ROOT, deadline) {
-            Analysis::Proved { precondition, assumptions } => {
-                Outcome::Proved { precondition, assumptions }
+impl<'a> Analysis<'a> {
+    /// `entry` is what a client knows of the function, if it can call it.
+    pub fn new(
+        subject: &'a Subject,
+        function: FunctionId,
+        entry: Option<&Entry>,
+        settings: &Settings,
+    ) -> Self {
+        let start = subject.slicer.interface.starts.get(&function).copied();
+        let is_number = |input: &Input| matches!(input, Input::Number { .. } | Input::Float { .. });
+        let inputs =
+            entry.map(|entry| entry.params.iter().map(|it| it.1.clone()).collect::<Vec<_>>());
+        let calling = match inputs.filter(|inputs| inputs.iter().all(is_number)) {
+            _ if start.is_some() => Calling::Program(FunctionId(Slicer::ROOT.0 + 1)),
+            Some(inputs) => Calling::Numbers(inputs),
+            None if subject.slicer.program.functions[function.index()].params.is_empty() => {
+                Calling::Numbers(Vec::new())
             }
-            Analysis::Bug { mut bugs, program } => {
-                let site = bugs.first().map(|bug| bug.site);
-                bugs.retain(|bug| bug.kind.is_checked(settings.request.checks));
-                if bugs.is_empty() {
-                    let reason = "it has a violation of a kind that is not checked".into();
-                    return Outcome::Undecided { reason, site };
-                }
-                let sources = Sources::new(&program);
-                let told = |bug| (Finding::new(&sources, bug), has_failed_allocation(bug));
-                Outcome::Bug(bugs.iter().map(told).collect())
-            }
-            Analysis::Undecided { reason, site } => Outcome::Undecided { reason, site },
-        }
-    }
-
-    /// `sources` are those of the library.
-    pub fn recall(&self, cache: &Cache, sources: &Sources) -> Option<Outcome> {
-        let read = |key| serde_json::from_slice(&cache.get(&key)?).ok();
-        read(self.key).or_else(|| cache.is_on().then(|| read(self.placed_key(sources)))?)
-    }
-
-    pub fn remember(&self, outcome: &Outcome, cache: &Cache, sources: &Sources) {
-        let key = match outcome {
-            Outcome::Bug(_) => self.placed_key(sources),
-            Outcome::Proved { .. } | Outcome::Undecided { .. } => self.key,
+            None => Calling::Unknown,
         };
-        cache.put(&key, &serde_json::to_vec(outcome).expect("an outcome is plain data"));
-    }
-
-    /// Findings quote their lines, and so hold only while those stay as they are.
-    fn placed_key(&self, sources: &Sources) -> Digest {
-        let (source, mut hasher) = (&self.slicer.program.source, Hasher::default());
-        hasher.add_bytes(&self.key);
-        let mut last_line = None;
-        for at in self.slicer.sites(self.function).map(|site| source.location(site)) {
-            hasher.add_bytes([at.line, at.column].map(u32::to_le_bytes).as_flattened());
-            if last_line.replace((at.file, at.line)) != Some((at.file, at.line)) {
-                let index = (at.line as usize).wrapping_sub(1);
-                let text = sources.lines(at.file).get(index).map_or("", String::as_str);
-                for part in [&source.files[at.file as usize].name, "\n", text, "\n"] {
-                    hasher.add_bytes(part.as_bytes());
-                }
-            }
-        }
-        hasher.finish()
+        let roots = [function].into_iter().chain(start).map(Item::Function).collect();
+        Analysis { scope: Scope::new(subject, roots, settings, &calling), calling }
     }
 }
 
-fn has_failed_allocation(bug: &Bug) -> bool {
-    bug.drawn.iter().any(|drawn| drawn.kind == InputKind::AllocationFails && drawn.bits != 0)
+impl Task for Analysis<'_> {
+    type Outcome = Outcome;
+    const LENGTH: u32 = 1;
+
+    fn scope(&self) -> &Scope<'_> {
+        &self.scope
+    }
+
+    fn run(&self, settings: &Settings, deadline: Instant) -> Outcome {
+        let (slice, asked) =
+            (self.scope.subject.slicer.slice(&self.scope.roots), settings.request.checks);
+        let effort = settings.effort(1.0, deadline);
+        let scan::Analysis { mut status, sightings } =
+            scan::analyse(&slice, Slicer::ROOT, &self.calling, scan::checks(asked), effort);
+        let (shown, hidden): (Vec<_>, Vec<_>) =
+            sightings.iter().partition(|it| it.bug.kind.is_checked(asked));
+        if let Some(hidden) = hidden.iter().find(|sighting| sighting.is_certain) {
+            let reason = "it has a violation of a kind that is not checked".into();
+            status = Status::Undecided { reason, site: Some(hidden.bug.site) };
+        }
+        Outcome {
+            status,
+            told: shown.iter().map(|it| Told::new(it, &self.scope, settings)).collect(),
+        }
+    }
+
+    fn lost(&self, loss: Loss) -> Outcome {
+        Outcome { status: unfinished(loss), told: Vec::new() }
+    }
+
+    fn is_placed(outcome: &Outcome) -> bool {
+        !outcome.told.is_empty()
+    }
+}
+
+impl<'a> SecondProof<'a> {
+    pub fn new(
+        subject: &'a Subject,
+        function: FunctionId,
+        claim: Claim,
+        settings: &Settings,
+    ) -> Self {
+        SecondProof {
+            scope: Scope::new(subject, vec![Item::Function(function)], settings, &claim),
+            claim,
+        }
+    }
+}
+
+impl Task for SecondProof<'_> {
+    type Outcome = Status;
+    const LENGTH: u32 = 1;
+
+    fn scope(&self) -> &Scope<'_> {
+        &self.scope
+    }
+
+    fn run(&self, settings: &Settings, deadline: Instant) -> Status {
+        let slice = self.scope.subject.slicer.slice(&self.scope.roots);
+        let (checks, effort) =
+            (scan::checks(settings.request.checks), settings.effort(1.0, deadline));
+        scan::prove_again(&slice, Slicer::ROOT, &self.claim, checks, effort)
+    }
+
+    fn lost(&self, loss: Loss) -> Status {
+        unfinished(loss)
+    }
+
+    fn is_placed(_: &Status) -> bool {
+        false
+    }
 }

@@ -75,9 +75,8 @@ fn lower(
                         file.name = library.file_name(&file.path);
                     }
                 }
-                crate::scan::annotate(&mut loaded.program);
-                let slicer = Some(Slicer::new(loaded.program));
-                return Lowered { slicer, failures, warnings: loaded.warnings };
+                let warnings = std::mem::take(&mut loaded.warnings);
+                return Lowered { slicer: Some(Slicer::new(loaded)), failures, warnings };
             }
             Err(error) => error,
         };

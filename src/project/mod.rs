@@ -24,8 +24,12 @@ mod rust;
 mod shard;
 mod shims;
 mod slice;
+mod stages;
+mod surveys;
+mod tasks;
 #[cfg(test)]
 mod tests;
+mod told;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

@@ -1,18 +1,20 @@
 //! One scan, from a project to its report.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::analysis::{Outcome, Task};
+use super::analysis::Analysis;
 use super::load::{Lowered, load};
-use super::pool::{Loss, Pool, workers_within};
-use super::report::{Found, Function, NO_SOURCES, Package, Report, Status};
+use super::report::{NO_SOURCES, Report};
+use super::stages::{Stages, Target};
+use super::tasks::{Subject, Task};
 use super::{Budget, Cache, Error, Filter, Project, Shard};
 use crate::digest;
 use crate::frontend::Request;
 use crate::ir::{FunctionId, Origin};
 use crate::report::{Place, Sources};
+use crate::scan::survey::api::{Api, groups};
 
 /// Functions that the system's headers define are analysed only as callees.
 const SYSTEM_HEADERS: [&str; 2] = ["/usr/include", "/usr/local/include"];
@@ -51,15 +53,6 @@ pub struct Scanned {
     pub cached: usize,
 }
 
-/// A function that the filter takes.
-struct Target<'a> {
-    task: Task<'a>,
-    sources: &'a Sources<'a>,
-    package: Option<&'a Package>,
-    name: &'a str,
-    place: Place,
-}
-
 /// Forks, so no other thread may be at work.
 pub fn scan(project: &Project, settings: &Settings, progress: Progress) -> Result<Scanned, Error> {
     let libraries = load(&project.libraries, settings, progress);
@@ -72,42 +65,53 @@ pub fn scan(project: &Project, settings: &Settings, progress: Progress) -> Resul
     }
     let loaded = project.libraries.iter().zip(&libraries).filter_map(|(library, lowered)| {
         let slicer = lowered.slicer.as_ref()?;
-        Some((library.package.as_ref(), slicer, Sources::new(&slicer.program)))
+        let subject = Subject { library, slicer, sources: Sources::new(&slicer.program) };
+        Some((subject, groups(&slicer.program, &slicer.interface)))
     });
     let loaded: Vec<_> = loaded.collect();
-    let (mut targets, mut files) = (Vec::new(), Vec::new());
-    for (package, slicer, sources) in &loaded {
-        files.extend(slicer.program.source.files.iter().map(|file| file.path.clone()));
-        // A header's function comes once from each unit that uses it.
-        let mut seen = BTreeSet::new();
-        for (function, name, place) in chosen(sources, &settings.filter) {
-            let task = Task::new(slicer, function, settings);
-            if seen.insert((task.key, place.file.clone(), place.line)) {
-                targets.push(Target { task, sources, package: *package, name, place });
-            }
-        }
-    }
+    let files = loaded.iter().flat_map(|(subject, _)| &subject.slicer.program.source.files);
+    let files = files.map(|file| file.path.clone()).collect();
+    let mut targets: Vec<_> =
+        loaded.iter().flat_map(|(subject, apis)| targets(subject, apis, settings)).collect();
     let names: BTreeSet<_> = targets.iter().map(|it| (it.name, it.place.line)).collect();
     let options = (settings.request.checks, settings.request.malloc_may_fail);
     report.scope = digest::hex(&digest::of(&(names, options))[..16]);
     if targets.is_empty() && !loaded.is_empty() {
         report.warnings.push("no function was found, or none passed the filters".into());
     }
-
     targets.retain(|target| settings.shard.is_none_or(|shard| shard.holds(target.name)));
+    targets.sort_by_key(urgency);
 
-    let recall = |target: &Target| target.task.recall(&settings.cache, target.sources);
-    let mut outcomes: Vec<_> = targets.iter().map(recall).collect();
-    let cached = outcomes.iter().flatten().count();
-    analyse_rest(&targets, &mut outcomes, settings, progress)?;
-    let analysed = outcomes.iter().flatten().count() - cached;
-    report.complete &= analysed + cached == targets.len();
-    for (target, outcome) in targets.iter().zip(outcomes) {
-        let unfinished = || Outcome::undecided(super::report::UNFINISHED);
-        target.tell(outcome.unwrap_or_else(unfinished), &mut report);
-    }
+    let mut stages = Stages::new(&targets, settings, progress);
+    stages.analyse()?;
+    stages.survey(&loaded)?;
+    stages.settle()?;
+    let (analysed, cached) = (stages.analysed, stages.cached);
+    stages.tell(&mut report);
     report.normalize();
     Ok(Scanned { report, files, analysed, cached })
+}
+
+fn targets<'a>(subject: &'a Subject, apis: &[Api], settings: &Settings) -> Vec<Target<'a>> {
+    let entries = apis.iter().flat_map(|api| &api.entries);
+    let entries: BTreeMap<_, _> = entries.map(|entry| (entry.function, entry)).collect();
+    let (mut targets, mut seen) = (Vec::new(), BTreeMap::new());
+    for (function, name, place) in chosen(&subject.sources, &settings.filter) {
+        let analysis = Analysis::new(subject, function, entries.get(&function).copied(), settings);
+        let identity = (analysis.scope().key, place.file.clone(), place.line);
+        let at = *seen.entry(identity).or_insert_with(|| {
+            targets.push(Target { subject, functions: Vec::new(), analysis, name, place });
+            targets.len() - 1
+        });
+        targets[at].functions.push(function);
+    }
+    targets
+}
+
+/// What Rust calls goes first, and then what is exported.
+fn urgency(Target { subject, functions, name, .. }: &Target) -> (bool, bool) {
+    let prototype = subject.slicer.interface.prototypes.get(&functions[0]);
+    (!subject.library.called.contains(*name), !prototype.is_some_and(|it| it.is_exported))
 }
 
 /// What is known before any function is analysed.
@@ -145,67 +149,4 @@ fn chosen<'a>(sources: &Sources<'a>, filter: &Filter) -> Vec<(FunctionId, &'a st
             && filter.takes_function(&function.name)
     });
     functions.map(|(id, it)| (id, it.name.as_str(), sources.place(it.site, None))).collect()
-}
-
-/// Fills in the missing outcomes, as far as the scan's deadline allows.
-fn analyse_rest(
-    targets: &[Target],
-    outcomes: &mut [Option<Outcome>],
-    settings: &Settings,
-    progress: Progress,
-) -> Result<(), Error> {
-    let missing: Vec<_> = (0..targets.len()).filter(|&at| outcomes[at].is_none()).collect();
-    let tasks: Vec<_> = missing.iter().map(|&at| &targets[at].task).collect();
-    let mut done = targets.len() - missing.len();
-    progress(Stage::Analysing, done, targets.len());
-    let Settings { jobs, budget, total_bytes, .. } = *settings;
-    let jobs = total_bytes.map_or(jobs, |bytes| jobs.min(workers_within(bytes, budget)));
-    let pool = Pool { jobs, budget, deadline: settings.request.deadline };
-    let ran = pool.run(tasks.len(), &|task| tasks[task].analyse(settings), |task, result| {
-        let is_repeatable = !matches!(result, Err(Loss::Killed));
-        let (target, outcome) = (&targets[missing[task]], result.unwrap_or_else(Outcome::from));
-        if is_repeatable {
-            target.task.remember(&outcome, &settings.cache, target.sources);
-        }
-        outcomes[missing[task]] = Some(outcome);
-        done += 1;
-        progress(Stage::Analysing, done, targets.len());
-    });
-    ran.map_err(Error::Worker)
-}
-
-impl Target<'_> {
-    fn tell(&self, outcome: Outcome, report: &mut Report) {
-        let package = self.package.map(|package| package.name.clone());
-        let package_version = self.package.map(|package| package.version.clone());
-        let status = match outcome {
-            Outcome::Proved { precondition, assumptions } => {
-                Status::Proved { precondition, assumptions }
-            }
-            Outcome::Bug(findings) => {
-                report.findings.extend(findings.into_iter().map(|(finding, failed_allocation)| {
-                    Found::new(finding, failed_allocation, self.name, self.package)
-                }));
-                Status::Bug
-            }
-            Outcome::Undecided { reason, site } => {
-                let Task { slicer, function, .. } = self.task;
-                let site = site.and_then(|site| slicer.sites(function).nth(site.index()));
-                let place = site.map(|site| self.sources.place(site, None));
-                // A line of a library model means nothing to the user.
-                let readable = place.filter(|place| place.source.is_some());
-                Status::Undecided { reason, location: readable.unwrap_or(self.place.clone()) }
-            }
-        };
-        let (name, file, line) = (self.name.into(), self.place.file.clone(), self.place.line);
-        report.functions.push(Function {
-            name,
-            file,
-            line,
-            package,
-            package_version,
-            called_from_rust: false,
-            status,
-        });
-    }
 }

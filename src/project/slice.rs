@@ -1,4 +1,4 @@
-//! Cuts one function, and all that it can reach, out of a library.
+//! Cuts some functions, and all that they can reach, out of a library.
 //!
 //! A slice is numbered in the order in which things are reached. So apart from the locations
 //! behind its sites it depends on nothing else in the library, and neither does its digest.
@@ -8,13 +8,15 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use crate::digest::{Digest, Hasher};
+use crate::frontend::{Loaded, Undefined};
+use crate::ir::interface::Interface;
 use crate::ir::{
     Block, Expression, Function, FunctionId, Global, GlobalId, Instruction, Location, Operand,
     Origin, Program, RecordId, Site, Source, Terminator,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Item {
+pub enum Item {
     Function(FunctionId),
     Global(GlobalId),
 }
@@ -28,6 +30,8 @@ struct Part {
 
 pub struct Slicer {
     pub program: Program,
+    pub interface: Interface,
+    pub undefined: Vec<Undefined>,
     parts: FxHashMap<Item, Part>,
 }
 
@@ -126,19 +130,20 @@ impl Renumbering {
 }
 
 impl Slicer {
-    /// The id, in its slice, of the function that the slice was cut for.
+    /// The id, in its slice, of the first function that the slice was cut for. The others follow.
     pub const ROOT: FunctionId = FunctionId(0);
 
-    pub fn new(program: Program) -> Slicer {
+    pub fn new(Loaded { mut program, interface, undefined, .. }: Loaded) -> Slicer {
+        crate::scan::annotate(&mut program, &interface.private);
         let functions = (0..program.functions.len() as u32).map(|i| Item::Function(FunctionId(i)));
         let globals = (0..program.globals.len() as u32).map(|i| Item::Global(GlobalId(i)));
         let parts = functions.chain(globals).map(|item| (item, part(&program, item))).collect();
-        Slicer { program, parts }
+        Slicer { program, interface, undefined, parts }
     }
 
     /// Equal for slices that differ only in their locations.
-    pub fn digest(&self, root: FunctionId) -> Digest {
-        let (reached, mut hasher) = (self.reach(root), Hasher::default());
+    pub fn digest(&self, roots: &[Item]) -> Digest {
+        let (reached, mut hasher) = (self.reach(roots), Hasher::default());
         hasher.add(&self.program.pointer_bits);
         for part in reached.met.iter().map(|item| &self.parts[item]) {
             hasher.add_bytes(&part.digest);
@@ -150,16 +155,27 @@ impl Slicer {
     }
 
     /// The library's site for each site of the slice.
-    pub fn sites(&self, root: FunctionId) -> impl Iterator<Item = Site> {
-        self.reach(root).met.into_iter().flat_map(|item| self.parts[&item].sites.iter().copied())
+    pub fn sites(&self, roots: &[Item]) -> impl Iterator<Item = Site> {
+        self.reach(roots).met.into_iter().flat_map(|item| self.parts[&item].sites.iter().copied())
+    }
+
+    /// The library's function for each function of the slice but its start.
+    pub fn functions(&self, roots: &[Item]) -> Vec<FunctionId> {
+        let function = |item| if let Item::Function(id) = item { Some(id) } else { None };
+        self.reach(roots).met.into_iter().filter_map(function).collect()
     }
 
     /// The library's assumptions stay with the library.
-    pub fn slice(&self, root: FunctionId) -> Program {
+    pub fn slice(&self, roots: &[Item]) -> Program {
         let (program, mut ids) = (&self.program, Renumbering::default());
-        ids.functions.number(root);
+        for root in roots {
+            match *root {
+                Item::Function(id) => ids.functions.number(id),
+                Item::Global(id) => ids.globals.number(id),
+            };
+        }
         let (mut functions, mut globals) = (Vec::new(), Vec::new());
-        for item in self.reach(root).met {
+        for item in self.reach(roots).met {
             match item {
                 Item::Function(id) => functions.push(ids.function(&program.functions[id.index()])),
                 Item::Global(id) => globals.push(ids.global(&program.globals[id.index()])),
@@ -180,13 +196,14 @@ impl Slicer {
                 .map(|id| program.source.records[id.index()].clone())
                 .collect(),
         };
-        let (pointer_bits, assumptions) = (program.pointer_bits, Vec::new());
-        Program { pointer_bits, memory_limit: None, functions, globals, start, source, assumptions }
+        let Program { pointer_bits, memory_limit, .. } = *program;
+        let assumptions = Vec::new();
+        Program { pointer_bits, memory_limit, functions, globals, start, source, assumptions }
     }
 
-    fn reach(&self, root: FunctionId) -> Order<Item> {
+    fn reach(&self, roots: &[Item]) -> Order<Item> {
         let (mut reached, mut next) = (Order::default(), 0);
-        reached.number(Item::Function(root));
+        roots.iter().for_each(|root| _ = reached.number(*root));
         while let Some(item) = reached.met.get(next) {
             self.parts[item].mentions.iter().for_each(|&mention| _ = reached.number(mention));
             next += 1;

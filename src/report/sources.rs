@@ -1,6 +1,6 @@
 //! Turns sites into places that a report can show with no program at hand.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -40,12 +40,12 @@ impl std::fmt::Display for Place {
 /// The source files of a program, each read when it is first needed.
 pub struct Sources<'p> {
     pub program: &'p Program,
-    files: Vec<OnceCell<Vec<String>>>,
+    files: Vec<OnceLock<Vec<String>>>,
 }
 
 impl<'p> Sources<'p> {
     pub fn new(program: &'p Program) -> Self {
-        Sources { program, files: program.source.files.iter().map(|_| OnceCell::new()).collect() }
+        Sources { program, files: program.source.files.iter().map(|_| OnceLock::new()).collect() }
     }
 
     /// No lines if the file cannot be read.

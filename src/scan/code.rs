@@ -44,11 +44,16 @@ impl<'p> Code<'p> {
         for (result, ty) in self.call(function, args, &types).into_iter().zip(types) {
             self.keep(result, ty);
         }
+        self.start();
+    }
+
+    /// Stops. This becomes the program's start.
+    pub fn start(self) {
         self.program.start = FunctionId(self.program.functions.len() as u32);
         self.finish(Terminator::Stop);
     }
 
-    fn block(&mut self) -> Label {
+    pub fn block(&mut self) -> Label {
         self.function.blocks.push(Block {
             instructions: Vec::new(),
             terminator: (Terminator::Stop, self.function.site),
@@ -56,7 +61,7 @@ impl<'p> Code<'p> {
         Label(self.function.blocks.len() as u32 - 1)
     }
 
-    fn register(&mut self, ty: Type) -> Reg {
+    pub fn register(&mut self, ty: Type) -> Reg {
         self.function.registers.push(Register { ty, variable: None });
         Reg(self.function.registers.len() as u32 - 1)
     }
@@ -67,7 +72,7 @@ impl<'p> Code<'p> {
         Operand::Reg(reg)
     }
 
-    fn push(&mut self, instruction: Instruction) -> Site {
+    pub fn push(&mut self, instruction: Instruction) -> Site {
         let sites = &mut self.program.source.sites;
         sites.push(sites[self.function.site.index()]);
         let site = Site(sites.len() as u32 - 1);
@@ -126,6 +131,26 @@ impl<'p> Code<'p> {
         self.push(Instruction::Store { pointer, value, ty });
     }
 
+    pub fn load(&mut self, pointer: Operand, ty: Type) -> Operand {
+        let dst = self.register(ty);
+        self.push(Instruction::Load { dst, pointer });
+        Operand::Reg(dst)
+    }
+
+    /// A place for one pointer, which starts as null and lasts for the rest of the run.
+    pub fn cell(&mut self) -> Operand {
+        let size = self.word((self.program.pointer_bits / 8).into());
+        let (cell, _) = self.allocate(size, Storage::Static, ALIGNED);
+        self.store(cell.clone(), 0, Operand::Address(0), Type::Pointer);
+        cell
+    }
+
+    /// One arbitrary bit.
+    pub fn choice(&mut self) -> (Operand, Site) {
+        let dst = self.register(Type::Int(1));
+        (Operand::Reg(dst), self.push(Instruction::Input { dst, kind: InputKind::Environment }))
+    }
+
     /// Keeps `value` reachable for the rest of the run.
     pub fn keep(&mut self, value: Operand, ty: Type) {
         let (holder, _) =
@@ -154,10 +179,19 @@ impl<'p> Code<'p> {
         one: impl FnOnce(&mut Self) -> Operand,
         other: impl FnOnce(&mut Self) -> Operand,
     ) -> Operand {
-        let (choice, dst) = (self.register(Type::Int(1)), self.register(Type::Pointer));
-        self.push(Instruction::Input { dst: choice, kind: InputKind::Environment });
+        let (condition, _) = self.choice();
+        self.select(condition, one, other)
+    }
+
+    /// The pointer that `one` gives unless `condition` holds, and else that of `other`.
+    pub fn select(
+        &mut self,
+        condition: Operand,
+        one: impl FnOnce(&mut Self) -> Operand,
+        other: impl FnOnce(&mut Self) -> Operand,
+    ) -> Operand {
+        let dst = self.register(Type::Pointer);
         let [first, second, after] = [(); 3].map(|()| self.block());
-        let condition = Operand::Reg(choice);
         self.go(Terminator::Branch { condition, then: second, otherwise: first }, first);
         let value = Expression::Copy(one(self));
         self.push(Instruction::Assign { dst, value });
@@ -176,7 +210,8 @@ impl<'p> Code<'p> {
         self.go(Terminator::Jump(after), after);
     }
 
-    fn go(&mut self, terminator: Terminator, next: Label) {
+    /// Ends the current block, and goes on in `next`.
+    pub fn go(&mut self, terminator: Terminator, next: Label) {
         self.function.blocks[self.current].terminator.0 = terminator;
         self.current = next.index();
     }

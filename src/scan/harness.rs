@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::code::{ALIGNED, Code};
-use super::precondition::{ElementId, Pointer, Precondition, RegionId, Slot, Target};
-use super::subject::Subject;
+use super::precondition::{ElementId, Guard, Pointer, Precondition, RegionId, Slot, Target, Test};
+use super::subject::{Subject, add_callback};
+use crate::evidence::interpreter::Bug;
 use crate::ir::{
-    Allocator, BinaryOp, Comparison, Expression, FunctionId, Instruction, Operand, Origin, Program,
-    Site, Storage, Terminator, Type,
+    Allocator, BinaryOp, Comparison, Effect, Expression, FunctionId, Instruction, Operand, Origin,
+    Program, Site, Storage, Terminator, Type,
 };
 use crate::smt::{Big, Sort, Term, floor_mod, power_of_two};
 
@@ -23,18 +24,31 @@ pub struct Caller {
     /// It has pointers of its own to the blocks that its arguments and the globals lead to, other
     /// than the cells of lists and trees.
     pub keeps: bool,
+    /// It has written all of their bytes, which only the `uninit` check can tell.
+    pub writes: bool,
 }
 
 pub struct Harness {
     pub program: Program,
-    /// Where the blocks are made that [`Precondition::is_consumed`].
-    pub consumed: Vec<Site>,
+    /// Where the blocks of each region are made.
+    pub regions: BTreeMap<Site, RegionId>,
+}
+
+impl Harness {
+    /// The region of the block that `bug` is about.
+    pub fn culprit(&self, bug: &Bug) -> Option<RegionId> {
+        self.regions.get(&bug.block.as_ref()?.made).copied()
+    }
 }
 
 struct Builder<'a> {
     precondition: &'a Precondition,
     caller: Caller,
-    callback: FunctionId,
+    /// What a pointer to a callback may hold: as many functions as there are such pointers, and
+    /// those that the code compares with.
+    callbacks: Vec<FunctionId>,
+    /// For each region that another pointer may also lead to, where its pointer is put.
+    twins: BTreeMap<RegionId, Operand>,
     /// That of heap blocks which the precondition does not allow the function to free.
     foreign: Allocator,
     /// The functions that make the blocks of repeated regions.
@@ -42,22 +56,31 @@ struct Builder<'a> {
     numbers: Vec<Operand>,
     /// The blocks on the way to the pointer being made.
     above: Vec<(RegionId, Operand)>,
-    consumed: Vec<Site>,
+    regions: BTreeMap<Site, RegionId>,
 }
 
 pub fn build(subject: &Subject, precondition: &Precondition, caller: Caller) -> Harness {
     let mut program = subject.program.clone();
+    let others = precondition.pointers.values().filter(|it| it.target == Target::Callback).skip(1);
+    let others = others.map(|_| add_callback(&mut program, subject.function().site));
+    let callbacks = [subject.callback].into_iter().chain(others).collect::<Vec<_>>();
+    let is_hook = |id: &FunctionId| {
+        precondition.pointers.values().any(|it| it.target == Target::Function(*id))
+    };
+    let callbacks =
+        callbacks.into_iter().chain(subject.compared().filter(|id| !is_hook(id))).collect();
     let repeated = precondition.regions().filter(|(_, region)| region.is_repeated);
     let ids = (program.functions.len() as u32..).map(FunctionId);
     let mut builder = Builder {
         precondition,
         caller,
-        callback: subject.callback,
+        callbacks,
+        twins: BTreeMap::new(),
         foreign: unused_allocator(&program),
         makers: repeated.map(|(id, _)| id).zip(ids).collect(),
         numbers: Vec::new(),
         above: Vec::new(),
-        consumed: Vec::new(),
+        regions: BTreeMap::new(),
     };
     for region in builder.makers.clone().into_keys() {
         let site = subject.function().site;
@@ -69,6 +92,9 @@ pub fn build(subject: &Subject, precondition: &Precondition, caller: Caller) -> 
     }
     let mut code = subject.caller(&mut program);
     builder.choose_numbers(&mut code);
+    for twin in precondition.pointers.values().flat_map(|pointer| &pointer.may_equal) {
+        builder.twins.entry(*twin).or_insert_with(|| code.cell());
+    }
     for (id, region) in precondition.regions() {
         if let Some(global) = region.global {
             let size = code.word(region.size);
@@ -89,7 +115,7 @@ pub fn build(subject: &Subject, precondition: &Precondition, caller: Caller) -> 
     });
     let args = args.collect();
     code.start_with(subject.id, args);
-    Harness { program, consumed: builder.consumed }
+    Harness { program, regions: builder.regions }
 }
 
 /// One whose blocks `program` never frees. No program mixes all of them.
@@ -102,6 +128,23 @@ fn unused_allocator(program: &Program) -> Allocator {
     };
     let all = [Allocator::Malloc, Allocator::New, Allocator::NewArray, Allocator::Rust];
     all.into_iter().find(|allocator| !is_used(allocator)).unwrap_or(Allocator::Stream)
+}
+
+fn any_of(code: &mut Code, functions: &[FunctionId]) -> Operand {
+    match functions {
+        [first, rest @ ..] if !rest.is_empty() => {
+            code.either(|_| Operand::Function(*first), |code| any_of(code, rest))
+        }
+        _ => Operand::Function(functions[0]),
+    }
+}
+
+/// Any number above `prefix`, up to `size`.
+fn any_end(code: &mut Code, prefix: u64, size: &Operand) -> Operand {
+    let (end, _) = code.input(Type::Int(code.program.pointer_bits), "the end of a string", false);
+    code.assume(Comparison::UnsignedLess, code.word(prefix), end.clone());
+    code.assume(Comparison::UnsignedLessEqual, end.clone(), size.clone());
+    end
 }
 
 fn numeral(value: &Big) -> Operand {
@@ -142,9 +185,40 @@ impl Builder<'_> {
         sum
     }
 
+    fn holds(&self, code: &mut Code, guard: Guard) -> Operand {
+        let number =
+            self.precondition.known_number(guard.number).expect("a guard's number is known");
+        let value = self.wide(code, &number);
+        let (low, high) = match guard.test {
+            Test::Within(low, high) => (low, high),
+            Test::Unlike(other) => {
+                return code.compare(Comparison::NotEqual, value, numeral(&other.into()));
+            }
+        };
+        let [above, below] =
+            [(numeral(&low.into()), value.clone()), (value, numeral(&high.into()))]
+                .map(|(low, high)| code.compare(Comparison::SignedLessEqual, low, high));
+        code.binary(1, BinaryOp::And, above, below)
+    }
+
     fn pointer(&mut self, code: &mut Code, pointer: &Pointer) -> Operand {
+        if let Some(guard) = pointer.guard() {
+            let (holds, other) =
+                (self.holds(code, guard), Pointer { is_guarded: false, ..pointer.clone() });
+            return code.select(holds, |_| Operand::Undefined, |code| self.pointer(code, &other));
+        }
+        if let Some((twin, rest)) = pointer.may_equal.split_first() {
+            let (cell, other) =
+                (self.twins[twin].clone(), Pointer { may_equal: rest.into(), ..pointer.clone() });
+            let same = |code: &mut Code| {
+                let held = code.load(cell, Type::Pointer);
+                code.assume(Comparison::NotEqual, held.clone(), Operand::Address(0));
+                held
+            };
+            return code.either(same, |code| self.pointer(code, &other));
+        }
         if pointer.may_be_null {
-            let other = Pointer { may_be_null: false, ..*pointer };
+            let other = Pointer { may_be_null: false, ..pointer.clone() };
             return code.either(|_| Operand::Address(0), |code| self.pointer(code, &other));
         }
         if let (true, Target::Region(id)) = (self.precondition.is_optional(pointer), pointer.target)
@@ -157,7 +231,7 @@ impl Builder<'_> {
                 }
                 Operand::Address(0)
             };
-            let other = Pointer { may_be_empty: false, ..*pointer };
+            let other = Pointer { may_be_empty: false, ..pointer.clone() };
             return code.either(null, |code| self.pointer(code, &other));
         }
         if pointer.may_be_tagged {
@@ -167,11 +241,11 @@ impl Builder<'_> {
                 let even = code.binary(bits, BinaryOp::Mul, half, code.word(2));
                 code.binary(bits, BinaryOp::Add, even, code.word(1))
             };
-            let other = Pointer { may_be_tagged: false, ..*pointer };
+            let other = Pointer { may_be_tagged: false, ..pointer.clone() };
             return code.either(odd, |code| self.pointer(code, &other));
         }
         match pointer.target {
-            Target::Callback => Operand::Function(self.callback),
+            Target::Callback => any_of(code, &self.callbacks),
             Target::Function(id) => Operand::Function(id),
             Target::Alias(region) => {
                 let above = self.above.iter().find(|above| above.0 == region);
@@ -201,25 +275,35 @@ impl Builder<'_> {
             storage.map_or(Storage::Static, Storage::Heap),
             if is_aligned { ALIGNED } else { 1 },
         );
-        self.consumed.extend(self.precondition.is_consumed(id).then_some(site));
+        self.regions.insert(site, id);
+        if self.caller.writes {
+            let (pointer, length) = (start.clone(), size.clone());
+            code.push(Instruction::Touch { pointer, length, effect: Effect::Input });
+        }
         if region.is_string {
-            let last = code.element(start.clone(), size.clone(), 1, -1);
+            // Where nothing else is asked of a string's block, what follows the string is idle.
+            let is_bare = region.size == 0 && region.extents.is_empty();
+            let end = if is_bare { size.clone() } else { any_end(code, region.prefix, &size) };
+            let last = code.element(start.clone(), end, 1, -1);
             code.store(last, 0, Operand::Int { bits: 8, value: 0 }, Type::Int(8));
         }
         let block = code.offset(start, region.prefix as i64, region.record);
         if is_kept && storage.is_some() {
             code.keep(block.clone(), Type::Pointer);
         }
+        if let Some(cell) = self.twins.get(&id) {
+            code.store(cell.clone(), 0, block.clone(), Type::Pointer);
+        }
         self.fill(code, id, block.clone(), size);
         block
     }
 
-    /// A larger block than is asked for would only make accesses safer, so a region with a fixed
-    /// size gets exactly that.
+    /// A struct has exactly its size, and any other block at least what is asked for.
     fn size(&self, code: &mut Code, id: RegionId) -> Operand {
         let (region, bits) = (&self.precondition.regions[id.index()], code.program.pointer_bits);
         let fixed = region.prefix + region.size.max(region.is_string.into());
-        if !region.is_string && region.extents.is_empty() {
+        let is_exact = region.record.is_some() || region.is_repeated;
+        if is_exact && !region.is_string && region.extents.is_empty() {
             return code.word(fixed);
         }
         let (size, _) = code.input(Type::Int(bits), "the size of a block", false);

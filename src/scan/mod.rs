@@ -1,113 +1,187 @@
-//! Decides one function of a library, with no harness.
+//! Decides the functions of a library, with no harness.
 //!
-//! Exploring the function from unknown inputs suggests a precondition and suspect paths. Neither
-//! is trusted: the precondition becomes a harness that is verified like any program, and a
-//! suspect becomes a concrete heap that the interpreter runs on.
+//! Exploring a function from unknown inputs suggests a precondition and suspect paths. A [`survey`]
+//! runs the library as its clients would, which gives findings and the states that a precondition
+//! has to admit. No guess is trusted: a precondition becomes a harness that is verified like any
+//! program, and a finding is a client that has failed in the interpreter.
 
+pub mod client;
+mod closure;
 mod code;
-mod customs;
+mod decide;
 mod explore;
 mod extents;
+mod facts;
 mod harness;
+mod numbers;
+mod outside;
 mod path;
 mod precondition;
 mod print;
 mod proof;
 mod replay;
 mod subject;
+pub mod survey;
+mod whole;
 
-use std::time::{Duration, Instant};
+use std::collections::BTreeMap;
 
-pub use customs::annotate;
-use explore::Explorer;
+use client::Client;
+pub use closure::{Closer, Closure};
+pub use decide::Effort;
+use explore::{Explorer, traceable};
+pub use facts::annotate;
+use outside::Callback;
 pub use proof::ASSUMPTIONS;
-use replay::Replayer;
+use proof::{Gap, Prover};
+use serde::{Deserialize, Serialize};
 use subject::Subject;
+use survey::api::Input;
+pub use survey::audit::{Audit, Claim};
 
 use crate::chc::encode;
 use crate::evidence::interpreter::Bug;
-use crate::ir::{self, FunctionId, Site};
+use crate::ir::{FunctionId, Program, Site};
 use crate::logic::Logic;
 use crate::property::Checks;
-use crate::smt::Oracle;
 
-/// The status of one function.
-pub enum Analysis {
+/// In percent of a function's effort: for exploring before the first proof, so that a simple
+/// function is proved at once; for that proof; and for exploring in all.
+const FIRST_LOOK: u64 = 8;
+const FIRST_PROOF: u64 = 40;
+const EXPLORING: u64 = 35;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Status {
     /// No memory error under the precondition, for inputs of any size. The assumptions are those
     /// beyond [`ASSUMPTIONS`].
-    Proved { precondition: String, assumptions: Vec<String> },
-    /// Errors that need no special caller.
-    Bug {
-        bugs: Vec<Bug>,
-        /// The slice and the harness that the bugs were replayed in. The slice's sites and
-        /// function ids are unchanged.
-        program: ir::Program,
-    },
+    Proved { precondition: String, assumptions: Vec<String>, claim: Claim },
     Undecided {
         /// A short general phrase: a scan counts equal ones.
         reason: String,
+        /// Of the slice, so that it holds wherever the lines move.
         site: Option<Site>,
     },
 }
 
-/// Exploring stops after this many turns at first, so that a simple function is proved at once.
-const FIRST_TURNS: usize = 300;
-/// In percent of the time that is left: for exploring, for exploring when no proof can follow, and
-/// for a proof after the first turns.
-const EXPLORING: u32 = 35;
-const EXPLORING_FOR_BUGS: u32 = 75;
-const FIRST_PROOF: u32 = 50;
-/// How long Z3 may take over one of the exploration's questions. None of them decides a proof.
-const PATIENCE: Duration = Duration::from_millis(30);
+/// An error that the interpreter has seen.
+pub struct Sighting {
+    pub bug: Bug,
+    /// The slice, with its sites and ids, and the client as its start.
+    pub program: Program,
+    /// The function whose call fails.
+    pub entry: FunctionId,
+    /// `None` for `main`.
+    pub client: Option<Client>,
+    pub callbacks: BTreeMap<FunctionId, Callback>,
+    /// Whether it is a finding, and not only a suspect.
+    pub is_certain: bool,
+}
 
-/// Signed overflow and division by zero are no memory errors: such runs do not count.
-const CHECKS: Checks = Checks {
-    assertions: false,
-    memory: true,
-    leaks: true,
-    cleanup: false,
-    overflow: false,
-    ..Checks::NONE
-};
+pub struct Analysis {
+    pub status: Status,
+    pub sightings: Vec<Sighting>,
+}
+
+/// How much is known of the calls of a function.
+#[derive(Clone, Debug)]
+pub enum Calling {
+    /// It is `main`, and this function of the slice starts the program.
+    Program(FunctionId),
+    /// It takes only these numbers, and may be the first function to be called.
+    Numbers(Vec<Input>),
+    Unknown,
+}
+
+impl Sighting {
+    /// The functions that have made and ended the block of the error.
+    pub fn handlers(&self) -> impl Iterator<Item = FunctionId> {
+        let sites: Vec<_> =
+            self.bug.block.iter().flat_map(|it| [Some(it.made), it.ended]).flatten().collect();
+        (0..).map(FunctionId).zip(&self.program.functions).filter_map(move |(id, function)| {
+            let mut instructions = function.blocks.iter().flat_map(|block| &block.instructions);
+            instructions.any(|(_, site)| sites.contains(site)).then_some(id)
+        })
+    }
+}
+
+impl Status {
+    pub fn undecided(reason: &str) -> Status {
+        Status::Undecided { reason: reason.into(), site: None }
+    }
+
+    /// A harness has sites of its own, which mean nothing outside it.
+    fn at((reason, site): Gap, slice: &Program) -> Status {
+        let site = Some(site).filter(|site| site.index() < slice.source.sites.len());
+        Status::Undecided { reason, site }
+    }
+}
+
+/// What a scan proves and looks for, given what it is to report. A proof always covers memory and
+/// leaks. Signed overflow and division by zero are no memory errors: such runs do not count.
+pub fn checks(Checks { uninit, undefined, handles, .. }: Checks) -> Checks {
+    Checks { memory: true, leaks: true, uninit, undefined, handles, ..Checks::NONE }
+}
 
 /// `slice` holds only `function`, what it can reach, and a start function that stops.
-pub fn analyse(slice: &ir::Program, function: FunctionId, deadline: Instant) -> Analysis {
-    let subject = Subject::new(slice, function);
-    let (open, params) = subject.on_any_arguments();
-    let system = encode(&open, CHECKS);
-    let mut logic = Logic::new(&system);
-    logic.traces_pointers = true;
-    let oracle = Oracle::new(PATIENCE, Some(deadline));
-    let mut explorer = Explorer::new(&logic, subject.callback, &params, oracle);
-    let mut replayer = Replayer::new(&subject, &logic, open, deadline);
-    let share = |percent: u32| {
-        Instant::now() + deadline.saturating_duration_since(Instant::now()) * percent / 100
-    };
-    let mut turns = FIRST_TURNS;
-    loop {
-        let is_hopeless = explorer.obstacle.is_some() || !replayer.bugs.is_empty();
-        let end = share(if is_hopeless { EXPLORING_FOR_BUGS } else { EXPLORING });
-        let is_last = explorer.run(turns, end) || turns == usize::MAX;
-        // A path that frees such a member may be still to come.
-        let mut forgotten = explorer.forgotten_members();
-        if is_last {
-            explorer.suspects.append(&mut forgotten);
-        }
-        for suspect in std::mem::take(&mut explorer.suspects) {
-            replayer.judge(&suspect, &mut explorer.oracle);
-        }
-        if replayer.bugs.is_empty() && forgotten.is_empty() {
-            let end = if is_last { deadline } else { share(FIRST_PROOF) };
-            let analysis = match explorer.obstacle.clone() {
-                Some((reason, site)) => Analysis::Undecided { reason, site: Some(site) },
-                None => proof::prove(&subject, &logic, &mut explorer, end),
-            };
-            if is_last || matches!(analysis, Analysis::Proved { .. }) {
-                return analysis;
-            }
-        } else if is_last {
-            return Analysis::Bug { bugs: replayer.bugs, program: replayer.program };
-        }
-        turns = usize::MAX;
+pub fn analyse(
+    slice: &Program,
+    function: FunctionId,
+    calling: &Calling,
+    checks: Checks,
+    effort: Effort,
+) -> Analysis {
+    if let Calling::Program(start) = calling {
+        return whole::main(slice, function, *start, checks, effort);
     }
+    let mut analysis = infer(&Subject::new(slice, function), checks, effort);
+    if let Calling::Numbers(params) = calling
+        && !matches!(&analysis.status, Status::Proved { claim, .. } if claim.asks_nothing())
+    {
+        analysis.sightings.extend(whole::scalar(slice, function, params, checks, effort));
+    }
+    analysis
+}
+
+/// Proves the function under a precondition that an audit has weakened.
+pub fn prove_again(
+    slice: &Program,
+    function: FunctionId,
+    claim: &Claim,
+    checks: Checks,
+    effort: Effort,
+) -> Status {
+    let (subject, precondition) = (&Subject::new(slice, function), claim.precondition());
+    Prover { subject, precondition, checks, explored: None, effort }.prove()
+}
+
+fn infer(subject: &Subject, checks: Checks, effort: Effort) -> Analysis {
+    let (open, params) = subject.on_any_arguments();
+    // What the caller gives has been written.
+    let system = encode(&traceable(&open), Checks { uninit: false, ..checks });
+    let logic = Logic::new(&system);
+    let mut explorer = Explorer::new(&logic, subject.callback, &params, effort.worker());
+    let mut is_done = explorer.run(effort.percent(FIRST_LOOK).work);
+    let prove =
+        |explorer: &mut Explorer, effort: Effort| match explorer.conclusion(&subject.program) {
+            Ok(precondition) => {
+                Prover { subject, precondition, checks, explored: Some(&logic), effort }.prove()
+            }
+            Err(gap) => Status::at(gap, &subject.program),
+        };
+    let mut status =
+        prove(&mut explorer, if is_done { effort } else { effort.percent(FIRST_PROOF) });
+    if !is_done && !matches!(status, Status::Proved { .. }) {
+        let first = explorer.conclusion(&subject.program).map(|it| print::show(&it, subject));
+        is_done = explorer.run(effort.percent(EXPLORING).work);
+        // A search that has failed on this precondition seldom ends in the time that is left.
+        if explorer.conclusion(&subject.program).map(|it| print::show(&it, subject)) != first {
+            status = prove(&mut explorer, effort.percent(FIRST_PROOF));
+        }
+    }
+    let sightings = match status {
+        Status::Proved { .. } => Vec::new(),
+        Status::Undecided { .. } => replay::confirm(subject, &logic, &mut explorer, open, is_done),
+    };
+    Analysis { status, sightings }
 }

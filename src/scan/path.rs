@@ -5,6 +5,7 @@
 
 use rpds::RedBlackTreeMap;
 
+use super::explore::History;
 use super::precondition::{ElementId, Number, RegionId, Slot};
 use crate::chc::{Allocator, FunctionId, Site};
 use crate::logic::{BlockId, Choice, State};
@@ -46,8 +47,6 @@ pub struct Given {
     pub prefix: u64,
     pub size: Term,
     pub allocator: Allocator,
-    /// Where it was first freed or resized, and whether it was resized there.
-    pub release: Option<(Site, bool)>,
     /// Where it was first used.
     pub site: Option<Site>,
 }
@@ -61,15 +60,9 @@ pub struct Path {
     /// The input pointers that are not the first to their block, and those to functions.
     pub aliases: Vec<(Symbol, usize)>,
     pub callbacks: Vec<(Symbol, FunctionId)>,
-    /// A field of a given block, which the replay is to make the only pointer to a block.
-    pub forgotten: Option<(usize, crate::ir::Field)>,
     /// How many of the state's choices `origins` reflects.
     pub traced: usize,
-    /// The choices that it has made by its inputs: in all, and since an allocation last failed.
-    pub input_splits: u32,
-    pub since_failure: Option<u32>,
-    /// The functions that were running at that failure.
-    pub failed_in: Vec<FunctionId>,
+    pub history: History,
 }
 
 impl Path {

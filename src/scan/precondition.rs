@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::ir::{self, Allocator, FunctionId, GlobalId, RecordId};
 use crate::smt::{Sort, Symbol, Term};
 
@@ -9,7 +11,7 @@ crate::ir::id!(/** An index into [`Precondition::regions`]. */ RegionId);
 crate::ir::id!(/** An index into [`Precondition::elements`]. */ ElementId);
 
 /// Where an input is when the function starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Slot {
     Param(usize),
     Field(RegionId, u64),
@@ -30,7 +32,7 @@ impl Slot {
 pub type Number = (Slot, Sort);
 
 /// The place `stride * index + offset` in an array. Nothing is said of it if it lies outside.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Element {
     pub index: Number,
     pub stride: i64,
@@ -38,19 +40,32 @@ pub struct Element {
 }
 
 /// What a pointer among the inputs is to point to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Target {
     /// A block of its own. If the region is that of a block on the way here, this is a list or tree.
     Region(RegionId),
     /// The block of a region on the way here.
     Alias(RegionId),
-    /// A function that leaves memory alone.
+    /// A function of the caller's own that leaves memory alone.
     Callback,
     /// The allocator or deallocator that the library itself installs there.
     Function(FunctionId),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Test {
+    Within(i128, i128),
+    Unlike(i128),
+}
+
+/// A condition on an integer among the inputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Guard {
+    pub number: Number,
+    pub test: Test,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Pointer {
     pub target: Target,
     pub may_be_null: bool,
@@ -58,10 +73,16 @@ pub struct Pointer {
     pub may_be_empty: bool,
     /// It may also be an odd integer.
     pub may_be_tagged: bool,
+    /// It may also equal the pointer to one of these regions, each of which is made before it.
+    pub may_equal: Vec<RegionId>,
+    /// What has held wherever it was used. If it `is_guarded`, it may be anything unless the first
+    /// of them holds.
+    pub guards: Vec<Guard>,
+    pub is_guarded: bool,
 }
 
 /// A kind of block that the function is given.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Region {
     /// The first pointer found to lead to it; a global has none.
     pub slot: Option<Slot>,
@@ -72,8 +93,12 @@ pub struct Region {
     pub size: u64,
     /// More lower bounds on the bytes after it, over [`Precondition::numbers`].
     pub extents: Vec<Term>,
-    /// Its last byte is 0, wherever that is.
+    /// Whether one of them is an element more than a count says.
+    pub has_slack: bool,
+    /// Some byte from the place that is pointed to on is 0.
     pub is_string: bool,
+    /// Whether it was only ever accessed one byte at a time.
+    pub is_bytewise: bool,
     /// Who frees it.
     pub allocator: Option<Allocator>,
     /// Whether there may be any number of such blocks.
@@ -81,9 +106,10 @@ pub struct Region {
 }
 
 /// Inputs that are not mentioned may be anything.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Precondition {
     pub regions: Vec<Region>,
+    #[serde(with = "as_list")]
     pub pointers: BTreeMap<Slot, Pointer>,
     /// The integers that terms refer to: symbol `i` is entry `i`.
     pub numbers: Vec<Number>,
@@ -92,7 +118,55 @@ pub struct Precondition {
     pub limits: Vec<Term>,
 }
 
+impl Pointer {
+    pub fn to(target: Target) -> Pointer {
+        Pointer {
+            target,
+            may_be_null: false,
+            may_be_empty: false,
+            may_be_tagged: false,
+            may_equal: Vec::new(),
+            guards: Vec::new(),
+            is_guarded: false,
+        }
+    }
+
+    pub fn guard(&self) -> Option<Guard> {
+        self.guards.first().copied().filter(|_| self.is_guarded)
+    }
+}
+
+impl Guard {
+    pub fn admits(self, value: i128) -> bool {
+        match self.test {
+            Test::Within(low, high) => (low..=high).contains(&value),
+            Test::Unlike(other) => value != other,
+        }
+    }
+}
+
 impl Precondition {
+    /// Whether the inputs have one such integer, and nothing else is said of its bytes.
+    pub fn is_usable(&self, (slot, sort): Number, pointer_bits: u32) -> bool {
+        let bytes = |sort: Sort| u64::from(sort.bits().unwrap_or(0).div_ceil(8));
+        let overlaps = |other: Slot, length: u64| match (slot, other) {
+            (Slot::Field(a, start), Slot::Field(b, from)) => {
+                a == b && start < from + length && from < start + bytes(sort)
+            }
+            (slot, other) => slot == other,
+        };
+        let is_single = match slot {
+            Slot::Param(_) => true,
+            Slot::Field(region, _) => !self.regions[region.index()].is_repeated,
+            Slot::Element(..) => false,
+        };
+        let mut others =
+            self.numbers.iter().filter(|it| (it.0, it.1.bits()) != (slot, sort.bits()));
+        is_single
+            && !self.pointers.keys().any(|other| overlaps(*other, (pointer_bits / 8).into()))
+            && !others.any(|other| overlaps(other.0, bytes(other.1)))
+    }
+
     pub fn regions(&self) -> impl Iterator<Item = (RegionId, &Region)> {
         (0..).map(RegionId).zip(&self.regions)
     }
@@ -141,6 +215,21 @@ impl Precondition {
     }
 }
 
+/// JSON has no map with such keys.
+mod as_list {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    type Map = std::collections::BTreeMap<super::Slot, super::Pointer>;
+
+    pub fn serialize<S: Serializer>(map: &Map, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(map)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Map, D::Error> {
+        Vec::deserialize(deserializer).map(Map::from_iter)
+    }
+}
+
 fn intern<T: PartialEq>(table: &mut Vec<T>, entry: T) -> u32 {
     let known = table.iter().position(|known| *known == entry);
     known.unwrap_or_else(|| {
@@ -158,14 +247,42 @@ pub fn keeps_its_value(global: &ir::Global) -> bool {
             .any(|(_, value)| matches!(value, ir::Operand::Global(..) | ir::Operand::Function(_)))
 }
 
-/// A parameter has the name of the variable that it is first copied to.
+/// A parameter has the name of the variable that it is first copied to or stored in.
 pub fn param_name(function: &ir::Function, index: usize) -> String {
-    let param = function.params[index];
-    let copies = function.blocks[0].instructions.iter().filter_map(|(instruction, _)| {
-        let ir::Instruction::Assign { dst, value } = instruction else { return None };
-        (*value == ir::Expression::Copy(ir::Operand::Reg(param))).then_some(*dst)
+    let (param, body) = (function.params[index], &function.blocks[0].instructions);
+    let is_param = |operand: &ir::Operand| *operand == ir::Operand::Reg(param);
+    let of_register = |reg: ir::Reg| Some(function.registers[reg.index()].variable.clone()?.name);
+    let mut homes = body.iter().filter_map(|(instruction, _)| match instruction {
+        ir::Instruction::Assign { dst, value: ir::Expression::Copy(from) } if is_param(from) => {
+            of_register(*dst)
+        }
+        ir::Instruction::Store { pointer, value, .. } if is_param(value) => {
+            place_name(body, pointer)
+        }
+        ir::Instruction::Copy { to, from, .. } if is_param(from) => {
+            place_name(body, to).map(|name| format!("&{name}"))
+        }
+        _ => None,
     });
-    let mut registers = [param].into_iter().chain(copies);
-    let variable = registers.find_map(|reg| function.registers[reg.index()].variable.as_ref());
-    variable.map_or_else(|| format!("argument{}", index + 1), |variable| variable.name.clone())
+    of_register(param)
+        .or_else(|| homes.next())
+        .unwrap_or_else(|| format!("(parameter {})", index + 1))
+}
+
+/// The variable of a function's first block that `pointer` points into.
+fn place_name(body: &[(ir::Instruction, ir::Site)], pointer: &ir::Operand) -> Option<String> {
+    let ir::Operand::Reg(reg) = pointer else { return None };
+    let at = body.iter().position(|(instruction, _)| instruction.results() == [*reg])?;
+    match &body[at].0 {
+        ir::Instruction::Allocate { name, .. } => name.clone(),
+        ir::Instruction::Assign { value: ir::Expression::Offset { base, bytes, .. }, .. } => {
+            let name = place_name(&body[..at], base)?;
+            Some(if *bytes == 0 {
+                name
+            } else {
+                format!("(*(void **)((char *)&{name} + {bytes}))")
+            })
+        }
+        _ => None,
+    }
 }

@@ -1,134 +1,149 @@
-//! Verifies a function on all inputs of the precondition that the exploration has come to.
+//! Verifies a function on all inputs of a precondition.
 
-use std::time::Instant;
-
-use super::explore::Explorer;
+use super::decide::{Decision, Effort, Goal, decide};
 use super::harness::{self, Caller, Harness};
 use super::precondition::Precondition;
 use super::subject::Subject;
-use super::{Analysis, CHECKS, print};
-use crate::engine::{self, Limits, Outcome, Reason, Verdict, Wanted};
+use super::{Claim, Status, print};
+use crate::engine::Reason;
+use crate::evidence::interpreter::Bug;
 use crate::ir::{Origin, Site};
 use crate::logic::Logic;
 use crate::property::{Checks, Kind};
 
 /// What every proof of a scan takes for granted.
-pub const ASSUMPTIONS: [&str; 3] = [
+pub const ASSUMPTIONS: [&str; 5] = [
     "no signed overflow and no division by zero",
     "a failed assertion ends the run",
+    "the C library's own state is as at the start of a program",
+    "on a 64-bit target, live memory stays below 2^47 bytes",
     "a struct is aligned as `malloc` would align it",
 ];
 const STILL_HELD: &str = "the caller has another pointer to any block that the function cuts off";
+/// The part of what is left, in percent, for the question whether a given block can be lost.
+const SECOND_PROOF: u64 = 20;
 
 /// Why a function is undecided, and where.
-type Gap = (String, Site);
+pub type Gap = (String, Site);
 
-/// `logic` is what `explorer` has unfolded with.
-pub fn prove(
-    subject: &Subject,
-    logic: &Logic,
-    explorer: &mut Explorer,
-    deadline: Instant,
-) -> Analysis {
-    let mut precondition = explorer.precondition.clone();
-    let fitted =
-        explorer.observations.fit(&mut precondition, &subject.program, &mut explorer.oracle);
-    let proved = fitted.map_err(|site| ("no input was found that bounds an access".into(), site));
-    let proved = proved.and_then(|()| {
-        let text = print::show(&precondition, subject);
-        tracing::debug!("{}: {text}", subject.function().name);
-        let prover = Prover { subject, logic, precondition: &precondition, deadline };
-        let assumption = prover.given_blocks(prover.safety()?)?;
-        let assumptions = assumption.into_iter().map(String::from).collect();
-        Ok(Analysis::Proved { precondition: text, assumptions })
-    });
-    proved.unwrap_or_else(|(reason, site)| {
-        // The harness has sites of its own, which mean nothing outside it.
-        let site = Some(site).filter(|site| site.index() < subject.program.source.sites.len());
-        Analysis::Undecided { reason, site }
-    })
-}
-
-struct Prover<'a> {
-    subject: &'a Subject,
-    logic: &'a Logic<'a>,
-    precondition: &'a Precondition,
-    deadline: Instant,
+pub struct Prover<'a> {
+    pub subject: &'a Subject,
+    pub precondition: Precondition,
+    pub checks: Checks,
+    /// What the exploration has unfolded with, if the precondition is to exclude none of its branches.
+    pub explored: Option<&'a Logic<'a>>,
+    pub effort: Effort,
 }
 
 impl Prover<'_> {
+    pub fn prove(&mut self) -> Status {
+        let proved = self.safety().and_then(|caller| self.given_blocks(caller));
+        let precondition = print::show(&self.precondition, self.subject);
+        tracing::debug!("{}: {precondition}", self.subject.function().name);
+        match proved {
+            Ok(assumption) => Status::Proved {
+                precondition,
+                assumptions: assumption.into_iter().map(String::from).collect(),
+                claim: Claim::new(&self.precondition, &self.subject.program),
+            },
+            Err(gap) => Status::at(gap, &self.subject.program),
+        }
+    }
+
     /// Proves that there is no memory error, that no new block is lost and that the precondition
     /// excludes no branch. Gives the caller that this holds for.
-    fn safety(&self) -> Result<Caller, Gap> {
+    fn safety(&mut self) -> Result<Caller, Gap> {
         let mut gap = None;
         // A function may test the alignment of what it is given.
         for aligns in [true, false] {
-            let caller = Caller { aligns, keeps: true };
-            let harness = harness::build(self.subject, self.precondition, caller);
-            let outcome = self.decide(&harness, self.logic.system.allocates());
-            if let Some(failure) = self.failure(outcome.verdict) {
-                return Err(gap.unwrap_or(failure));
-            }
-            let Some(site) = self.excluded_branch(&outcome.entered) else { return Ok(caller) };
+            let caller = Caller { aligns, keeps: true, writes: self.checks.uninit };
+            let harness = harness::build(self.subject, &self.precondition, caller);
+            let entered = match self.decide(&harness, self.subject.allocates(), self.effort) {
+                Decision::Safe(entered) => entered,
+                Decision::Unsafe(bug) if self.asks_for_string(&harness, &bug) => {
+                    return self.safety();
+                }
+                other => {
+                    return Err(gap.unwrap_or_else(|| explain(other, self.subject.function().site)));
+                }
+            };
+            let Some(site) = self.excluded_branch(&entered) else { return Ok(caller) };
             gap.get_or_insert(("the only precondition found excludes a branch".into(), site));
         }
         Err(gap.expect("each round has returned or found one"))
     }
 
+    /// A few bytes that turn out to be too few may be the start of a string. A precondition that
+    /// a survey has seen stays as it is.
+    fn asks_for_string(&mut self, harness: &Harness, bug: &Bug) -> bool {
+        let culprit = harness.culprit(bug).filter(|_| bug.kind == Kind::OutOfBounds);
+        let Some(id) = culprit.filter(|_| self.explored.is_some()) else { return false };
+        let region = &mut self.precondition.regions[id.index()];
+        let may_be_string = region.is_bytewise
+            && !region.is_string
+            && region.record.is_none()
+            && region.extents.is_empty();
+        if may_be_string {
+            (region.is_string, region.size) = (true, 0);
+        }
+        may_be_string
+    }
+
     /// Asks whether a given block can be lost if the caller has no other pointer to it. Gives the
     /// assumption that is needed unless none can.
-    fn given_blocks(&self, caller: Caller) -> Result<Option<&'static str>, Gap> {
-        if !self.precondition.regions().any(|(id, _)| self.precondition.may_be_cut_off(id)) {
+    fn given_blocks(&mut self, caller: Caller) -> Result<Option<&'static str>, Gap> {
+        if !self.precondition.regions().any(|(id, _)| self.precondition.may_be_cut_off(id))
+            || self.subject.only_reads()
+        {
             return Ok(None);
         }
-        let caller = Caller { keeps: false, ..caller };
-        let harness = harness::build(self.subject, self.precondition, caller);
-        match self.decide(&harness, true).verdict {
-            Verdict::Safe { .. } => Ok(None),
+        let harness =
+            harness::build(self.subject, &self.precondition, Caller { keeps: false, ..caller });
+        match self.decide(&harness, true, self.effort.percent(SECOND_PROOF)) {
+            Decision::Safe(_) => Ok(None),
             // A flag may say who owns one block, but hardly who owns every other cell.
-            Verdict::Unsafe(bug)
+            Decision::Unsafe(bug)
                 if bug.kind == Kind::MemoryLeak
-                    && bug.block.as_ref().is_some_and(|it| harness.consumed.contains(&it.made)) =>
+                    && harness
+                        .culprit(&bug)
+                        .is_some_and(|it| self.precondition.is_consumed(it)) =>
             {
                 Err(("it frees some cells of a list or tree, and can lose others".into(), bug.site))
             }
-            Verdict::Unsafe(_) | Verdict::Unknown(_) => Ok(Some(STILL_HELD)),
+            Decision::Unsafe(_) | Decision::Unknown(_) => Ok(Some(STILL_HELD)),
         }
     }
 
-    fn decide(&self, harness: &Harness, leaks: bool) -> Outcome {
-        let limits = Limits { deadline: Some(self.deadline), jobs: 1 };
-        engine::decide(&harness.program, Checks { leaks, ..CHECKS }, &limits, Wanted::default())
-    }
-
-    fn failure(&self, verdict: Verdict) -> Option<Gap> {
-        Some(match verdict {
-            Verdict::Safe { .. } => return None,
-            Verdict::Unsafe(bug) => {
-                (format!("the precondition found does not rule out {}", bug.kind.name()), bug.site)
-            }
-            Verdict::Unknown(Reason::Undecided { what, site, .. }) => {
-                (format!("{what} could not be excluded"), site)
-            }
-            Verdict::Unknown(Reason::Unsupported { what, site }) => (what, site),
-            Verdict::Unknown(
-                reason @ (Reason::Timeout
-                | Reason::MemoryLimit
-                | Reason::Rejected(_)
-                | Reason::Incomplete
-                | Reason::Crashed(_)),
-            ) => (reason.to_string(), self.subject.function().site),
-        })
+    fn decide(&mut self, harness: &Harness, leaks: bool, effort: Effort) -> Decision {
+        let checks = Checks { leaks, ..self.checks };
+        let (decision, work) = decide(&harness.program, checks, effort, Goal::Proof);
+        self.effort.work = self.effort.work.saturating_sub(work);
+        decision
     }
 
     /// A place in the user's code that the exploration has reached, and the proof has not.
     fn excluded_branch(&self, proved: &[bool]) -> Option<Site> {
         // The slice's predicates come first, so they have the same ids in both programs.
-        let explored = self.logic.entered.borrow();
-        let mut all = self.logic.system.predicates.iter().zip(explored.iter().zip(proved));
+        let (logic, explored) = (self.explored?, self.explored?.entered.borrow());
+        let mut all = logic.system.predicates.iter().zip(explored.iter().zip(proved));
         all.find_map(|(predicate, (explored, proved))| {
             let function = self.subject.program.functions.get(predicate.function.index())?;
             (function.origin == Origin::User && *explored && !proved).then_some(predicate.site)
         })
+    }
+}
+
+/// Why `decision` is no proof. `site` is the place for a reason that has none.
+pub fn explain(decision: Decision, site: Site) -> Gap {
+    match decision {
+        Decision::Unsafe(bug) => {
+            (format!("the precondition found does not rule out {}", bug.kind.name()), bug.site)
+        }
+        Decision::Unknown(Reason::Undecided { what, site, .. }) => {
+            (format!("{what} could not be excluded"), site)
+        }
+        Decision::Unknown(Reason::Unsupported { what, site }) => (what, site),
+        Decision::Unknown(reason) => (reason.to_string(), site),
+        Decision::Safe(_) => (Reason::Incomplete.to_string(), site),
     }
 }

@@ -1,14 +1,20 @@
 //! The function under analysis, in a program that assumes nothing of what has run before it.
 
-use super::code::Code;
-use super::precondition::{keeps_its_value, param_name};
-use crate::ir::{Function, FunctionId, Operand, Program, Site, Terminator, Type};
+use std::collections::BTreeSet;
 
-/// A callback keeps this many arguments; more are dropped.
+use super::code::Code;
+use super::outside::Outside;
+use super::precondition::{keeps_its_value, param_name};
+use crate::ir::{
+    Expression, Function, FunctionId, GlobalId, Instruction, Operand, Origin, Program, Reg,
+    Register, Site, Storage, Terminator, Type,
+};
+
+/// A callback is handed this many arguments; more are dropped.
 const CALLBACK_PARAMS: usize = 6;
 
 pub struct Subject {
-    /// The slice, with any contents in its variables. A failed assertion only ends a run.
+    /// The slice, with any contents in the user's variables. A failed assertion only ends a run.
     pub program: Program,
     pub id: FunctionId,
     /// What an unknown function pointer points to. It returns any value.
@@ -18,24 +24,55 @@ pub struct Subject {
 impl Subject {
     pub fn new(slice: &Program, id: FunctionId) -> Subject {
         let mut program = slice.clone();
-        for global in &mut program.globals {
-            if !global.read_only && !keeps_its_value(global) {
+        let (users, models) = (named_by(slice, Origin::User), named_by(slice, Origin::Library));
+        for (id, global) in (0..).map(GlobalId).zip(&mut program.globals) {
+            let is_models = models.contains(&id) && !users.contains(&id);
+            if !global.read_only && !keeps_its_value(global) && !is_models {
                 (global.defined, global.contents) = (false, Vec::new());
             }
         }
-        for block in program.functions.iter_mut().flat_map(|function| &mut function.blocks) {
-            if let Terminator::Fail { kind: crate::property::Kind::Assertion, .. } =
-                block.terminator.0
-            {
-                block.terminator.0 = Terminator::Stop;
-            }
-        }
-        let callback = add_callback(&mut program, slice.functions[id.index()].site, 0);
+        end_at_assertions(&mut program);
+        let callback = add_callback(&mut program, slice.functions[id.index()].site);
         Subject { program, id, callback }
     }
 
     pub fn function(&self) -> &Function {
         &self.program.functions[self.id.index()]
+    }
+
+    fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        let blocks = self.program.functions.iter().flat_map(|function| &function.blocks);
+        blocks.flat_map(|block| &block.instructions).map(|(instruction, _)| instruction)
+    }
+
+    /// The user's functions that some pointer is compared with.
+    pub fn compared(&self) -> impl Iterator<Item = FunctionId> {
+        let comparisons = self.instructions().filter(|it| {
+            matches!(it, Instruction::Assign { value: Expression::Compare { .. }, .. })
+        });
+        let named = comparisons.flat_map(Instruction::operands).filter_map(|operand| {
+            let Operand::Function(id) = operand else { return None };
+            (self.program.functions[id.index()].origin == Origin::User).then_some(*id)
+        });
+        named.collect::<BTreeSet<_>>().into_iter()
+    }
+
+    pub fn allocates(&self) -> bool {
+        self.instructions()
+            .any(|it| matches!(it, Instruction::Allocate { storage: Storage::Heap(_), .. }))
+    }
+
+    /// Whether it leaves all memory as it is.
+    pub fn only_reads(&self) -> bool {
+        self.instructions().all(|instruction| {
+            matches!(
+                instruction,
+                Instruction::Assign { .. }
+                    | Instruction::Load { .. }
+                    | Instruction::Input { .. }
+                    | Instruction::Call { .. }
+            )
+        })
     }
 
     /// A new function of `program`, which is to call this one.
@@ -62,23 +99,44 @@ impl Subject {
         code.input(register.ty, &param_name(function, index), signed.unwrap_or(!is_word))
     }
 
-    /// Makes the callback of `program` keep what it is handed, as one that takes ownership would.
-    pub fn let_callback_keep(&self, program: &mut Program) {
-        let keeping = add_callback(program, self.function().site, CALLBACK_PARAMS);
-        // A path names the results of callbacks by this site.
-        let input = self.program.functions[self.callback.index()].blocks[0].instructions[0].1;
-        program.functions[keeping.index()].blocks[0].instructions[0].1 = input;
-        program.functions.swap_remove(self.callback.index());
+    /// Makes the callback of `program` hand its arguments to the `outside`.
+    pub fn open_callback(&self, program: &mut Program, outside: Outside) {
+        let callback = &mut program.functions[self.callback.index()];
+        for _ in 0..CALLBACK_PARAMS {
+            let param = Reg(callback.registers.len() as u32);
+            callback.registers.push(Register { ty: Type::Pointer, variable: None });
+            callback.params.push(param);
+            let args = vec![Operand::Reg(param), Operand::Int { bits: 1, value: 1 }];
+            let callee = Operand::Function(outside.hand_over);
+            let call = Instruction::Call { results: Vec::new(), callee, args };
+            callback.blocks[0].instructions.push((call, callback.site));
+        }
     }
 }
 
-fn add_callback(program: &mut Program, site: Site, kept: usize) -> FunctionId {
+fn named_by(program: &Program, origin: Origin) -> BTreeSet<GlobalId> {
+    let blocks =
+        program.functions.iter().filter(|it| it.origin == origin).flat_map(|it| &it.blocks);
+    let operands = blocks.flat_map(|block| &block.instructions).flat_map(|it| it.0.operands());
+    operands
+        .filter_map(|it| if let Operand::Global(id, _) = it { Some(*id) } else { None })
+        .collect()
+}
+
+/// A failed assertion only ends a run.
+pub fn end_at_assertions(program: &mut Program) {
+    for block in program.functions.iter_mut().flat_map(|function| &mut function.blocks) {
+        if let Terminator::Fail { kind: crate::property::Kind::Assertion, .. } = block.terminator.0
+        {
+            block.terminator.0 = Terminator::Stop;
+        }
+    }
+}
+
+/// A function that returns any value.
+pub fn add_callback(program: &mut Program, site: Site) -> FunctionId {
     let word = Type::Int(program.pointer_bits);
     let mut code = Code::new(program, "<callback>", site, vec![word]);
     let (result, _) = code.input(word, "the result of a callback", true);
-    for _ in 0..kept {
-        let param = code.param(Type::Pointer);
-        code.keep(param, Type::Pointer);
-    }
     code.finish(Terminator::Return(vec![result]))
 }

@@ -2,6 +2,7 @@
 
 mod capture;
 mod cargo;
+mod clients;
 #[path = "../common/mod.rs"]
 mod common;
 mod differential;

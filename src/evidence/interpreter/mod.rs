@@ -19,6 +19,7 @@ mod naming;
 mod outside;
 mod picture;
 mod provenance;
+mod session;
 mod shadow;
 mod trace;
 mod unset;
@@ -36,7 +37,9 @@ pub use exchange::{Exchange, Handle, Piece};
 use halt::Halt;
 use machine::{BYTES_SCANNED_A_STEP, Machine};
 use memory::Layout;
+pub use session::{Event, Fault, Session, Stage};
 use trace::Violation;
+pub use value::{BlockId, Value};
 
 use super::inputs::Inputs;
 use crate::ir::{InputKind, Program, Site};

@@ -1,5 +1,6 @@
 //! Debug information. The C interface has no getter for most fields, so they are read by position.
 
+mod prototypes;
 mod rust;
 
 use std::path::PathBuf;

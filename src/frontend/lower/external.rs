@@ -65,6 +65,13 @@ impl<'c> Lowering<'_, 'c> {
                 }
             }
         }
+        if self.roots == Roots::Everything {
+            // A scan looks for this: a use of null, and then of each pointer that is handed over.
+            let mut handed = vec![Operand::Address(0)];
+            handed.extend(arguments.iter().flatten().cloned());
+            handed.retain(|scalar| builder.type_of(scalar) == Type::Pointer);
+            handed.into_iter().for_each(|it| builder.push(crate::ir::Instruction::Use(it)));
+        }
         let result = if shape.kind() == Kind::Function { shape.result_type() } else { shape.ty() };
         let (signed, float) = (!shape.result_is_unsigned(), result.is_float());
         let kind = InputKind::Call { function: function.name(), signed, float };

@@ -17,6 +17,7 @@ mod flow;
 mod format;
 mod guards;
 mod heap;
+mod interface;
 mod intrinsic;
 mod library;
 mod long_double;
@@ -115,6 +116,7 @@ pub fn program(
     };
     lowering.plan_unwinding();
     let mut start = lowering.start()?;
+    let (mut interface, mains) = lowering.interface();
     let (mut functions, mut globals) = (Vec::new(), Vec::new());
     loop {
         if request.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -140,6 +142,11 @@ pub fn program(
             object.path.display()
         ));
     }
+    for (main, start) in mains {
+        interface.starts.insert(main, FunctionId(functions.len() as u32));
+        functions.push(start);
+    }
+    interface.private.extend(lowering.private_variables());
     let start_id = FunctionId(functions.len() as u32);
     functions.push(start);
     lowering.prune_unwinding(&mut functions, &globals);
@@ -154,7 +161,7 @@ pub fn program(
         assumptions: lowering.assumptions.into_iter().collect(),
     };
     let (entry, has_assumptions) = (lowering.entry, lowering.has_assumptions);
-    Ok(Loaded { entry, has_assumptions, program, warnings, undefined })
+    Ok(Loaded { entry, has_assumptions, program, warnings, undefined, interface })
 }
 
 impl<'c> Lowering<'_, 'c> {

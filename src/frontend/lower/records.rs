@@ -108,7 +108,7 @@ impl Flattening {
                 self.unnamed(layout, field, offset);
             } else {
                 let size = layout.size(field).unwrap_or(0);
-                self.fields.push(Field { name: format!("+{offset}"), offset, size, owns: false });
+                self.fields.push(Field { name: format!("+{offset}"), offset, size, signed: None });
             }
         }
     }
@@ -126,7 +126,7 @@ impl Flattening {
                 self.named(inner, &prefix, offset);
             } else if let Some(name) = name {
                 let size = (start % 8).saturating_add(bits).div_ceil(8);
-                self.fields.push(Field { name, offset, size, owns: false });
+                self.fields.push(Field { name, offset, size, signed: member.is_signed() });
             }
         }
     }

@@ -54,7 +54,7 @@ impl<'c> Lowering<'_, 'c> {
         Ok(self.finish(builder.into_function("<start>".into(), site, Origin::Library)))
     }
 
-    fn run(&mut self, builder: &mut Builder, entry: Value<'c>) -> Lower<()> {
+    pub(super) fn run(&mut self, builder: &mut Builder, entry: Value<'c>) -> Lower<()> {
         for variable in self.linker.inputs().flat_map(|object| object.module.variables()) {
             let section = variable.section();
             if OTHER_START_UP_SECTIONS.iter().any(|other| section.starts_with(other)) {

@@ -77,6 +77,9 @@ pub struct Found {
     /// The calls that lead to it.
     #[serde(default)]
     pub calls: Vec<String>,
+    /// Whether those calls start from a state that the scan has made up.
+    #[serde(default)]
+    pub is_invented: bool,
     pub needs_failed_allocation: bool,
     pub fingerprint: String,
     /// Whether the baseline has it, if there is one.
@@ -182,6 +185,7 @@ impl Found {
             needs_failed_allocation,
             fingerprint: finding.fingerprint(),
             calls: Vec::new(),
+            is_invented: false,
             in_baseline: None,
             justification: None,
             reproducer: None,
@@ -206,7 +210,15 @@ impl Found {
     /// Least for the sighting that explains a bug best.
     fn obscurity(&self) -> impl Ord {
         let is_indirect = self.finding.location.function.as_ref() != Some(&self.entry);
-        (self.needs_failed_allocation, is_indirect, self.finding.trace.len(), &self.entry)
+        let length = (self.calls.len(), self.finding.trace.len());
+        (
+            self.is_invented,
+            self.needs_failed_allocation,
+            is_indirect,
+            length,
+            &self.entry,
+            &self.calls,
+        )
     }
 }
 
@@ -281,6 +293,9 @@ impl Report {
                 is_same
             });
         }
+        let mut suspects = std::mem::take(&mut self.suspects);
+        suspects.retain(|it| self.findings.iter().all(|found| found.identity() != it.identity()));
+        self.suspects = suspects;
         self.functions.sort_by(|a, b| a.identity().cmp(&b.identity()));
         self.functions.dedup_by(|later, kept| {
             let is_same = later.identity() == kept.identity();

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::{Explorer, Suspect};
+use super::Explorer;
 use crate::chc::{Allocator, FunctionId, RecordId, Site, Storage};
 use crate::logic::{Base, Block, BlockId, Choice, Content, Failure, Field, Piece, Value};
 use crate::scan::code::ALIGNED;
 use crate::scan::extents::Access;
 use crate::scan::path::{Given, Origin, Path};
-use crate::scan::precondition::{Pointer, Region, RegionId, Slot, Target};
+use crate::scan::precondition::{Guard, Pointer, Region, RegionId, Slot, Target, Test};
 use crate::smt::{Interval, Sort, Symbol, Term, power_of_two};
 
 /// A path that has gone through this many input blocks has shown what there is to see.
@@ -18,6 +18,9 @@ const MAX_REGIONS: usize = 60;
 const MAX_PREFIX: u64 = 4096;
 /// An index may name the last element of an array, or the one before it.
 const MAX_FROM_THE_END: i32 = 2;
+
+/// So many of the latest inputs may guard a pointer.
+const MAX_GUARDED: usize = 8;
 
 /// A use of a pointer that is in no block.
 pub struct Use {
@@ -29,7 +32,6 @@ pub struct Use {
     pub record: Option<RecordId>,
     /// Who frees it here.
     pub allocator: Option<Allocator>,
-    pub is_resized: bool,
     /// The function that the library installs where it was loaded from.
     pub installed: Option<FunctionId>,
     pub site: Site,
@@ -60,6 +62,7 @@ impl Explorer<'_> {
         }
         if *failure == Failure::Call {
             let function = match self.point(
+                path,
                 slot,
                 used.installed.map_or(Target::Callback, Target::Function),
                 site,
@@ -90,7 +93,6 @@ impl Explorer<'_> {
         }
         if let (None, Some(allocator)) = (length, used.allocator) {
             (known.allocator, path.blocks[index].allocator) = (Some(allocator), allocator);
-            path.blocks[index].release.get_or_insert((site, used.is_resized));
             if let Some(block) = path.state.form.heap.blocks.get_mut(&id) {
                 Rc::make_mut(block).storage = Storage::Heap(allocator);
             }
@@ -119,11 +121,8 @@ impl Explorer<'_> {
         if self.pieced_together(path, address).is_some_and(|slot| self.whole.insert(slot)) {
             return self.restart();
         }
-        if path.input_splits == 0
-            && is_indeterminate(path, address)
-            && self.suspects.iter().all(|suspect| suspect.site != site)
-        {
-            self.suspects.push(Suspect { path: path.clone(), site, failure: failure.clone() });
+        if is_indeterminate(path, address) {
+            self.suspect(path, failure, site, None, false);
         }
         self.give_up(
             "a pointer that comes from an array, a callback or a function with no body",
@@ -138,7 +137,7 @@ impl Explorer<'_> {
         for (atom, factor) in offset.linear().1 {
             let Some(index) = from_the_end(path, &atom) else { continue };
             let fits = Term::ZERO.at_most(&index);
-            if !self.oracle.proves(path.state.facts(), &fits) {
+            if !self.worker.oracle.proves(path.state.facts(), &fits) {
                 self.observations.limit(path, &index.scaled(-1), site);
                 path.state.pure.facts.assume(&fits);
                 is_assumed = true;
@@ -148,18 +147,12 @@ impl Explorer<'_> {
         (unwrapped, is_assumed)
     }
 
-    fn point(&mut self, slot: Slot, target: Target, site: Site) -> Target {
+    fn point(&mut self, path: &Path, slot: Slot, target: Target, site: Site) -> Target {
         self.observations.pointer(slot, site);
-        self.precondition
-            .pointers
-            .entry(slot)
-            .or_insert(Pointer {
-                target,
-                may_be_null: false,
-                may_be_tagged: false,
-                may_be_empty: false,
-            })
-            .target
+        let first = || Pointer { guards: guards(path), ..Pointer::to(target) };
+        let pointer = self.precondition.pointers.entry(slot).or_insert_with(first);
+        pointer.guards.retain_mut(|guard| widen(guard, path));
+        pointer.target
     }
 
     /// The block that the input `symbol` points to on this path; it gets one if it has none yet.
@@ -193,7 +186,7 @@ impl Explorer<'_> {
         if path.blocks.len() >= MAX_GIVEN || self.precondition.regions.len() >= MAX_REGIONS {
             return None;
         }
-        let region = match self.point(slot, guess, site) {
+        let region = match self.point(path, slot, guess, site) {
             Target::Region(region) => region,
             Target::Callback | Target::Function(_) => return None,
             Target::Alias(region) => {
@@ -223,7 +216,6 @@ impl Explorer<'_> {
             prefix,
             size,
             site: Some(site),
-            release: None,
             allocator: Allocator::Malloc,
         });
         Some(path.blocks.len() - 1)
@@ -241,6 +233,46 @@ impl Explorer<'_> {
         }
         content
     }
+}
+
+/// What the path knows of its integers, each by itself. The latest tests come first.
+fn guards(path: &Path) -> Vec<Guard> {
+    let is_address = |symbol: &Symbol| path.blocks.iter().any(|it| it.address == Some(*symbol));
+    let symbols = path.origins.keys().rev().filter(|symbol| !is_address(symbol));
+    let mut guards = Vec::new();
+    for (slot, sort, view) in symbols.take(MAX_GUARDED).flat_map(|symbol| path.views(*symbol)) {
+        let (number, known) = ((slot, sort), path.state.facts().bounds(&view));
+        if guards.iter().any(|it: &Guard| (it.number.0, it.number.1.bits()) == (slot, sort.bits()))
+        {
+            continue;
+        }
+        let bounds = ends(&known).filter(|_| known != view.range());
+        let tests = bounds.map(|(low, high)| Test::Within(low, high)).into_iter();
+        let unlike =
+            [0, 1].into_iter().filter(|it| view.as_symbol().is_some() && differs(path, &view, *it));
+        guards.extend(tests.chain(unlike.map(Test::Unlike)).map(|test| Guard { number, test }));
+    }
+    guards
+}
+
+fn differs(path: &Path, view: &Term, other: i128) -> bool {
+    path.state.facts().holds(&view.equals(&Term::int(other)).not())
+}
+
+/// Makes `guard` hold on `path` too, and tells whether it still says something.
+fn widen(guard: &mut Guard, path: &Path) -> bool {
+    let Some(view) = path.view(guard.number) else { return false };
+    let hull = match guard.test {
+        Test::Unlike(other) => return differs(path, &view, other),
+        Test::Within(low, high) => path.state.facts().bounds(&view).hull(&Interval::new(low, high)),
+    };
+    ends(&hull).inspect(|(low, high)| guard.test = Test::Within(*low, *high)).is_some()
+        && hull != view.range()
+}
+
+fn ends(interval: &Interval) -> Option<(i128, i128)> {
+    let (low, high) = interval.ends()?;
+    i128::try_from(low).ok().zip(i128::try_from(high).ok())
 }
 
 /// `count - n`, if `atom` is that for an unsigned input and a small `n`, wrapped around.

@@ -2,25 +2,30 @@
 //! to the precondition, and the path goes on; any other error is a suspect.
 
 mod blame;
+mod certainty;
 mod inputs;
 mod origins;
+mod tracing;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::time::Instant;
 
 use crate::chc::{
     Allocator, Atom, Expression, FunctionId, GlobalId, InputKind, Operand, Predicate, Reg, Site,
     Tail,
 };
+use crate::ir::interface::Interface;
 use crate::logic::{Base, BlockId, Failure, Logic, Progress, State, Value};
 use crate::scan::extents::Observations;
 use crate::scan::path::{Given, Path};
 use crate::scan::precondition::{Precondition, Region, RegionId, Slot, Target};
-use crate::smt::{Oracle, Term};
-use crate::solver::Frontier;
+use crate::smt::Term;
+use crate::solver::{Frontier, Worker};
 
+pub use self::tracing::traceable;
 pub use blame::Suspect;
+use certainty::Experience;
+pub use certainty::History;
 use inputs::Use;
 
 /// Pauses that a path passes before the others get a turn.
@@ -33,10 +38,10 @@ pub struct Explorer<'a> {
     params: &'a [Site],
     /// The sites of the inputs that say whether an allocation fails.
     failures: BTreeSet<Site>,
-    pub oracle: Oracle,
+    pub worker: Worker,
     open: Frontier<Path>,
-    pub precondition: Precondition,
-    pub observations: Observations,
+    precondition: Precondition,
+    observations: Observations,
     /// The inputs that some path has found to be zero, and to be odd.
     zero: BTreeSet<Slot>,
     odd: BTreeSet<Slot>,
@@ -44,11 +49,10 @@ pub struct Explorer<'a> {
     needed: BTreeSet<Slot>,
     /// The pointers that a path has read a part of first, as the tag bits of a union.
     whole: BTreeSet<Slot>,
-    /// For each region, the first whole path that frees it, and the block on that path.
-    freeing: BTreeMap<RegionId, (Path, usize)>,
+    experience: Experience,
     pub suspects: Vec<Suspect>,
     /// The first thing met that no precondition of ours rules out.
-    pub obstacle: Option<(String, Site)>,
+    obstacle: Option<(String, Site)>,
 }
 
 impl<'a> Explorer<'a> {
@@ -56,7 +60,7 @@ impl<'a> Explorer<'a> {
         logic: &'a Logic<'a>,
         callback: FunctionId,
         params: &'a [Site],
-        oracle: Oracle,
+        worker: Worker,
     ) -> Self {
         let globals = logic
             .system
@@ -81,7 +85,7 @@ impl<'a> Explorer<'a> {
                 })
                 .map(|atom| atom.1)
                 .collect(),
-            oracle,
+            worker,
             open: Frontier::default(),
             precondition: Precondition { regions: regions.collect(), ..Precondition::default() },
             observations: Observations::default(),
@@ -89,7 +93,7 @@ impl<'a> Explorer<'a> {
             odd: BTreeSet::new(),
             needed: BTreeSet::new(),
             whole: BTreeSet::new(),
-            freeing: BTreeMap::new(),
+            experience: Experience::default(),
             suspects: Vec::new(),
             obstacle: None,
         };
@@ -108,26 +112,19 @@ impl<'a> Explorer<'a> {
                     prefix: 0,
                     size: Term::int(known.size),
                     site: None,
-                    release: None,
                     allocator: Allocator::Malloc,
                 })
             },
         );
-        let mut state = self.logic.query(crate::logic::Mode::Plain);
-        // A word that is read as an integer is most often a size.
-        state.pure.unsigned_width = self.logic.system.pointer_bits;
         let path = Path {
-            state,
+            state: self.logic.query(crate::logic::Mode::Plain),
             depth: 0,
             blocks: globals.collect(),
             origins: Default::default(),
             aliases: Vec::new(),
             callbacks: Vec::new(),
-            forgotten: None,
-            failed_in: Vec::new(),
             traced: 0,
-            input_splits: 0,
-            since_failure: None,
+            history: History::default(),
         };
         self.open = Frontier::default();
         self.push(path);
@@ -137,10 +134,10 @@ impl<'a> Explorer<'a> {
         self.open.push(self.logic.site(&path.state), path.depth, path);
     }
 
-    /// Goes on for `turns` turns or until `end`, and says whether every path has ended.
-    pub fn run(&mut self, turns: usize, end: Instant) -> bool {
+    /// Goes on until it has done `work` in all, and says whether every path has ended.
+    pub fn run(&mut self, work: u64) -> bool {
         let mut is_done = false;
-        for _ in (0..turns).take_while(|_| Instant::now() < end) {
+        while self.worker.work() < work && !self.worker.oracle.is_late() {
             let Some(path) = self.open.pop() else {
                 is_done = true;
                 break;
@@ -161,33 +158,60 @@ impl<'a> Explorer<'a> {
         is_done
     }
 
+    /// The precondition that the paths so far suggest, or why there is none.
+    pub fn conclusion(
+        &mut self,
+        program: &crate::ir::Program,
+    ) -> Result<Precondition, (String, Site)> {
+        let mut precondition =
+            self.obstacle.clone().map_or_else(|| Ok(self.precondition.clone()), Err)?;
+        let is_stream =
+            |id: crate::ir::RecordId| program.source.records[id.index()].name == Interface::STREAM;
+        if precondition
+            .regions
+            .iter()
+            .filter(|it| it.global.is_none())
+            .filter_map(|it| it.record)
+            .any(is_stream)
+        {
+            return Err(("it uses a stream that it is given".into(), program.functions[0].site));
+        }
+        match self.observations.fit(&mut precondition, program, &mut self.worker.oracle) {
+            Ok(()) => Ok(precondition),
+            Err(site) => Err(("no input was found that bounds an access".into(), site)),
+        }
+    }
+
     fn follow(&mut self, mut path: Path) {
         for _ in 0..TURN {
-            let mut progress = Some(self.logic.unfold(&mut path.state));
+            let mut progress = std::iter::repeat_with(|| self.step(&mut path)).flatten().next();
             self.trace(&mut path);
             // Registers are changed for the one atom only, so that pointers keep comparing as integers.
             let mut originals = Vec::new();
             while let Some(Progress::Failed(failure, site)) = &progress {
                 let Some(original) = self.repair(&mut path, failure, *site) else { return };
                 originals.extend(Some(original).filter(|_| *failure != Failure::Call));
-                progress = self.logic.step(&mut path.state);
+                progress = self.step(&mut path);
             }
             match progress {
                 None | Some(Progress::Paused | Progress::Failed(..)) => {
                     set(&mut path.state, &originals)
                 }
-                Some(Progress::Ended | Progress::Returned) => return self.note_frees(&path),
+                Some(Progress::Ended | Progress::Returned) => {
+                    return self.experience.end_well(&path);
+                }
                 Some(Progress::Split(branches)) => {
+                    let site = self.logic.site(branches.first().unwrap_or(&path.state));
                     let feasible: Vec<_> = branches
                         .into_iter()
-                        .filter(|state| !self.oracle.refutes_recent(state.facts()))
+                        .filter(|state| !self.worker.oracle.refutes_recent(state.facts()))
                         .collect();
                     let depth = path.depth + u32::from(feasible.len() > 1);
                     for mut state in feasible {
                         set(&mut state, &originals);
                         let mut branch = Path { state, depth, ..path.clone() };
                         self.note_tests(&mut branch);
-                        self.count_split(&mut branch, depth > path.depth);
+                        self.note_split(&mut branch, depth > path.depth, site);
                         self.push(branch);
                     }
                     return;
@@ -195,6 +219,18 @@ impl<'a> Explorer<'a> {
             }
         }
         self.push(Path { depth: path.depth + 1, ..path });
+    }
+
+    /// Replays one atom, or takes one branch.
+    fn step(&mut self, path: &mut Path) -> Option<Progress> {
+        self.worker.unfoldings += 1;
+        self::tracing::prepare(self.logic.system, &mut path.state);
+        let pending = self.before_step(path);
+        let progress = self.logic.step(&mut path.state);
+        if let (Some(pending), None) = (pending, &progress) {
+            self.after_access(path, &pending);
+        }
+        progress
     }
 
     /// Takes note of an input that the latest split has found to be zero or odd.
@@ -228,9 +264,10 @@ impl<'a> Explorer<'a> {
                 return None;
             }
             (Failure::Access | Failure::Free | Failure::Call | Failure::Leak, ..) => Vec::new(),
+            (Failure::Other(_), ..) => Vec::new(),
             // A scan checks none of these.
             (Failure::Assertion | Failure::Cleanup, ..)
-            | (Failure::Overflow | Failure::DivisionByZero | Failure::Other(_), ..) => return None,
+            | (Failure::Overflow | Failure::DivisionByZero, ..) => return None,
         };
         let allocator = atom.and_then(|atom| {
             let (Atom::Free { allocator, .. } | Atom::Measure { allocator, .. }) = atom else {
@@ -250,7 +287,6 @@ impl<'a> Explorer<'a> {
                     length: length.clone(),
                     record,
                     allocator,
-                    is_resized: matches!(atom, Some(Atom::Measure { .. })),
                     installed: installed(predicate, operand),
                     site,
                 };

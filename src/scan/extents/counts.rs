@@ -6,7 +6,7 @@ use crate::scan::precondition::{Number, RegionId, Slot};
 use crate::smt::{Big, Term, gcd};
 
 /// What an index is limited to where it could otherwise wrap.
-const MAX_INDEX: u32 = 1 << 30;
+pub const MAX_INDEX: u32 = 1 << 30;
 const MAX_CANDIDATES: usize = 10;
 
 impl Fitter<'_> {
@@ -50,6 +50,7 @@ impl Fitter<'_> {
                         for (slot, sort) in *small {
                             self.limit(&(-Big::from(MAX_INDEX), vec![(*slot, *sort, Big::ONE)]))?;
                         }
+                        self.precondition.regions[id.index()].has_slack |= slack != Big::ZERO;
                         return Some((slack, vec![(count.0, count.1, stride.clone())]));
                     }
                 }

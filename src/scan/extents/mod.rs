@@ -5,6 +5,7 @@ mod observations;
 
 use std::collections::BTreeMap;
 
+pub use counts::MAX_INDEX;
 use observations::LOOP_SAMPLES;
 pub use observations::{Access, Observations};
 
@@ -44,7 +45,13 @@ impl Observations {
                 fitter.cover(region, samples, self.furthest[&(region, site)]).ok_or(site)?;
             }
         }
-        for region in &mut precondition.regions {
+        for (id, region) in (0..).map(RegionId).zip(&mut precondition.regions) {
+            // What reads a string byte by byte most likely stops at its end.
+            let mut own = self.accesses.iter().filter(|it| it.0.0 == id).flat_map(|it| it.1);
+            region.is_bytewise = own.all(|sample| sample.length == Term::ONE);
+            if region.is_string && region.is_bytewise {
+                region.size = 0;
+            }
             if let Some(record) = region.record
                 && (region.size > 0 || region.extents.is_empty())
             {
@@ -82,27 +89,8 @@ struct Fitter<'a> {
 }
 
 impl<'a> Fitter<'a> {
-    /// Whether the inputs have one such integer, and nothing else is said of its bytes.
     fn is_usable(&self, slot: Slot, sort: Sort) -> bool {
-        let bytes = |sort: Sort| u64::from(sort.bits().unwrap_or(0).div_ceil(8));
-        let overlaps = |other: Slot, length: u64| match (slot, other) {
-            (Slot::Field(a, start), Slot::Field(b, from)) => {
-                a == b && start < from + length && from < start + bytes(sort)
-            }
-            (slot, other) => slot == other,
-        };
-        let Precondition { regions, pointers, numbers, .. } = &*self.precondition;
-        let is_single = match slot {
-            Slot::Param(_) => true,
-            Slot::Field(region, _) => !regions[region.index()].is_repeated,
-            Slot::Element(..) => false,
-        };
-        let mut others = numbers.iter().filter(|it| (it.0, it.1.bits()) != (slot, sort.bits()));
-        is_single
-            && !pointers
-                .keys()
-                .any(|other| overlaps(*other, (self.program.pointer_bits / 8).into()))
-            && !others.any(|other| overlaps(other.0, bytes(other.1)))
+        self.precondition.is_usable((slot, sort), self.program.pointer_bits)
     }
 
     fn term(&mut self, (constant, parts): &Linear) -> Option<Term> {
@@ -186,7 +174,9 @@ impl<'a> Fitter<'a> {
             .and_then(|extent| self.extent(id, &extent))
             .or_else(|| if is_counted { None } else { self.by_ends(id, samples, furthest) })
             .or_else(|| self.as_string(id, samples))
-            .or_else(|| self.by_range(id, samples, furthest))
+            .or_else(|| {
+                if are_constant(samples) { None } else { self.by_range(id, samples, furthest) }
+            })
     }
 
     /// The array among the fields of the region's struct that `access` is to a part of.
@@ -261,13 +251,14 @@ impl<'a> Fitter<'a> {
     }
 }
 
-/// Whether the last access comes after one that found a byte not to be zero.
+/// Whether the last access comes after one that found a byte not to be zero, here or in a block
+/// that this one is compared with.
 fn stops_at_zero(samples: &[Access]) -> bool {
     let Some(last) = samples.last() else { return false };
     last.path.origins.iter().any(|(symbol, origin)| {
         let byte = Term::symbol(*symbol);
         symbol.sort.bits() == Some(8)
-            && last.path.slot(*origin).region() == Some(last.region)
+            && origin.block().is_some()
             && [byte.wrap(Sort::Unsigned(8)), byte]
                 .iter()
                 .any(|it| last.facts().holds(&it.is_nonzero()))

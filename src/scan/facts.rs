@@ -1,11 +1,11 @@
-//! What a library's own code shows about the fields of its structs, written into the program so
-//! that each function's slice carries it. None of it changes what a run does.
+//! What the whole of a library shows about its parts, written into the program so that each
+//! function's slice carries it. None of it changes what a run does.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::ir::{
-    Comparison, Expression, Function, FunctionId, Instruction, Operand, Program, Reg, Register,
-    Storage, Terminator, Type,
+    Comparison, Expression, Function, FunctionId, GlobalId, Instruction, Operand, Program,
+    RecordId, Reg, Register, Storage, Terminator, Type,
 };
 
 /// A field, whichever unit its struct was declared in: the struct's name and size, and an offset.
@@ -25,6 +25,11 @@ struct Definitions<'a> {
 
 fn instructions(function: &Function) -> impl Iterator<Item = &Instruction> {
     function.blocks.iter().flat_map(|block| &block.instructions).map(|(instruction, _)| instruction)
+}
+
+fn member(program: &Program, record: RecordId, offset: i64) -> Option<Member> {
+    let record = &program.source.records[record.index()];
+    Some((record.name.clone(), record.size, u64::try_from(offset).ok()?))
 }
 
 impl<'a> Definitions<'a> {
@@ -56,14 +61,15 @@ impl<'a> Definitions<'a> {
 
     /// The field that `pointer` is the address of.
     fn member(&self, pointer: &Operand) -> Option<Member> {
+        if let Operand::Global(id, bytes) = pointer {
+            return member(self.program, self.program.globals[id.index()].record?, *bytes);
+        }
         let [Instruction::Assign { value: Expression::Offset { bytes, indices, hint, .. }, .. }] =
             self.sources(pointer, 1)[..]
         else {
             return None;
         };
-        let record =
-            &self.program.source.records[hint.record.filter(|_| indices.is_empty())?.index()];
-        Some((record.name.clone(), record.size, u64::try_from(*bytes).ok()?))
+        member(self.program, hint.record.filter(|_| indices.is_empty())?, *bytes)
     }
 
     /// The field that `value` is loaded from.
@@ -102,39 +108,51 @@ impl<'a> Definitions<'a> {
     }
 }
 
-/// What the library stores in its fields.
+/// The functions that the library stores in its fields.
 #[derive(Default)]
-struct Customs {
-    /// Whether each field gets nothing but null and new blocks.
-    owning: BTreeMap<Member, bool>,
+struct Hooks {
     installed: BTreeMap<Member, BTreeSet<FunctionId>>,
     /// The functions that may return a new block.
     allocators: BTreeSet<FunctionId>,
 }
 
-impl Customs {
-    fn of(functions: &[Definitions]) -> Customs {
-        let mut customs = Customs::default();
+impl Hooks {
+    fn of(program: &Program, functions: &[Definitions]) -> Hooks {
+        let mut hooks = Hooks::default();
         for _ in 0..MAX_WRAPPERS {
             let all = (0..).map(FunctionId).zip(functions);
-            let allocators = all.filter(|(_, function)| function.returns_new(&customs.allocators));
-            customs.allocators = allocators.map(|(id, _)| id).collect();
+            let allocators = all.filter(|(_, function)| function.returns_new(&hooks.allocators));
+            hooks.allocators = allocators.map(|(id, _)| id).collect();
         }
+        for global in &program.globals {
+            for (offset, value) in &global.contents {
+                hooks.install(
+                    global.record.and_then(|it| member(program, it, *offset as i64)),
+                    value,
+                );
+            }
+        }
+        let mut copies = Vec::new();
         for definitions in functions {
             for instruction in instructions(definitions.function) {
-                let Instruction::Store { pointer, value, ty: Type::Pointer } = instruction else {
-                    continue;
-                };
-                let Some(member) = definitions.member(pointer) else { continue };
-                if let Operand::Function(id) = value {
-                    customs.installed.entry(member).or_default().insert(*id);
-                } else if *value != Operand::Address(0) {
-                    let is_new = definitions.is_new(value, &customs.allocators);
-                    *customs.owning.entry(member).or_insert(true) &= is_new;
+                if let Instruction::Store { pointer, value, ty: Type::Pointer } = instruction {
+                    hooks.install(definitions.member(pointer), value);
+                    copies.extend(definitions.member(pointer).zip(definitions.loaded(value)));
                 }
             }
         }
-        customs
+        for (to, from) in (0..MAX_WRAPPERS).flat_map(|_| &copies) {
+            if let Some(copied) = hooks.installed.get(from).cloned() {
+                hooks.installed.entry(to.clone()).or_default().extend(copied);
+            }
+        }
+        hooks
+    }
+
+    fn install(&mut self, member: Option<Member>, value: &Operand) {
+        if let (Some(member), Operand::Function(id)) = (member, value) {
+            self.installed.entry(member).or_default().insert(*id);
+        }
     }
 
     /// The allocator or deallocator that is all that the library installs where `callee` is from.
@@ -147,20 +165,27 @@ impl Customs {
     }
 }
 
-/// Marks each field that the library only ever sets to new blocks as owning them. Before each call
-/// through a field in which it installs one allocator or deallocator, adds a comparison with that
-/// function, whose result is not used.
-pub fn annotate(program: &mut Program) {
+/// `private` are the variables that only the library can name.
+pub fn annotate(program: &mut Program, private: &BTreeSet<GlobalId>) {
+    name_hooks(program);
+    for id in private.difference(&exposed(program)) {
+        program.globals[id.index()].read_only = true;
+    }
+}
+
+/// Before each call through a field in which the library installs one allocator or deallocator,
+/// adds a comparison with that function, whose result is not used.
+fn name_hooks(program: &mut Program) {
     let functions: Vec<_> =
         program.functions.iter().map(|function| Definitions::new(program, function)).collect();
-    let customs = Customs::of(&functions);
+    let hooks = Hooks::of(program, &functions);
     let mut comparisons = Vec::new();
     for (id, definitions) in (0..).map(FunctionId).zip(&functions) {
         for (index, block) in definitions.function.blocks.iter().enumerate() {
             // From the end, so that an insertion moves none of those that are still to come.
             for (position, (instruction, _)) in block.instructions.iter().enumerate().rev() {
                 if let Instruction::Call { callee, .. } = instruction
-                    && let Some(target) = customs.target(definitions, callee)
+                    && let Some(target) = hooks.target(definitions, callee)
                 {
                     comparisons.push((id, index, position, callee.clone(), target));
                 }
@@ -177,10 +202,36 @@ pub fn annotate(program: &mut Program) {
         instructions
             .insert(position, (Instruction::Assign { dst, value }, instructions[position].1));
     }
-    for record in &mut program.source.records {
-        for field in &mut record.fields {
-            let member = (record.name.clone(), record.size, field.offset);
-            field.owns = customs.owning.get(&member) == Some(&true);
+}
+
+/// The variables whose address is used for anything but to load from it or from an element.
+fn exposed(program: &Program) -> BTreeSet<GlobalId> {
+    let global = |it: &Operand| if let Operand::Global(id, _) = it { Some(*id) } else { None };
+    let held = program.globals.iter().flat_map(|it| &it.contents);
+    let mut exposed: BTreeSet<_> = held.filter_map(|(_, value)| global(value)).collect();
+    for function in &program.functions {
+        let mut elements: BTreeMap<Reg, Vec<GlobalId>> = BTreeMap::new();
+        let mut used: Vec<_> =
+            function.blocks.iter().flat_map(|it| it.terminator.0.operands()).collect();
+        for instruction in instructions(function) {
+            match instruction {
+                Instruction::Load { .. } => {}
+                Instruction::Assign {
+                    dst,
+                    value: Expression::Offset { base: Operand::Global(id, _), .. },
+                } => {
+                    elements.entry(*dst).or_default().push(*id);
+                    used.extend(instruction.operands().into_iter().skip(1));
+                }
+                _ => used.extend(instruction.operands()),
+            }
+        }
+        for operand in used {
+            exposed.extend(global(operand));
+            if let Operand::Reg(reg) = operand {
+                exposed.extend(elements.remove(reg).into_iter().flatten());
+            }
         }
     }
+    exposed
 }

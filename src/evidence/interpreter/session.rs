@@ -1,0 +1,334 @@
+//! A run whose calls are chosen one by one from outside, with a look at memory in between.
+//!
+//! Each block of the program's start but the first reads some inputs, passes them in one call, and
+//! stops.
+//! What a session sees is only a lead: a [`super::Bug`] still takes a replay of a whole program.
+
+use super::access::Access;
+use super::cells::Cell;
+use super::code::{Code, Op, Pc};
+use super::halt::Halt;
+use super::machine::{BYTES_SCANNED_A_STEP, Machine};
+use super::memory::Class;
+use super::value::{BlockId, Tag, Value};
+use super::{Choices, Interpreter, leaks};
+use crate::evidence::inputs::Inputs;
+use crate::ir::{
+    Expression, FunctionId, GlobalId, Instruction, Operand, Origin, Reg, Site, Storage,
+};
+use crate::property::Kind;
+
+/// The bytes of our own memory that a session may take.
+const ROOM: usize = 32 << 20;
+/// How far a function is followed past a read that has failed.
+const STEPS_PAST_A_READ: u64 = 2_000;
+
+/// What the sessions of one program share.
+pub struct Stage<'p> {
+    code: Code<'p>,
+    /// For each operation, how many there are up to and with the next that may go elsewhere.
+    stretches: Vec<u32>,
+    calls: Vec<Pc>,
+}
+
+pub struct Session<'s, 'p> {
+    stage: &'s Stage<'p>,
+    code: &'s Code<'p>,
+    machine: Machine,
+    /// The block that a null pointer was last loaded from, in a run that goes step by step.
+    pub null_from: Option<BlockId>,
+}
+
+pub enum Event {
+    /// Control has moved to this place, which is a small number.
+    Moved(u32),
+    Entered(FunctionId),
+    Returned(Vec<Value>),
+    Failed(Fault),
+    /// The program has ended, as by `abort`.
+    Stopped,
+    /// The run does not count, or cannot go on.
+    Void,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub kind: Kind,
+    pub site: Site,
+    pub block: Option<BlockId>,
+    /// Of an access in that block, and whether it writes.
+    pub offset: Option<i128>,
+    pub is_write: bool,
+}
+
+impl<'p> Interpreter<'p> {
+    pub fn into_stage(self) -> Stage<'p> {
+        let code = self.code;
+        let mut stretches = vec![1; code.ops.len()];
+        for pc in (0..code.ops.len()).rev() {
+            if !matches!(code.instruction(pc as Pc), None | Some(Instruction::Call { .. })) {
+                stretches[pc] += stretches[pc + 1];
+            }
+        }
+        let calls = (0..code.ops.len() as Pc).filter(|pc| {
+            let at = code.position(*pc);
+            at.function == code.program.start && at.block > 0 && at.index == 0
+        });
+        Stage { calls: calls.collect(), stretches, code }
+    }
+}
+
+impl<'p> Stage<'p> {
+    pub fn session(&self) -> Session<'_, 'p> {
+        let machine = Machine::new(&self.code, ROOM);
+        Session { stage: self, code: &self.code, machine, null_from: None }
+    }
+}
+
+impl Session<'_, '_> {
+    pub fn steps(&self) -> u64 {
+        self.machine.steps
+    }
+
+    /// What one look at all of memory costs, in steps.
+    pub fn weight(&self) -> u64 {
+        self.machine.memory.footprint as u64 / BYTES_SCANNED_A_STEP
+    }
+
+    /// Makes the start's call number `call` the next thing to run.
+    pub fn begin(&mut self, call: usize, arguments: &[Value]) {
+        (self.machine.pc, self.null_from) = (self.stage.calls[call], None);
+        // The inputs make the registers count as written.
+        let until = self.machine.steps + arguments.len() as u64;
+        _ = self.machine.run(self.code, &mut &Inputs::default(), until);
+        if let Op::Call { args, .. } = &self.code.ops[self.machine.pc as usize] {
+            for (slot, value) in args.iter().zip(arguments) {
+                self.machine.registers[slot.0 as usize] = *value;
+            }
+        }
+    }
+
+    /// Runs up to the next jump, call or return.
+    pub fn advance(&mut self, choices: &mut dyn Choices, is_stepwise: bool) -> Event {
+        let (code, depth) = (self.code, self.machine.frames.len());
+        let end = self.machine.pc + self.stage.stretches[self.machine.pc as usize];
+        loop {
+            let (pc, steps) = (self.machine.pc, self.machine.steps);
+            // A long copy counts as several steps, so the last operation runs by itself.
+            let count = if is_stepwise { 1 } else { (end - pc - 1).max(1) };
+            if is_stepwise {
+                self.note_null(pc);
+            }
+            if let Err(halt) = self.machine.run(code, choices, steps + u64::from(count)) {
+                return self.halted(*halt);
+            }
+            if pc + 1 == end {
+                break;
+            }
+        }
+        match self.machine.frames.len() {
+            now if now > depth => Event::Entered(self.current()),
+            1 => Event::Returned(self.results()),
+            _ => Event::Moved(self.machine.pc),
+        }
+    }
+
+    fn results(&self) -> Vec<Value> {
+        let results = self.code.instruction(self.machine.pc - 1).map_or(&[][..], |it| it.results());
+        results.iter().map(|reg| self.machine.registers[reg.index()]).collect()
+    }
+
+    fn note_null(&mut self, pc: Pc) {
+        if let Op::Load { pointer, as_pointer: true, width, .. } = self.code.ops[pc as usize] {
+            let pointer = self.machine.get(self.code, pointer);
+            if self.read(pointer, 0, width / 8).is_some_and(|value| value.bits == 0) {
+                self.null_from = self.block(pointer);
+            }
+        }
+    }
+
+    fn halted(&self, halt: Halt) -> Event {
+        let (kind, block) = match halt {
+            Halt::Stop | Halt::Fault { kind: Kind::Assertion, .. } => return Event::Stopped,
+            Halt::Fault { kind, block, .. } if kind.is_checked(self.code.checks) => (kind, block),
+            Halt::Unset { .. } => (Kind::UninitializedValue, None),
+            Halt::Fault { .. } | Halt::Discard | Halt::Stuck(_) | Halt::Exhausted => {
+                return Event::Void;
+            }
+        };
+        let accesses = match self.code.ops[self.machine.pc as usize] {
+            Op::Load { pointer, .. } | Op::Touch { pointer, .. } => vec![(pointer, false)],
+            Op::Store { pointer, .. } | Op::Fill { to: pointer, .. } => vec![(pointer, true)],
+            Op::Copy { to, from, .. } => vec![(from, false), (to, true)],
+            _ => Vec::new(),
+        };
+        let access = accesses.into_iter().find_map(|(slot, is_write)| {
+            let pointer = self.machine.get(self.code, slot);
+            let id = block.filter(|_| self.block(pointer) == block)?;
+            Some((self.machine.memory.offset(pointer, id), is_write))
+        });
+        let (offset, is_write) = (access.map(|it| it.0), access.is_some_and(|it| it.1));
+        let site = self.code.position(self.machine.user_pc()).site;
+        Event::Failed(Fault { kind, site, block, offset, is_write })
+    }
+
+    /// After a read has failed: whether its function returns without using what it has read.
+    pub fn ignores_failed_read(&mut self, choices: &mut dyn Choices) -> bool {
+        let (code, depth) = (self.code, self.machine.frames.len());
+        let Op::Load { dst, .. } = code.ops[self.machine.pc as usize] else { return false };
+        let mut copies = vec![dst];
+        self.machine.pc += 1;
+        for _ in 0..STEPS_PAST_A_READ {
+            if self.machine.frames.len() == depth && self.uses(&mut copies) {
+                return false;
+            }
+            if self.machine.run(code, choices, self.machine.steps + 1).is_err() {
+                return false;
+            }
+            if self.machine.frames.len() < depth {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether the next operation does more with one of `copies` than to make another.
+    fn uses(&self, copies: &mut Vec<Reg>) -> bool {
+        let at = self.code.position(self.machine.pc);
+        let is_copy = |it: &Operand| matches!(it, Operand::Reg(reg) if copies.contains(reg));
+        match self.code.instruction(self.machine.pc) {
+            Some(Instruction::Assign { dst, value: Expression::Copy(from) }) => {
+                let is_copy = is_copy(from);
+                copies.retain(|reg| reg != dst);
+                copies.extend(is_copy.then_some(*dst));
+                false
+            }
+            Some(instruction) => instruction.operands().into_iter().any(is_copy),
+            None => {
+                let block = &self.code.function(at.function).blocks[at.block as usize];
+                block.terminator.0.operands().into_iter().any(is_copy)
+            }
+        }
+    }
+
+    pub fn is_in_users_code(&self) -> bool {
+        self.machine.user_pc() == self.machine.pc
+    }
+
+    pub fn current(&self) -> FunctionId {
+        self.machine.frame().function
+    }
+
+    /// The innermost open calls, and the current place.
+    pub fn context(&self) -> impl Iterator<Item = u32> {
+        let calls = self.machine.frames.iter().rev().map(|frame| frame.call);
+        [self.machine.pc].into_iter().chain(calls)
+    }
+
+    /// The user's functions that are running.
+    pub fn running(&self) -> impl Iterator<Item = FunctionId> {
+        let functions = self.machine.frames.iter().map(|frame| frame.function);
+        functions.filter(|id| self.code.function(*id).origin == Origin::User)
+    }
+
+    /// Of the function that has just been entered.
+    pub fn argument(&self, index: usize) -> Option<Value> {
+        self.machine.argument(self.code, 0, index)
+    }
+
+    pub fn function(&self, id: FunctionId) -> Value {
+        self.machine.memory.pointer(BlockId(id.0), 0)
+    }
+
+    pub fn global(&self, id: GlobalId) -> Value {
+        self.machine.memory.pointer(self.code.global_block(id), 0)
+    }
+
+    /// A new block. Unless it is zeroed, its bytes are asked for under the site of the start.
+    pub fn allocate(&mut self, size: u64, storage: Storage, zeroed: bool) -> Option<Value> {
+        let (memory, site) =
+            (&mut self.machine.memory, self.code.function(self.code.program.start).site);
+        let background = if zeroed { Cell::ZERO } else { Cell::FRESH };
+        let key = (site, memory.blocks.len() as u32);
+        let id = memory.allocate(Class::Allocated(storage), (size, 16), background, key, site);
+        Some(memory.pointer(id.ok()?, 0))
+    }
+
+    /// Does nothing outside a live block.
+    pub fn write(&mut self, base: Value, offset: u64, value: Value, bytes: u32) {
+        let pointer = Value { bits: base.bits + u128::from(offset), ..base };
+        if let Ok(place) = self.machine.memory.access(pointer, bytes.into(), Access::Write) {
+            self.machine.memory.store(place, value, bytes as usize);
+        }
+    }
+
+    /// `None` outside a live block. What was never written is zero, and stays unwritten.
+    pub fn read(&self, base: Value, offset: u64, bytes: u32) -> Option<Value> {
+        let pointer = Value { bits: base.bits + u128::from(offset), ..base };
+        let place = self.machine.memory.access(pointer, bytes.into(), Access::Read).ok()?;
+        let mut cells = [Cell::ZERO; 16];
+        let held = &self.machine.memory.block(place.block).cells;
+        held.read(place.offset, cells.get_mut(..bytes as usize)?);
+        Some(Value { bits: u128::from_le_bytes(cells.map(Cell::byte)), tag: cells[0].tag() })
+    }
+
+    pub fn block(&self, pointer: Value) -> Option<BlockId> {
+        pointer.tag.block()
+    }
+
+    /// The bytes of its block before and after `pointer`, if that is live.
+    pub fn extent(&self, pointer: Value) -> Option<(u64, u64)> {
+        let id = self.block(pointer).filter(|id| self.is_live(*id))?;
+        let before = u64::try_from(self.machine.memory.offset(pointer, id)).ok()?;
+        Some((before, self.machine.memory.block(id).size.checked_sub(before)?))
+    }
+
+    /// The id that the next block will have. Ids rise.
+    pub fn next_block(&self) -> BlockId {
+        BlockId(self.machine.memory.blocks.len() as u32)
+    }
+
+    pub fn is_live(&self, id: BlockId) -> bool {
+        self.machine.memory.block(id).ended.is_none()
+    }
+
+    pub fn is_heap(&self, id: BlockId) -> bool {
+        matches!(self.machine.memory.block(id).class, Class::Allocated(Storage::Heap(_)))
+    }
+
+    pub fn is_writable(&self, id: BlockId) -> bool {
+        let class = self.machine.memory.block(id).class;
+        !matches!(class, Class::Function(_) | Class::Global { read_only: true, .. })
+    }
+
+    /// The function that `pointer` points to.
+    pub fn callee(&self, pointer: Value) -> Option<FunctionId> {
+        let Class::Function(id) = self.machine.memory.block(self.block(pointer)?).class else {
+            return None;
+        };
+        Some(id)
+    }
+
+    /// Where the user's code made a block.
+    pub fn made(&self, id: BlockId) -> Site {
+        self.machine.memory.block(id).made
+    }
+
+    /// The instruction that made a block.
+    pub fn origin(&self, id: BlockId) -> Site {
+        self.machine.memory.block(id).key.0
+    }
+
+    /// Visits the blocks that a block points into, maybe more than once.
+    pub fn for_each_target(&self, id: BlockId, mut visit: impl FnMut(BlockId)) {
+        let cells = &self.machine.memory.block(id).cells;
+        cells.for_each_tag(|tag: Tag| tag.block().into_iter().for_each(&mut visit));
+    }
+
+    /// The blocks that have been lost since this was last asked, oldest first.
+    pub fn newly_lost(&mut self) -> Vec<BlockId> {
+        let lost = leaks::lost(self.code, &self.machine);
+        lost.iter().for_each(|id| self.machine.memory.disguise(Tag::of(*id)));
+        lost
+    }
+}

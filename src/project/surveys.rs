@@ -1,0 +1,135 @@
+//! The survey of one group of exported functions.
+
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use super::Settings;
+use super::pool::Loss;
+use super::slice::Item;
+use super::tasks::{Scope, Subject, Task};
+use super::told::Told;
+use crate::ir::{FunctionId, GlobalId};
+use crate::scan::survey::api::Api;
+use crate::scan::{self, Audit, Claim, Closer, Closure};
+
+/// Functions are named by their ids in the slice.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Outcome {
+    pub sightings: Vec<Seen>,
+    pub audits: Vec<Audit>,
+    pub closures: Vec<Closure>,
+    /// Why it has no result, if it has none.
+    pub trouble: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Seen {
+    pub told: Told,
+    /// The function whose call fails, the one that the error is in, and all that take part.
+    pub entry: FunctionId,
+    pub place: FunctionId,
+    pub involved: Vec<FunctionId>,
+}
+
+pub struct Survey<'a> {
+    scope: Scope<'a>,
+    api: Api,
+    /// The library's function for each of the slice.
+    pub functions: Vec<FunctionId>,
+    pub claims: Vec<(FunctionId, Claim)>,
+}
+
+/// The entries of `api` come first in its slice, and the streams first among the variables.
+pub fn roots(subject: &Subject, api: &Api) -> Vec<Item> {
+    let streams = subject.slicer.interface.streams.iter().copied().map(Item::Global);
+    api.entries.iter().map(|entry| Item::Function(entry.function)).chain(streams).collect()
+}
+
+/// `api` with the ids of its slice.
+pub fn renumbered(api: &Api) -> Api {
+    let mut api = api.clone();
+    (0..).zip(&mut api.entries).for_each(|(id, entry)| entry.function = FunctionId(id));
+    api
+}
+
+impl<'a> Survey<'a> {
+    /// `claim` gives the precondition that a function of the library is proved under.
+    pub fn new(
+        subject: &'a Subject,
+        api: &Api,
+        claim: impl Fn(FunctionId) -> Option<Claim>,
+        settings: &Settings,
+    ) -> Self {
+        let (roots, api) = (roots(subject, api), renumbered(api));
+        let functions = subject.slicer.functions(&roots);
+        let all = (0..).map(FunctionId).zip(&functions);
+        let claims: Vec<_> = all.filter_map(|(own, id)| Some((own, claim(*id)?))).collect();
+        Survey {
+            scope: Scope::new(subject, roots, settings, &(&api, &claims)),
+            api,
+            functions,
+            claims,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.api.entries[0].name
+    }
+}
+
+impl Task for Survey<'_> {
+    type Outcome = Outcome;
+    const LENGTH: u32 = 10;
+
+    fn scope(&self) -> &Scope<'_> {
+        &self.scope
+    }
+
+    fn run(&self, settings: &Settings, deadline: Instant) -> Outcome {
+        let (slicer, asked) = (self.scope.subject.slicer, settings.request.checks);
+        let streams = (0..slicer.interface.streams.len() as u32).map(GlobalId).collect();
+        let claims: Vec<_> = self.claims.iter().map(|(id, claim)| (*id, claim)).collect();
+        let (slice, seconds) =
+            (slicer.slice(&self.scope.roots), settings.budget.time.as_secs_f64());
+        let survey = scan::survey::survey(
+            slice.clone(),
+            &self.api,
+            streams,
+            &claims,
+            scan::checks(asked),
+            seconds,
+        );
+        let certain = survey.sightings.iter().filter(|(sighting, _)| sighting.is_certain);
+        let closer = Closer {
+            program: &slice,
+            api: &self.api,
+            habits: &survey.habits,
+            faulty: certain.map(|(sighting, _)| sighting.entry).collect(),
+            checks: scan::checks(asked),
+            effort: settings.effort(1.0, deadline),
+        };
+        let closures = closer.close_all();
+        let shown = survey.sightings.into_iter().filter(|(it, _)| it.bug.kind.is_checked(asked));
+        let seen = shown.map(|(sighting, mut involved)| {
+            let (entry, place) = (sighting.entry, sighting.bug.function);
+            involved.extend([entry, place]);
+            involved.extend(sighting.handlers());
+            Seen { told: Told::new(&sighting, &self.scope, settings), entry, place, involved }
+        });
+        Outcome { sightings: seen.collect(), audits: survey.audits, closures, trouble: None }
+    }
+
+    fn lost(&self, loss: Loss) -> Outcome {
+        let trouble = match loss {
+            Loss::Time => "ran out of time",
+            Loss::Memory | Loss::Killed => "ran out of memory",
+            Loss::Crash => "crashed",
+        };
+        Outcome { trouble: Some(trouble.into()), ..Outcome::default() }
+    }
+
+    fn is_placed(outcome: &Outcome) -> bool {
+        !outcome.sightings.is_empty()
+    }
+}

@@ -1,0 +1,159 @@
+//! The searches of `verify`, with their turns and their end counted in work alone. So a busy
+//! machine gives the same answer.
+
+use std::time::{Duration, Instant};
+
+use super::client::replay;
+use crate::chc::encode;
+use crate::engine::Reason;
+use crate::evidence::checker;
+use crate::evidence::interpreter::Bug;
+use crate::evidence::proof::Proof;
+use crate::ir::Program;
+use crate::logic::{Failure, Logic};
+use crate::probe::Probe;
+use crate::property::Checks;
+use crate::solver::{Budget, Exact, Find, Obstacle, Refinement, Worker};
+
+/// The work of a second. A unit is a microsecond for the steps that are counted, which are not all.
+const WORK_A_SECOND: f64 = 200_000.0;
+const STEPS_A_UNIT: u64 = 40;
+const FIRST_TURN: u64 = 1_000;
+const LONGEST_TURN: u64 = 128_000;
+/// What Z3 may spend on one question. None that it leaves open makes a proof wrong.
+const PATIENCE: Duration = Duration::from_millis(20);
+
+/// What is left to spend.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub work: u64,
+    /// For work that takes far longer than it counts for.
+    pub deadline: Instant,
+}
+
+pub enum Decision {
+    /// With the predicates that the proof unfolds.
+    Safe(Vec<bool>),
+    Unsafe(Bug),
+    Unknown(Reason),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    Proof,
+    Bug,
+}
+
+impl Effort {
+    pub fn new(seconds: f64, deadline: Instant) -> Effort {
+        Effort { work: (seconds * WORK_A_SECOND) as u64, deadline }
+    }
+
+    pub fn percent(self, percent: u64) -> Effort {
+        Effort { work: self.work / 100 * percent, ..self }
+    }
+
+    pub fn worker(self) -> Worker {
+        let mut worker = Worker::new(Some(self.deadline));
+        (worker.oracle.is_counted, worker.oracle.patience) = (true, PATIENCE);
+        worker
+    }
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    logic: &'a Logic<'a>,
+    worker: Worker,
+    probe: Probe<'a>,
+    exact: Option<Exact<'a>>,
+    refinement: Option<Refinement<'a>>,
+}
+
+/// Also gives the work that it has taken.
+pub fn decide(program: &Program, checks: Checks, effort: Effort, goal: Goal) -> (Decision, u64) {
+    let system = encode(program, checks);
+    let logic = Logic::new(&system);
+    let mut search = Search {
+        program,
+        logic: &logic,
+        worker: effort.worker(),
+        probe: Probe::new(program, checks),
+        exact: Some(Exact::new(&logic)),
+        refinement: (goal == Goal::Proof).then(|| Refinement::new(&logic)),
+    };
+    let mut turn = FIRST_TURN;
+    loop {
+        let decision = search.round(turn, goal);
+        let is_late = search.work() >= effort.work || search.worker.oracle.is_late();
+        let may_prove = search.exact.is_some() || search.refinement.is_some();
+        let is_idle = !may_prove && (goal == Goal::Proof || search.probe.is_exhausted());
+        if decision.is_some() || is_late || is_idle {
+            let unknown = || Decision::Unknown(search.reason(is_late));
+            return (decision.unwrap_or_else(unknown), search.work());
+        }
+        turn = (2 * turn).min(LONGEST_TURN).min((effort.work - search.work()) / 4).max(FIRST_TURN);
+    }
+}
+
+impl Search<'_> {
+    fn work(&self) -> u64 {
+        self.worker.work() + self.probe.spent() / STEPS_A_UNIT
+    }
+
+    fn round(&mut self, turn: u64, goal: Goal) -> Option<Decision> {
+        let share = if goal == Goal::Bug { turn } else { turn / 4 };
+        if let Some(bug) = self.probe.run(share * STEPS_A_UNIT / 2) {
+            return Some(Decision::Unsafe(bug));
+        }
+        if let (Goal::Proof, Some((_, site, what))) = (goal, self.probe.stuck().cloned())
+            && !what.starts_with("the value of ")
+        {
+            return Some(Decision::Unknown(Reason::Unsupported { what, site }));
+        }
+        self.unfold(2 * share).or_else(|| {
+            self.refinement.take_if(|refinement| refinement.is_exhausted());
+            let proof =
+                self.refinement.as_mut()?.run(&mut self.worker, Duration::from_micros(turn))?;
+            self.accept(&proof)
+        })
+    }
+
+    fn unfold(&mut self, turn: u64) -> Option<Decision> {
+        let budget = Budget::new(&self.worker, Duration::from_micros(turn));
+        loop {
+            match self.exact.as_mut()?.run(&mut self.worker, &budget)? {
+                Find::Suspect(inputs, _) => {
+                    if let Some(bug) = replay(self.program, self.logic.system.checks, &inputs) {
+                        return Some(Decision::Unsafe(bug));
+                    }
+                    self.worker.unfoldings += FIRST_TURN / 4;
+                }
+                Find::Closed(proof) => {
+                    self.exact = None;
+                    return self.accept(&proof);
+                }
+                Find::Exhausted => self.exact = None,
+            }
+        }
+    }
+
+    /// No proof counts until the checker has replayed it.
+    fn accept(&self, proof: &Proof) -> Option<Decision> {
+        self.logic.entered.borrow_mut().fill(false);
+        checker::check(self.logic, proof, &self.worker.oracle).ok()?;
+        Some(Decision::Safe(self.logic.entered.take()))
+    }
+
+    fn reason(&self, timed_out: bool) -> Reason {
+        match self.worker.open.places.first().or(self.worker.obstacle.as_ref()).cloned() {
+            Some(Obstacle { failure: Failure::Unsupported(what), site }) => {
+                Reason::Unsupported { what, site }
+            }
+            Some(Obstacle { failure, site }) => {
+                Reason::Undecided { what: failure.to_string(), site, timed_out }
+            }
+            None if timed_out => Reason::Timeout,
+            None => Reason::Incomplete,
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! What a scan blames on a library, what it leaves to the caller, and which types it closes.
+
+use serde_json::Value;
+
+use crate::{Finished, Scratch};
+
+const HEADERS: &str = "#include <stdlib.h>\n#include <string.h>\n";
+
+const SHELF: &str = "\
+struct shelf { int *slots; unsigned used, room; };
+struct shelf *shelf_new(void) {
+  struct shelf *s = calloc(1, sizeof *s);
+  if (s && !(s->slots = malloc(4 * sizeof(int)))) { free(s); return 0; }
+  if (s) s->room = 4;
+  return s;
+}
+void shelf_free(struct shelf *s) { free(s->slots); free(s); }
+";
+
+const PILE: &str = "\
+struct cell { struct cell *below; void *value; };
+struct pile { struct cell *top; };
+struct pile *pile_new(void) { return calloc(1, sizeof(struct pile)); }
+void pile_push(struct pile *p, void *value) {
+  struct cell *c = malloc(sizeof *c);
+  if (c) { c->below = p->top; c->value = value; p->top = c; }
+}
+void pile_free(struct pile *p) {
+  for (struct cell *c; (c = p->top); free(c)) p->top = c->below;
+  free(p);
+}
+";
+
+#[track_caller]
+fn scan(code: &str, options: &str) -> Value {
+    let scratch = Scratch::with("lib.c", format!("{HEADERS}{code}"));
+    scratch.scan(&format!("lib.c --format json --function-timeout 0.5 {options}")).json()
+}
+
+/// The kind and the function of each.
+fn listed(report: &Value, list: &str) -> Vec<String> {
+    let name = |it: &Value| {
+        [&it["kind"], &it["location"]["function"]].map(|it| it.as_str().unwrap()).join(" ")
+    };
+    report[list].as_array().unwrap().iter().map(name).collect()
+}
+
+fn function<'a>(report: &'a Value, name: &str) -> &'a Value {
+    report["functions"].as_array().unwrap().iter().find(|it| it["name"] == name).unwrap()
+}
+
+#[test]
+fn an_overflow_that_takes_several_calls_comes_with_a_client_that_fails() {
+    let put = "void shelf_put(struct shelf *s, int v) { if (s->used <= s->room) s->slots[s->used++] = v; }";
+    let scratch = Scratch::with("lib.c", format!("{HEADERS}{SHELF}{put}"));
+    let report = scratch
+        .scan("lib.c --format json --function-timeout 0.5 --reproducers out")
+        .exits(1)
+        .json();
+    assert_eq!(listed(&report, "findings"), ["out-of-bounds shelf_put"]);
+    let calls = report["findings"][0]["calls"].as_array().unwrap();
+    assert_eq!((calls.len(), &calls[0]), (6, &"shelf1 = shelf_new();".into()));
+    let client = scratch.read(report["findings"][0]["reproducer_file"].as_str().unwrap());
+    let command = client.lines().find_map(|line| line.strip_prefix("//     ")).unwrap();
+    let run = Finished::of(scratch.command("sh").args(["-c", command]));
+    assert!(
+        run.stderr.contains("heap-buffer-overflow") && run.stderr.contains("shelf_put"),
+        "{run:#?}"
+    );
+}
+
+#[test]
+fn what_a_caller_can_see_and_arrange_is_no_finding() {
+    let unchecked = "int shelf_at(struct shelf *s, unsigned i) { return s->slots[i]; }
+        int shelf_last(struct shelf *s) { return s->slots[(int)s->used - 1]; }
+        int pair(const char *digits) { return digits[0] * 16 + digits[1]; }
+        void *pile_peek(struct pile *p) { return p->top->value; }";
+    let report = scan(&format!("{SHELF}{PILE}{unchecked}"), "--suspects");
+    assert_eq!(listed(&report, "findings"), [""; 0]);
+    assert!(listed(&report, "suspects").contains(&"null-dereference pile_peek".into()));
+}
+
+#[test]
+fn a_byte_past_the_length_or_the_terminator_is_a_finding() {
+    let code = "int lines(const char *text, size_t length) {
+          int n = 0;
+          for (size_t i = 0; i < length; i++) n += text[i] == '\\r' && text[i + 1] == '\\n';
+          return n;
+        }
+        int quoted(const char *s) { int n = 0; for (; *s; s++, n++) s += *s == '\\\\'; return n; }";
+    assert_eq!(
+        listed(&scan(code, ""), "findings"),
+        ["out-of-bounds lines", "out-of-bounds quoted"]
+    );
+}
+
+#[test]
+fn an_error_that_needs_an_invented_state_is_only_a_suspect() {
+    let code = "struct blob { int users, size; };
+        static void drop(struct blob *b) { if (--b->users == 0) free(b); }
+        int shrink(struct blob *b) { drop(b); return b->size; }
+        int careless(struct blob *b) { if (--b->users == 0) free(b); return b->size; }";
+    let report = scan(code, "--suspects");
+    assert_eq!(listed(&report, "findings"), ["use-after-free careless"]);
+    assert_eq!(listed(&report, "suspects"), ["use-after-free shrink"]);
+}
+
+#[test]
+fn no_finding_rests_on_an_outsider_doing_nothing() {
+    let code = "void adopt(void *), give_up(void), show(const char *);
+        void donate(void) { adopt(malloc(1)); }
+        int *fresh(void) { int *p = malloc(4); if (!p) give_up(); *p = 0; return p; }
+        void stale(void) { char *p = malloc(1); free(p); show(p); }";
+    assert_eq!(listed(&scan(code, ""), "findings"), ["use-after-free stale"]);
+}
+
+#[test]
+fn a_leak_does_not_hide_the_next_error() {
+    let code = "int main(void) {
+          char *lost = malloc(1), *gone = malloc(1);
+          lost = 0;
+          free(gone);
+          return *gone;
+        }";
+    let report = scan(code, "--malloc-may-fail=false");
+    assert_eq!(listed(&report, "findings"), ["memory-leak main", "use-after-free main"]);
+}
+
+#[test]
+fn further_checks_can_be_asked_for() {
+    let code = "int coin(void) { int *p = malloc(4), side = 0; if (p && *p) side = 1; free(p); return side; }";
+    assert_eq!(listed(&scan(code, ""), "findings"), [""; 0]);
+    assert_eq!(listed(&scan(code, "--check uninit"), "findings"), ["uninitialized-value coin"]);
+}
+
+#[test]
+fn a_precondition_admits_what_the_constructor_makes() {
+    let code = "struct link { struct link *next; };
+        struct line { struct link *last; unsigned length; };
+        struct line *line_new(void) { return calloc(1, sizeof(struct line)); }
+        int line_is_open(struct line *l) { return l->length && l->last->next; }";
+    let report = scan(code, "");
+    let precondition = function(&report, "line_is_open")["precondition"].as_str().unwrap();
+    assert!(
+        precondition.contains("if l->length ≠ 0, then l->last points to one link"),
+        "{precondition}"
+    );
+}
+
+#[test]
+fn a_type_is_closed_only_if_every_sequence_of_calls_is_safe() {
+    let pop = "void pile_pop(struct pile *p) { struct cell *c = p->top; if (GUARD) { p->top = c->below; free(c); } }";
+    let types =
+        |guard| scan(&format!("{PILE}{}", pop.replace("GUARD", guard)), "")["types"][0].clone();
+    let (safe, unguarded) = (types("c"), types("1"));
+    assert_eq!((&safe["name"], &safe["closed"]), (&"pile".into(), &true.into()), "{safe}");
+    assert_eq!(unguarded["open"][0], "`pile_pop` needs more than its type");
+}
