@@ -49,10 +49,10 @@ pub struct Cli {
 enum Command {
     /// Prove Rust and its C safe as one program, or find a bug in it
     #[command(after_help = EXAMPLES)]
-    Verify(VerifyArgs),
+    Verify(Box<VerifyArgs>),
     /// Verify every harness of a package: `#[s2td::proof]` and `#[kani::proof]`
     #[command(after_help = cargo_test::EXAMPLES)]
-    Test(TestArgs),
+    Test(Box<TestArgs>),
 }
 
 #[derive(Args)]
