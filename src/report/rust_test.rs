@@ -13,6 +13,7 @@ use crate::property::Kind;
 use crate::text::{printable, shell_word};
 
 const PRIMITIVES: &str = include_str!("../../runtime/rust/native.rs");
+const LAYOUTS: &str = include_str!("../../runtime/reproducer/layouts.rs");
 
 /// How cargo builds the library that holds the entry.
 #[derive(Clone)]
@@ -59,6 +60,7 @@ pub fn source(
         None => format!("let _ = unsafe {{ {within}({arguments}) }};"),
     };
     let body = format!("{}\n{PRIMITIVES}{}", fillings(loaded, bug), inputs(loaded, bug));
+    let body = if bug.kind == Kind::WrongLayout { format!("{body}\n{LAYOUTS}") } else { body };
     let body: Vec<_> =
         body.lines().map(|line| format!("    {line}").trim_end().to_owned()).collect();
     let linked = cargo.map_or(String::new(), |_| format!("extern crate {owner};\n\n"));

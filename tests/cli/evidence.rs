@@ -205,3 +205,12 @@ fn a_reproducer_starts_no_program_under_either_name_of_a_model() {
     scratch.run("verify p.c --reproducer crash.c").exits(1);
     assert!(scratch.reproduce("crash.c").contains("SEGV"));
 }
+
+#[test]
+fn a_test_for_rust_shows_a_wrong_layout() {
+    let text =
+        "fn main() { drop(unsafe { Box::from_raw(Box::into_raw(Box::new(7u64)).cast::<u8>()) }) }";
+    let scratch = Scratch::with("a.rs", text);
+    scratch.run("verify a.rs --check all --reproducer crash.rs").exits(1);
+    assert!(scratch.reproduce("crash.rs").contains("is freed as one of Layout { size: 1,"));
+}
