@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use super::llvm::{Context, Linkage, Module, Value};
 use super::rust_library::demangle;
-use super::{Compiled, Error};
+use super::{Compiled, Error, LARGEST_SOURCE};
 
 /// What `#[s2td::proof]` starts a symbol with. The function's path follows.
 const PROOF: &str = "__s2td_proof_";
-const LARGEST_SOURCE: u64 = 64 << 20;
 
 #[derive(Clone, Debug)]
 pub struct Harness {

@@ -38,6 +38,9 @@ pub const FUZZ_TARGET: &str = "LLVMFuzzerTestOneInput";
 /// The model in which a run fails if CBMC's test of memory would give false.
 pub const TRY_ACCESS: &str = "__s2td_try_access";
 
+/// Of a file that debug information names.
+const LARGEST_SOURCE: u64 = 64 << 20;
+
 /// A program, ready to verify.
 #[derive(Clone, Debug)]
 pub struct Loaded {

@@ -50,6 +50,17 @@ impl<'c> Body<'_, '_, 'c> {
         self.return_twice(call, results)
     }
 
+    /// What `function` means at this call.
+    fn callee(&mut self, call: Value<'c>, function: Value<'c>) -> Callee<'c> {
+        let usual = self.program.classify(function);
+        let special = match usual {
+            Callee::Builtin(Builtin::Panic) => None,
+            _ if self.is_rust => library::rust::hash_for_table(self.function, function),
+            _ => library::zig::aliased_handler(call, function),
+        };
+        special.map_or(usual, Callee::Builtin)
+    }
+
     fn unchecked_call(&mut self, call: Value<'c>) -> Lower<Vec<Operand>> {
         let mut target = call.callee().expect("a call or an invoke");
         if target.kind() == Kind::Assembly {
@@ -73,7 +84,7 @@ impl<'c> Body<'_, '_, 'c> {
             if self.ignored_output(call, target)? {
                 return Ok(Vec::new());
             }
-            match self.program.classify(target) {
+            match self.callee(call, target) {
                 Callee::Builtin(builtin) => {
                     if let Some(holds) = self.asserted_access(call, builtin)? {
                         let types = self.flatten(call)?.into_iter();

@@ -78,3 +78,23 @@ fn a_function_that_only_looks_like_a_handler_is_followed() {
         export fn go() void { if (s2td_any_int() == 5) quit(\"five\", null); }";
     zig(&format!("{PRELUDE}{text}")).run("verify root.bc --entry go").exits(0);
 }
+
+#[test]
+fn a_handler_that_is_an_alias_is_never_called_safe() {
+    let text = "fn leave() noreturn { std.c.exit(1); }
+        fn leaveAt(_: usize, _: usize) noreturn { std.c.exit(1); }
+        pub const panic = struct {
+            pub const call = std.debug.no_panic.call;
+            pub const integerOverflow = leave;
+            pub const reachedUnreachable = leave;
+            pub const outOfBounds = leaveAt;
+        };
+        export fn overflows() c_int { return s2td_any_int() + 1; }
+        export fn indexes(at: usize) u8 { return ([_]u8{ 1, 2 })[at]; }
+        export fn denies() void { unreachable; }
+        export fn quits() void { if (s2td_any_int() == 5) { @branchHint(.cold); leave(); } }";
+    let scratch = zig(&format!("{PRELUDE}{text}"));
+    for (entry, status) in [("overflows", 1), ("indexes", 3), ("denies", 3), ("quits", 0)] {
+        scratch.run(&format!("verify root.bc --entry {entry}")).exits(status);
+    }
+}

@@ -42,6 +42,17 @@ pub fn builtin(name: &str) -> Option<Builtin> {
     allocator(demangle(name)?.strip_prefix("__rustc::__rust_")?)
 }
 
+/// What a call of `function` means if a `HashMap` or a `HashSet` makes it to hash a key. No proof can
+/// follow SipHash with a random seed. Any hash gives a correct table, whose own code still runs.
+pub fn hash_for_table(caller: Value, function: Value) -> Option<Builtin> {
+    const ASSUMPTION: &str = "a `HashMap` or `HashSet` gives all keys one hash: it calls no `Hash`, \
+                              and only one order of iteration is tried";
+    let name = function.name().contains("hash_one").then(|| function.debug()?.name())??;
+    let is_in_table = demangle(&caller.name())?.trim_start_matches('<').starts_with("hashbrown::");
+    (is_in_table && name.starts_with("hash_one<std::hash::random::RandomState,"))
+        .then_some(Builtin::Skipped(ASSUMPTION))
+}
+
 /// Whether a `#[global_allocator]` defines this symbol.
 pub fn is_allocator(name: &str) -> bool {
     builtin(name).is_some_and(|builtin| builtin != Builtin::Zero)

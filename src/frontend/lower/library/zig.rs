@@ -1,6 +1,7 @@
 //! The parts of Zig's standard library that are modelled. Its bitcode holds all of it.
 
 use super::Builtin;
+use crate::frontend::LARGEST_SOURCE;
 use crate::frontend::llvm::{Kind, Module, Node, Value};
 
 /// What the names of the usual handlers start with, before that of the one they all call.
@@ -73,6 +74,31 @@ fn own_handler(function: Value) -> Option<Builtin> {
         return Some(Builtin::Panic);
     }
     installed.is_empty().then_some(Builtin::Unsupported("a function that may be the panic handler"))
+}
+
+/// What a call means if the compiler may have made it for a failed check. A panic namespace may
+/// name any function as a handler, and the bitcode has only that function's own name.
+pub fn aliased_handler(call: Value, callee: Value) -> Option<Builtin> {
+    let location = call.debug().filter(|_| callee.never_returns())?;
+    let (folder, file) = location.file().filter(|it| it.1.extension() == Some("zig".as_ref()))?;
+    if call.parent().name().starts_with("OverflowFail") {
+        return Some(Builtin::Panic);
+    }
+    // Zig marks the way to every panic as cold, and the user may mark other ways so too.
+    let is_cold = call
+        .parent()
+        .instructions()
+        .any(|it| it.calls("llvm.assume") && it.operand(0).number() == Some(1));
+    let path = Some(folder.join(file)).filter(|path| is_cold && path.is_file());
+    let source = path.and_then(|path| crate::text::read(&path, LARGEST_SOURCE).ok());
+    let line = source
+        .iter()
+        .flat_map(|text| text.lines())
+        .nth(location.position().0.saturating_sub(1) as usize);
+    let name = callee.debug().map_or(callee.name(), |_| own_name(callee));
+    let is_written = line.is_some_and(|line| line.contains(&format!("{name}(")));
+    (is_cold && !is_written)
+        .then_some(Builtin::Unsupported("a function that may be a panic handler"))
 }
 
 /// Whether its parameters end in a message and an optional address.
