@@ -22,6 +22,8 @@ pub struct Compiled {
     pub path: PathBuf,
     pub(super) bitcode: Vec<u8>,
     pub(super) language: Language,
+    /// Whether rustc has folded an invalid constant into a valid one.
+    pub(super) hides_invalid_value: bool,
 }
 
 /// What kind of file an input is.
@@ -56,10 +58,10 @@ pub fn compile(unit: &Unit, request: &Request) -> Result<Compiled, Error> {
     }
     let bitcode = match language {
         Language::C | Language::Cxx => compile_c(unit, language, request)?,
-        Language::Rust => rustc(unit, request)?,
+        Language::Rust => return rustc(unit, request),
         Language::Llvm => refuse_newer(unit, &head).and_then(|()| verify(unit, &head, request))?,
     };
-    Ok(Compiled { path, bitcode, language })
+    Ok(Compiled { path, bitcode, language, hides_invalid_value: false })
 }
 
 fn compile_c(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, Error> {

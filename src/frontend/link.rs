@@ -46,6 +46,8 @@ pub struct Linker<'c> {
     /// Looked for when a Rust symbol is first missing.
     rust: Option<RustLibrary>,
     deadline: Option<Instant>,
+    /// Whether an input has an invalid constant that its bitcode does not show.
+    pub hides_invalid_value: bool,
     /// The first name that two inputs define.
     pub clash: Option<Error>,
 }
@@ -67,6 +69,7 @@ impl<'c> Linker<'c> {
             modelled: FxHashMap::default(),
             rust: None,
             deadline: request.deadline,
+            hides_invalid_value: units.iter().any(|unit| unit.hides_invalid_value),
             clash: None,
         };
         for (module, unit) in modules.into_iter().zip(units) {

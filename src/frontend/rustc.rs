@@ -2,7 +2,9 @@
 
 use std::process::Command;
 
-use super::compile::{Language, command, complaint, language, path_argument, refuse_newer};
+use super::compile::{
+    Compiled, Language, command, complaint, language, path_argument, refuse_newer,
+};
 use super::support::{Support, mentions_kani};
 use super::{DataModel, Error, Request, Unit, process, rust_library};
 
@@ -25,7 +27,7 @@ struct Crate<'a> {
     support: Option<Support>,
 }
 
-pub(super) fn rustc(unit: &Unit, request: &Request) -> Result<Vec<u8>, Error> {
+pub(super) fn rustc(unit: &Unit, request: &Request) -> Result<Compiled, Error> {
     let file = Crate::new(unit, request)?;
     let assertions = file.has_debug_assertions()?;
     // Only in a binary does rustc say which function is `main`, and what becomes of its result.
@@ -135,7 +137,7 @@ impl<'a> Crate<'a> {
     }
 
     /// Without `std`, a binary has nothing to unwind with.
-    fn compile_as(&self, crate_type: &str, assertions: bool) -> Result<Vec<u8>, Error> {
+    fn compile_as(&self, crate_type: &str, assertions: bool) -> Result<Compiled, Error> {
         match self.compile(crate_type, assertions, &[]) {
             Err(Error::Compile { diagnostics, .. }) if diagnostics.contains("unwinding panics") => {
                 self.compile(crate_type, assertions, &["-Cpanic=abort"])
@@ -149,7 +151,7 @@ impl<'a> Crate<'a> {
         crate_type: &str,
         assertions: bool,
         extra: &[&str],
-    ) -> Result<Vec<u8>, Error> {
+    ) -> Result<Compiled, Error> {
         let Crate { unit, request, .. } = *self;
         let mut rustc = self.command();
         rustc.args(RUSTC_FLAGS).args(self.check_flags(assertions)).args(extra);
@@ -161,12 +163,28 @@ impl<'a> Crate<'a> {
         let scratch = tempfile::tempdir().map_err(Error::Scratch)?;
         let path = scratch.path().join("unit.bc");
         rustc.args(["--emit=llvm-bc", "-Clink-dead-code", "-o"]).arg(&path);
+        // A `bool` that is made from a constant loses its other bits on the way to LLVM.
+        let mir = scratch.path().join("unit.mir");
+        if request.checks.undefined && self.source.contains("transmute") {
+            rustc.arg(format!("--emit=mir={}", mir.display()));
+        }
         let output = process::run(rustc.arg(path_argument(unit)), request.deadline)?;
         match std::fs::read(path) {
             Ok(bitcode) if output.status.success() => {
-                refuse_newer(unit, &bitcode).map(|()| bitcode)
+                refuse_newer(unit, &bitcode)?;
+                let hides_invalid_value =
+                    std::fs::read_to_string(mir).is_ok_and(|it| has_invalid_bool(&it));
+                let (path, language) = (unit.path.clone(), Language::Rust);
+                Ok(Compiled { path, bitcode, language, hides_invalid_value })
             }
             _ => Err(Error::Compile { path: unit.path.clone(), diagnostics: complaint(&output) }),
         }
     }
+}
+
+/// rustc prints a constant that is neither `true` nor `false` as `{transmute(0x02): bool}`.
+fn has_invalid_bool(mir: &str) -> bool {
+    mir.split("{transmute(0x")
+        .skip(1)
+        .any(|rest| rest.get(2..).is_some_and(|it| it.starts_with("): bool}")))
 }

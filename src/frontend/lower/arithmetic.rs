@@ -128,14 +128,18 @@ impl Builder {
         sum
     }
 
+    /// Halves the part that may hold the highest one. A proof can follow that with no bit-vectors.
     pub fn leading_zeros(&mut self, value: &Operand) -> Operand {
-        let (bits, mut smeared) = (self.bits(value), value.clone());
-        for width in (0..7).map(|round| 1u32 << round).take_while(|&width| width < bits) {
-            let shifted = self.with(BinaryOp::UnsignedShr, &smeared, width.into());
-            smeared = self.binary(BinaryOp::Or, &smeared, &shifted);
+        let (bits, mut top) = (self.bits(value), value.clone());
+        let mut zeros = int(bits, bits.into());
+        for width in (0..7).rev().map(|round| 1u32 << round).filter(|&width| width < bits) {
+            let shifted = self.with(BinaryOp::UnsignedShr, &top, width.into());
+            let (is_high, fewer) =
+                (self.is_nonzero(&shifted), self.with(BinaryOp::Sub, &zeros, width.into()));
+            top = self.select(&is_high, &shifted, &top);
+            zeros = self.select(&is_high, &fewer, &zeros);
         }
-        let zeros = self.with(BinaryOp::Xor, &smeared, u128::MAX);
-        self.count_ones(&zeros)
+        self.binary(BinaryOp::Sub, &zeros, &top)
     }
 
     pub fn trailing_zeros(&mut self, value: &Operand) -> Operand {

@@ -118,7 +118,12 @@ impl<'c> Body<'_, '_, 'c> {
             Add | Sub | Mul => {
                 for (flag, signed) in [(Flag::NoSignedWrap, true), (Flag::NoUnsignedWrap, false)] {
                     if instruction.has_flag(flag) {
-                        let wraps = builder.overflows(op, signed, &left, &right);
+                        // The length of a slice's iterator is a difference of addresses, and a proof
+                        // can compare those.
+                        let wraps = match (op, signed) {
+                            (Sub, false) => builder.less(false, &left, &right),
+                            _ => builder.overflows(op, signed, &left, &right),
+                        };
                         builder.forbid(
                             wraps,
                             Kind::BrokenPromise,

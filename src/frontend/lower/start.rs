@@ -142,6 +142,9 @@ impl<'c> Lowering<'_, 'c> {
     }
 
     fn run_handlers(&mut self, builder: &mut Builder, status: Option<&Operand>) -> Lower<()> {
+        if self.linker.hides_invalid_value && self.roots == Roots::Entry {
+            return unsupported("a constant `bool` that is invalid, and that rustc folds away");
+        }
         if let Some(status) = status.filter(|_| self.linker.mentions("on_exit")) {
             let status = builder.convert(status, Type::Int(32));
             builder.store(&self.model("__s2td_exit_status")?, 0, status);
