@@ -166,8 +166,9 @@ impl VerifyArgs {
             (None, None, true) => Root::Library,
             (None, None, false) => workspace.default_root()?,
         };
-        let crates = workspace.support()?;
-        let support = crates.flags(false);
+        // A program with no harness builds without them, as it must with an older rustc.
+        let crates = workspace.support().ok();
+        let support = crates.as_ref().map_or_else(Vec::new, |crates| crates.flags(false));
         (self.verify.program.built, self.verify.program.warnings) =
             workspace.program(&root, &support)?;
         self.verify.program.cargo = workspace.native_build(&root, &support);

@@ -240,7 +240,7 @@ fn compile(owner: &Crate) -> Result<(Vec<Compiled>, Vec<Harness>), Error> {
         ..Request::default()
     };
     let mut units = owner.units.iter().map(|unit| frontend::compile(unit, &request));
-    let own = units.next().ok_or(frontend::Error::NoInput)??;
+    let Some(own) = units.next().transpose()? else { return Ok(Default::default()) };
     let harnesses = frontend::harnesses(&own)?;
     let rest = units.take(if harnesses.is_empty() { 0 } else { usize::MAX });
     Ok(([Ok(own)].into_iter().chain(rest).collect::<Result<_, _>>()?, harnesses))

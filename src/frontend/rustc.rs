@@ -58,9 +58,14 @@ impl<'a> Crate<'a> {
         let flags = unit.args.iter().chain(common).collect();
         let source = std::fs::read_to_string(unit.full_path()).unwrap_or_default();
         let file = Crate { unit, request, flags, source, support: None };
-        let support =
-            file.may_have_harnesses().then(|| Support::new(file.target(), request.deadline));
-        Ok(Crate { support: support.transpose()?, ..file })
+        let build = || Support::new(file.target(), request.deadline);
+        // The modules in other files are not read, so any of them may have a harness.
+        let is_module = |line: &str| line.contains("mod ") && line.trim_end().ends_with(';');
+        let support = match file.source.contains("s2td::") || mentions_kani(&file.source) {
+            true => Some(build()?),
+            false => file.source.lines().any(is_module).then(build).and_then(Result::ok),
+        };
+        Ok(Crate { support, ..file })
     }
 
     /// What names the crate and lets it have harnesses, unless the user's flags say otherwise.
@@ -83,13 +88,6 @@ impl<'a> Crate<'a> {
 
     fn has_flag(&self, flag: &str) -> bool {
         self.flags.iter().any(|given| given.starts_with(flag))
-    }
-
-    /// The modules in other files are not read, so any of them may have one.
-    fn may_have_harnesses(&self) -> bool {
-        let is_module = |line: &str| line.contains("mod ") && line.trim_end().ends_with(';');
-        let source = &self.source;
-        source.contains("s2td::") || mentions_kani(source) || source.lines().any(is_module)
     }
 
     /// `None` for the host.

@@ -55,6 +55,12 @@ pub fn builtin(name: &str) -> Option<Builtin> {
     })
 }
 
+/// Whether `#[derive(Arbitrary)]` wrote a function, whose steps a trace then leaves out.
+pub fn is_derived(function: Value) -> bool {
+    let mut instructions = function.blocks().into_iter().flat_map(Value::instructions);
+    function.name().contains("Arbitrary") && instructions.any(|it| it.calls("__s2td_mark"))
+}
+
 impl Builder {
     pub(super) fn mark(&mut self, mark: Mark) {
         self.input(Type::Int(1), mark.kind());

@@ -169,7 +169,7 @@ impl<'c> Lowering<'_, 'c> {
         let object = self.linker.object(symbol);
         let site = self.sites.of_symbol(symbol, &object.path);
         let is_model = object.unit.is_none();
-        let is_library = is_model || self.sites.is_library(site);
+        let is_library = is_model || self.sites.is_library(site) || dialect::is_derived(symbol);
         let mut builder = Builder::new(self.linker.pointer_bits, site);
         builder.escapes = self.unwinding.escapes();
         let (origin, lowered) = match self.classify(symbol) {

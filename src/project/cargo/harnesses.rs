@@ -13,7 +13,7 @@ pub struct Crate {
     /// As its paths start.
     pub name: String,
     pub root_file: PathBuf,
-    /// Its own bitcode is the first.
+    /// Its own bitcode is the first. There are none if it is left out.
     pub units: Vec<Unit>,
     pub warnings: Vec<String>,
     pub native: Option<CargoBuild>,
@@ -62,9 +62,12 @@ impl Workspace {
         for member in members.iter().filter(is_chosen) {
             self.invocation.packages = vec![member.name.clone()];
             let flags = support.flags(has_kani(&member.manifest_path.with_file_name("")));
-            for target in member.targets.iter().filter(|target| self.has_features(target)) {
+            for target in &member.targets {
                 let Some(root) = root(target, with_tests) else { continue };
-                crates.push(self.harness_crate(target, &root, &flags)?);
+                crates.push(match self.has_features(target) {
+                    true => self.harness_crate(target, &root, &flags)?,
+                    false => left_out(target),
+                });
             }
         }
         Ok(crates)
@@ -100,6 +103,12 @@ impl Workspace {
         let native = self.native_build(root, flags);
         Ok(Crate { name, root_file: target.src_path.clone(), units, warnings, native })
     }
+}
+
+fn left_out(target: &Target) -> Crate {
+    let (name, features) = (target.name.clone(), target.required_features.join(","));
+    let warnings = vec![format!("`{name}` is left out; `--features {features}` brings it in")];
+    Crate { name, root_file: target.src_path.clone(), units: Vec::new(), warnings, native: None }
 }
 
 fn root(target: &Target, with_tests: bool) -> Option<Root> {
