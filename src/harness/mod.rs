@@ -5,7 +5,7 @@ mod suite;
 mod vacuity;
 
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub use suite::{Answer, Case, Grade, Suite};
 
@@ -31,6 +31,7 @@ impl Subject<'_> {
     /// The report has the program's warnings, and then those about its verdict.
     pub fn decide(&self, limits: &Limits, wanted: Wanted) -> (Outcome, Report) {
         let Subject { units, request, loaded, loading } = *self;
+        let start = Instant::now();
         let mut outcome = engine::decide(&loaded.program, request.checks, limits, wanted);
         if let Verdict::Unsafe(bug) = &outcome.verdict {
             if let Some(what) = doubt(&loaded.program, bug) {
@@ -41,7 +42,7 @@ impl Subject<'_> {
         }
         let mut report = Report::new(request, loaded, &outcome);
         if matches!(outcome.verdict, Verdict::Safe { .. }) && !wanted.proofs_only {
-            report.vacuity = vacuity::warning(self);
+            report.vacuity = vacuity::warning(self, loading + start.elapsed());
             report.warnings.extend(report.vacuity.clone());
             if let Some(finding) = glance::unchecked_violation(units, request, loading) {
                 report.warn_of(finding);

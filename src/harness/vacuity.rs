@@ -9,12 +9,13 @@ use crate::engine::{self, Limits, Verdict, Wanted};
 use crate::ir::{Block, Function, Label, Origin, Terminator};
 use crate::property::{Checks, Kind};
 
-/// Most harnesses need one run of the probe. The verdict is known, and waits for this.
+/// Most harnesses need one run of the probe. The verdict is known, and waits for this and for as long
+/// again as it took itself, so that a large program or a busy machine gets no needless warning.
 const PATIENCE: Duration = Duration::from_millis(250);
 /// What is kept of the time limit for the report.
 const MARGIN: Duration = Duration::from_millis(100);
 
-pub fn warning(subject: &Subject) -> Option<String> {
+pub fn warning(subject: &Subject, taken: Duration) -> Option<String> {
     let Subject { request, loaded, .. } = subject;
     if !loaded.has_assumptions || request.sv_comp.is_some() {
         return None;
@@ -23,7 +24,7 @@ pub fn warning(subject: &Subject) -> Option<String> {
     program.functions.iter_mut().for_each(fail_at_ends);
     let checks = Checks { assertions: true, leaks: false, cleanup: false, ..request.checks };
     let latest = request.deadline.and_then(|deadline| deadline.checked_sub(MARGIN));
-    let deadline = latest.into_iter().chain([Instant::now() + PATIENCE]).min();
+    let deadline = latest.into_iter().chain([Instant::now() + PATIENCE + taken]).min();
     let outcome =
         engine::decide(&program, checks, &Limits { deadline, jobs: 1 }, Wanted::default());
     let name = &loaded.entry.1;

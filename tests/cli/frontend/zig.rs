@@ -84,7 +84,7 @@ fn a_handler_that_is_an_alias_is_never_called_safe() {
     let text = "fn leave() noreturn { std.c.exit(1); }
         fn leaveAt(_: usize, _: usize) noreturn { std.c.exit(1); }
         pub const panic = struct {
-            pub const call = std.debug.no_panic.call;
+            OTHERS
             pub const integerOverflow = leave;
             pub const reachedUnreachable = leave;
             pub const outOfBounds = leaveAt;
@@ -93,6 +93,14 @@ fn a_handler_that_is_an_alias_is_never_called_safe() {
         export fn indexes(at: usize) u8 { return ([_]u8{ 1, 2 })[at]; }
         export fn denies() void { unreachable; }
         export fn quits() void { if (s2td_any_int() == 5) { @branchHint(.cold); leave(); } }";
+    let others = "call sentinelMismatch unwrapError startGreaterThanEnd inactiveUnionField \
+        sliceCastLenRemainder unwrapNull castToNull incorrectAlignment invalidErrorCode \
+        unexpectedErrorCode integerOutOfBounds shlOverflow shrOverflow divideByZero \
+        exactDivisionRemainder integerPartOutOfBounds corruptSwitch shiftRhsTooBig \
+        invalidEnumValue forLenMismatch copyLenMismatch memcpyAlias noreturnReturned \
+        loadUninstantiableType";
+    let alias = |name| format!("pub const {name} = std.debug.no_panic.{name};");
+    let text = text.replace("OTHERS", &others.split(' ').map(alias).collect::<String>());
     let scratch = zig(&format!("{PRELUDE}{text}"));
     for (entry, status) in [("overflows", 1), ("indexes", 3), ("denies", 3), ("quits", 0)] {
         scratch.run(&format!("verify root.bc --entry {entry}")).exits(status);

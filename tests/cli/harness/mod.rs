@@ -146,6 +146,8 @@ fn assumptions_that_leave_no_run_get_a_warning() {
     };
     assert_eq!(warnings("__CPROVER_assume(n == 123456);"), "[]");
     assert_eq!(warnings("for (;;) __CPROVER_assume(nondet_int());"), "[]");
-    assert!(warnings("while (nondet_int()) {} __CPROVER_assume(n < 3);").contains("leave no run"));
-    assert!(warnings("for (;;) __CPROVER_assume(n < 3);").contains("leave no run"));
+    assert!(
+        warnings("while (nondet_int()) {} __CPROVER_assume(n < 3);").contains("no run of `main`")
+    );
+    assert!(warnings("for (;;) __CPROVER_assume(n < 3);").contains("no run of `main`"));
 }

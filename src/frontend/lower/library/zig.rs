@@ -84,20 +84,16 @@ pub fn aliased_handler(call: Value, callee: Value) -> Option<Builtin> {
     if call.parent().name().starts_with("OverflowFail") {
         return Some(Builtin::Panic);
     }
-    // Zig marks the way to every panic as cold, and the user may mark other ways so too.
-    let is_cold = call
-        .parent()
-        .instructions()
-        .any(|it| it.calls("llvm.assume") && it.operand(0).number() == Some(1));
-    let path = Some(folder.join(file)).filter(|path| is_cold && path.is_file());
+    let path = Some(folder.join(file)).filter(|path| path.is_file());
     let source = path.and_then(|path| crate::text::read(&path, LARGEST_SOURCE).ok());
-    let line = source
-        .iter()
-        .flat_map(|text| text.lines())
-        .nth(location.position().0.saturating_sub(1) as usize);
+    let number = location.position().0.saturating_sub(1) as usize;
+    let line = source.as_ref().and_then(|text| text.lines().nth(number)).unwrap_or_default();
+    // Zig marks every branch to a panic as cold, and the user may mark others so too.
+    let is_hint = |it: Value| it.calls("llvm.assume") && it.operand(0).number() == Some(1);
+    let may_panic = call.parent().instructions().any(is_hint)
+        || ["unreachable", "@panic"].iter().any(|word| line.contains(word));
     let name = callee.debug().map_or(callee.name(), |_| own_name(callee));
-    let is_written = line.is_some_and(|line| line.contains(&format!("{name}(")));
-    (is_cold && !is_written)
+    (may_panic && !line.contains(&format!("{name}(")))
         .then_some(Builtin::Unsupported("a function that may be a panic handler"))
 }
 
