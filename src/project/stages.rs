@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::analysis::{Analysis, SecondProof};
 use super::report::{self, Report, UNFINISHED};
 use super::surveys::{self, Seen, Survey};
-use super::tasks::{Subject, Task, run_all};
+use super::tasks::{Outcomes, Subject, Task, run_all};
 use super::told::Told;
 use super::{Error, Progress, Settings, Stage};
 use crate::ir::FunctionId;
@@ -76,7 +76,7 @@ impl<'a> Stages<'a> {
         }
     }
 
-    fn run<T: Task>(&mut self, tasks: &[&T]) -> Result<(Vec<Option<T::Outcome>>, usize), Error> {
+    fn run<T: Task>(&mut self, tasks: &[&T]) -> Result<Outcomes<T>, Error> {
         let (past, all) = (self.past, self.past + tasks.len());
         let progress = |done| (self.progress)(Stage::Analysing, past + done, all);
         let (outcomes, cached) = run_all(tasks, self.settings, &progress)?;

@@ -85,12 +85,14 @@ impl<'a> Scope<'a> {
 }
 
 /// The outcome of each task, as far as the scan's limits allow, and how many the cache knew.
+pub type Outcomes<T> = (Vec<Option<<T as Task>::Outcome>>, usize);
+
 /// `progress` is told how many are done.
 pub fn run_all<T: Task>(
     tasks: &[&T],
     settings: &Settings,
     progress: &dyn Fn(usize),
-) -> Result<(Vec<Option<T::Outcome>>, usize), Error> {
+) -> Result<Outcomes<T>, Error> {
     let Settings { jobs, budget, total_bytes, ref cache, .. } = *settings;
     let mut outcomes: Vec<_> = tasks.iter().map(|task| task.scope().recall(cache)).collect();
     let missing: Vec<_> = (0..tasks.len()).filter(|&at| outcomes[at].is_none()).collect();

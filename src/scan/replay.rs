@@ -116,7 +116,7 @@ fn make_blocks(client: &mut Client, subject: &Subject, path: &Path, model: &Mode
             if let Choice::Bytes(id, offset, int) = choice
                 && *id == given.id
                 && let value @ 1.. = model.bits(&int.term, int.bits)
-                && !int.term.as_symbol().is_some_and(|it| pointee(path, it, &[]).is_some())
+                && int.term.as_symbol().is_none_or(|it| pointee(path, it, &[]).is_none())
             {
                 let (base, offset) = (Item::Variable(variable, 0), model.bits(offset, 64) as u64);
                 let value = Item::Int { bits: int.bits.into(), value, signed: int.signed };

@@ -20,6 +20,9 @@ const STEPS_A_CALL: u64 = 300_000;
 /// What setting a call up costs, in steps.
 const OVERHEAD: u64 = 200;
 
+/// The results of a call, or its violation.
+type Ending = Result<Vec<Value>, Fault>;
+
 /// What the runs of one survey share.
 pub struct Runner<'a> {
     pub api: &'a Api,
@@ -254,7 +257,7 @@ impl Run<'_, '_> {
         call: &Call,
         passed: &Passed,
         observer: &mut impl Observer,
-    ) -> Option<(Result<Vec<Value>, Fault>, Option<usize>)> {
+    ) -> Option<(Ending, Option<usize>)> {
         let (runner, is_careful) = (self.runner, self.client.is_some());
         let entry = &runner.api.entries[call.entry];
         for item in &passed.items {
