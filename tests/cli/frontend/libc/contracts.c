@@ -78,11 +78,14 @@ static char wanted_at(const char *place) {
 
 bool model___s2td_choose_bool(void) { return choose(2); }
 int model___s2td_choose_int(void) { return choose_wanted(); }
-uint64_t model___s2td_choose_wide(void) { return choose_wanted(); }
+/* A signed number is made by moving an unsigned one down. */
+uint64_t model___s2td_choose_wide(void) { return choose_wanted() ^ (uint64_t)choose(2) << 63; }
 
-/* A place in a block, or a length near the result. */
+/* A place in a block, a length near the result, or an unsigned number of the outcome. */
 size_t model___s2td_choose_size(void) {
-  size_t number = choose(SIZE + 5);
+  size_t number = choose(SIZE + 6);
+  if (number == SIZE + 5)
+    return (unsigned)choose_wanted();
   return number <= SIZE ? number : wanted.result - (number - SIZE - 1);
 }
 
@@ -237,6 +240,7 @@ static void check_strings(void) {
   CHECK_AS(dirname, dirname, F(a) == a);
   CHECK_AS(__xpg_basename, __xpg_basename, *a ? F(a) : NULL);
   CHECK_AS(qsort, qsort, (F(a, length % 4, 1, by_value), 0));
+  CHECK_AS(bsearch, bsearch, F(b, a, length % 4, 1, by_value));
 }
 
 static void check_characters(int c) {
