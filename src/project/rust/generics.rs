@@ -131,7 +131,10 @@ impl<'a> Scope<'a> {
 
     /// One of the types that the crate implements a trait of its own for.
     fn implementor(&self, id: &Value) -> Option<String> {
-        let owners = self.api.implementations(self.api.item(id));
+        let mut owners = self.api.implementations(self.api.item(id));
+        // With `impl<T: Pod> Pod for [T; N]` for many `N`, each level would multiply the choices.
+        owners
+            .retain(|it| self.depth == 0 || parameters(&content(it)["generics"]).next().is_none());
         let types = owners.into_iter().filter_map(|owner| self.nested()?.enter(owner));
         types.min_by_key(|ty| self.dullness(ty))
     }
