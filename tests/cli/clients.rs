@@ -70,6 +70,16 @@ fn an_overflow_that_takes_several_calls_comes_with_a_client_that_fails() {
 }
 
 #[test]
+fn a_block_that_a_later_call_replaces_is_lost() {
+    let renew =
+        "void shelf_renew(struct shelf *s) { int *new = malloc(16); if (new) s->slots = new; }";
+    assert_eq!(
+        listed(&scan(&format!("{SHELF}{renew}"), ""), "findings"),
+        ["memory-leak shelf_renew"]
+    );
+}
+
+#[test]
 fn what_a_caller_can_see_and_arrange_is_no_finding() {
     let unchecked = "int shelf_at(struct shelf *s, unsigned i) { return s->slots[i]; }
         int shelf_last(struct shelf *s) { return s->slots[(int)s->used - 1]; }

@@ -260,7 +260,7 @@ impl Judge<'_, '_> {
         let others = api.entries.iter().enumerate().filter(|(index, other)| {
             *index != last.entry
                 && matches!(&other.params[..], [(_, input)] if input.kind() == Some(kind))
-                && (other.ends_object || !is_constructed)
+                && if other.ends_object { entry.ends_object } else { !is_constructed }
         });
         others.collect::<Vec<_>>().into_iter().all(|(other, _)| {
             let mut script = self.script.clone();
