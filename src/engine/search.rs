@@ -33,6 +33,8 @@ const PROBE_SLICE: u64 = 100_000;
 const HEAD_START: Duration = Duration::from_millis(200);
 const EXACT_PART: f64 = 0.16;
 const PROBE_PART: f64 = 0.14;
+/// Both get so many times as much once every attempt at a proof has met an error.
+const IN_DOUBT: f64 = 1.7;
 /// That of the probe when no prover runs beside it, and when the program has a single run.
 const LONE_PROBE_PART: f64 = 0.35;
 const SINGLE_RUN_PART: f64 = 2.0;
@@ -133,10 +135,12 @@ impl Search<'_> {
             true if round < SOLO_ROUNDS || self.refinement.is_none() => (turn / 4, turn * 3 / 4),
             true => (turn / 12, turn / 3),
         };
+        let is_doubtful = self.refinement.as_ref().is_some_and(Refinement::is_doubtful);
+        let boost = if is_doubtful { IN_DOUBT } else { 1.0 };
         let probe_part = match self.reads_input {
             false => SINGLE_RUN_PART,
             true if self.refinement.is_none() => LONE_PROBE_PART,
-            true => PROBE_PART,
+            true => boost * PROBE_PART,
         };
         let is_probing = |search: &Self| search.probe.is_some();
         self.catch_up("probe", probe_part, is_probing, |search| {
@@ -144,12 +148,14 @@ impl Search<'_> {
         })
         .or_else(|| {
             let (own, others) = self.times("exact search");
-            let is_in_debt = own > others.mul_f64(MOST_EXACT_PART) + EXACT_CREDIT;
+            let is_in_debt = own > others.mul_f64(boost * MOST_EXACT_PART) + EXACT_CREDIT;
             if is_in_debt && self.reads_input && round >= SOLO_ROUNDS && self.refinement.is_some() {
                 return None;
             }
             let is_running = |search: &Self| search.exact.is_some();
-            self.catch_up("exact search", EXACT_PART, is_running, |search| search.unfold(unfolding))
+            self.catch_up("exact search", boost * EXACT_PART, is_running, |search| {
+                search.unfold(unfolding)
+            })
         })
         .or_else(|| self.timed("prover", |search| search.prove(2 * turn)))
     }

@@ -66,6 +66,12 @@ impl<'a> Refinement<'a> {
         self.running.is_empty() && self.waiting.len() == 0
     }
 
+    /// Whether every attempt has met an error, and only lemmas are still sought.
+    pub fn is_doubtful(&self) -> bool {
+        let is_guessing = |it: &Attempt| matches!(it.stage, Stage::Conjecturing(_));
+        self.waiting.len() == 0 && self.running.iter().all(is_guessing)
+    }
+
     /// Shares `turn` between the running attempts and a new one. An attempt that fails makes way
     /// for the next at once, and one that does not end delays the next by a turn only.
     pub fn run(&mut self, worker: &mut Worker, turn: Duration) -> Option<Proof> {
