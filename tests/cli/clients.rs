@@ -166,3 +166,19 @@ fn a_type_is_closed_only_if_every_sequence_of_calls_is_safe() {
     assert_eq!((&safe["name"], &safe["closed"]), (&"pile".into(), &true.into()), "{safe}");
     assert_eq!(unguarded["open"][0], "`pile_pop` needs more than its type");
 }
+
+#[test]
+fn a_callback_that_no_client_is_made_for_is_not_blamed_on_the_library() {
+    let code = "\
+struct source { char *(*next)(void *); };
+int first(char *(*next)(void *), void *from) { char *text = next(from); return text != 0; }
+struct source *source_new(char *(*next)(void *)) {
+  struct source *s = malloc(sizeof *s);
+  if (s) s->next = next;
+  return s;
+}
+int source_has_more(struct source *s) { return s->next(0) != 0; }
+void source_free(struct source *s) { free(s); }
+";
+    assert_eq!(listed(&scan(code, ""), "findings"), Vec::<String>::new());
+}

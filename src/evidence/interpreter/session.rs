@@ -59,6 +59,8 @@ pub struct Fault {
     /// Of an access in that block, and whether it writes.
     pub offset: Option<i128>,
     pub is_write: bool,
+    /// Whether it is a read or a write at all, and not a call or a free.
+    pub is_access: bool,
 }
 
 impl<'p> Interpreter<'p> {
@@ -162,6 +164,7 @@ impl Session<'_, '_> {
             Op::Copy { to, from, .. } => vec![(from, false), (to, true)],
             _ => Vec::new(),
         };
+        let is_access = !accesses.is_empty();
         let access = accesses.into_iter().find_map(|(slot, is_write)| {
             let pointer = self.machine.get(self.code, slot);
             let id = block.filter(|_| self.block(pointer) == block)?;
@@ -169,7 +172,7 @@ impl Session<'_, '_> {
         });
         let (offset, is_write) = (access.map(|it| it.0), access.is_some_and(|it| it.1));
         let site = self.code.position(self.machine.user_pc()).site;
-        Event::Failed(Fault { kind, site, block, offset, is_write })
+        Event::Failed(Fault { kind, site, block, offset, is_write, is_access })
     }
 
     /// After a read has failed: whether its function returns without using what it has read.

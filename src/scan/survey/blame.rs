@@ -142,7 +142,7 @@ impl Judge<'_, '_> {
     /// Whether the error of the shortest script is the library's.
     pub fn is_librarys(&mut self) -> bool {
         let error = self.error.clone();
-        if error.doubt == Doubt::Calls {
+        if error.doubt == Doubt::Calls || self.calls_missing_callback() {
             return false;
         }
         if self.is_local() {
@@ -177,7 +177,7 @@ impl Judge<'_, '_> {
 
     /// Whether an error that may be the caller's is still worth a look.
     pub fn is_suspect(&self) -> bool {
-        !self.has_null() && self.error.owner != Owner::Client
+        !self.has_null() && !self.calls_missing_callback() && self.error.owner != Owner::Client
     }
 
     /// Whether the cause lies in the same call as the error, so that no state is to blame.
@@ -209,6 +209,16 @@ impl Judge<'_, '_> {
             entry.is_shared && !entry.begins_object && !entry.ends_object
                 || entry.takes().any(|kind| self.runner.api.kinds[&kind].is_vague)
         })
+    }
+
+    /// Whether null is called, where it may stand for a callback that the survey cannot make.
+    fn calls_missing_callback(&self) -> bool {
+        let lacks_one = |call: &Call| {
+            let mut positions = call.positions().into_iter();
+            positions.any(|position| matches!(self.runner.api.input(call, position), Input::Null))
+        };
+        let fault = &self.error.fault;
+        fault.kind == Kind::NullDereference && !fault.is_access && self.script.iter().any(lacks_one)
     }
 
     fn has_null(&self) -> bool {

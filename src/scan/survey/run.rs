@@ -367,7 +367,14 @@ impl Run<'_, '_> {
         let lost = if self.runner.checks_leaks { self.session.newly_lost() } else { Vec::new() };
         if let Some(&block) = lost.first() {
             let (kind, site) = (Kind::MemoryLeak, self.session.made(block));
-            let fault = Fault { kind, site, block: Some(block), offset: None, is_write: false };
+            let fault = Fault {
+                kind,
+                site,
+                block: Some(block),
+                offset: None,
+                is_write: false,
+                is_access: false,
+            };
             self.fail(fault, call, passed);
         }
     }
