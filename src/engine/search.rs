@@ -33,7 +33,7 @@ const PROBE_SLICE: u64 = 100_000;
 const HEAD_START: Duration = Duration::from_millis(200);
 const EXACT_PART: f64 = 0.16;
 const PROBE_PART: f64 = 0.14;
-/// Both get so many times as much once every attempt at a proof has met an error.
+/// Both get so many times as much while the prover doubts that there is a proof.
 const IN_DOUBT: f64 = 1.7;
 /// That of the probe when no prover runs beside it, and when the program has a single run.
 const LONE_PROBE_PART: f64 = 0.35;

@@ -66,10 +66,11 @@ impl<'a> Refinement<'a> {
         self.running.is_empty() && self.waiting.len() == 0
     }
 
-    /// Whether every attempt has met an error, and only lemmas are still sought.
+    /// Whether the coarsest attempts have met an error, and lemmas are sought against one.
     pub fn is_doubtful(&self) -> bool {
         let is_guessing = |it: &Attempt| matches!(it.stage, Stage::Conjecturing(_));
-        self.waiting.len() == 0 && self.running.iter().all(is_guessing)
+        self.running.iter().any(is_guessing)
+            && self.running.iter().all(|it| is_guessing(it) || !it.policy.is_coarsest)
     }
 
     /// Shares `turn` between the running attempts and a new one. An attempt that fails makes way
