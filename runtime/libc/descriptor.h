@@ -29,13 +29,26 @@ void __s2td_hold_descriptor(int descriptor, void *holder);
 #define fails_on(descriptor)                                                                      \
   (uses(descriptor), system_fails() || (__s2td_assume((descriptor) >= 0), false))
 
+/* After a failure: an empty path names no file, so no error says that there is one. */
+static inline bool has_failed_at(const char *path) {
+  enum { EXISTS = 17, OTHER_DEVICE = 18, IS_DIRECTORY = 21, NOT_EMPTY = 39 };
+  int error = __s2td_errno;
+  __s2td_assume((length_of(path) > 0) | ((error != EXISTS) & (error != OTHER_DEVICE) &
+                                         (error != IS_DIRECTORY) & (error != NOT_EMPTY)));
+  return true;
+}
+
 /* Whether a request on a path fails, as it does for one that is empty or too long. */
 static inline bool fails_at(const char *path) {
-  size_t length = length_of(path);
   if (system_fails())
-    return true;
+    return has_failed_at(path);
+  size_t length = length_of(path);
   __s2td_assume((length > 0) & (length < PATH_MAX));
   return false;
 }
+
+/* Likewise for a request on two paths, given whether it fails for the first. */
+#define fails_then_at(first, path) ((first) ? has_failed_at(path) : fails_at(path))
+#define fails_then_in(first, directory, path) (uses(directory), fails_then_at(first, path))
 
 #endif

@@ -22,7 +22,7 @@ STATUS(umount, (const char *path), fails_at(path))
 STATUS(umount2, (const char *path, int flags), fails_at(path))
 STATUS(swapon, (const char *path, int flags), fails_at(path))
 STATUS(swapoff, (const char *path), fails_at(path))
-STATUS(renameat2, (int in, const char *from, int at, const char *to, unsigned flags), fails_in(in, from) || fails_in(at, to))
+STATUS(renameat2, (int in, const char *from, int at, const char *to, unsigned flags), fails_then_in(fails_in(in, from), at, to))
 STATUS(fallocate, (int file, int mode, off_t at, off_t size), fails_on(file))
 STATUS(fallocate64, (int file, int mode, off64_t at, off64_t size), fails_on(file))
 REQUEST(ssize_t, sendfile, (int to, int from, off_t *at, size_t size), fails_on(to) || fails_on(from),

@@ -29,7 +29,7 @@ static struct number parse(const char *string, char **end, int radix) {
     number.negative = string[i++] == '-';
   if ((base == 0 || base == 2) && string[i] == '0' &&
       (string[i + 1] == 'b' || string[i + 1] == 'B') && digit_of(string[i + 2]) < 2)
-    __s2td_unsupported("the prefix 0b in a number, which only C23's library reads");
+    __s2td_unsupported("the value of a number with the prefix 0b, which only C23's library reads");
   if ((base == 0 || base == 16) && string[i] == '0' &&
       (string[i + 1] == 'x' || string[i + 1] == 'X') && digit_of(string[i + 2]) < 16) {
     base = 16;
