@@ -9,6 +9,7 @@ int main(void) {
   int from = open("in", O_RDONLY), to = open("out", O_WRONLY);
   close(to);
 #ifdef TWIN
+  close(from);
   from = to;
 #endif
   read(from, &byte, 1); // BUG

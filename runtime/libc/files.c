@@ -31,7 +31,7 @@ STATUS(link, (const char *from, const char *to), fails_then_at(fails_at(from), t
 STATUS(linkat, (int in, const char *from, int at, const char *to, int flags),
        fails_then_in(fails_with(in, from, flags), at, to))
 STATUS(symlink, (const char *target, const char *path), fails_then_at(fails_at(target), path))
-STATUS(symlinkat, (const char *target, int at, const char *path), fails_at(target) || fails_in(at, path))
+STATUS(symlinkat, (const char *target, int at, const char *path), fails_then_in(fails_at(target), at, path))
 
 #define reads_two(times) (times ? __s2td_read(times, 2 * sizeof *times) : (void)0)
 
