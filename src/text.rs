@@ -16,6 +16,11 @@ pub fn read(path: &Path, limit: u64) -> io::Result<String> {
     Ok(decode(&bytes))
 }
 
+/// Why a file of another version of its format is refused.
+pub fn other_version(found: u64, known: u32) -> String {
+    format!("it has version {found}, and this s2td reads version {known}")
+}
+
 /// UTF-16 if a byte-order mark says so, else UTF-8, else Latin-1. Lines end in `\n`.
 fn decode(bytes: &[u8]) -> String {
     let utf16 = |rest: &[u8], unit: fn([u8; 2]) -> u16| {

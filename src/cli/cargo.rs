@@ -5,11 +5,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, Parser, Subcommand};
 
-use super::args::Verify;
+use super::args::{ScanOptions, Verify};
 use super::cargo_test::{self, TestArgs};
 use super::output::Output;
 use super::scan::Prepared;
-use super::scan_args::ScanOptions;
 use super::{Error, use_color, verify};
 use crate::project::cargo::{Invocation, Root, Workspace};
 use crate::project::{Client, Config};

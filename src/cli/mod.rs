@@ -11,7 +11,6 @@ mod output;
 mod printer;
 mod progress;
 mod scan;
-mod scan_args;
 mod supervisor;
 mod verify;
 
@@ -40,6 +39,8 @@ enum Error {
     Frontend(#[from] frontend::Error),
     #[error(transparent)]
     Project(#[from] crate::project::Error),
+    #[error(transparent)]
+    Report(#[from] crate::report::scan::Error),
     #[error("{}: not a readable proof: {why}", path.display())]
     Proof { path: PathBuf, why: String },
     #[error("the input may be damaged: while s2td read it, {0}")]

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::args::Format;
+use super::args::{Format, OutputArgs};
 use super::output::{Output, Status, check_destinations};
-use super::scan_args::OutputArgs;
 use super::{Error, pretty};
 use crate::files;
 use crate::project::Config;
-use crate::project::report::{Baseline, NO_SOURCES, Report, Texts, html, human, sarif};
 use crate::report::human::Style;
+use crate::report::scan::{Baseline, NO_SOURCES, Report, Texts};
+use crate::report::{html, human, sarif};
 
 pub struct Printer<'a> {
     args: &'a OutputArgs,
@@ -57,9 +57,9 @@ impl<'a> Printer<'a> {
         self.baseline.iter().for_each(|baseline| baseline.mark(&mut report));
         let unlisted = if self.args.suspects { 0 } else { report.suspects.drain(..).count() };
         let text = match self.format {
-            Format::Human => human::report(&report, unlisted, self.style),
+            Format::Human => human::scan::report(&report, unlisted, self.style),
             Format::Json => pretty(&report),
-            Format::Sarif => pretty(&sarif::log(&report)),
+            Format::Sarif => pretty(&sarif::scan::log(&report)),
         };
         let mut output = Output::new(self.status(&report), text);
         report.failures.iter().for_each(|failure| output.tell("warning", &failure.to_string()));
@@ -68,7 +68,7 @@ impl<'a> Printer<'a> {
             output.tell("warning", warning);
         }
         if let Some(path) = &self.args.html {
-            output.add_file(path, html::page(&report, texts));
+            output.add_file(path, html::scan::page(&report, texts));
         }
         if let Some(path) = &self.args.file {
             self.save(&report, path, &mut output);
@@ -91,7 +91,7 @@ impl<'a> Printer<'a> {
         let replaced = self.baseline.as_ref().filter(|_| self.refreshes);
         let Some(why) = replaced.and_then(|old| old.why_not_replace(report)) else {
             output.redirect(path);
-            output.tell("note", &human::summary(report));
+            output.tell("note", &human::scan::summary(report));
             return;
         };
         output

@@ -5,19 +5,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 use std::time::{Duration, Instant};
 
-use super::args::{Check, LimitArgs};
+use super::args::{Check, LimitArgs, Merge, Scan, ScanOptions};
 use super::output::Output;
 use super::printer::Printer;
 use super::progress::Meter;
-use super::scan_args::{Merge, Scan, ScanOptions};
 use super::{Error, job, supervisor};
 use crate::engine::{Limits, Reason};
 use crate::files;
 use crate::frontend::Request;
 use crate::process::{MEGABYTE, WindUp};
-use crate::project::report::{self, Report, Texts};
 use crate::project::{self, Budget, Cache, Config, Filter, Project, Settings, Stage};
 use crate::property::Checks;
+use crate::report::scan::{self, Report, Texts};
 
 const DEFAULT_CHECKS: [Check; 2] = [Check::Memory, Check::Leaks];
 /// These need a whole program.
@@ -40,7 +39,7 @@ pub fn run(args: &Scan, color: bool) -> Result<Output, Error> {
 pub fn merge(args: &Merge, color: bool) -> Result<Output, Error> {
     let printer = Printer::new(&args.output, &Config::default(), color)?;
     printer.protect(&args.reports)?;
-    Ok(printer.print(report::merge(&args.reports)?, &Texts::default()))
+    Ok(printer.print(scan::merge(&args.reports)?, &Texts::default()))
 }
 
 /// A scan whose options have been checked.
@@ -102,10 +101,10 @@ impl<'a> Prepared<'a> {
             let mut scanned = project::scan(&project, &settings, &progress)?;
             project::scan_clients(&project, &settings, &progress, &mut scanned.report)?;
             self.printer.protect(&scanned.files)?;
-            let (report, texts) = (&mut scanned.report, Texts::of(&project));
+            let (report, texts) = (&mut scanned.report, project.texts());
             report.warnings.extend((!report.complete).then(|| why_unfinished(&limits)).flatten());
             report.suppress(&texts);
-            report.lead_with_calls_from_rust(&project);
+            project.lead_with_calls_from_rust(report);
             let clients = settings.reproducers.as_ref().map(|_| report.take_reproducers());
             let mut output = self.printer.print(scanned.report, &texts);
             clients.into_iter().flatten().for_each(|(path, text)| output.add_file(&path, text));

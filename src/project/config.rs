@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::{Error, flags, read_text};
+use super::build::flags;
+use super::{Error, read_text};
 
 const VERSION: u32 = 1;
 
@@ -44,7 +45,7 @@ impl Config {
     /// Checks the values, and makes paths start from the folder of `path`.
     pub(super) fn checked(mut self, path: &Path) -> Result<Config, Error> {
         if let Some(version) = self.version.filter(|&version| version != VERSION) {
-            return Err(Error::version(path, version.into(), VERSION));
+            return Err(Error::file(path, crate::text::other_version(version.into(), VERSION)));
         }
         if self.function_timeout.is_some_and(|seconds| !(1e-3..=1e9).contains(&seconds)) {
             return Err(Error::file(

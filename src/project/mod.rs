@@ -1,50 +1,28 @@
 //! Whole projects: what they compile, and a scan of every function of theirs.
-//!
-//! A scan compiles each unit, lowers each library once, cuts out a slice for each function, and
-//! has worker processes analyse the slices that the cache does not know.
 
-mod analysis;
+mod build;
 mod cache;
-mod capture;
 pub mod cargo;
-mod compile;
 mod config;
-mod database;
-mod driver;
 mod filter;
-mod flags;
-mod inputs;
-mod load;
-mod pool;
-mod precompiled;
-mod record;
-pub mod report;
 mod run;
 mod rust;
-mod shard;
-mod shims;
-mod slice;
-mod stages;
-mod surveys;
-mod tasks;
 #[cfg(test)]
 mod tests;
-mod told;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+pub use build::{capture, program_units};
 pub use cache::Cache;
-pub use capture::capture;
 pub use config::Config;
 pub use filter::Filter;
-pub use inputs::program_units;
-pub use pool::{Budget, Loss, Pool};
+pub use run::pool::{Budget, Loss, Pool};
 pub use run::{Progress, Settings, Stage, scan};
 pub use rust::{Client, scan_clients};
-pub use shard::Shard;
 
 use crate::frontend::Unit;
+use crate::report::scan::{Failure, Package, Texts};
 
 const LARGEST_FILE: u64 = 1 << 30;
 
@@ -56,18 +34,27 @@ pub struct Project {
     pub clients: Vec<Client>,
     pub databases: Vec<PathBuf>,
     /// Files whose commands could not be understood.
-    pub failures: Vec<report::Failure>,
+    pub failures: Vec<Failure>,
     pub warnings: Vec<String>,
 }
 
 /// Units whose functions may call each other.
 pub struct Library {
-    pub package: Option<report::Package>,
+    pub package: Option<Package>,
     pub units: Vec<Unit>,
     /// A folder, and what reports call it: baselines need names that hold on every machine.
     pub root: Option<(PathBuf, PathBuf)>,
     /// The foreign functions that the Rust of the build calls.
     pub called: BTreeSet<String>,
+}
+
+impl Project {
+    /// Reads its source files by the names that its report gives them.
+    pub fn texts(&self) -> Texts {
+        let roots = self.libraries.iter().filter_map(|library| library.root.clone());
+        let workspaces = self.clients.iter().map(|it| (it.workspace().into(), PathBuf::new()));
+        Texts::below(roots.chain(workspaces).collect())
+    }
 }
 
 /// Bad input, or a failure of the system.
@@ -89,13 +76,9 @@ impl Error {
     fn file(path: &Path, why: impl ToString) -> Error {
         Error::File { path: path.into(), why: why.to_string() }
     }
-
-    fn version(path: &Path, found: u64, known: u32) -> Error {
-        Error::file(path, format!("it has version {found}, and this s2td reads version {known}"))
-    }
 }
 
-/// The text of a database, a report or a configuration file.
+/// The text of a database or a configuration file.
 fn read_text(path: &Path) -> Result<String, Error> {
     crate::text::read(path, LARGEST_FILE).map_err(|cause| Error::file(path, cause))
 }

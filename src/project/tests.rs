@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Cache, Config, Error, Filter, database};
+use super::build::database;
+use super::{Cache, Config, Error, Filter};
 use crate::testing::{Scratch, damage, seeds};
 
 const DATABASE: &str = r#"[

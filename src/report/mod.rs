@@ -1,4 +1,4 @@
-//! Verdicts and their evidence, as text for people and for tools. Nothing here writes a file.
+//! Verdicts, scans and their evidence, as text for people and for tools. Nothing here writes a file.
 
 mod checks;
 mod dialects;
@@ -10,6 +10,7 @@ pub mod human;
 pub mod reproducer;
 pub mod rust_test;
 pub mod sarif;
+pub mod scan;
 mod sources;
 mod unknown;
 mod values;

@@ -1,5 +1,6 @@
 //! Turns sites into places that a report can show with no program at hand.
 
+use std::path::Path;
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
@@ -50,12 +51,8 @@ impl<'p> Sources<'p> {
 
     /// No lines if the file cannot be read.
     pub fn lines(&self, file: u32) -> &[String] {
-        self.files[file as usize].get_or_init(|| {
-            let path = &self.program.source.files[file as usize].path;
-            // Debug information can name anything, and reading a pipe or a device may never end.
-            let text = path.is_file().then(|| crate::text::read(path, LARGEST_SOURCE).ok());
-            text.flatten().unwrap_or_default().lines().map(str::to_owned).collect()
-        })
+        let path = &self.program.source.files[file as usize].path;
+        self.files[file as usize].get_or_init(|| read_lines(path))
     }
 
     pub fn place(&self, site: Site, function: Option<FunctionId>) -> Place {
@@ -69,4 +66,11 @@ impl<'p> Sources<'p> {
             source: text.filter(|text| text.len() <= LONGEST_LINE).cloned(),
         }
     }
+}
+
+/// No lines if the file cannot be read.
+pub(super) fn read_lines(path: &Path) -> Vec<String> {
+    // Debug information can name anything, and reading a pipe or a device may never end.
+    let text = path.is_file().then(|| crate::text::read(path, LARGEST_SOURCE).ok());
+    text.flatten().unwrap_or_default().lines().map(str::to_owned).collect()
 }

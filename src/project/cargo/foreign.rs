@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::build::Built;
 use super::tokens::{Token, tokens};
-use crate::project::compile::prerequisites;
+use crate::project::build::compile::prerequisites;
 use crate::project::read_text;
 
 /// The symbols that an `extern` block declares and that other code mentions.

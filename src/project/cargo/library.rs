@@ -6,11 +6,11 @@ use serde_json::Value;
 
 use super::workspace::{Member, Target};
 use super::{Root, Workspace, build, foreign, linked, rust, shims};
-use crate::project::report::Package;
 use crate::project::rust::library::{
     LibraryCrate, RUSTDOC_FLAGS, holds_unsafe, read_interface, rustdoc,
 };
 use crate::project::{Error, normalize};
+use crate::report::scan::Package;
 use crate::text::shell_word;
 
 const LIBRARY_KINDS: [&str; 5] = ["lib", "rlib", "dylib", "cdylib", "staticlib"];

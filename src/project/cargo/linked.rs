@@ -11,7 +11,7 @@ use super::record::{Recipe, recipes};
 use crate::digest::{self, Digest};
 use crate::frontend::Unit;
 use crate::project::Library;
-use crate::project::report::Package;
+use crate::report::scan::Package;
 use crate::text::some_of;
 
 /// The C and C++ runtimes, which every program has and s2td models.

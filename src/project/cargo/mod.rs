@@ -18,7 +18,8 @@ pub use rust::Root;
 pub use tokens::tokens;
 pub use workspace::{Invocation, Workspace};
 
-use super::{Error, Library, Project, record, shims};
+use super::build::{record, shims};
+use super::{Error, Library, Project};
 use crate::frontend::Unit;
 
 impl Workspace {

@@ -6,10 +6,10 @@ use std::process::Command;
 use serde_json::Value;
 
 use crate::frontend::{self, RUSTC_FLAGS, Unit};
+use crate::project::build::database::is_source;
 use crate::project::cargo::tokens;
-use crate::project::database::is_source;
-use crate::project::report::Package;
 use crate::project::{Error, normalize, read_text};
+use crate::report::scan::Package;
 
 /// They need `RUSTC_BOOTSTRAP=1` on a stable toolchain.
 pub const RUSTDOC_FLAGS: [&str; 3] =

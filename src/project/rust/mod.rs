@@ -24,9 +24,9 @@ use tempfile::TempDir;
 use self::api::Api;
 use self::library::{LibraryCrate, holds_unsafe};
 use self::plan::Plan;
-use super::report::{Failure, Function, NO_SOURCES, Package, Report, Status};
 use super::{Error, Library, Progress, Project, Settings};
 use crate::frontend::{self, Language, Unit};
+use crate::report::scan::{Failure, Function, NO_SOURCES, Package, Report, Status};
 
 /// A crate, and a client of it that compiles.
 pub struct Client {

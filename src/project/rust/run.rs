@@ -17,7 +17,7 @@ use crate::engine::{self, Limits, Reason, Verdict};
 use crate::evidence::interpreter::Interpreter;
 use crate::frontend::{self, Compiled, Request, Unit};
 use crate::ir::Program;
-use crate::project::pool::{Loss, Pool, workers_within};
+use crate::project::run::pool::{Loss, Pool, workers_within};
 use crate::project::{Budget, Error, Progress, Settings, Stage};
 use crate::property::Checks;
 use crate::report::Sources;

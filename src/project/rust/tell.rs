@@ -9,8 +9,8 @@ use super::plan::{Call, Role};
 use super::run::{Proof, Results, Run, describe};
 use super::sighting::{Sighting, is_readable};
 use crate::project::read_text;
-use crate::project::report::{Found, Function, Package, Report, Status, Type, UNFINISHED};
 use crate::report::Place;
+use crate::report::scan::{Found, Function, Package, Report, Status, Type, UNFINISHED};
 use crate::text::some_of;
 
 const ASSUMPTIONS: [&str; 4] = [

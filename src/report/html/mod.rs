@@ -3,6 +3,8 @@
 //! All that comes from the program goes into the page as JSON, and the script only ever puts it
 //! into text nodes.
 
+pub mod scan;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
@@ -55,7 +57,7 @@ pub fn page(
 }
 
 /// A page in s2td's colours that may load nothing. Only `data`, which the script reads, is escaped.
-pub fn document(title: &str, style: &str, body: &str, data: &Value, script: &str) -> String {
+fn document(title: &str, style: &str, body: &str, data: &Value, script: &str) -> String {
     format!(
         include_str!("document.html"),
         title = title,

@@ -8,7 +8,7 @@ use crate::evidence::proof::{CompanionId, Step};
 use crate::logic::{Failure, Mode, Progress, State, Value};
 use crate::smt::Term;
 use crate::solver::companions::Tree;
-use crate::solver::outline::describe;
+use crate::solver::describe::describe;
 use crate::solver::pairs::sample;
 use crate::solver::places::{comparisons, guards, reads_a_constant};
 use crate::solver::policy::Partition;

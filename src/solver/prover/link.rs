@@ -8,7 +8,7 @@ use crate::solver::Worker;
 use crate::solver::arrays::table_index;
 use crate::solver::bud::Bud;
 use crate::solver::companions::{Arrival, Leaf, Scope};
-use crate::solver::outline::describe;
+use crate::solver::describe::describe;
 use crate::solver::template::{Class, Sample, flags};
 
 /// A formula beyond one of these sizes shows that generalising this way does not converge.

@@ -10,9 +10,9 @@ use std::collections::BTreeSet;
 use grow::Growing;
 
 use super::companions::{Arrival, Companions, Tree};
+use super::describe::describe;
 use super::generalize::Generalizer;
 use super::open::Doubt;
-use super::outline::describe;
 use super::policy::Policy;
 use super::template::Context;
 use super::{Budget, Worker};

@@ -1,18 +1,31 @@
 //! One scan, from a project to its report.
+//!
+//! A scan compiles each unit, lowers each library once, cuts out a slice for each function, and
+//! has worker processes analyse the slices that the cache does not know.
+
+mod analysis;
+mod ffi;
+mod load;
+pub mod pool;
+mod slice;
+mod stages;
+mod surveys;
+mod tasks;
+mod told;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::analysis::Analysis;
-use super::load::{Lowered, load};
-use super::report::{NO_SOURCES, Report};
-use super::stages::{Stages, Target};
-use super::tasks::{Subject, Task};
-use super::{Budget, Cache, Error, Filter, Project, Shard};
+use self::analysis::Analysis;
+use self::load::{Lowered, load};
+use self::stages::{Stages, Target};
+use self::tasks::{Subject, Task};
+use super::{Budget, Cache, Error, Filter, Library, Project};
 use crate::digest;
 use crate::frontend::Request;
 use crate::ir::{FunctionId, Origin};
+use crate::report::scan::{NO_SOURCES, Report, Shard};
 use crate::report::{Place, Sources};
 use crate::scan::survey::api::{Api, groups};
 

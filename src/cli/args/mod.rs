@@ -1,12 +1,16 @@
 //! The command line.
 
+mod scan;
+mod values;
+
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueHint};
+pub use scan::{Merge, OutputArgs, Scan, ScanOptions};
+pub use values::{AnswerFormat, Check, Format, Model, seconds};
 
-use super::scan_args::{self, Merge, Scan};
 use crate::frontend::Unit;
 use crate::property::Kind;
 use crate::report::rust_test::CargoBuild;
@@ -49,7 +53,7 @@ pub enum Command {
     /// Check a proof against its program; only one from an older s2td may need a search
     CheckProof(CheckProof),
     /// Prove or refute every function of a project, with no harness
-    #[command(after_help = scan_args::EXAMPLES)]
+    #[command(after_help = scan::EXAMPLES)]
     Scan(Scan),
     /// Run a build, and write its compile_commands.json
     Capture(super::capture::Capture),
@@ -180,44 +184,4 @@ pub struct EvidenceArgs {
     /// Write the tree of unfoldings and its back-links, for Graphviz
     #[arg(long, value_name = "FILE.dot")]
     pub tree: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Check {
-    Assertions,
-    Memory,
-    Leaks,
-    Cleanup,
-    Overflow,
-    Uninit,
-    Undefined,
-    Handles,
-    /// Every check but `cleanup`
-    All,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-#[value(rename_all = "UPPER")]
-pub enum Model {
-    Ilp32,
-    Lp64,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Human,
-    Json,
-    Sarif,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum AnswerFormat {
-    Human,
-    Json,
-}
-
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    // Much more would overflow the clock.
-    let number = text.parse().ok().filter(|number| (0.0..=1e9).contains(number));
-    number.map(Duration::from_secs_f64).ok_or("expected a number of seconds, such as 10 or 0.5")
 }

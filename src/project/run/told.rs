@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Settings;
-use super::report::{Found, Report};
 use super::tasks::{Scope, Subject};
 use crate::frontend::{Loaded, Request};
 use crate::ir::{FunctionId, InputKind};
+use crate::report::scan::{Found, Report};
 use crate::report::{Finding, Sources, reproducer};
 use crate::scan::Sighting;
 use crate::scan::client::{ENTRY, Writer};

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{fs, io};
 
-use crate::project::driver::Driver;
+use super::driver::Driver;
 use crate::text::shell_word;
 use crate::{digest, files};
 

@@ -1,12 +1,9 @@
 //! The result of a scan: plain data that every output format reads, and that shards add up to.
 
 mod baseline;
-mod ffi;
-pub mod html;
-pub mod human;
 mod merge;
 mod reproducers;
-pub mod sarif;
+mod shard;
 mod suppression;
 mod texts;
 
@@ -18,13 +15,15 @@ pub use baseline::Baseline;
 pub use merge::merge;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+pub use shard::Shard;
 pub use texts::Texts;
 
-use super::{Error, Shard, read_text};
+use super::{Finding, Place};
 use crate::property::Kind;
-use crate::report::{Finding, Place};
+use crate::text;
 
 const VERSION: u32 = 1;
+const LARGEST_FILE: u64 = 1 << 30;
 
 /// The warning, and the whole summary, for a project with nothing to scan.
 pub const NO_SOURCES: &str = "the build compiles no C or C++, so there is nothing to scan";
@@ -168,7 +167,7 @@ impl Package {
 }
 
 impl Found {
-    pub(super) fn new(
+    pub fn new(
         mut finding: Finding,
         needs_failed_allocation: bool,
         entry: &str,
@@ -274,13 +273,13 @@ impl Report {
 
     fn from_json(json: Value, path: &Path) -> Result<Report, Error> {
         if let Some(version) = json["version"].as_u64().filter(|&it| it != u64::from(VERSION)) {
-            return Err(Error::version(path, version, VERSION));
+            return Err(Error::file(path, text::other_version(version, VERSION)));
         }
         serde_json::from_value(json).map_err(|cause| not_a_report(path, &cause))
     }
 
     /// Sorts everything, and leaves one entry for each function and each bug.
-    pub(super) fn normalize(&mut self) {
+    pub fn normalize(&mut self) {
         for findings in [&mut self.findings, &mut self.suspects, &mut self.suppressed] {
             findings.sort_by(|a, b| {
                 a.identity().cmp(&b.identity()).then_with(|| a.obscurity().cmp(&b.obscurity()))
@@ -311,6 +310,13 @@ impl Report {
         sort_unique(&mut self.warnings);
     }
 
+    pub fn put_calls_from_rust_first(&mut self) {
+        self.functions.sort_by_key(|function| !function.called_from_rust);
+        let called = self.functions.iter().take_while(|function| function.called_from_rust);
+        let called: BTreeSet<_> = called.map(|function| &function.name).collect();
+        self.findings.sort_by_key(|found| !found.reached_from.iter().any(|it| called.contains(it)));
+    }
+
     /// Why functions are undecided and how many for each reason, the commonest first.
     pub fn reasons(&self) -> Vec<(&str, usize)> {
         let mut counts = BTreeMap::new();
@@ -332,8 +338,23 @@ impl Report {
     }
 }
 
+/// Why stored reports cannot be read, or do not add up.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{}: {why}", path.display())]
+    File { path: PathBuf, why: String },
+    #[error("the report of shard {0} is missing")]
+    Missing(Shard),
+}
+
+impl Error {
+    fn file(path: &Path, why: impl ToString) -> Error {
+        Error::File { path: path.into(), why: why.to_string() }
+    }
+}
+
 fn read_json(path: &Path) -> Result<Value, Error> {
-    let text = read_text(path)?;
+    let text = text::read(path, LARGEST_FILE).map_err(|cause| Error::file(path, cause))?;
     if text.is_empty() {
         let why = "it is empty; a shell's `>` empties a file before s2td reads it, and `--output` does not";
         return Err(Error::file(path, why));

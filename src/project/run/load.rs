@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::compile::Compiler;
-use super::report::Failure;
 use super::slice::Slicer;
-use super::{Library, Progress, Settings, Stage, normalize, shown};
+use super::{Library, Progress, Settings, Stage};
 use crate::frontend::{self, Compiled, Request};
 use crate::process::MEGABYTE;
+use crate::project::build::compile::Compiler;
+use crate::project::{normalize, shown};
+use crate::report::scan::Failure;
 
 /// The room that a memory limit must have for each compiler. clang starts at about half of it.
 const COMPILER_BYTES: u64 = 200 * MEGABYTE;

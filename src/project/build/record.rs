@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::{database, flags, normalize};
 use crate::frontend::Unit;
-use crate::project::{database, flags, normalize};
 
 /// Their next word is a file, but no input.
 const NOT_INPUTS: [&str; 6] = ["-o", "-MF", "-MT", "-MQ", "-include", "-imacros"];

@@ -45,7 +45,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<Report, Error> {
     }
     let count = first.map_or(0, |(count, _)| count);
     if let Some(index) = (1..=count).find(|index| !seen.contains_key(index)) {
-        return Err(Error::Usage(format!("the report of shard {index}/{count} is missing")));
+        return Err(Error::Missing(Shard { index, count }));
     }
     merged.findings.iter_mut().for_each(|found| found.in_baseline = None);
     merged.normalize();

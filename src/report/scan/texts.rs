@@ -5,22 +5,19 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use crate::project::{Project, read_text};
-use crate::report::Place;
+use crate::report::{Place, sources};
 
 /// By default, names start from the current folder.
 #[derive(Default)]
 pub struct Texts {
-    /// As in [`crate::project::Library::root`].
+    /// Folders, and what the report calls each.
     roots: Vec<(PathBuf, PathBuf)>,
     files: RefCell<BTreeMap<String, Rc<[String]>>>,
 }
 
 impl Texts {
-    pub fn of(project: &Project) -> Texts {
-        let roots = project.libraries.iter().filter_map(|library| library.root.clone());
-        let workspaces = project.clients.iter().map(|it| (it.workspace().into(), PathBuf::new()));
-        Texts { roots: roots.chain(workspaces).collect(), ..Texts::default() }
+    pub fn below(roots: Vec<(PathBuf, PathBuf)>) -> Texts {
+        Texts { roots, ..Texts::default() }
     }
 
     /// The lines of the file of `at`, unless it is gone or no longer has the line that `at` quotes.
@@ -36,7 +33,6 @@ impl Texts {
             name.strip_prefix(root).ok().map(|rest| folder.join(rest))
         };
         let path = self.roots.iter().filter_map(below).chain([name.into()]).find(|it| it.is_file());
-        let text = path.and_then(|path| read_text(&path).ok()).unwrap_or_default();
-        text.lines().map(String::from).collect()
+        path.map(|path| sources::read_lines(&path)).unwrap_or_default().into()
     }
 }

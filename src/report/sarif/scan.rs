@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{Found, Report, Status};
-use crate::report::sarif;
+use super::uri;
+use crate::report::scan::{Found, Report, Status};
 
 pub fn log(report: &Report) -> Value {
     let all = || report.findings.iter().chain(&report.suppressed).chain(&report.suspects);
@@ -14,7 +14,7 @@ pub fn log(report: &Report) -> Value {
         Status::Proved { .. } | Status::Bug => None,
     });
     let notes: Vec<_> = report.gaps().into_iter().map(|it| (it, None)).chain(undecided).collect();
-    let mut log = sarif::log(&all().map(|found| &found.finding).collect::<Vec<_>>(), &notes);
+    let mut log = super::log(&all().map(|found| &found.finding).collect::<Vec<_>>(), &notes);
     let run = &mut log["runs"][0];
     for (index, found) in all().enumerate() {
         let is_suspect = index >= report.findings.len() + report.suppressed.len();
@@ -25,7 +25,7 @@ pub fn log(report: &Report) -> Value {
     // The gaps start with these.
     for (index, failure) in report.failures.iter().enumerate() {
         let note = &mut invocation["toolExecutionNotifications"][index];
-        let file = json!({"artifactLocation": {"uri": sarif::uri(&failure.file)}});
+        let file = json!({"artifactLocation": {"uri": uri(&failure.file)}});
         note["level"] = "error".into();
         note["locations"] = json!([{"physicalLocation": file}]);
     }
@@ -49,7 +49,7 @@ fn complete(result: &mut Value, found: &Found, is_suspect: bool) {
     }
     if let Some(file) = &found.reproducer_file {
         let description = json!({"text": "a client that fails"});
-        let location = json!({"uri": sarif::uri(file)});
+        let location = json!({"uri": uri(file)});
         result["attachments"] = json!([{"description": description, "artifactLocation": location}]);
     }
     if let Some(reason) = &found.justification {

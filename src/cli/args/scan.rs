@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use clap::{ArgAction, Args, ValueHint};
 
-use super::args::{Check, Format, Model, seconds};
-use crate::project::Shard;
+use super::values::{Check, Format, Model, seconds};
+use crate::report::scan::Shard;
 
 pub const EXAMPLES: &str = "\
 Examples:

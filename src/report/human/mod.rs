@@ -1,5 +1,7 @@
 //! Reports for a terminal, in the manner of a compiler's diagnostics.
 
+pub mod scan;
+
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
@@ -47,6 +49,14 @@ impl Style {
         if self.color { format!("\x1b[1;{}m{word}\x1b[0m", color as u8) } else { word.into() }
     }
 
+    fn note(self, text: &str) -> String {
+        format!("{}: {}\n", self.paint(Color::Green, "note"), printable(text))
+    }
+
+    fn help(self, text: &str) -> String {
+        format!("{}: {}\n", self.paint(Color::Cyan, "help"), printable(text))
+    }
+
     fn limit(self, short: usize) -> usize {
         if self.verbose { usize::MAX } else { short }
     }
@@ -68,11 +78,10 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
             let (name, at) = (violation.kind.name(), printable(&violation.location.to_string()));
             let verdict = style.paint(Color::Red, "unsafe");
             let ending = if violation.location.file.ends_with(".rs") { "rs" } else { "c" };
-            let help = format!(
-                "{}: `--reproducer FILE.{ending}` makes it happen natively; `s2td explain {name}` says more",
-                style.paint(Color::Cyan, "help")
-            );
-            format!("{}{help}\n\n{verdict}: {name} at {at}\n", finding(violation, style))
+            let help = style.help(&format!(
+                "`--reproducer FILE.{ending}` makes it happen natively; `s2td explain {name}` says more"
+            ));
+            format!("{}{help}\n{verdict}: {name} at {at}\n", finding(violation, style))
         }
         Verdict::Unknown { reason, .. } => {
             let (reason, verdict) = (printable(reason), style.paint(Color::Yellow, "unknown"));
@@ -96,10 +105,8 @@ fn remainder(remainder: &Remainder, style: Style) -> String {
         rest_proved.then(|| "all other places are proved".into()),
         remainder.search(),
     ];
-    for note in notes.into_iter().flatten() {
-        text += &format!("{}: {note}\n", style.paint(Color::Green, "note"));
-    }
-    text + &format!("{}: {help}\n\n", style.paint(Color::Cyan, "help"))
+    text.extend(notes.into_iter().flatten().map(|note| style.note(&note)));
+    text + &style.help(help) + "\n"
 }
 
 /// A line that names what `--check all` would add, if anything.
@@ -120,7 +127,7 @@ pub fn finding(finding: &Finding, style: Style) -> String {
     }
     let mut text = style.render(&groups);
     let mut note = |heading: &str, rows: Vec<[String; 3]>| {
-        text += &format!("{}: {heading}\n{}", style.paint(Color::Green, "note"), table(&rows));
+        text += &(style.note(heading) + &table(&rows));
     };
     if !finding.inputs.is_empty() {
         let texts = finding.inputs.iter().filter(|input| input.is_text()).map(|input| {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Found, Function, NO_SOURCES, Report, Status, Type};
-use crate::report::human::{self, Style};
+use super::Style;
+use crate::report::scan::{Found, Function, NO_SOURCES, Report, Status, Type};
 use crate::text::{printable, some_of};
 
 /// How many are named without `--verbose`.
@@ -46,7 +46,7 @@ pub fn report(report: &Report, unlisted: usize, style: Style) -> String {
     if !reasons.is_empty() {
         line("commonest reasons for undecided:".into());
     }
-    for (reason, count) in reasons.iter().take(most(REASONS, style)) {
+    for (reason, count) in reasons.iter().take(style.limit(REASONS)) {
         line(format!("{count:6}  {reason}"));
     }
     if !style.verbose && !report.functions.is_empty() {
@@ -60,10 +60,6 @@ pub fn report(report: &Report, unlisted: usize, style: Style) -> String {
     text
 }
 
-fn most(short: usize, style: Style) -> usize {
-    if style.verbose { usize::MAX } else { short }
-}
-
 /// The C functions that Rust calls, by status, and an empty line.
 fn calls_from_rust(report: &Report, style: Style) -> Vec<String> {
     let called = report.functions.iter().filter(|function| function.called_from_rust);
@@ -74,7 +70,7 @@ fn calls_from_rust(report: &Report, style: Style) -> Vec<String> {
         let alike = called.clone().filter(|function| function.status.name() == status);
         let names: Vec<_> = alike.map(|function| function.name.clone()).collect();
         (!names.is_empty())
-            .then(|| format!("  {status:10}{}", some_of(&names, most(CALLED, style))))
+            .then(|| format!("  {status:10}{}", some_of(&names, style.limit(CALLED))))
     };
     let groups = ["bug", "undecided", "proved"].into_iter().filter_map(group);
     let heading = format!("Rust calls {}", tally(called.clone()));
@@ -90,14 +86,14 @@ fn types(types: &[Type], style: Style) -> Vec<String> {
     let (closed, open): (Vec<_>, Vec<_>) = types.iter().partition(|it| it.closed);
     if !closed.is_empty() {
         let names: Vec<_> = closed.iter().map(|it| it.name.clone()).collect();
-        let names = some_of(&names, most(TYPES, style));
+        let names = some_of(&names, style.limit(TYPES));
         lines.push(format!("safe under any sequence of calls: {names}"));
     }
     if !open.is_empty() {
         lines.push("not proved for every sequence of calls:".into());
     }
-    let shown = open.iter().take(most(TYPES, style));
-    lines.extend(shown.clone().map(|it| match some_of(&it.open, most(OBSTACLES, style)) {
+    let shown = open.iter().take(style.limit(TYPES));
+    lines.extend(shown.clone().map(|it| match some_of(&it.open, style.limit(OBSTACLES)) {
         obstacles if obstacles.is_empty() => format!("  {}", it.name),
         obstacles => format!("  {}: {obstacles}", it.name),
     }));
@@ -154,14 +150,14 @@ fn counted(count: usize, noun: &str) -> String {
 }
 
 fn finding(found: &Found, style: Style) -> String {
-    let mut text = human::finding(&found.finding, style);
+    let mut text = super::finding(&found.finding, style);
     if !found.calls.is_empty() {
-        text += "note: the calls that lead to it\n";
+        text += &style.note("the calls that lead to it");
         text.extend(found.calls.iter().map(|call| format!("  {}\n", printable(call))));
     }
-    text += &format!("note: {}\n", printable(&provenance(found)));
+    text += &style.note(&provenance(found));
     if let Some(file) = &found.reproducer_file {
-        text += &format!("help: {} makes it happen natively\n", printable(file));
+        text += &style.help(&format!("{file} makes it happen natively"));
     }
     text + "\n"
 }

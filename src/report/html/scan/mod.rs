@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::{Found, Function, Report, Texts, Type, human};
+use super::document;
 use crate::report::Place;
-use crate::report::html::document;
+use crate::report::human::scan as human;
+use crate::report::scan::{Found, Function, Report, Texts, Type};
 use crate::text::printable;
 
 /// How many lines are shown on each side of a violation, of a place related to it, and of a step.

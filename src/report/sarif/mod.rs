@@ -1,5 +1,7 @@
 //! SARIF 2.1.0, for code-scanning services.
 
+pub mod scan;
+
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};

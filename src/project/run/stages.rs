@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::analysis::{Analysis, SecondProof};
-use super::report::{self, Report, UNFINISHED};
 use super::surveys::{self, Seen, Survey};
 use super::tasks::{Outcomes, Subject, Task, run_all};
 use super::told::Told;
 use super::{Error, Progress, Settings, Stage};
 use crate::ir::FunctionId;
 use crate::report::Place;
+use crate::report::scan::{self as report, Report, UNFINISHED};
 use crate::scan::survey::api::Api;
 use crate::scan::{Audit, Closure, Status};
 

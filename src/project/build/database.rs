@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::precompiled::Precompiled;
-use super::report::Failure;
 use super::{Error, flags, normalize, read_text, shown};
 use crate::frontend::{Language, Unit};
+use crate::report::scan::Failure;
 
 pub const FILE_NAME: &str = "compile_commands.json";
 
