@@ -18,7 +18,7 @@ pub use s2td_macros::{Arbitrary, proof, should_panic};
 
 use internal::*;
 
-/// What the macros expand to. `src/frontend/lower/library` gives the functions their meaning, and
+/// What the macros expand to. `src/frontend/lower/builtin` gives the functions their meaning, and
 /// a reproducer defines them natively.
 #[doc(hidden)]
 pub mod internal {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Variable;
-use crate::ir::{self, Operand, Reg, Type};
+use crate::ir::{self, Operand, Reg};
 
 /// The variables of the predicate being built, and which of them each register holds.
 pub struct Scope<'a> {
@@ -48,12 +48,7 @@ impl<'a> Scope<'a> {
     }
 
     pub fn has_type(&self, value: &Operand, reg: Reg) -> bool {
-        let ty = self.function.registers[reg.index()].ty;
-        match value {
-            Operand::Reg(variable) => self.variables[variable.index()].ty == ty,
-            Operand::Int { bits, .. } => ty == Type::Int(*bits),
-            Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => ty == Type::Pointer,
-            Operand::Undefined => true,
-        }
+        let own = value.ty_with(|variable| self.variables[variable.index()].ty);
+        own.is_none_or(|own| own == self.function.registers[reg.index()].ty)
     }
 }

@@ -26,8 +26,13 @@ pub enum Operand {
 impl Operand {
     /// Its type in a function with these registers. An undefined operand has none of its own.
     pub fn ty(&self, registers: &[Register]) -> Option<Type> {
+        self.ty_with(|reg| registers[reg.index()].ty)
+    }
+
+    /// Like [`Operand::ty`], where `of_register` knows the registers.
+    pub fn ty_with(&self, of_register: impl FnOnce(Reg) -> Type) -> Option<Type> {
         match self {
-            Operand::Reg(reg) => Some(registers[reg.index()].ty),
+            Operand::Reg(reg) => Some(of_register(*reg)),
             Operand::Int { bits, .. } => Some(Type::Int(*bits)),
             Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => Some(Type::Pointer),
             Operand::Undefined => None,

@@ -38,14 +38,8 @@ impl Machine<'_, '_> {
     }
 
     pub fn width(&self, operand: &Operand) -> Option<u32> {
-        let ty = match operand {
-            Operand::Reg(reg) => {
-                self.system.predicate(self.frame().predicate).variables[reg.index()].ty
-            }
-            Operand::Int { bits, .. } => Type::Int(*bits),
-            Operand::Address(_) | Operand::Global(..) | Operand::Function(_) => Type::Pointer,
-            Operand::Undefined => return None,
-        };
+        let variables = || &self.system.predicate(self.frame().predicate).variables;
+        let ty = operand.ty_with(|reg| variables()[reg.index()].ty)?;
         Some(ty.bits(self.system.pointer_bits))
     }
 

@@ -1,58 +1,25 @@
 //! Lowers linked LLVM modules to the core program, one reachable symbol at a time.
 
-mod address;
-mod arithmetic;
-mod assembly;
-mod body;
-mod builder;
 mod builtin;
-mod call;
+mod c;
 mod checks;
-mod constant;
-mod contract;
-mod dialect;
-mod entry;
-mod external;
-mod flow;
-mod format;
-mod guards;
-mod heap;
-mod interface;
-mod intrinsic;
-mod library;
-mod long_double;
-mod members;
-mod operation;
-mod output;
-mod parts;
-mod poison;
-mod printing;
-mod processor;
-mod promises;
-mod records;
-mod rust_arguments;
-mod rust_runtime;
-mod rust_types;
-mod rust_values;
-mod scopes;
-mod sites;
-mod slots;
-mod start;
-mod strings;
-mod symbols;
-mod types;
+mod cxx;
+mod emit;
+mod function;
+mod program;
+mod rust;
+mod target;
 mod unwind;
-mod varargs;
-mod wide;
+mod zig;
 
 use std::collections::BTreeSet;
 use std::time::Instant;
 
-use self::builder::Builder;
-use self::call::Callee;
-use self::records::Records;
-use self::sites::Sites;
-use self::symbols::Table;
+use self::emit::builder::Builder;
+use self::function::call::Callee;
+use self::program::records::Records;
+use self::program::sites::Sites;
+use self::program::symbols::{Table, display_name};
 use self::unwind::Unwinding;
 use super::link::Linker;
 use super::llvm::{Kind, Value};
@@ -169,7 +136,8 @@ impl<'c> Lowering<'_, 'c> {
         let object = self.linker.object(symbol);
         let site = self.sites.of_symbol(symbol, &object.path);
         let is_model = object.unit.is_none();
-        let is_library = is_model || self.sites.is_library(site) || dialect::is_derived(symbol);
+        let is_library =
+            is_model || self.sites.is_library(site) || builtin::dialect::is_derived(symbol);
         let mut builder = Builder::new(self.linker.pointer_bits, site);
         builder.escapes = self.unwinding.escapes();
         let (origin, lowered) = match self.classify(symbol) {
@@ -183,15 +151,15 @@ impl<'c> Lowering<'_, 'c> {
             Callee::Bodiless(_) => (Origin::Library, self.bodiless_body(&mut builder, symbol)),
             // A model may stand in for a function of another name.
             Callee::Body(model) if model != symbol && model.kind() == Kind::Function => {
-                (Origin::Library, body::lower(self, &mut builder, model))
+                (Origin::Library, function::body::lower(self, &mut builder, model))
             }
             Callee::Body(_) => {
                 let origin = if is_library { Origin::Library } else { Origin::User };
-                (origin, body::lower(self, &mut builder, symbol))
+                (origin, function::body::lower(self, &mut builder, symbol))
             }
         };
         builder.end_if_unsupported(lowered);
-        let mut function = builder.into_function(symbols::display_name(symbol), site, origin);
+        let mut function = builder.into_function(display_name(symbol), site, origin);
         if is_model {
             self.offer_contract(symbol, &mut function);
         }

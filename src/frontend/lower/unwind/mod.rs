@@ -4,21 +4,16 @@
 //! the flag, which leads to the call's landing pad or else to another return. `prune` then removes
 //! the tests that cannot succeed. A program in which nothing can be caught gets none of this.
 
-mod cxx;
-mod jump;
-mod pads;
+pub mod pads;
 mod prune;
-mod rust;
-mod type_info;
 
-pub use self::jump::Jumps;
 pub use self::pads::Landing;
-use self::rust::Panics;
-use self::type_info::TypeInfo;
-use super::body::Body;
-use super::builder::{Builder, int, zero};
 use super::builtin::Builtin;
-use super::call::Callee;
+use super::cxx::type_info::TypeInfo;
+use super::emit::builder::{Builder, int, zero};
+use super::function::body::Body;
+use super::function::call::Callee;
+use super::rust::panic::Panics;
 use super::{Lower, Lowering, Roots};
 use crate::frontend::llvm::Value;
 use crate::ir::{Label, Operand, Terminator, Type};
@@ -27,19 +22,19 @@ use crate::ir::{Label, Operand, Terminator, Type};
 #[derive(Default)]
 pub struct Unwinding<'c> {
     /// Set if exceptions or panics do.
-    thrown: Option<Thrown<'c>>,
+    pub thrown: Option<Thrown<'c>>,
     /// The flag for `longjmp`, if there is one to follow.
-    jumping: Option<Operand>,
+    pub jumping: Option<Operand>,
 }
 
-struct Thrown<'c> {
-    flag: Operand,
+pub struct Thrown<'c> {
+    pub flag: Operand,
     /// A bit for each type that a call on the stack catches. The lowest is for any type.
-    handlers: Operand,
-    language: Language<'c>,
+    pub handlers: Operand,
+    pub language: Language<'c>,
 }
 
-enum Language<'c> {
+pub enum Language<'c> {
     /// With the types that are caught, in the order of their bits.
     Cxx(Vec<TypeInfo<'c>>),
     Rust(Panics<'c>),
@@ -50,15 +45,15 @@ enum Language<'c> {
 pub struct Escape {
     flag: Operand,
     /// None leaves the function.
-    target: Option<Label>,
+    pub target: Option<Label>,
     is_used: bool,
 }
 
 /// The ways in which a call may end, other than by returning.
 #[derive(Clone, Default)]
 pub struct Escapes {
-    thrown: Option<Escape>,
-    jump: Option<Escape>,
+    pub thrown: Option<Escape>,
+    pub jump: Option<Escape>,
 }
 
 impl Unwinding<'_> {
@@ -81,7 +76,7 @@ impl Unwinding<'_> {
 
 impl<'c> Lowering<'_, 'c> {
     /// Decides what unwinds. In a scan nothing does, since a function's callers are not known.
-    pub(super) fn plan_unwinding(&mut self) {
+    pub fn plan_unwinding(&mut self) {
         if self.roots == Roots::Everything {
             return;
         }
@@ -98,11 +93,7 @@ impl<'c> Lowering<'_, 'c> {
     }
 
     /// What a function of the library that throws or jumps means in this program.
-    pub(super) fn unwinding_callee(
-        &mut self,
-        function: Value<'c>,
-        name: &str,
-    ) -> Option<Callee<'c>> {
+    pub fn unwinding_callee(&mut self, function: Value<'c>, name: &str) -> Option<Callee<'c>> {
         if self.roots == Roots::Everything || self.linker.defines(function) {
             return None;
         }
@@ -110,7 +101,7 @@ impl<'c> Lowering<'_, 'c> {
     }
 
     /// Lowers the runs in which a builtin throws or panics. Tells whether any others are left.
-    pub(super) fn unwind_from(
+    pub fn unwind_from(
         &mut self,
         builder: &mut Builder,
         builtin: Builtin,
@@ -128,7 +119,7 @@ impl<'c> Lowering<'_, 'c> {
 
 impl<'c> Body<'_, '_, 'c> {
     /// Lowers a call if it is to a part of the run-time support that depends on the calling frame.
-    pub(super) fn unwinding_call(
+    pub fn unwinding_call(
         &mut self,
         call: Value<'c>,
         function: Value<'c>,
@@ -151,7 +142,7 @@ impl<'c> Body<'_, '_, 'c> {
 
 impl Builder {
     /// Follows a call.
-    pub(super) fn test_escapes(&mut self) {
+    pub fn test_escapes(&mut self) {
         let mut escapes = std::mem::take(&mut self.escapes);
         for escape in escapes.thrown.iter_mut().chain(&mut escapes.jump) {
             let (value, taken, after) =
@@ -165,14 +156,14 @@ impl Builder {
     }
 
     /// Starts to unwind, or goes on with it.
-    fn unwind(&mut self) {
+    pub fn unwind(&mut self) {
         let Some(mut escape) = self.escapes.thrown.take() else { return };
         self.store(&escape.flag, 0, int(8, 1));
         self.escape(&mut escape);
         self.escapes.thrown = Some(escape);
     }
 
-    fn escape(&mut self, escape: &mut Escape) {
+    pub fn escape(&mut self, escape: &mut Escape) {
         escape.is_used = true;
         match escape.target {
             Some(label) => self.end(Terminator::Jump(label)),
@@ -181,7 +172,7 @@ impl Builder {
     }
 
     /// No caller reads these results.
-    fn return_nothing(&mut self) {
+    pub fn return_nothing(&mut self) {
         self.end(Terminator::Return(self.results.iter().copied().map(zero).collect()));
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{Language, Thrown};
 use crate::frontend::llvm::{Opcode, Shape, Value};
-use crate::frontend::lower::body::Body;
-use crate::frontend::lower::builder::int;
+use crate::frontend::lower::emit::builder::int;
+use crate::frontend::lower::function::body::Body;
 use crate::frontend::lower::{Lower, unsupported};
 use crate::ir::{BinaryOp, Label, Operand, Type};
 
@@ -96,7 +96,7 @@ impl<'c> Body<'_, '_, 'c> {
         true
     }
 
-    pub(super) fn restore_handlers(&mut self, saved: Option<Operand>) {
+    pub fn restore_handlers(&mut self, saved: Option<Operand>) {
         if let (Some(thrown), Some(saved)) = (&self.program.unwinding.thrown, saved) {
             self.builder.store(&thrown.handlers, 0, saved);
         }

@@ -1,7 +1,7 @@
 //! Removes the tests of a flag that follow calls which never set it.
 
 use crate::frontend::lower::Lowering;
-use crate::frontend::lower::builder::int;
+use crate::frontend::lower::emit::builder::int;
 use crate::frontend::simplify::simplify;
 use crate::ir::{Expression, Function, Global, Instruction, Operand, Terminator, Type};
 

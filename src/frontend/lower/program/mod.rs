@@ -1,0 +1,11 @@
+//! What belongs to the program as a whole: its symbols, its start and its sources.
+
+pub mod constant;
+mod contract;
+mod entry;
+mod external;
+mod interface;
+pub mod records;
+pub mod sites;
+mod start;
+pub mod symbols;

@@ -1,0 +1,9 @@
+//! Rust's run time, and the values of its types.
+
+mod arguments;
+pub mod names;
+pub mod panic;
+mod printing;
+pub mod runtime;
+mod types;
+mod values;

@@ -1,0 +1,6 @@
+//! What only some processors have.
+
+mod assembly;
+mod long_double;
+mod processor;
+mod wide;
