@@ -98,6 +98,13 @@ static inline void require_distinct(void *to, const void *from) {
     __s2td_unsupported("a copy of a string that overlaps its source");
 }
 
+/* Gives up if a number that was read up to `end` goes on as one with the prefix 0b. It is for models
+ * that stand for the functions of C23 as well as the older ones. */
+static inline void require_no_binary_prefix(const char *start, const char *end, int base) {
+  if ((base == 0 || base == 2) && end != start && end[-1] == '0' && (end[0] | 0x20) == 'b' && (end[1] | 1) == '1')
+    __s2td_unsupported("the value of a number with the prefix 0b, which only C23's library reads");
+}
+
 /* Any number from 0 to `limit`. */
 static inline size_t any_up_to(size_t limit) {
   size_t number = __s2td_choose_size();
@@ -125,7 +132,8 @@ static inline char *any_string(void) {
   return string;
 }
 
-/* Whether a request to the operating system fails. If so, errno is any error. */
+/* Whether a request to the operating system fails. If so, errno is any error; in a run, one of
+ * those in `errors.txt`. */
 static inline bool system_fails(void) {
   if (!__s2td_choose_bool())
     return false;

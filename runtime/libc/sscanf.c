@@ -19,6 +19,7 @@ static size_t scan_integer(const char *text, const struct directive *directive) 
     number = is_signed ? strtoll(text, &end, base) : (long long)strtoull(text, &end, base);
   else
     number = is_signed ? strtol(text, &end, base) : (long long)strtoul(text, &end, base);
+  require_no_binary_prefix(text, end, base);
   if (end == text)
     return 0;
   if (directive->target)

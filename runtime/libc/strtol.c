@@ -15,7 +15,7 @@ static unsigned digit_of(char c) {
   return c >= 'A' && c <= 'Z' ? (unsigned)(c - 'A' + 10) : 36;
 }
 
-static struct number parse(const char *string, char **end, int radix) {
+static struct number parse(const char *string, char **end, int radix, bool is_c23) {
   struct number number = {0, false, false};
   if (radix < 0 || radix == 1 || radix > 36) {
     __s2td_errno = EINVAL;
@@ -27,10 +27,11 @@ static struct number parse(const char *string, char **end, int radix) {
     i++;
   if (string[i] == '-' || string[i] == '+')
     number.negative = string[i++] == '-';
-  if ((base == 0 || base == 2) && string[i] == '0' &&
-      (string[i + 1] == 'b' || string[i + 1] == 'B') && digit_of(string[i + 2]) < 2)
-    __s2td_unsupported("the value of a number with the prefix 0b, which only C23's library reads");
-  if ((base == 0 || base == 16) && string[i] == '0' &&
+  if (is_c23 && (base == 0 || base == 2) && string[i] == '0' &&
+      (string[i + 1] == 'b' || string[i + 1] == 'B') && digit_of(string[i + 2]) < 2) {
+    base = 2;
+    i += 2;
+  } else if ((base == 0 || base == 16) && string[i] == '0' &&
       (string[i + 1] == 'x' || string[i + 1] == 'X') && digit_of(string[i + 2]) < 16) {
     base = 16;
     i += 2;
@@ -65,27 +66,31 @@ static unsigned long long as_unsigned(struct number number, unsigned long long m
   return number.negative ? -number.magnitude : number.magnitude;
 }
 
-long strtol(const char *string, char **end, int base) {
-  return (long)as_signed(parse(string, end, base), LONG_MAX);
-}
+#define READERS(prefix, is_c23)                                                                   \
+  long prefix##strtol(const char *string, char **end, int base) {                                 \
+    return (long)as_signed(parse(string, end, base, is_c23), LONG_MAX);                           \
+  }                                                                                               \
+  long long prefix##strtoll(const char *string, char **end, int base) {                           \
+    return as_signed(parse(string, end, base, is_c23), LLONG_MAX);                                \
+  }                                                                                               \
+  unsigned long prefix##strtoul(const char *string, char **end, int base) {                       \
+    return (unsigned long)as_unsigned(parse(string, end, base, is_c23), ULONG_MAX);               \
+  }                                                                                               \
+  unsigned long long prefix##strtoull(const char *string, char **end, int base) {                 \
+    return as_unsigned(parse(string, end, base, is_c23), ULLONG_MAX);                             \
+  }                                                                                               \
+  intmax_t prefix##strtoimax(const char *string, char **end, int base) {                          \
+    return prefix##strtoll(string, end, base);                                                    \
+  }                                                                                               \
+  uintmax_t prefix##strtoumax(const char *string, char **end, int base) {                         \
+    return prefix##strtoull(string, end, base);                                                   \
+  }
 
-long long strtoll(const char *string, char **end, int base) {
-  return as_signed(parse(string, end, base), LLONG_MAX);
-}
-
-unsigned long strtoul(const char *string, char **end, int base) {
-  return (unsigned long)as_unsigned(parse(string, end, base), ULONG_MAX);
-}
-
-unsigned long long strtoull(const char *string, char **end, int base) {
-  return as_unsigned(parse(string, end, base), ULLONG_MAX);
-}
-
-intmax_t strtoimax(const char *string, char **end, int base) { return strtoll(string, end, base); }
-
-uintmax_t strtoumax(const char *string, char **end, int base) {
-  return strtoull(string, end, base);
-}
+READERS(, false)
+/* These also read the prefix 0b. Newer headers give their names to the plain functions. */
+#ifndef S2TD_SYSTEM_HEADERS
+READERS(__isoc23_, true)
+#endif
 
 int atoi(const char *string) { return (int)strtol(string, NULL, 10); }
 

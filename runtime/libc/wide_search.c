@@ -65,6 +65,7 @@ int wcscasecmp(const wchar_t *left, const wchar_t *right) { return wcsncasecmp(l
     for (size_t i = 0; i <= length; i++)                                                          \
       copy[i] = is_ascii(string[i]) ? (char)string[i] : 0;                                        \
     type number = narrow(copy, &stop __VA_ARGS__);                                                \
+    require_no_binary_prefix(copy, stop, (10 __VA_ARGS__));                                       \
     if (end)                                                                                      \
       *end = (wchar_t *)string + (stop - copy);                                                   \
     return number;                                                                                \

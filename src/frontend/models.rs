@@ -28,16 +28,19 @@ pub fn is_in_c_library(symbol: &str) -> bool {
 }
 
 impl Model {
-    /// Undoes the renaming by which glibc's headers choose a version of the C standard. With one
-    /// thread, a function of a stream is also the same whether or not it locks.
+    /// Undoes the renaming by which glibc's headers choose a version of the C standard, unless that
+    /// version has a model of its own. With one thread, a function of a stream is also the same whether or not it locks.
     pub fn plain_name(symbol: &str) -> &str {
         let locking = symbol.strip_suffix("_unlocked").filter(|_| is_in_c_library(symbol));
         let standard = symbol.strip_prefix("__isoc99_").or(symbol.strip_prefix("__isoc23_"));
-        locking.or(standard).unwrap_or(symbol)
+        locking.or(standard).filter(|_| Model::with_symbol(symbol).is_none()).unwrap_or(symbol)
     }
 
     pub fn defining(symbol: &str) -> Option<&'static Model> {
-        let symbol = Model::plain_name(symbol);
+        Model::with_symbol(Model::plain_name(symbol))
+    }
+
+    fn with_symbol(symbol: &str) -> Option<&'static Model> {
         MODELS.iter().find(|model| model.symbols.binary_search(&symbol).is_ok())
     }
 
