@@ -43,9 +43,9 @@ REQUEST(ssize_t, write, (int file, const void *from, size_t size),
   STATUS(truncate##_64, (const char *path, offset size), fails_at(path))                          \
   STATUS(lockf##_64, (int file, int command, offset size), fails_on(file))                        \
   VALUE(int, posix_fadvise##_64, (int file, offset at, offset size, int advice),                  \
-        uses(file), any_up_to(LAST_ERROR))                                                        \
+        uses(file), any_result())                                                                 \
   VALUE(int, posix_fallocate##_64, (int file, offset at, offset size),                            \
-        uses(file), any_up_to(LAST_ERROR))
+        uses(file), any_result())
 
 WITH_OFFSET(off_t, )
 WITH_OFFSET(off64_t, 64)

@@ -32,6 +32,9 @@ static inline int refuse(int error) {
   return -1;
 }
 
+/* Zero or an error, for a request that returns that and leaves errno alone. */
+static inline int any_result(void) { return __s2td_choose_bool() ? 1 + (int)any_up_to(LAST_ERROR - 1) : 0; }
+
 /* Any string of `low` to `high` characters, which is never freed. */
 static inline char *any_text(size_t low, size_t high) {
   size_t length = any_between(low, high);

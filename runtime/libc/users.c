@@ -99,7 +99,7 @@ VALUE(char *, getlogin, (void), system_fails() ? NULL : any_name())
     __s2td_write(buffer, any_up_to(size));                                                        \
     struct entry *found = plain(wanted);                                                          \
     *result = found ? (*to = *found, to) : NULL;                                                  \
-    return found ? 0 : (int)any_up_to(LAST_ERROR);                                                \
+    return found ? 0 : any_result();                                                              \
   }
 
 REENTRANT(getpwuid_r, passwd, uid_t, getpwuid)

@@ -4,6 +4,7 @@
 //! that is missing or mistaken here costs no soundness.
 
 use super::code::Code;
+use super::errors;
 use super::halt::Halt;
 use super::machine::Machine;
 use crate::evidence::inputs::Form;
@@ -42,9 +43,25 @@ pub struct TextRequest {
 impl Machine {
     /// The innermost open calls, as far as they are the library's.
     pub(super) fn library_calls<'p>(&self, code: &Code<'p>) -> [&'p str; 3] {
+        let mut names = self.open_library_calls(code);
+        std::array::from_fn(|_| names.next().unwrap_or_default())
+    }
+
+    fn open_library_calls<'p>(&self, code: &Code<'p>) -> impl Iterator<Item = &'p str> {
         let functions = self.frames.iter().rev().map(|frame| code.function(frame.function));
-        let mut names = functions.take_while(|it| it.origin == Origin::Library);
-        std::array::from_fn(|_| names.next().map_or("", |it| it.name.as_str()))
+        functions.take_while(|it| it.origin == Origin::Library).map(|it| it.name.as_str())
+    }
+
+    /// `bits`, unless they choose an error that the request never gives. A model adds one to them.
+    pub(super) fn realistic(&self, code: &Code, role: Role, bits: u128) -> u128 {
+        match role {
+            Role::UpTo(_)
+                if matches!(self.library_calls(code)[1], "system_fails" | "any_result") =>
+            {
+                errors::possible(self.open_library_calls(code), bits + 1) - 1
+            }
+            _ => bits,
+        }
     }
 
     fn is_in(&self, code: &Code, name: &str) -> bool {
@@ -63,7 +80,7 @@ impl Machine {
     /// Of the choice of `width` bits that the run is about to make.
     pub(super) fn role(&self, code: &Code, width: u32) -> Role {
         match self.library_calls(code) {
-            ["system_fails", ..] => Role::Failure,
+            ["system_fails" | "any_result", ..] => Role::Failure,
             ["fgetc" | "peek", ..] if width == 1 => Role::End,
             ["peek", "take_run", _] => Role::Delimiter,
             ["peek", "skip_space", _] => Role::Letter,

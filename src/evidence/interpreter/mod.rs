@@ -10,6 +10,7 @@ mod code;
 mod coverage;
 mod decode;
 mod environment;
+mod errors;
 mod exchange;
 mod halt;
 mod leaks;

@@ -46,7 +46,7 @@ impl Machine {
             return length.into();
         }
         let request = Request { site, index: self.count(counter), width, kind, role };
-        let bits = truncate(choices.value(&request), width);
+        let bits = self.realistic(code, role, truncate(choices.value(&request), width));
         let user = code.position(self.user_pc());
         if let Some(log) = &mut self.log {
             let (at, function, kind) = (user.site, user.function, kind.clone());
