@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use super::args::{Check, LimitArgs, Model, ProgramArgs};
 use super::output::Output;
+use super::progress::Ticker;
 use super::{Error, supervisor};
 use crate::engine::{Limits, Reason};
 use crate::frontend::{self, Compiled, DataModel, Loaded, Request, SvComp};
@@ -49,7 +50,8 @@ pub fn with_program(
         loaded.warnings.iter().for_each(|warning| output.tell("warning", warning));
         Ok(output)
     };
-    supervisor::supervise(limits.deadline, limit_args.memory_limit, supervised, cut_short)
+    let ticker = Ticker::on_terminal(limit_args.timeout);
+    supervisor::supervise(limits.deadline, limit_args.memory_limit, ticker, supervised, cut_short)
 }
 
 impl Job {

@@ -97,11 +97,7 @@ fn run(cli: Cli) -> Result<Output, Error> {
         Command::Scan(args) => scan::run(&args, use_color(cli.color)),
         Command::Capture(args) => capture::run(&args),
         Command::Merge(args) => scan::merge(&args, use_color(cli.color)),
-        Command::Explain { kind: Some(kind) } => success(explain::page(kind)),
-        Command::Explain { kind: None } => {
-            let line = |&kind: &Kind| format!("{:22} {}\n", kind.name(), explain::summary(kind));
-            success(Kind::value_variants().iter().map(line).collect())
-        }
+        Command::Explain { kind } => success(explanation(kind.as_deref())),
         Command::Doctor => Ok(doctor::run()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -109,6 +105,17 @@ fn run(cli: Cli) -> Result<Output, Error> {
             success(String::from_utf8_lossy(&script).into_owned())
         }
     }
+}
+
+/// The page on `topic`, or with none the list of topics.
+fn explanation(topic: Option<&str>) -> String {
+    let [unknown_summary, unknown_page] = explain::UNKNOWN;
+    let Some(topic) = topic else {
+        let kinds = Kind::value_variants().iter().map(|&it| (it.name(), explain::summary(it)));
+        let topics = kinds.chain([("unknown".into(), unknown_summary)]);
+        return topics.map(|(name, summary)| format!("{name:22} {summary}\n")).collect();
+    };
+    Kind::from_str(topic, false).map_or(unknown_page.into(), explain::page)
 }
 
 fn use_color(choice: ColorChoice) -> bool {

@@ -1,4 +1,4 @@
-//! Shows how far a scan has come, on standard error.
+//! Shows how far a command has come, on standard error.
 
 use std::io::Write;
 use std::sync::Mutex;
@@ -46,7 +46,45 @@ impl Drop for Meter {
     }
 }
 
+/// Tells a terminal, once a second, that a long analysis of one program is still at work.
+pub struct Ticker {
+    start: Instant,
+    limit: Duration,
+    seconds_shown: u64,
+}
+
+impl Ticker {
+    /// A `limit` of zero is none.
+    pub fn on_terminal(limit: Duration) -> Option<Ticker> {
+        super::takes_escapes(&std::io::stderr()).then(|| Ticker {
+            start: Instant::now(),
+            limit,
+            seconds_shown: 0,
+        })
+    }
+
+    pub fn tick(&mut self, stage: Stage, megabytes: impl FnOnce() -> u64) {
+        let seconds = self.start.elapsed().as_secs();
+        if seconds > self.seconds_shown {
+            self.seconds_shown = seconds;
+            let doing = if stage == Stage::Compiling { "compiling" } else { "analysing" };
+            let limit =
+                (!self.limit.is_zero()).then(|| format!(" of {}", self.limit.as_secs_f64()));
+            let (limit, megabytes) = (limit.unwrap_or_default(), megabytes());
+            put(&format!("{ERASE}{doing}: {seconds}{limit} s, {megabytes} MB"));
+        }
+    }
+}
+
+impl Drop for Ticker {
+    fn drop(&mut self) {
+        if self.seconds_shown > 0 {
+            put(ERASE);
+        }
+    }
+}
+
 fn put(text: &str) {
-    // A scan goes on when nobody watches it.
+    // The work goes on when nobody watches it.
     _ = std::io::stderr().write_all(text.as_bytes());
 }

@@ -120,7 +120,7 @@ impl<'a> Prepared<'a> {
             report.warnings.push(reason.to_string());
             self.printer.print(report, &Texts::default())
         };
-        supervisor::supervise(limits.deadline, memory_limit, work, cut_short)
+        supervisor::supervise(limits.deadline, memory_limit, None, work, cut_short)
     }
 
     fn settings(&self, limits: &Limits) -> Settings {

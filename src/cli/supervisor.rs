@@ -22,8 +22,10 @@ use signal_hook::low_level::{emulate_default_handler, signal_name};
 
 use super::Error;
 use super::output::Output;
+use super::progress::Ticker;
 use crate::engine::Reason;
 use crate::process::{self, MEGABYTE, WindUp};
+use crate::project::Stage;
 
 /// How long after its deadline the work may take to give its own, more detailed answer.
 const GRACE: Duration = Duration::from_millis(400);
@@ -67,6 +69,7 @@ impl Worker {
 pub fn supervise(
     deadline: Option<Instant>,
     megabytes: Option<NonZeroU64>,
+    ticker: Option<Ticker>,
     work: impl FnOnce(&Worker) -> Result<Output, Error> + Send,
     cut_short: impl FnOnce(&Reason) -> Output,
 ) -> Result<Output, Error> {
@@ -94,7 +97,7 @@ pub fn supervise(
         let lines = BufReader::new(reader).lines().map_while(Result::ok);
         lines.map_while(|line| serde_json::from_str(&line).ok()).try_for_each(|m| sender.send(m))
     });
-    let end = Watch { group: child, messages, signal, deadline, megabytes }.until_the_end();
+    let end = Watch { group: child, messages, signal, deadline, megabytes }.until_the_end(ticker);
     _ = kill_process_group(child, Signal::KILL);
     let cause = process::wait(child);
     while waitpgid(child, WaitOptions::empty()).is_ok() {}
@@ -134,7 +137,7 @@ struct Watch {
 }
 
 impl Watch {
-    fn until_the_end(&self) -> End {
+    fn until_the_end(&self, mut ticker: Option<Ticker>) -> End {
         let (mut inputs_read, mut can_wind_up) = (false, false);
         loop {
             let message = self.messages.recv_timeout(TICK);
@@ -149,6 +152,10 @@ impl Watch {
                 (Err(RecvTimeoutError::Disconnected), None) => return End::Died { inputs_read },
                 (Err(RecvTimeoutError::Disconnected), Some(_))
                 | (Err(RecvTimeoutError::Timeout), _) => {}
+            }
+            if let Some(ticker) = &mut ticker {
+                let stage = if inputs_read { Stage::Analysing } else { Stage::Compiling };
+                ticker.tick(stage, || self.resident());
             }
             let last_words = |why| can_wind_up.then(|| self.wind_up(why)).flatten();
             if let Some(number) = interrupt {

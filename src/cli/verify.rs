@@ -149,7 +149,7 @@ impl EvidenceArgs {
             texts.push((path, text));
         }
         if let Some(path) = self.html.as_deref() {
-            texts.push((path, Ok(html::page(sources, report, bug, outline))));
+            texts.push((path, Ok(html::page(sources, report, job.request.checks, bug, outline))));
         }
         if let Some(path) = self.tree.as_deref() {
             let text = outline.map(|outline| dot::tree(sources, outline));

@@ -10,7 +10,7 @@ use crate::chc::{RecordId, System};
 use crate::smt::{Symbol, Term};
 
 /// At most this many blocks, fields or facts of one formula are shown.
-const MAX_ITEMS: usize = 24;
+const MAX_ITEMS: usize = 200;
 
 /// Prints formulas, and collects the shape predicates that they use.
 pub struct Printer<'s> {

@@ -1,7 +1,13 @@
-//! What each kind of violation means, and how it is usually repaired.
+//! What each kind of violation means and how it is usually repaired, and what to do about an unknown.
 
 use super::checks;
 use crate::property::Kind;
+
+/// The summary and the page for the verdict of that name.
+pub const UNKNOWN: [&str; 2] = [
+    "No violation: a verdict for which neither a proof nor a bug was found.",
+    include_str!("unknown.txt"),
+];
 
 /// One sentence.
 pub fn summary(kind: Kind) -> &'static str {
@@ -23,9 +29,9 @@ fn parts(kind: Kind) -> [&'static str; 3] {
     match kind {
         Kind::Assertion => [
             "An assertion fails, or an error function is called.",
-            "int n = __VERIFIER_nondet_int();\nassert(n != 7);",
+            "int n = s2td_any_int();\nassert(n != 7);",
             "Either the code or the assertion is wrong. If the inputs shown cannot occur, exclude\n\
-             them with __VERIFIER_assume.",
+             them with s2td_assume.",
         ],
         Kind::NullDereference => [
             "Memory is read, written or called through a null pointer.",

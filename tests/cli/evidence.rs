@@ -136,6 +136,46 @@ fn source_text_stays_data_in_a_page() {
     assert!(!page.contains("<b>") && page.contains("'taken'"));
 }
 
+/// What the script of a page is given.
+fn data_of(page: &str) -> serde_json::Value {
+    let (_, rest) = page.split_once("type=\"application/json\">").unwrap();
+    serde_json::from_str(rest.split_once("</script>").unwrap().0).unwrap()
+}
+
+#[test]
+fn a_page_marks_the_column_and_shows_strings_as_text_and_arrays_in_rows() {
+    let source = "#include <string.h>
+int main(void) {
+  char name[8], bare[2]; int squares[20], letter[2];
+  strcpy(name, \"Ada\"); bare[0] = bare[1] = 'x'; letter[0] = 'A'; letter[1] = 0;
+  for (int i = 0; i < 3; i++) squares[i] = i * i;
+  /* é */ return squares[2] / name[3];
+}";
+    let scratch = Scratch::with("p.c", source);
+    scratch.run("verify p.c --html p.html").exits(1);
+    let run = &data_of(&scratch.read("p.html"))["run"];
+    let last = |list: &str| run[list].as_array().unwrap().last().unwrap().clone();
+    assert_eq!(last("steps")["mark"], serde_json::json!([28, 29]));
+    let picture = last("pictures").to_string();
+    for row in [
+        r#""text","\"Ada\"""#,
+        r#""+2","no terminator""#,
+        r#""[0…2]","0, 1, 4""#,
+        r#""[3…19]","all ?""#,
+        r#""[0…1]","65, 0""#,
+    ] {
+        assert!(picture.contains(row), "{row} in {picture}");
+    }
+}
+
+#[test]
+fn the_page_of_a_proof_says_what_was_proved() {
+    let scratch = Scratch::with("safe.c", SAFE);
+    scratch.run("verify safe.c --check memory --html p.html").exits(0);
+    let claim = &data_of(&scratch.read("p.html"))["claim"];
+    assert_eq!(claim, "no run has a memory error or a division by zero");
+}
+
 #[test]
 fn a_tree_has_its_back_links_and_escapes_its_labels() {
     let scratch = Scratch::with("a\"b.c", SAFE);
@@ -175,6 +215,9 @@ fn pages_follow_the_keyboard_in_a_browser() {
     assert!(
         browse(&scratch, "bug.html", &["ArrowUp", "ArrowUp"], state).contains("s2td unsafe,8,0")
     );
+    let state = "[document.querySelector('#source .next .number').textContent,
+                  document.querySelector('#list .current .branch').textContent.trim()]";
+    assert!(browse(&scratch, "bug.html", &["ArrowUp", "ArrowUp"], state).contains("9,→ line 9"));
 
     scratch.write("safe.c", SAFE);
     scratch.run("verify safe.c --html proof.html").exits(0);

@@ -38,6 +38,7 @@ fn every_kind_has_a_page() {
     assert!(list.lines().any(|line| line.starts_with("use-after-free ")));
     let page = scratch.run("explain double-free").exits(0).stdout;
     assert!(page.starts_with("double-free (violates valid-free)"), "{page}");
+    assert!(scratch.run("explain unknown").exits(0).stdout.contains("s2td_assume"));
     scratch.run("explain double-fre").is_refused("double-free");
 }
 
@@ -45,7 +46,7 @@ fn every_kind_has_a_page() {
 fn help_has_examples_and_completions_have_the_options() {
     let scratch = Scratch::new();
     assert!(scratch.run("--help").exits(0).stdout.contains("s2td verify list.c"));
-    for shell in ["bash", "zsh", "fish"] {
+    for shell in ["bash", "zsh", "fish", "PowerShell"] {
         assert!(
             scratch.run(&format!("completions {shell}")).exits(0).stdout.contains("reproducer")
         );
@@ -75,4 +76,18 @@ fn colour_is_for_terminals_without_no_color() {
     };
     assert!(on_terminal("").contains('\x1b'));
     assert!(!on_terminal("1").contains('\x1b'));
+}
+
+#[test]
+fn a_terminal_is_shown_progress_and_a_pipe_is_not() {
+    // The compiler waits for a header that nobody writes, so this takes the time limit and no work.
+    let scratch = Scratch::with("p.c", "#include \"never.h\"");
+    Finished::of(scratch.command("mkfifo").arg("never.h")).exits(0);
+    let verify = format!("'{}' verify p.c --timeout 1.1", env!("CARGO_BIN_EXE_s2td"));
+    let both = format!("{verify} > /dev/null 2> piped & {verify}; wait");
+    let mut script = scratch.command("script");
+    let shown = Finished::of(script.args(["-qec", &both, "/dev/null"]).env("TERM", "xterm")).stdout;
+    assert!(shown.contains("compiling: ") && shown.contains(" of 1.1 s"), "{shown}");
+    assert!(!shown.rsplit("\x1b[K").next().unwrap().contains("compiling: "), "{shown}");
+    assert_eq!(scratch.read("piped"), "");
 }

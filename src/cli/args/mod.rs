@@ -7,7 +7,8 @@ use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueHint};
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 pub use scan::{Merge, OutputArgs, Scan, ScanOptions};
 pub use values::{AnswerFormat, Check, Format, Model, seconds};
 
@@ -59,12 +60,23 @@ pub enum Command {
     Capture(super::capture::Capture),
     /// Join the JSON reports of a scan's shards
     Merge(Merge),
-    /// Describe a kind of violation, or list the kinds
-    Explain { kind: Option<Kind> },
+    /// Describe a kind of violation or the verdict `unknown`, or list the kinds
+    Explain {
+        #[arg(value_parser = topics())]
+        kind: Option<String>,
+    },
     /// Check that what s2td needs is installed
     Doctor,
     /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+}
+
+fn topics() -> PossibleValuesParser {
+    let kinds = Kind::value_variants().iter().filter_map(Kind::to_possible_value);
+    PossibleValuesParser::new(kinds.chain([PossibleValue::new("unknown")]))
 }
 
 #[derive(Args)]

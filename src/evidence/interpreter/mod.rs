@@ -7,6 +7,7 @@ mod access;
 mod bug;
 mod cells;
 mod code;
+mod contents;
 mod coverage;
 mod decode;
 mod environment;

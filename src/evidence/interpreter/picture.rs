@@ -4,22 +4,23 @@ use std::collections::VecDeque;
 
 use serde::Serialize;
 
-use super::cells::Cell;
 use super::code::Code;
+use super::contents::{Contents, Row, Widths};
 use super::machine::Machine;
 use super::memory::{Class, Memory};
 use super::naming::Naming;
-use super::value::{BlockId, Tag, Value};
+use super::value::BlockId;
 use super::{Bug, REPLAY_ROOM};
-use crate::ir::{Origin, Program, Storage, Type};
+use crate::ir::{Origin, Program, Storage};
 use crate::property::Checks;
 
-/// How many blocks, fields of a block and frames one picture shows.
+/// How many blocks and frames one picture shows.
 const BLOCKS: usize = 40;
-const FIELDS: usize = 12;
 const FRAMES: usize = 4;
 /// How many of the newest blocks are considered for a picture, which bounds its cost in a long run.
 const CANDIDATES: usize = 10_000;
+/// The accesses of so many last instructions tell what the elements of blocks are.
+const WATCHED_STEPS: u64 = 20_000;
 
 /// The part of memory that is nearest to the variables.
 #[derive(Debug, Serialize)]
@@ -50,10 +51,6 @@ pub enum State {
     Ended,
 }
 
-/// A name, a value, and the block that the value points into.
-#[derive(Debug, Serialize)]
-pub struct Row(String, String, Option<u32>);
-
 impl Bug {
     /// One picture for each step of the trace.
     pub fn pictures(&self, program: &Program) -> Vec<Picture> {
@@ -61,17 +58,22 @@ impl Bug {
         let mut machine = Machine::new(&code, REPLAY_ROOM);
         machine.log = Some(Default::default());
         let mut naming = Naming::new(&code, self.records.clone());
-        let mut pictures = Vec::new();
+        let (mut pictures, mut widths) = (Vec::new(), Widths::default());
         for step in &self.trace {
             // The run halts only in the last line, and is then drawn as it stands.
-            _ = machine.run(&code, &mut &self.inputs, step.until);
-            pictures.push(draw(&code, &machine, &mut naming));
+            let unwatched = step.until.min(self.steps.saturating_sub(WATCHED_STEPS));
+            let mut goes_on = machine.run(&code, &mut &self.inputs, unwatched).is_ok();
+            while goes_on && machine.steps < step.until {
+                widths.watch(&code, &machine);
+                goes_on = machine.run(&code, &mut &self.inputs, machine.steps + 1).is_ok();
+            }
+            pictures.push(draw(&code, &machine, &widths, &mut naming));
         }
         pictures
     }
 }
 
-fn draw(code: &Code, machine: &Machine, naming: &mut Naming) -> Picture {
+fn draw(code: &Code, machine: &Machine, widths: &Widths, naming: &mut Naming) -> Picture {
     let memory = &machine.memory;
     let mut shapes = Vec::new();
     let frames = machine.frames.iter().rev().map(|frame| (frame, code.function(frame.function)));
@@ -103,7 +105,7 @@ fn draw(code: &Code, machine: &Machine, naming: &mut Naming) -> Picture {
         && let Some(id) = pending.pop_front().or_else(|| others.next())
     {
         if shapes.iter().all(|shape| shape.id != Some(id.0)) {
-            let shape = draw_block(memory, id, naming);
+            let shape = draw_block(memory, id, widths, naming);
             pending.extend(links(&shape));
             shapes.push(shape);
             blocks += 1;
@@ -125,7 +127,7 @@ fn worth_showing(code: &Code, memory: &Memory, id: BlockId) -> bool {
         }
 }
 
-fn draw_block(memory: &Memory, id: BlockId, naming: &mut Naming) -> Shape {
+fn draw_block(memory: &Memory, id: BlockId, widths: &Widths, naming: &mut Naming) -> Shape {
     let block = memory.block(id);
     let state = match (matches!(block.class, Class::Allocated(Storage::Heap(_))), block.ended) {
         (true, None) => State::Heap,
@@ -133,38 +135,8 @@ fn draw_block(memory: &Memory, id: BlockId, naming: &mut Naming) -> Shape {
         (false, None) => State::Variable,
         (false, Some(_)) => State::Ended,
     };
-    let word = u64::from(memory.pointer_bits / 8);
-    let fields = naming.fields(memory, id);
-    let mut layout: Vec<_> = fields.iter().map(|f| (f.name.clone(), f.offset, f.size)).collect();
-    if layout.is_empty() {
-        let stride = [word, 4].into_iter().find(|&stride| block.size.is_multiple_of(stride));
-        let stride = stride.unwrap_or(1);
-        let offsets = (0..block.size).step_by(stride as usize).take(FIELDS + 1);
-        layout.extend(offsets.map(|offset| (format!("+{offset}"), offset, stride)));
-    }
-    if block.ended.is_some() {
-        layout.clear();
-    }
-    let mut rows = Vec::new();
-    for (name, offset, size) in layout.iter().take(FIELDS).cloned() {
-        if !(1..=16).contains(&size) || offset + size > block.size {
-            rows.push(Row(name, super::access::bytes(size), None));
-            continue;
-        }
-        let mut cells = [Cell::ZERO; 16];
-        block.cells.read(offset, &mut cells[..size as usize]);
-        let value = Value { bits: u128::from_le_bytes(cells.map(Cell::byte)), tag: cells[0].tag() };
-        let value = if size == word || value.tag.block().is_none() {
-            value
-        } else {
-            Value { tag: Tag::PLAIN, ..value }
-        };
-        let text = naming.value(memory, value, Type::Int(8 * size as u32), true);
-        rows.push(Row(name, text, value.tag.block().map(|id| id.0)));
-    }
-    if layout.len() > FIELDS && block.ended.is_none() {
-        rows.push(Row("…".into(), String::new(), None));
-    }
+    let mut contents = Contents { memory, id, widths, naming };
+    let rows = if block.ended.is_none() { contents.rows() } else { Vec::new() };
     let title = format!("{} · {}", naming.block(memory, id), super::access::bytes(block.size));
     Shape { id: Some(id.0), title, state, rows }
 }

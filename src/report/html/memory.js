@@ -1,6 +1,6 @@
 
 // A picture of frames and blocks.
-const LINE = 17, CHARACTER = 7.3, COLUMN_GAP = 44, LONGEST_TEXT = 30;
+const LINE = 17, CHARACTER = 7.3, COLUMN_GAP = 44, LONGEST_TEXT = 100;
 
 const clip = (text) => (text.length > LONGEST_TEXT ? text.slice(0, LONGEST_TEXT - 1) + "…" : text);
 
@@ -8,7 +8,7 @@ const clip = (text) => (text.length > LONGEST_TEXT ? text.slice(0, LONGEST_TEXT 
 function layOut(shapes) {
   const boxes = shapes.map((shown) => {
     const gone = { freed: ["freed"], ended: ["out of scope"] }[shown.state];
-    const lines = gone ?? shown.rows.map(([name, value]) => `${clip(name)}: ${clip(value)}`);
+    const lines = gone ?? shown.rows.map(([name, value]) => (value ? `${clip(name)}: ${clip(value)}` : name));
     const title = clip(shown.title);
     const width = 14 + CHARACTER * Math.max(title.length, ...lines.map((line) => line.length));
     return { ...shown, title, lines, width, height: 6 + LINE * (lines.length + 1), column: null };

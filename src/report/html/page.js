@@ -1,17 +1,10 @@
 
 // What both views share: a list to move through, and the source beside it.
-const source = { file: null, rows: new Map() };
+const summarize = (sentence) => byId("summary").append(element("p", "", ...prose(sentence)));
 
-function showSource([file, line]) {
-  const { name, lines } = data.files[file];
-  if (source.file !== file) {
-    source.file = file;
-    source.rows = new Map(lines.map(([n, text]) => [n, element("div", "row", element("span", "number", n), text)]));
-    byId("source").replaceChildren(lines.length ? "" : element("p", "text soft", "The file could not be read."));
-    for (const row of source.rows.values()) byId("source").append(row);
-  }
-  byId("source-title").textContent = `${name}:${line}`;
-  highlight(byId("source"), source.rows.get(line));
+/** A sentence of ours, with what it has in backticks set as code. */
+function prose(sentence) {
+  return sentence.split(/`([^`]*)`/).map((part, index) => (index % 2 ? element("code", "", part) : part));
 }
 
 /** Makes `rows` selectable by mouse, keyboard and the address's fragment. */
@@ -29,27 +22,30 @@ function navigate(rows, first, show, extraKeys) {
     row.onclick = () => select(index);
     byId("list").append(row);
   });
-  const by = (distance) => (index) => index + distance;
-  const keys = {
-    ArrowDown: by(1), ArrowRight: by(1), j: by(1), ArrowUp: by(-1), ArrowLeft: by(-1), k: by(-1),
-    PageDown: by(20), PageUp: by(-20), Home: () => 0, End: () => rows.length - 1, ...extraKeys,
-  };
   document.onkeydown = (event) => {
-    if (!Object.hasOwn(keys, event.key) || event.ctrlKey || event.altKey || event.metaKey) return;
+    const next = { ...moves(current, rows.length), ArrowRight: current + 1, ArrowLeft: current - 1, ...extraKeys(current) };
+    if (!Object.hasOwn(next, event.key) || event.ctrlKey || event.altKey || event.metaKey) return;
     event.preventDefault();
-    select(keys[event.key](current) ?? current);
+    select(next[event.key] ?? current);
   };
   select(/^#\d+$/.test(location.hash) ? Number(location.hash.slice(1)) : first);
 }
 
 function start() {
-  const { verdict, violation, reason, assumptions } = data.report;
-  const title = verdict + (violation ? `: ${violation.kind}, ${violation.message}` : reason ? `: ${reason}` : "");
+  const { verdict, violation, reason, assumptions, unchecked, open, rest_proved, help, warnings } = data.report;
+  const title = `${verdict}: ${violation ? `${violation.kind}, ${violation.message}` : reason ?? data.claim}`;
   document.title = `s2td ${title}`;
-  byId("verdict").textContent = title;
+  byId("verdict").replaceChildren(...prose(title));
   byId("verdict").className = verdict;
-  if (verdict === "safe") byId("summary").textContent = `Assuming that ${assumptions.join("; ")}.`;
-  if (data.run?.sites.length) showRun(violation, data.run);
+  if (verdict === "safe") {
+    summarize(`Proved for every input, assuming that ${assumptions.join("; ")}.`);
+    if (unchecked.length) summarize(`Not checked: ${unchecked.join(", ")}.`);
+  }
+  for (const { message, location } of open ?? []) summarize(`At ${location.file}:${location.line}, ${message}.`);
+  if (rest_proved) summarize("All other places are proved.");
+  if (help) summarize(`Help: ${help}.`);
+  for (const warning of warnings) summarize(`Warning: ${warning}.`);
+  if (data.run?.steps.length) showRun(violation, data.run);
   else if (data.tree?.nodes.length) showTree(data.tree);
   else document.querySelector("main").hidden = true;
 }

@@ -19,6 +19,20 @@ function depthFirst(nodes) {
   return order;
 }
 
+/** The definitions that `formula` names, and those that they name. */
+function definitionsOf(formula, predicates) {
+  const used = new Set(), texts = [formula];
+  for (const text of texts) {
+    for (const [name] of text.matchAll(/\w+/g)) {
+      const definition = predicates.find((it) => it.startsWith(`${name} ≡`));
+      if (!definition || used.has(definition)) continue;
+      used.add(definition);
+      texts.push(definition);
+    }
+  }
+  return [...used];
+}
+
 function showTree({ nodes, predicates, truncated }) {
   const order = depthFirst(nodes);
   const position = new Map(order.map(({ id }, index) => [id, index]));
@@ -45,8 +59,9 @@ function showTree({ nodes, predicates, truncated }) {
   };
   const title = data.report.verdict === "safe" ? "The proof" : "The unfinished tree";
   byId("list-title").textContent = `${title}: ${nodes.length} nodes, ${buds.length} links` + (truncated ? " (more are left out)" : "");
-  byId("keys").textContent = "↑ ↓ move · Enter follow the link · p parent · Home, End";
-  const jump = (field) => (index) => position.get(nodes[order[index].id][field]);
+  byId("tree-legend").hidden = false;
+  const jump = (field, index) => position.get(nodes[order[index].id][field]);
+  const showSource = sourcePane(byId("source"));
   navigate(rows, 0, (index) => {
     const { id } = order[index], node = nodes[id];
     const part = (heading, text) => [element("h3", "", heading), element("p", "text", text)];
@@ -57,12 +72,14 @@ function showTree({ nodes, predicates, truncated }) {
     byId("list").querySelector(".linked")?.classList.remove("linked");
     rows[position.get(node.link)]?.classList.add("linked");
     byId("detail-title").textContent = `Node ${id}: ${node.rule}` + (node.invariant ? " (an invariant)" : "");
+    const used = definitionsOf(`${node.formula} ${nodes[node.link]?.formula ?? ""}`, predicates);
     byId("detail").replaceChildren(
       element("p", "text", node.formula),
       ...(position.has(node.link) ? part(`Links to node ${node.link}`, nodes[node.link].formula) : []),
-      ...(predicates.length ? part("Inferred predicates", predicates.join("\n\n")) : []),
+      ...(used.length ? part("Inferred predicates", used.join("\n\n")) : []),
     );
-    showSource(node.site);
-  }, { Enter: jump("link"), p: jump("parent") });
+    byId("source-title").textContent = `${node.file}:${node.line}`;
+    showSource(node);
+  }, (index) => ({ Enter: jump("link", index), p: jump("parent", index) }));
   byId("list").append(arcs);
 }

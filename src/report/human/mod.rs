@@ -69,10 +69,8 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
             let assumed =
                 report.assumptions.iter().map(|text| format!("  - {}\n", printable(text)));
             let (assumed, safe) = (assumed.collect::<String>(), style.paint(Color::Green, "safe"));
-            let (unchecked, excluded) = (unchecked(report), super::checks::excluded(checks));
-            let but =
-                if report.vacuity.is_some() { ", but there may be no run at all" } else { "" };
-            format!("assuming that\n{assumed}{unchecked}{safe}: no run has {excluded}{but}\n")
+            let (unchecked, claim) = (unchecked(report), claim(report, checks));
+            format!("assuming that\n{assumed}{unchecked}{safe}: {claim}\n")
         }
         Verdict::Unsafe { violation } => {
             let (name, at) = (violation.kind.name(), printable(&violation.location.to_string()));
@@ -91,6 +89,12 @@ pub fn report(report: &Report, checks: Checks, style: Style) -> String {
     }
 }
 
+/// What a safe verdict says.
+pub(super) fn claim(report: &Report, checks: Checks) -> String {
+    let but = if report.vacuity.is_some() { ", but there may be no run at all" } else { "" };
+    format!("no run has {}{but}", super::checks::excluded(checks))
+}
+
 fn remainder(remainder: &Remainder, style: Style) -> String {
     let Remainder { open, rest_proved, help, .. } = remainder;
     let shown = open.iter().take(style.limit(OPEN_PLACES));
@@ -106,7 +110,7 @@ fn remainder(remainder: &Remainder, style: Style) -> String {
         remainder.search(),
     ];
     text.extend(notes.into_iter().flatten().map(|note| style.note(&note)));
-    text + &style.help(help) + "\n"
+    text + &style.help(help) + &style.help("`s2td explain unknown` says more") + "\n"
 }
 
 /// A line that names what `--check all` would add, if anything.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::document;
+use super::steps::{self, Lines};
 use crate::report::Place;
 use crate::report::human::scan as human;
 use crate::report::scan::{Found, Function, Report, Texts, Type};
@@ -99,7 +100,7 @@ fn excerpt(caption: &str, at: &Place, reach: u32, texts: &Texts) -> String {
     };
     let rows: String = near(at, reach, texts).into_iter().map(row).collect();
     let place = text(&at.to_string());
-    format!("<h4>{place} · {}</h4>\n<div class=\"code\">\n{rows}</div>\n", prose(caption))
+    format!("<h4>{place} · {}</h4>\n<div class=\"code violation\">\n{rows}</div>\n", prose(caption))
 }
 
 fn marked(line: &str, column: u32) -> String {
@@ -153,22 +154,15 @@ fn finding(found: &Found, fails: bool, is_first: bool, texts: &Texts) -> String 
     )
 }
 
-/// The lines of each file that some step is near.
-type Lines = BTreeMap<String, BTreeMap<u32, String>>;
-
 /// What the script needs to step through a finding's run.
 fn run(found: &Found, texts: &Texts, lines: &mut Lines) -> Value {
-    let (trace, pictures) = (&found.finding.trace, &found.pictures);
-    let steps = trace[trace.len().saturating_sub(STEPS)..].iter().map(|step| {
-        let at = &step.location;
+    let (finding, pictures) = (&found.finding, &found.pictures);
+    for at in finding.trace.iter().rev().take(STEPS).map(|step| &step.location) {
         lines.entry(at.file.clone()).or_default().extend(near(at, AROUND_STEP, texts));
-        json!({
-            "file": at.file, "line": at.line, "depth": step.depth,
-            "effects": step.effects.join(", "), "code": at.source.as_deref().unwrap_or("").trim(),
-        })
-    });
-    let steps: Vec<_> = steps.collect();
-    json!({"pictures": pictures[pictures.len().saturating_sub(steps.len())..], "steps": steps})
+    }
+    let steps = steps::of(finding, STEPS);
+    let pictures = &pictures[pictures.len().saturating_sub(steps.len())..];
+    json!({"steps": steps, "pictures": pictures, "kind": finding.kind})
 }
 
 fn type_row(it: &Type) -> String {
