@@ -2,7 +2,7 @@
 .PHONY: run test build setup
 
 run: build
-	target/release/s2td verify examples/list.c
+	target/release/s2td verify examples/words.c
 
 test:
 	scripts/setup --tests

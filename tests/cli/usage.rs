@@ -1,5 +1,8 @@
 //! Options, bad input and the small commands.
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
 use crate::{BUGGY, Finished, Scratch};
 
 #[test]
@@ -80,14 +83,23 @@ fn colour_is_for_terminals_without_no_color() {
 
 #[test]
 fn a_terminal_is_shown_progress_and_a_pipe_is_not() {
-    // The compiler waits for a header that nobody writes, so this takes the time limit and no work.
-    let scratch = Scratch::with("p.c", "#include \"never.h\"");
-    Finished::of(scratch.command("mkfifo").arg("never.h")).exits(0);
-    let verify = format!("'{}' verify p.c --timeout 1.1", env!("CARGO_BIN_EXE_s2td"));
+    // The compiler waits for this header until the progress has been seen.
+    let scratch = Scratch::with("p.c", "#include \"late.h\"\nint main(void) {}");
+    Finished::of(scratch.command("mkfifo").arg("late.h")).exits(0);
+    let verify = format!("'{}' verify p.c", env!("CARGO_BIN_EXE_s2td"));
     let both = format!("{verify} > /dev/null 2> piped & {verify}; wait");
     let mut script = scratch.command("script");
-    let shown = Finished::of(script.args(["-qec", &both, "/dev/null"]).env("TERM", "xterm")).stdout;
-    assert!(shown.contains("compiling: ") && shown.contains(" of 1.1 s"), "{shown}");
-    assert!(!shown.rsplit("\x1b[K").next().unwrap().contains("compiling: "), "{shown}");
+    script.args(["-qec", &both, "/dev/null"]).env("TERM", "xterm").stdout(Stdio::piped());
+    let mut script = script.spawn().unwrap();
+    let (mut terminal, mut shown) = (BufReader::new(script.stdout.take().unwrap()), Vec::new());
+    terminal.read_until(b'B', &mut shown).unwrap();
+    let shown = String::from_utf8_lossy(&shown);
+    assert!(shown.contains("compiling: ") && shown.contains(" of 60 s, "), "{shown}");
+    let writer = std::fs::File::create(scratch.path("late.h")).unwrap();
+    scratch.write("plain.h", "");
+    std::fs::rename(scratch.path("plain.h"), scratch.path("late.h")).unwrap();
+    drop(writer);
+    let rest = std::io::read_to_string(terminal).unwrap();
+    assert!(script.wait().unwrap().success() && rest.contains("\x1b[Kassuming that"), "{rest}");
     assert_eq!(scratch.read("piped"), "");
 }

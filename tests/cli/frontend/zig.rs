@@ -25,13 +25,13 @@ fn zig(text: &str) -> Scratch {
 
 #[test]
 fn a_list_is_proved() {
-    zig(include_str!("list.zig")).run("verify root.bc --timeout 60").exits(0);
+    zig(include_str!("../../../examples/list.zig")).run("verify root.bc --timeout 60").exits(0);
 }
 
 #[test]
 fn a_list_that_reads_a_destroyed_node_is_refuted() {
     let [advance, destroy] = ["        head = node.next;\n", "        allocator.destroy(node);\n"];
-    let text = include_str!("list.zig")
+    let text = include_str!("../../../examples/list.zig")
         .replace(&[advance, destroy].concat(), &[destroy, advance].concat());
     assert_eq!(zig(&text).bug("root.bc"), use_after_free(18));
 }

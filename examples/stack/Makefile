@@ -1,0 +1,4 @@
+libstack.a: stack.o
+	$(AR) rcs $@ $^
+
+stack.o: stack.c stack.h
