@@ -33,7 +33,11 @@ pub struct Output {
 impl From<Error> for Output {
     fn from(error: Error) -> Output {
         let mut output = Output { status: Status::BadInput, ..Output::default() };
-        output.tell("error", &error.to_string());
+        let message = error.to_string();
+        output.tell("error", &message);
+        if message.contains("' file not found") {
+            output.tell("help", "name the folder of a header after two dashes: `-- -Iinclude`");
+        }
         output
     }
 }

@@ -11,6 +11,8 @@ fn bad_input_refuses_with_its_cause() {
     scratch.write("broken.c", "int main(void) { return oops; }");
     scratch.run("verify absent.c").is_refused("absent.c");
     scratch.run("verify broken.c").is_refused("oops");
+    scratch.write("apart.c", "#include \"elsewhere.h\"");
+    scratch.run("verify apart.c").is_refused("`-- -Iinclude`");
     scratch.run("verify bug.c --entry elsewhere").is_refused("elsewhere");
     scratch.run("verify bug.c --check speed").is_refused("speed");
     scratch.run("verify bug.c --timeout nan").is_refused("seconds");
