@@ -31,7 +31,11 @@ fn decide(args: &Verify, color: bool) -> Result<Output, Error> {
     check_destinations(&destinations, &args.program.inputs)?;
     let cut_short = |reason: &Reason| {
         let report = Report::cut_short(reason, args.program.plain_checks());
-        render(&report, Checks::NONE, args.format, style)
+        let mut output = render(&report, Checks::NONE, args.format, style);
+        for path in destinations.iter().filter(|&&path| Some(path) != args.output.as_deref()) {
+            output.tell("note", &format!("{} is not written: {reason}", path.display()));
+        }
+        output
     };
     with_program(&args.program, &args.limits, &cut_short, |job, loaded, limits| {
         let (program, checks, loading) = (&loaded.program, job.request.checks, start.elapsed());

@@ -4,14 +4,23 @@ use std::fmt;
 
 use super::{Big, BitOp, Kind, Symbol, Term, abs};
 
-/// Deeper subterms are shown as `…`, since sharing can make a term's text exponential.
-const MAX_DEPTH: u32 = 7;
+/// Sharing can make a term's text exponential. So beyond the first of these depths, subterms are
+/// shown as `…` once the text is long.
+const DEPTHS: [u32; 8] = [7, 9, 11, 13, 15, 18, 21, 24];
+const LONG_TEXT: usize = 1000;
 
 type Names<'a> = &'a dyn Fn(Symbol) -> String;
 
 impl Term {
     pub fn show(&self, names: Names) -> String {
-        self.text(names, MAX_DEPTH)
+        let mut text = String::new();
+        for depth in DEPTHS {
+            text = self.text(names, depth);
+            if !text.contains('…') || text.len() > LONG_TEXT {
+                break;
+            }
+        }
+        text
     }
 
     fn text(&self, names: Names, depth: u32) -> String {
