@@ -5,7 +5,7 @@
 
 use super::points::{Points, Source};
 use crate::smt::linear::{Affine, Linear};
-use crate::smt::{Big, Symbol, Term};
+use crate::smt::{Symbol, Term};
 
 /// The positions of the keys among the symbols.
 const INDICES: [u32; 2] = [0, 2];
@@ -58,16 +58,10 @@ impl Clause {
     }
 
     fn formula(&self, symbols: &[Symbol]) -> Term {
-        let escapes = self.guards.iter().map(|guard| term(guard, symbols).is_not_positive().not());
-        let hole = self.hole.iter().map(|hole| term(hole, symbols).is_zero());
-        Term::any(escapes.chain(hole).chain([term(&self.claim, symbols).is_not_positive()]))
+        let escapes = self.guards.iter().map(|guard| guard.term(symbols).is_not_positive().not());
+        let hole = self.hole.iter().map(|hole| hole.term(symbols).is_zero());
+        Term::any(escapes.chain(hole).chain([self.claim.term(symbols).is_not_positive()]))
     }
-}
-
-fn term(form: &Affine, symbols: &[Symbol]) -> Term {
-    let part =
-        |(at, factor): &(u32, i128)| (Term::symbol(symbols[*at as usize]), Big::from(*factor));
-    Term::sum(form.constant.into(), form.parts.iter().map(part))
 }
 
 impl Landmarks {
@@ -163,13 +157,13 @@ pub fn orders(
 ) -> (Vec<Term>, u64) {
     let mut points = Points::new(symbols, sources);
     let ([first, second], [a, b]) = (INDICES.map(Affine::variable), VALUES.map(Affine::variable));
-    let [first, second, a, b] = [first, second, a, b].map(|it| term(&it, symbols));
+    let [first, second, a, b] = [first, second, a, b].map(|it| it.term(symbols));
     known.assume(&Term::any([first.equals(&second).not(), a.equals(&b)]));
     // Points at which the cursors are spread out tell wide stretches from narrow ones.
     for cursor in &landmarks.cursors {
         points.is_at_most(cursor, points.highest(cursor).max(0).saturating_add(1));
     }
-    let may_have = |width: &Affine| !known.proves(&term(width, symbols).is_not_positive());
+    let may_have = |width: &Affine| !known.proves(&width.term(symbols).is_not_positive());
     let stretches = landmarks.stretches(&points.points, may_have);
     let sorted = [1, -1].into_iter().flat_map(|sign| landmarks.sorted(&stretches, sign));
     let bounded = [1, -1].into_iter().flat_map(|sign| landmarks.bounded(&stretches, sign));

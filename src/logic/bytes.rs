@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::pairs::Pairs;
+use super::sequences::Entry;
 use super::{Attempt, Base, BlockId, Int, Key, Pure, Value};
 use crate::smt::{Big, Facts, Term, power_of_two};
 
@@ -50,6 +51,9 @@ pub struct Content {
     /// What else is known of `rest`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pairs: Option<Pairs>,
+    /// In an element: a fact about a sequence, which its own value is related to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub entry: Option<Entry>,
 }
 
 impl Piece {
@@ -138,7 +142,7 @@ pub(super) type Named = Vec<(Term, Int)>;
 
 impl Content {
     pub fn filled(rest: Piece) -> Self {
-        Content { fields: BTreeMap::new(), writes: Vec::new(), rest, pairs: None }
+        Content { fields: BTreeMap::new(), writes: Vec::new(), rest, pairs: None, entry: None }
     }
 
     /// One field that takes all `length` bytes.

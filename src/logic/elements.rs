@@ -29,8 +29,8 @@ impl Block {
                 Content::filled(piece),
                 vec![grid.has(&index, &self.size)],
             );
-            let mut range =
-                Range { grid, open: Vec::new(), shape: Rc::default(), hints: Hints::default() };
+            let (open, shape, hints) = (Vec::new(), Rc::default(), Hints::default());
+            let mut range = Range { grid, open, shape, hints, name: None };
             range.add(case);
             range
         };

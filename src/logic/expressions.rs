@@ -153,7 +153,7 @@ impl Machine<'_, '_> {
     fn shallow(&mut self, int: Int) -> Int {
         let (depth, symbols) = match self.state.form.mode {
             Mode::Plain => LONGEST_EXACT,
-            Mode::Contracts | Mode::Elements => LONGEST,
+            Mode::Contracts | Mode::Elements | Mode::Values => LONGEST,
         };
         if int.term.depth() <= depth
             || int.term.symbols().len() <= symbols

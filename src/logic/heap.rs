@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, Content, Hints, Int, Range, Seal, Value};
+use super::{BlockId, Content, Hints, Int, Range, Seal, Tally, Value};
 use crate::chc::{PredicateId, Storage};
 use crate::smt::Term;
 
@@ -38,6 +38,8 @@ pub struct Block {
     pub hints: Hints,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub range: Option<Box<Range>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tally: Option<Box<Tally>>,
 }
 
 /// The heap that a call of a function builds from nothing, in any run that returns.
@@ -145,6 +147,7 @@ impl Block {
             sealed: false,
             hints: Hints::default(),
             range: None,
+            tally: None,
         }
     }
 

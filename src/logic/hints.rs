@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::machine::Machine;
 use super::{Base, BlockId, Grid, Heap, Mode, Value};
-use crate::chc::{OffsetHint, RecordId};
+use crate::chc::{OffsetHint, Origin, RecordId, Storage};
 use crate::smt::{Big, Term, gcd};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -107,6 +107,8 @@ impl Machine<'_, '_> {
     ) {
         let Value::Pointer(Base::Block(id), offset) = pointer else { return };
         let (mode, records) = (self.state.form.mode, &self.system.source.records);
+        let wants_bytes = mode == Mode::Values
+            && self.system.function_of(self.frame().predicate).origin == Origin::User;
         let Some(block) = self.state.form.heap.blocks.get_mut(id).filter(|_| mode != Mode::Plain)
         else {
             return;
@@ -147,7 +149,9 @@ impl Machine<'_, '_> {
             (None, Some(_)) if block.hints.array.is_some() && !is_short => Some(hint.stride),
             (None, _) => None,
         };
-        let Some(stride) = stride.filter(|stride| *stride > 1) else { return };
+        let is_of_bytes = wants_bytes && block.storage != Storage::Static && hint.stride <= 1;
+        let stride = stride.filter(|stride| *stride > 1).or(is_of_bytes.then_some(1));
+        let Some(stride) = stride else { return };
         // A step past a header is none into an array of headers.
         if scale.is_none()
             && block.size.modulo(&Term::int(stride)) != Term::ZERO

@@ -32,7 +32,7 @@ impl Machine<'_, '_> {
         let is_wanted = match self.state.form.mode {
             Mode::Plain => false,
             Mode::Contracts => is_pointer || grid.stride > 8,
-            Mode::Elements => true,
+            Mode::Elements | Mode::Values => true,
         };
         if is_wanted && !grid.is_tiny(&block.size) {
             self.spread(id, grid);
@@ -189,6 +189,9 @@ impl Machine<'_, '_> {
         let (Some(from), Some(to)) = (self.span(source)?, self.span(target)?) else {
             return Ok(false);
         };
+        if source.id != target.id {
+            self.name_elements(source.id);
+        }
         let (inside, shift) = (self.open_within(source.id, &from)?, to.first.minus(&from.first));
         let Some(range) = self.state.form.heap.range_mut(source.id) else { return Ok(false) };
         let moved = |(element, _): (&Element, _)| Element {

@@ -21,7 +21,7 @@ pub(super) struct Machine<'m, 's> {
 }
 
 impl Machine<'_, '_> {
-    fn frame(&self) -> &Frame {
+    pub fn frame(&self) -> &Frame {
         self.state.form.stack.last().expect("a predicate is pending")
     }
 

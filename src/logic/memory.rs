@@ -7,7 +7,7 @@ use super::indexing::Located;
 use super::machine::Machine;
 use super::{
     Attempt, Base, Block, BlockId, Choice, Content, Failure, Field, Halt, Holder, Int, Mode, Piece,
-    Value, Write,
+    Tally, Value, Write,
 };
 use crate::chc::{Allocator, Dimension, Effect, Operand, Site, Storage, Type};
 use crate::smt::{Big, Sort, Term, power_of_two};
@@ -130,8 +130,10 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    /// Sealed pointers say what their blocks hold, so they do not outlive a change to one.
+    /// Tallies and sealed pointers say what their blocks hold, so they do not outlive a change.
     pub(super) fn before_change(&mut self, id: BlockId) {
+        self.set_tally(id, None);
+        self.unname_elements(id);
         if self.state.form.heap.blocks.get(&id).is_some_and(|block| block.sealed) {
             self.logic.break_seal(&mut self.state.form);
         }
@@ -174,13 +176,22 @@ impl Machine<'_, '_> {
             return Err(Halt::Either(values));
         }
         let access = self.access(pointer, Term::int(count), false)?;
+        let value = self.load_from(&access, ty)?;
+        self.tally_load(&access, &value);
+        Ok(value)
+    }
+
+    pub(super) fn load_from(&mut self, access: &Access, ty: Type) -> Attempt<Value> {
+        let count = ty.bytes(self.system.pointer_bits);
         self.consider_range(access.id, ty == Type::Pointer);
-        if ty == Type::Pointer {
-            self.enumerate(&access)?;
+        match ty {
+            Type::Pointer => self.enumerate(access)?,
+            _ => self.name_elements(access.id),
         }
-        let Some(Located { holder, offset }) = self.locate(&access)? else { return Ok(Value::Any) };
+        let Some(Located { holder, offset }) = self.locate(access)? else { return Ok(Value::Any) };
         let (block, mut named) = (self.live(access.id)?.clone(), Named::new());
         let (content, ..) = block.part(holder.element).ok_or(Halt::Fail(Failure::Access))?;
+        self.recall(content);
         if let Some(whole) = offset.small().and_then(|offset| content.field(offset as u64))
             && whole.block().is_some()
             && 8 * count < self.system.pointer_bits.into()
@@ -282,6 +293,15 @@ impl Machine<'_, '_> {
     pub(super) fn store(&mut self, pointer: &Operand, value: &Operand, ty: Type) -> Attempt<()> {
         let count = ty.bytes(self.system.pointer_bits);
         let access = self.access(pointer, Term::int(count), true)?;
+        let tally = self.live(access.id)?.tally.as_deref().cloned();
+        let count = self.count_store(&access, &self.convert(self.read(value), ty))?;
+        let (id, result) = (access.id, self.store_value(access, value, ty));
+        self.set_tally(id, if result.is_ok() { count.map(Tally::Count) } else { tally });
+        result
+    }
+
+    fn store_value(&mut self, access: Access, value: &Operand, ty: Type) -> Attempt<()> {
+        let count = ty.bytes(self.system.pointer_bits);
         // The value may be a sealed pointer, so it is read only after this.
         self.before_change(access.id);
         let mut value = self.convert(self.read(value), ty);
@@ -332,7 +352,11 @@ impl Machine<'_, '_> {
         match write.length == size {
             true if write.piece.is_uniform() => *content = Content::filled(write.piece),
             true if holder.element.is_some() => {
-                *content = Content::scalar(size.small().map_or(0, i64::unsigned_abs), write.piece)
+                let length = size.small().map_or(0, i64::unsigned_abs);
+                *content = Content::scalar(length, write.piece.clone());
+                if let Piece::Value(Value::Int(int)) = &write.piece {
+                    self.cite(holder, int);
+                }
             }
             _ => content.store(&self.state.pure, write, hints.array)?,
         }

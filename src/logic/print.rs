@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{
     Base, Block, BlockId, Case, Content, Edge, Element, Form, Heap, Int, Piece, Segment, Shape,
-    Value,
+    Tally, Value,
 };
 use crate::chc::{RecordId, System};
 use crate::smt::{Symbol, Term};
@@ -185,7 +185,11 @@ impl<'s> Printer<'s> {
             let facts = joined(facts.iter().map(|fact| self.term(fact)), " ∧ ");
             format!("any two #{}. {facts}", joined(keys.chunks(2).map(element), ", #"))
         });
-        fields.chain(writes).chain(rest).chain(pairs).collect()
+        let entry = content.entry.iter().map(|it| {
+            let [sequence, position] = [&it.sequence, &it.position].map(|it| self.term(it));
+            format!("{sequence}[{position}] = {}", self.term(&it.value.term))
+        });
+        fields.chain(writes).chain(rest).chain(pairs).chain(entry).collect()
     }
 
     fn block(&mut self, block: &Block, children: u8) -> String {
@@ -196,6 +200,19 @@ impl<'s> Printer<'s> {
                 parts.push(format!("#{}: {{{}}}", self.term(index), joined(fields, ", ")));
             }
             parts.push(format!("each {} bytes: {}", range.grid.stride, self.shape(&range.shape)));
+        }
+        match block.tally.as_deref() {
+            Some(Tally::Sum(sum)) => {
+                parts.extend(sum.first.iter().chain([&sum.latest]).map(|pass| {
+                    let [start, end, total] =
+                        [&sum.start, &pass.end, &pass.total].map(|it| self.term(it));
+                    format!("Σ[{start}..{end} by {}] = {total}", sum.stride)
+                }));
+            }
+            Some(Tally::Count(count)) => {
+                parts.push(format!("{} elements are {}", self.term(&count.total), count.mark))
+            }
+            None => {}
         }
         let record = block.hints.record.and_then(|it| self.system.source.records.get(it.index()));
         let ty = match record

@@ -4,9 +4,12 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Block, BlockId, Case, Content, Heap, Hints, Piece, Shape};
+use super::{Block, BlockId, Case, Content, Heap, Hints, Piece, Shape, Value};
 use crate::chc::Storage;
-use crate::smt::{Big, Sort, Symbol, Term, floor_div};
+use crate::smt::{Big, Facts, Sort, Symbol, Term, floor_div};
+
+/// The bits of a tag from this one on say on which side of each cut a case is.
+const FIRST_SIDE: u32 = 24;
 
 /// The bytes of a block that an array takes, and the size of its elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -28,6 +31,9 @@ pub struct Range {
     pub shape: Rc<Shape>,
     /// How the program treats an element.
     pub hints: Hints,
+    /// The sequence that its elements were entered in. Only precision depends on this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<Term>,
 }
 
 /// An element that is spelled out, as a block is.
@@ -66,6 +72,8 @@ impl Span {
 impl Grid {
     /// Larger numbers could wrap around.
     const LIMIT: u64 = 1 << 48;
+    /// Each byte of a block is an element.
+    pub(super) const BYTES: Grid = Grid { start: 0, end: None, stride: 1 };
 
     pub fn is_valid(&self) -> bool {
         let is_whole =
@@ -172,6 +180,38 @@ impl Range {
         };
         let index = Case::any_index();
         self.add(Case::element(index.clone(), content, vec![span.has(&index)]));
+    }
+
+    /// Whether its elements seem to be integers.
+    pub fn holds_integers(&self) -> bool {
+        let cells = self.shape.cases.iter().filter_map(|case| Some(&case.cell()?.1.content));
+        let mut pieces =
+            cells.chain(self.open.iter().map(|it| &it.content)).flat_map(Content::pieces);
+        self.grid.stride <= 8
+            && self.hints.record.is_none()
+            && !pieces.any(|piece| matches!(piece, Piece::Value(Value::Pointer(..))))
+    }
+
+    /// Rule (cut): an index is below a place or it is not. The side that a case is on for each of
+    /// `places` goes into its tag.
+    pub(super) fn cut(&mut self, places: &[Term], facts: &Facts) {
+        let mut cases = self.shape.cases.clone();
+        cases.iter_mut().for_each(|case| case.tag &= (1 << FIRST_SIDE) - 1);
+        for (place, bit) in places.iter().zip(FIRST_SIDE..u32::BITS) {
+            let sides = |case: Case| {
+                let mut known = facts.clone();
+                case.facts.iter().for_each(|fact| known.assume(fact));
+                let is_below = case.index.as_ref().map_or(Term::FALSE, |index| index.less(place));
+                let marked = Case { tag: case.tag | 1 << bit, ..case.clone() };
+                match known.truth(&is_below) {
+                    Some(true) => [Some(marked), None],
+                    Some(false) => [None, Some(case)],
+                    None => [marked.only(|_| is_below.clone()), case.only(|_| is_below.not())],
+                }
+            };
+            cases = cases.into_iter().flat_map(sides).flatten().collect();
+        }
+        self.shape = Rc::new(Shape { cases, edges: Vec::new() });
     }
 
     /// Whether an element that is not open may own something that the program must free.

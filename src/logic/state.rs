@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::floats::Floats;
 use super::pairs::Read;
+use super::sequences::Entry;
 use super::{Attempt, BlockId, Failure, Halt, Heap, Int, Piece, Spatial, Value};
 use crate::chc::{PredicateId, Site};
 use crate::smt::{Facts, Sort, Symbol, Term};
@@ -35,6 +36,15 @@ pub enum Mode {
     Contracts,
     /// So do arrays of numbers.
     Elements,
+    /// So do the arrays of bytes that the program indexes, and contents get names.
+    Values,
+}
+
+impl Mode {
+    /// Whether it keeps what arrays of numbers hold.
+    pub fn minds_numbers(self) -> bool {
+        matches!(self, Mode::Elements | Mode::Values)
+    }
 }
 
 /// Everything of a formula but its pure part.
@@ -128,6 +138,8 @@ pub struct State {
     pub written: List<(BlockId, Term)>,
     /// The elements that [`super::pairs::Pairs`] has been asked about.
     pub(super) reads: List<Read>,
+    /// What the elements that were loaded say of named sequences, latest first.
+    pub(super) entries: List<Entry>,
     pub(super) blocks: u32,
     /// Whether a predicate of the program has been unfolded since the last companion.
     pub(super) progressed: bool,
@@ -166,6 +178,7 @@ impl State {
             choices: List::new(),
             written: List::new(),
             reads: List::new(),
+            entries: List::new(),
             blocks,
             progressed: false,
             in_summary,
@@ -218,8 +231,12 @@ impl State {
 
     /// Rule (cases): a formula holds or it does not.
     pub fn cases(&self, formula: &Term) -> Option<Vec<State>> {
-        let known = |symbol: &Symbol| symbol.depth == 0 && symbol.index < self.pure.symbols;
-        formula.symbols().iter().all(known).then(|| self.clone().split(formula))
+        self.knows(formula).then(|| self.clone().split(formula))
+    }
+
+    /// Whether all symbols of `term` are its own.
+    pub(super) fn knows(&self, term: &Term) -> bool {
+        term.symbols().iter().all(|symbol| symbol.depth == 0 && symbol.index < self.pure.symbols)
     }
 
     pub(super) fn split(mut self, formula: &Term) -> Vec<State> {

@@ -5,11 +5,13 @@ use std::rc::Rc;
 use super::indexing::Located;
 use super::machine::Machine;
 use super::memory::Access;
+use super::range::Span;
 use super::{
-    Attempt, Block, BlockId, Case, Content, Failure, Grid, Halt, Int, Piece, Value, Write,
+    Attempt, Block, BlockId, Case, Content, Element, Failure, Grid, Halt, Int, Piece, Range, Value,
+    Write,
 };
 use crate::chc::{Operand, Primitive, Storage};
-use crate::smt::{Facts, Sort, Symbol, Term};
+use crate::smt::{Facts, Kind, Sort, Symbol, Term};
 
 /// A string of constants is followed this far for its length.
 const MAX_CONSTANT_LENGTH: u64 = 4096;
@@ -54,6 +56,10 @@ impl Machine<'_, '_> {
     /// zero. That is said of each place where the layers may have a zero, and kept as a new layer.
     fn text(&mut self, start: &Operand, limit: &Operand, is_longest: bool) -> Attempt<Term> {
         let Some(limit) = self.extent(limit)? else { return Ok(Term::ZERO) };
+        let access = self.access(start, Term::ONE, false)?;
+        if self.range(access.id).is_some_and(|range| range.grid == Grid::BYTES) {
+            return self.text_of_elements(&access, &limit);
+        }
         let (Located { holder, offset }, block) = self.first_byte(start)?;
         let (content, size, _) = block.part(holder.element).ok_or(Halt::Fail(Failure::Access))?;
         // The text is followed no further than its element, or than the start of an array.
@@ -100,6 +106,37 @@ impl Machine<'_, '_> {
         Ok(length)
     }
 
+    /// Rule (text), where each byte is an element.
+    fn text_of_elements(&mut self, start: &Access, limit: &Term) -> Attempt<Term> {
+        let block = self.live(start.id)?.clone();
+        let range = block.range.as_deref().ok_or(Halt::Fail(Failure::Access))?;
+        let length = self.state.pure.fresh(Sort::Unsigned(self.system.pointer_bits as u8));
+        let text = Span { first: start.offset.clone(), count: length.clone() };
+        let mut holds =
+            vec![length.at_most(limit), start.offset.plus(&length).at_most(&block.size)];
+        for place in range.places_of_zeros(self.state.facts()) {
+            let mut ways = vec![text.has(&place).not()];
+            for Element { index, content } in &range.open {
+                let is_letter = content.may_be_nonzero(&Term::ZERO, self.state.facts());
+                ways.push(Term::all([index.equals(&place), is_letter]));
+            }
+            for case in &range.shape.cases {
+                let (heap, mut fits) = self.state.conditions(case, Some(&place));
+                let cell = heap.blocks.values().next();
+                fits.extend(
+                    cell.map(|it| it.content.may_be_nonzero(&Term::ZERO, self.state.facts())),
+                );
+                ways.push(Term::all(fits));
+            }
+            holds.push(Term::any(ways));
+        }
+        holds.iter().for_each(|fact| self.state.pure.facts.assume(fact));
+        if self.system.checks.uninit {
+            self.require_elements_set(range, &text);
+        }
+        Ok(length)
+    }
+
     /// Runs in which the byte `at` is not zero do not count.
     fn terminator(&mut self, at: &Operand) -> Attempt<()> {
         let (Located { holder, offset }, block) = self.first_byte(at)?;
@@ -128,6 +165,7 @@ impl Machine<'_, '_> {
             [count, limit].map(|it| self.integer_of(it).read(self.state.facts(), false));
         let stride = u64::from(self.system.pointer_bits / 8);
         let Access { id, offset, .. } = self.access(to, count.scaled(stride), true)?;
+        self.before_change(id);
         let (grid, facts) = (Grid { start: 0, end: None, stride }, &self.state.pure.facts);
         let block = self.state.form.heap.blocks.get_mut(&id).map(Rc::make_mut);
         let block = block.filter(|_| offset == Term::ZERO).ok_or(Halt::Fail(Failure::Access))?;
@@ -163,6 +201,39 @@ impl Write {
         let zero = |at: &Term| Write { offset: at.clone(), length: Term::ONE, piece: Piece::ZERO };
         let text = Write { offset: start.clone(), length: end.minus(start), piece: Piece::Text };
         [text, zero(end), zero(last)]
+    }
+}
+
+impl Range {
+    /// The indices at which a stretch of zeros may start, in an array of bytes.
+    fn places_of_zeros(&self, facts: &Facts) -> Vec<Term> {
+        let is_zero = |it: &Content| facts.holds(&it.may_be_nonzero(&Term::ZERO, facts).not());
+        let open = self.open.iter().filter(|it| is_zero(&it.content)).map(|it| it.index.clone());
+        let cases = self.shape.cases.iter();
+        let zeros = cases.filter(|case| case.cell().is_some_and(|it| is_zero(&it.1.content)));
+        let mut places: Vec<Term> = open.chain(zeros.flat_map(Case::least_indices)).collect();
+        places.retain(|place| place.symbols().iter().all(|symbol| symbol.depth == 0));
+        places.sort();
+        places.dedup();
+        places
+    }
+}
+
+impl Case {
+    /// Its index, and the terms that its facts bound that by from below.
+    fn least_indices(&self) -> Vec<Term> {
+        let Some(index) = &self.index else { return Vec::new() };
+        let bounds = |fact: &Term| match fact.kind() {
+            Some(Kind::NotPositive(term)) => vec![index.plus(term)],
+            Some(Kind::Zero(term)) => vec![index.plus(term), index.minus(term)],
+            _ => Vec::new(),
+        };
+        self.facts
+            .iter()
+            .flat_map(Term::conjuncts)
+            .flat_map(bounds)
+            .chain([index.clone()])
+            .collect()
     }
 }
 

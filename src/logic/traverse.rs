@@ -3,7 +3,7 @@
 use std::mem::take;
 use std::rc::Rc;
 
-use super::{Base, BlockId, Case, Content, Edge, Form, Heap, Int, Piece, Shape, Value};
+use super::{Base, BlockId, Case, Content, Edge, Form, Heap, Int, Piece, Shape, Tally, Value};
 use crate::smt::{Symbol, Term};
 
 /// What a number of a formula is.
@@ -16,8 +16,10 @@ pub enum Slot {
     BlockSize(BlockId),
     /// That of an element of a range.
     Index,
-    /// The number of cells of a segment.
+    /// The number of cells of a segment, a tally, or a position in a sequence.
     Count,
+    /// That of a sequence.
+    Name,
     /// The start or the length of a write into an array.
     Extent,
 }
@@ -182,11 +184,28 @@ impl Spatial for Heap {
                     number(&mut write.offset, Slot::Extent, visit);
                     number(&mut write.length, Slot::Extent, visit);
                 }
+                if let Some(entry) = &mut content.entry {
+                    number(&mut entry.sequence, Slot::Name, visit);
+                    number(&mut entry.position, Slot::Count, visit);
+                    visit(Part::Number(&mut entry.value, Slot::Data));
+                }
                 content.pairs.iter_mut().for_each(|pairs| visit(Part::Shape(&mut pairs.shape)));
             }
             if let Some(range) = &mut block.range {
                 range.open.iter_mut().for_each(|it| number(&mut it.index, Slot::Index, visit));
+                range.name.iter_mut().for_each(|name| number(name, Slot::Name, visit));
                 visit(Part::Shape(&mut range.shape));
+            }
+            match block.tally.as_deref_mut() {
+                Some(Tally::Sum(sum)) => {
+                    number(&mut sum.start, Slot::Offset(Base::Block(*id)), visit);
+                    for pass in sum.first.iter_mut().chain([&mut sum.latest]) {
+                        number(&mut pass.end, Slot::Offset(Base::Block(*id)), visit);
+                        number(&mut pass.total, Slot::Count, visit);
+                    }
+                }
+                Some(Tally::Count(count)) => number(&mut count.total, Slot::Count, visit),
+                None => {}
             }
         }
         for segment in self.segments.values_mut() {

@@ -1,7 +1,7 @@
 //! What the rules take for granted of a formula that they did not make themselves.
 
 use super::bytes::MAX_WIDTH;
-use super::{Case, Content, Field, Formula, Heap, Logic, Piece, Range, Spatial, Value};
+use super::{Case, Content, Field, Formula, Heap, Logic, Piece, Range, Spatial, Tally, Value};
 use crate::chc::{PredicateId, Role};
 use crate::smt::Term;
 
@@ -42,6 +42,7 @@ impl Logic<'_> {
                 && content.pairs.iter().all(|it| it.bytes > 0 && it.shape.cases.is_empty())
         };
         contents.all(is_content)
+            && heap.blocks.values().filter_map(|block| block.tally.as_deref()).all(Tally::is_valid)
             && heap.blocks.values().filter_map(|block| block.range.as_deref()).all(is_range)
             && heap.blocks.values().filter_map(|block| block.hints.grid).all(|grid| grid.is_valid())
             && heap.deferred.values().all(|call| is_function(call.predicate))

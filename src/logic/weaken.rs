@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::bytes::{MAX_WIDTH, Named};
 use super::{
     Block, BlockId, Content, Field, Fold, Form, Grid, Heap, Holder, Logic, Piece, Refusal, Seal,
-    Spatial, State, Value, Write, require,
+    Spatial, State, Tally, Value, Write, require,
 };
 use crate::chc::{Storage, Type};
-use crate::smt::{Sort, Symbol, Term};
+use crate::smt::{Sort, Term};
 
 /// An array with more elements spelled out does not become a range.
 const MAX_SPREAD: usize = 64;
@@ -90,6 +90,12 @@ pub enum Weakening {
         owned: Vec<BlockId>,
         tag: u32,
     },
+    /// The cases of this block's range are cut at these indices.
+    Cut(BlockId, Vec<Term>),
+    /// This block's sum, which is of one place, goes on by so many bytes.
+    Stride(BlockId, u64),
+    /// This block has no tally.
+    Untally(BlockId),
     Seal(Place, Seal),
     Fold(Fold),
     Append(BlockId),
@@ -121,6 +127,16 @@ impl Logic<'_> {
             Weakening::Close { block, element, owned, tag } => {
                 self.close(state, (*block, *element), owned, *tag)
             }
+            Weakening::Cut(id, places) => {
+                require(places.iter().all(|it| state.knows(it)), "a cut is at no known place")?;
+                state.form.heap.range_mut(*id).ok_or(NO_BLOCK)?.cut(places, &state.pure.facts);
+                Ok(())
+            }
+            Weakening::Stride(id, stride) => state.change_tally(*id, |tally| match tally? {
+                Tally::Sum(sum) => sum.with_stride(*stride).map(Tally::Sum),
+                Tally::Count(_) => None,
+            }),
+            Weakening::Untally(id) => state.change_tally(*id, |_| None),
             Weakening::Seal(place, seal) => self.seal(state, place, seal),
             Weakening::Fold(fold) => state.fold(fold),
             Weakening::Append(first) => state.append(*first),
@@ -209,6 +225,16 @@ impl State {
         Ok(())
     }
 
+    fn change_tally(
+        &mut self,
+        id: BlockId,
+        change: impl FnOnce(Option<&Tally>) -> Option<Tally>,
+    ) -> Result<(), Refusal> {
+        let block = Rc::make_mut(self.form.heap.blocks.get_mut(&id).ok_or(NO_BLOCK)?);
+        block.tally = change(block.tally.as_deref()).map(Box::new);
+        Ok(())
+    }
+
     pub(super) fn value_at(&mut self, place: &Place) -> Result<&mut Value, Refusal> {
         let heap = &mut self.form.heap;
         let value = match place {
@@ -269,11 +295,7 @@ impl State {
 
     /// Has a model only if `claim` may be false of what `holder` has, or may reach beyond it.
     pub fn doubt(&mut self, holder: Holder, claim: &Write) -> Option<Term> {
-        let is_known = |symbol: &Symbol| symbol.depth == 0 && symbol.index < self.pure.symbols;
-        [&claim.offset, &claim.length]
-            .iter()
-            .all(|term| term.symbols().iter().all(is_known))
-            .then_some(())?;
+        (self.knows(&claim.offset) && self.knows(&claim.length)).then_some(())?;
         let at = self.pure.fresh(Sort::Unbounded);
         let (content, size, _) = self.form.heap.part(holder)?;
         let is_broken = content.may_break(claim, &at, self.pure.tracks_unset, self.facts())?;

@@ -106,3 +106,22 @@ pub fn fixed_subscripts(system: &System) -> BTreeSet<(FunctionId, i64)> {
     }
     found
 }
+
+/// The cells that `function` or its callees name. `None` if it calls through a pointer.
+pub fn named_cells(system: &System, function: FunctionId) -> Option<BTreeSet<Cell>> {
+    let (mut seen, mut cells) = (BTreeSet::new(), BTreeSet::new());
+    let mut pending = vec![system.functions[function.index()].entry];
+    while let Some(id) = pending.pop() {
+        if !seen.insert(id) {
+            continue;
+        }
+        let predicate = system.predicate(id);
+        cells.extend(Addresses::of(system, predicate).members.into_values());
+        pending.extend(predicate.tail.0.instances().iter().map(|next| next.predicate));
+        if let Tail::Call { callee, .. } = &predicate.tail.0 {
+            let Operand::Function(callee) = callee else { return None };
+            pending.push(system.functions[callee.index()].entry);
+        }
+    }
+    Some(cells)
+}

@@ -169,7 +169,7 @@ impl Companions {
     /// `flags`, unless the place of `form` has been met with too many other values of them.
     pub fn admit(&mut self, logic: &Logic, form: &Form, flags: Flags) -> Flags {
         let known = self.flags.entry(ranks(logic, form)).or_default();
-        if known.len() < MAX_FLAG_VALUES {
+        if known.len() < MAX_FLAG_VALUES || form.mode == Mode::Values {
             known.insert(flags.clone());
         }
         if known.contains(&flags) { flags } else { Flags::new() }

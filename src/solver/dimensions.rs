@@ -29,7 +29,7 @@ pub fn circles(skeleton: &Form, slots: &[(Int, Slot)]) -> Vec<Circle> {
                 };
             }
             Slot::Count => circle = Circle::ALL,
-            Slot::Data | Slot::Offset(_) | Slot::Index | Slot::Extent => {}
+            Slot::Data | Slot::Offset(_) | Slot::Index | Slot::Name | Slot::Extent => {}
         }
         circle
     };
@@ -52,6 +52,7 @@ pub fn inside_blocks(logic: &Logic, numbers: &[Int], slots: &[(Int, Slot)]) -> V
             Slot::Offset(Base::Null | Base::Function(_))
             | Slot::Data
             | Slot::Index
+            | Slot::Name
             | Slot::Count => None,
         };
         guesses
@@ -116,7 +117,8 @@ pub fn name_numbers(
         let is_flag = inputs.iter().all(|it| {
             it.source.facts.bounds(&it.source.terms[&symbol]).is_smaller_than(&Big::from(2))
         });
-        let is_wide = int.bits == 0 || int.bits > 8 || is_in_memory && !is_flag;
+        let is_wide =
+            slot != Slot::Name && (int.bits == 0 || int.bits > 8 || is_in_memory && !is_flag);
         let counts_bytes = scale.is_some() && grid_of(slot, heap).is_none();
         dimensions.push(Dimension {
             symbol,
@@ -150,9 +152,11 @@ fn is_text(slot: Slot, heap: &Heap) -> bool {
             .get(&id)
             .is_some_and(|block| block.range.is_none() && !block.content.writes.is_empty()),
         Slot::Extent => true,
-        Slot::Offset(Base::Null | Base::Function(_)) | Slot::Data | Slot::Index | Slot::Count => {
-            false
-        }
+        Slot::Offset(Base::Null | Base::Function(_))
+        | Slot::Data
+        | Slot::Index
+        | Slot::Count
+        | Slot::Name => false,
     }
 }
 
@@ -162,7 +166,9 @@ fn scale(slot: Slot, heap: &Heap, values: &[Term]) -> Option<(i128, i128)> {
         // An unbounded number among the data is a ghost of a size or an offset.
         Slot::Offset(Base::Block(_)) | Slot::BlockSize(_) | Slot::Data => {}
         Slot::Extent => return Some((1, 0)),
-        Slot::Offset(Base::Null | Base::Function(_)) | Slot::Index | Slot::Count => return None,
+        Slot::Offset(Base::Null | Base::Function(_)) | Slot::Index | Slot::Count | Slot::Name => {
+            return None;
+        }
     }
     let grid = grid_of(slot, heap);
     let (first, mut unit) =

@@ -2,12 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use super::graph::Graph;
+use super::graph::{Arrow, Graph};
 use crate::logic::{BlockId, Footprint, Form, Logic, Spatial, Value};
 
 /// What the first pending call of `form` may reach. With `tight`, a heap block that the caller
-/// names is left to it unless it is an argument.
-pub fn footprint(logic: &Logic, form: &Form, tight: bool) -> Footprint {
+/// names is left to it unless it is an argument. So is what only `is_unread` pointers lead to.
+pub fn footprint(
+    logic: &Logic,
+    form: &Form,
+    tight: bool,
+    is_unread: impl Fn(&Arrow) -> bool,
+) -> Footprint {
     let graph = Graph::of(form);
     let mut outside = form.clone();
     let callee = outside.stack.pop();
@@ -20,12 +25,13 @@ pub fn footprint(logic: &Logic, form: &Form, tight: bool) -> Footprint {
             .map(|global| BlockId::top(global.0)),
     );
     let named: BTreeSet<BlockId> = outside.values().filter_map(Value::block).collect();
-    let stays = |id: BlockId| {
-        tight
-            && named.contains(&id)
+    let within_reach = graph.visit(&starts, |arrow| !is_unread(arrow));
+    let is_held = |id: BlockId| {
+        named.contains(&id)
             && !starts.contains(&id)
             && form.heap.blocks.get(&id).is_some_and(|block| block.is_heap())
     };
+    let stays = |id: BlockId| (tight && is_held(id)) || !within_reach.contains(&id);
     let order = graph.visit(&starts, |arrow| !stays(arrow.from));
     let local: Vec<BlockId> = order
         .iter()

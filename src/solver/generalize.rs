@@ -1,24 +1,29 @@
 //! Rule (generalise): chooses the weakenings that bring a bud into a canonical form.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use super::arrays::blur;
 use super::bud::Bud;
-use super::cells::fixed_subscripts;
-use super::graph::Graph;
+use super::cells::{Cell, Home, fixed_subscripts, named_cells};
+use super::cuts::cut;
+use super::footprint::footprint;
+use super::graph::{Arrow, Graph, Via};
 use super::layout::{CellType, Layouts};
 use super::overlay::Overlay;
 use super::pairs::sample;
 use super::policy::Policy;
 use super::ranges::{Closer, spread};
 use super::relevance::{Need, Relevance, home};
+use super::results::Results;
 use super::scratch::Scratch;
 use super::shapes::Folder;
 use super::strings::Outliner;
+use super::tallies;
 use crate::chc::{FunctionId, RecordId, Storage, Type};
 use crate::logic::{
-    BlockId, Form, Hints, Holder, Logic, Mode, Piece, Place, Range, Spatial, State, Value,
-    Weakening,
+    BlockId, Footprint, Form, Hints, Holder, Logic, Mode, Piece, Place, Range, Spatial, State,
+    Value, Weakening,
 };
 
 /// A type's zero-filled fields are spelled out only while it has at most this many.
@@ -33,12 +38,16 @@ enum Owner {
 }
 
 /// What one attempt has learned of the program's data.
+#[derive(Clone)]
 pub struct Generalizer<'a> {
     logic: &'a Logic<'a>,
     pub policy: Policy,
     /// Empty where no contracts are followed.
-    pub relevance: Relevance,
+    pub relevance: Rc<Relevance>,
     subscripts: BTreeSet<(FunctionId, i64)>,
+    /// See [`named_cells`].
+    named_cells: BTreeMap<FunctionId, Option<BTreeSet<Cell>>>,
+    results: Results,
     scratch: Scratch,
     layouts: Layouts,
     overlay: Option<Overlay>,
@@ -50,14 +59,17 @@ pub struct Generalizer<'a> {
 
 impl<'a> Generalizer<'a> {
     pub fn new(logic: &'a Logic<'a>, policy: Policy) -> Self {
+        let (relevance, subscripts) = match policy.mode {
+            Mode::Plain => Default::default(),
+            _ => (Relevance::of(logic.system), fixed_subscripts(logic.system)),
+        };
         Generalizer {
             logic,
             policy,
-            relevance: match policy.mode {
-                Mode::Plain => Relevance::default(),
-                Mode::Contracts | Mode::Elements => Relevance::of(logic.system),
-            },
-            subscripts: fixed_subscripts(logic.system),
+            relevance: Rc::new(relevance),
+            subscripts,
+            named_cells: BTreeMap::new(),
+            results: Results::default(),
             scratch: Scratch::default(),
             layouts: Layouts::default(),
             overlay: None,
@@ -74,10 +86,33 @@ impl<'a> Generalizer<'a> {
         }
     }
 
+    /// The part of the heap that the call which `form` is about to make gets. A callee that never
+    /// names the back pointer of a type does not get what lies above its argument.
+    pub fn footprint(&mut self, form: &Form, tight: bool) -> Footprint {
+        let system = self.logic.system;
+        let callee = form.stack.last().map(|frame| system.predicate(frame.predicate).function);
+        let named = callee.and_then(|id| {
+            self.named_cells.entry(id).or_insert_with(|| named_cells(system, id)).as_ref()
+        });
+        let is_unread = |arrow: &Arrow| {
+            let back = self.layouts.at(&form.heap, arrow.from).and_then(|layout| layout.back);
+            let record = CellType::at(&form.heap, arrow.from).and_then(|ty| ty.record);
+            let (Some((field, _)), Some(record), Some(named)) = (back, record, named) else {
+                return false;
+            };
+            (arrow.via == Via::Before || arrow.via == Via::Field(field))
+                && !named.contains(&(Home::Record(record), field))
+        };
+        footprint(self.logic, form, tight, is_unread)
+    }
+
     /// Weakens `bud`. Cells are folded only where the run `recurs`.
     pub fn generalize(&mut self, bud: &mut Bud, recurs: bool) {
         self.forget_held(bud);
         self.collect_garbage(bud);
+        for weakening in tallies::weakenings(self.logic.system, &self.relevance, &bud.state.form) {
+            bud.weaken(self.logic, weakening);
+        }
         if self.policy.is_sparing && !self.logic.system.checks.uninit {
             for weakening in self.scratch.weakenings(self.logic, &bud.state) {
                 bud.weaken(self.logic, weakening);
@@ -129,6 +164,12 @@ impl<'a> Generalizer<'a> {
                 self.fold(bud);
             }
         }
+        if self.policy.mode == Mode::Values {
+            for id in bud.state.form.heap.blocks.keys().copied().collect::<Vec<_>>() {
+                let cut = cut(&self.relevance, &bud.state.form, bud.state.facts(), id);
+                cut.into_iter().for_each(|cut| bud.weaken(self.logic, cut));
+            }
+        }
     }
 
     fn forget_stale(&self, bud: &mut Bud) {
@@ -158,16 +199,19 @@ impl<'a> Generalizer<'a> {
     }
 
     /// Forgets the variables that are never read again, unless a block would look lost.
-    pub fn forget_held(&self, bud: &mut Bud) {
+    pub fn forget_held(&mut self, bud: &mut Bud) {
         let (mut idle, mut holding) = (Vec::new(), Vec::new());
-        for (depth, frame) in bud.state.form.stack.iter().enumerate() {
-            let variables = &self.logic.system.predicate(frame.predicate).variables;
-            for (index, value) in frame
-                .values
-                .iter()
-                .enumerate()
-                .filter(|(index, value)| variables[*index].only_held && **value != Value::Any)
-            {
+        let (system, form) = (self.logic.system, &bud.state.form);
+        for (depth, frame) in form.stack.iter().enumerate() {
+            let variables = &system.predicate(frame.predicate).variables;
+            for (index, value) in frame.values.iter().enumerate() {
+                let is_cell =
+                    value.block().is_some_and(|id| self.layouts.at(&form.heap, id).is_some());
+                let is_idle = variables[index].only_held
+                    || is_cell && self.results.is_ignored(system, form, depth, index);
+                if !is_idle || *value == Value::Any {
+                    continue;
+                }
                 let holds = self.logic.system.checks.leaks
                     && value.block().is_some_and(|id| {
                         CellType::at(&bud.state.form.heap, id).is_some()

@@ -272,7 +272,12 @@ impl CaseKey {
             Slot::Offset(Base::Null | Base::Function(_)) => {
                 int.term.small().filter(|offset| *offset == 0)
             }
-            Slot::Data | Slot::BlockSize(_) | Slot::Index | Slot::Count | Slot::Extent => None,
+            Slot::Data
+            | Slot::BlockSize(_)
+            | Slot::Index
+            | Slot::Count
+            | Slot::Name
+            | Slot::Extent => None,
         };
         CaseKey { offsets: parts.numbers.iter().map(offset).collect(), skeleton }
     }

@@ -18,7 +18,7 @@ const WALK_BLOCKS: usize = 200;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CellType {
     size: Option<i64>,
-    record: Option<RecordId>,
+    pub record: Option<RecordId>,
 }
 
 impl CellType {
@@ -130,7 +130,7 @@ impl Layout {
 }
 
 /// The layouts of the recursive types that have been met.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Layouts(BTreeMap<CellType, Layout>);
 
 impl Layouts {

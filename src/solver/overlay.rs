@@ -6,6 +6,7 @@ use crate::logic::{Base, BlockId, Form, Heap, Held, Place, Seal, Value, Weakenin
 use crate::smt::Term;
 
 /// A field whose pointers own nothing.
+#[derive(Clone)]
 pub struct Overlay {
     ty: CellType,
     field: u64,

@@ -98,15 +98,7 @@ impl Surroundings<'_> {
         symbols: &[Symbol],
         sources: &[Source],
     ) -> Landmarks {
-        let form = |term: &Term| {
-            let (constant, parts) = term.linear();
-            let part = |(part, factor): (Term, Big)| {
-                let at = symbols.iter().position(|it| Some(*it) == part.as_symbol())?;
-                Some((at as u32, i128::try_from(factor).ok()?))
-            };
-            let parts = parts.into_iter().map(part).collect::<Option<_>>()?;
-            Some(Affine { constant: i128::try_from(constant).ok()?, parts })
-        };
+        let form = |term: &Term| Affine::of(term, symbols);
         let is_index = |term: &Term| {
             let low = |source: &Source| {
                 source.facts.bounds(&term.substitute(&mut |it| source.terms[&it].clone()))

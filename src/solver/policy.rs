@@ -121,18 +121,6 @@ const RANGES: Policy = Policy {
 const COUNTED: Policy =
     Policy { name: "counted ranges", mode: Mode::Contracts, max_companions: 600, ..CONSTANTS };
 
-impl Policy {
-    /// What an attempt with contracts goes on with after a spurious error. `is_about_values` says
-    /// that an assertion fails beside an array of integers.
-    pub fn finer(&self, is_about_values: bool) -> Option<Policy> {
-        let pairs = is_about_values && self.is_sparing;
-        let mode = if pairs { Mode::Contracts } else { Mode::Elements };
-        let finer =
-            Policy { mode, pairs, is_sparing: false, lemmas: !pairs, sizes: !pairs, ..*self };
-        (self.mode == Mode::Contracts).then_some(finer)
-    }
-}
-
 /// A program that compares with fewer constants is no state machine.
 const FEWEST_STATES: usize = 8;
 

@@ -6,13 +6,15 @@ use super::graph::{Arrow, Graph, Via};
 use super::layout::{CellType, Layouts};
 use crate::chc::{FunctionId, Storage};
 use crate::logic::{
-    Base, BlockId, Case, Content, Element, Frame, Heap, Logic, Mode, Piece, Place, Range, Slot,
-    Spatial, State, Value, Weakening,
+    Base, BlockId, Case, Content, Element, Field, Frame, Heap, Logic, Mode, Piece, Place, Range,
+    Slot, Spatial, State, Value, Weakening,
 };
 use crate::smt::Term;
 
 /// With more open elements than this, a range would not settle.
 const MAX_OPEN: usize = 3;
+/// The tag of a zero in an array of bytes.
+const TERMINATOR: u32 = 1 << 22;
 
 /// Looks for the next step toward a formula with few open elements.
 pub struct Closer<'a> {
@@ -34,7 +36,7 @@ pub fn spread(state: &State, id: BlockId) -> Option<Weakening> {
     let mut fields = block.content.fields.iter().filter(|(offset, _)| grid.holds(**offset));
     let has_pointers =
         fields.any(|(_, field)| matches!(field.piece, Piece::Value(Value::Pointer(..))));
-    (has_pointers || state.form.mode == Mode::Elements).then_some(Weakening::Spread(id, grid))
+    (has_pointers || state.form.mode.minds_numbers()).then_some(Weakening::Spread(id, grid))
 }
 
 impl<'a> Closer<'a> {
@@ -117,28 +119,35 @@ impl<'a> Closer<'a> {
 
     /// The next element to close, which is none of the `refused` ones.
     pub fn next(&self, refused: &[(BlockId, Term)]) -> Option<Weakening> {
-        let mut elements = self
-            .elements()
-            .filter(|(id, range, at)| !refused.contains(&(*id, range.open[*at].index.clone())));
-        elements.find_map(|(id, range, position)| {
+        let candidate = |(id, range, position): (BlockId, &'a Range, usize)| {
             let leaves = |via: Via| via == Via::Element(position);
             let owned = self.graph.owned(id, leaves, |other| self.is_ownable(other));
-            let is_unfinished = |own: &BlockId| {
-                let block = self.heap.blocks.get(own);
-                block.is_some_and(|it| it.range.as_ref().is_some_and(|it| !it.open.is_empty()))
-                    || block.is_some() && self.layouts.at(self.heap, *own).is_some()
-            };
             let element = &range.open[position];
-            let stays = owned.iter().any(is_unfinished)
-                || self.leads_to_a_variable(id, position, &owned)
+            if refused.contains(&(id, element.index.clone())) || self.is_unfinished(&owned) {
+                return None;
+            }
+            let stays = self.leads_to_a_variable(id, position, &owned)
                 || self.is_at_hand(id, range, element, &owned)
                 || self.is_terminator(range, position);
-            let is_crowded = range.open.len() > MAX_OPEN && !owned.iter().any(is_unfinished);
-            (!stays || is_crowded).then(|| Weakening::Close {
-                block: id,
-                element: position,
-                tag: self.tag(element, &owned),
-                owned,
+            let tag = self.tag(element, &owned);
+            let close = Weakening::Close { block: id, element: position, tag, owned };
+            (!stays || range.open.len() > MAX_OPEN).then_some((stays, close))
+        };
+        let mut crowded = None;
+        for (stays, close) in self.elements().filter_map(candidate) {
+            if !stays {
+                return Some(close);
+            }
+            crowded.get_or_insert(close);
+        }
+        crowded
+    }
+
+    /// Whether one of the `owned` blocks has yet to be folded, or has elements to close.
+    fn is_unfinished(&self, owned: &[BlockId]) -> bool {
+        owned.iter().any(|id| {
+            self.heap.blocks.get(id).is_some_and(|block| {
+                block.contents().count() > 1 || self.layouts.at(self.heap, *id).is_some()
             })
         })
     }
@@ -176,8 +185,15 @@ impl<'a> Closer<'a> {
                 .get(own)
                 .is_some_and(|it| it.size.constant().is_none() || !it.content.writes.is_empty())
         };
-        let is_long =
-            self.is_passing || !element.content.writes.is_empty() || owned.iter().any(has_length);
+        // What its cell holds may be what the others are compared with.
+        let is_yardstick = self.state.form.mode == Mode::Values && !range.holds_integers();
+        if is_yardstick && element.index == Term::ZERO {
+            return true;
+        }
+        let is_long = is_yardstick
+            || self.is_passing
+            || !element.content.writes.is_empty()
+            || owned.iter().any(has_length);
         let start = element.index.scaled(range.grid.stride).offset(range.grid.start);
         let is_subscripted = |frame: &std::rc::Rc<Frame>| {
             let function = self.logic.system.predicate(frame.predicate).function;
@@ -229,6 +245,12 @@ impl<'a> Closer<'a> {
     /// Elements that hold nothing of use lie around those that do. Each place that empties some
     /// gets a case of its own, so that each case covers one stretch of the array.
     fn tag(&self, element: &Element, owned: &[BlockId]) -> u32 {
+        let is_zero = |field: &Field| field.length == 1 && field.piece.is_zero(self.state.facts());
+        if self.state.form.mode == Mode::Values
+            && element.content.fields.get(&0).is_some_and(is_zero)
+        {
+            return TERMINATOR;
+        }
         let is_emptied = element.content.fields.values().any(|field| field.piece == Piece::ANY);
         let place = self.state.form.stack.last().filter(|_| is_emptied && owned.is_empty());
         place.map_or(0, |frame| frame.predicate.0 + 2)

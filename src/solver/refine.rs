@@ -26,7 +26,12 @@ enum Stage<'a> {
     Conjecturing(Box<Conjecture>),
 }
 
-impl Attempt<'_> {
+impl<'a> Attempt<'a> {
+    fn new(prover: Prover<'a>) -> Self {
+        let policy = prover.policy();
+        Attempt { policy, stage: Stage::Closing(Box::new(prover)), debt: Duration::ZERO }
+    }
+
     fn run(&mut self, worker: &mut Worker, share: Duration) -> Option<Ending> {
         if !self.debt.is_zero() {
             self.debt = self.debt.saturating_sub(share);
@@ -94,7 +99,18 @@ impl<'a> Refinement<'a> {
                 (0, false) => turn / 3,
                 _ => Duration::ZERO,
             };
-            let Some(ending) = attempt.run(worker, lead + even) else {
+            let ending = attempt.run(worker, lead + even);
+            // The attempt that an error calls for takes the place of the one that has met it.
+            if let Stage::Closing(prover) = &mut attempt.stage
+                && let Some(finer) = prover.successor()
+            {
+                self.running.insert(index, Attempt::new(finer));
+                if ending.is_some() {
+                    self.running.remove(index + 1);
+                }
+                continue;
+            }
+            let Some(ending) = ending else {
                 index += 1;
                 continue;
             };
@@ -132,8 +148,7 @@ impl<'a> Refinement<'a> {
 
     fn start(&mut self) {
         if let Some(policy) = self.waiting.next() {
-            let stage = Stage::Closing(Box::new(Prover::new(self.logic, policy)));
-            self.running.push(Attempt { policy, stage, debt: Duration::ZERO });
+            self.running.push(Attempt::new(Prover::new(self.logic, policy)));
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::smt::Term;
 
 /// The locals, by position, that were blank or null when some run reached a loop. A program is
 /// unlikely to rely there on what they hold, or on the text that they point to.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scratch(BTreeSet<(PredicateId, usize)>);
 
 impl Scratch {

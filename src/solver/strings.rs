@@ -3,7 +3,9 @@
 use std::cell::OnceCell;
 
 use super::bud::Bud;
-use crate::logic::{Content, Grid, Hints, Holder, Logic, Piece, State, Value, Weakening, Write};
+use crate::logic::{
+    Content, Form, Grid, Hints, Holder, Logic, Piece, State, Value, Weakening, Write,
+};
 use crate::smt::linear::Linear;
 use crate::smt::{Facts, Term};
 
@@ -11,6 +13,7 @@ use crate::smt::{Facts, Term};
 const MAX_ZEROS: usize = 4;
 /// The room for a string that is kept in place of a capacity.
 const SHORT_TEXT: u64 = 24;
+const LONGEST_HEADER: u64 = 32;
 
 /// Tries claims about the contents of a bud, whose facts stay the same meanwhile.
 #[derive(Default)]
@@ -43,7 +46,10 @@ impl Outliner {
         let Some((content, size, hints)) = bud.state.form.heap.part(holder) else { return };
         let range = bud.state.form.heap.blocks[&holder.block].range.as_ref();
         let grid = range.map(|range| range.grid).filter(|_| holder.element.is_none());
-        let regions = regions(logic, hints, &size, grid, content);
+        let mut regions = regions(logic, hints, &size, grid, content);
+        if let ([region], Some(length)) = (&mut regions[..], header(&bud.state.form, holder)) {
+            region.start = region.start.max(length);
+        }
         let (is_element, word) =
             (holder.element.is_some(), u64::from(logic.system.pointer_bits / 8));
         let kept = |content: &Content| -> Vec<u64> {
@@ -218,6 +224,23 @@ impl Outliner {
         let is_text = |it: &[Write; 3]| self.holds(state, holder, &it[0]);
         Some(strings.find(is_text).unwrap_or_else(|| Write::string(&last, &last, &last)))
     }
+}
+
+/// The length of what lies before the place where the program holds a heap block, as the length of
+/// a string may lie before its text.
+fn header(form: &Form, holder: Holder) -> Option<u64> {
+    let block = form.heap.blocks.get(&holder.block).filter(|_| holder.element.is_none())?;
+    let least = |values: &mut dyn Iterator<Item = &Value>| {
+        values.filter_map(Value::place).filter(|it| it.0 == holder.block).map(|it| it.1).min()
+    };
+    let fields = form.heap.blocks.values().flat_map(|it| it.content.fields.values());
+    let mut stored = fields
+        .filter_map(|it| if let Piece::Value(value) = &it.piece { Some(value) } else { None });
+    let outermost = || form.stack.iter().find_map(|frame| least(&mut frame.values.iter()));
+    let handle = least(&mut stored).or_else(outermost).or_else(|| least(&mut form.returned.iter()));
+    let length = u64::try_from(handle?).ok().filter(|it| (1..=LONGEST_HEADER).contains(it))?;
+    let (last, field) = block.content.fields.range(..length).next_back()?;
+    (block.is_heap() && last + field.length == length).then_some(length)
 }
 
 /// Whether `writes` have the form that an outline gives them.

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::arrays::may_move;
+use super::cuts::roles;
 use super::layout::CellType;
 use super::policy::{Partition, Policy};
 use super::relevance::{Need, Relevance};
@@ -57,9 +58,15 @@ impl Class {
                     int.term.constant().is_some()
                         && logic.system.constants.binary_search(&value).is_ok()
                 }
-                (Slot::Data | Slot::BlockSize(_) | Slot::Index | Slot::Count | Slot::Extent, _) => {
-                    false
-                }
+                (
+                    Slot::Data
+                    | Slot::BlockSize(_)
+                    | Slot::Index
+                    | Slot::Count
+                    | Slot::Name
+                    | Slot::Extent,
+                    _,
+                ) => false,
             };
             counts.then_some(value)
         };
@@ -96,7 +103,8 @@ pub fn flags(logic: &Logic, relevance: &Relevance, state: &State) -> Flags {
         };
         frame.values.iter().enumerate().filter(move |(index, _)| is_tested(*index))
     });
-    values.map(|(_, value)| flag(value)).collect()
+    let roles = (state.form.mode == Mode::Values).then(|| roles(relevance, &state.form));
+    values.map(|(_, value)| flag(value)).chain(roles.into_iter().flatten()).collect()
 }
 
 /// The value of `int`, read as signed, if it has only one.

@@ -11,14 +11,13 @@ const SMALL: i128 = 1 << 16;
 const FAR_APART: i128 = 1 << 10;
 const MAX_SHARING: usize = 6;
 const MAX_STRIDE: i128 = 64;
+const TAG_SIZES: [i128; 2] = [8, 4];
 /// How often a refuted form is tilted again by the point that refutes it.
 const LEANING_TRIES: usize = 3;
 
 impl Hull<'_> {
     /// What else may hold, likeliest to imply the others first.
     pub(super) fn candidates(&mut self, first: &[Affine]) -> Vec<Term> {
-        let is_general =
-            |it: &Term| it.symbols().len() > 1 || !matches!(it.kind(), Some(Kind::NotPositive(_)));
         let (mut found, mut orders) = (Vec::new(), Vec::new());
         for source in self.points.sources().iter().filter(|it| it.is_old || self.widening.harvests)
         {
@@ -53,6 +52,7 @@ impl Hull<'_> {
             tilted.extend(self.shares(&broken));
             tilted.extend(self.doubled(&broken));
             found.extend(self.strides());
+            found.extend(self.tags());
         }
         found.extend(tilted.iter().map(|form| self.term(form).is_not_positive()));
         for index in
@@ -66,11 +66,30 @@ impl Hull<'_> {
         found.extend(self.gaps());
         let mut seen = BTreeSet::new();
         found.retain(|candidate| {
-            is_general(candidate)
+            !self.is_bound(candidate)
                 && !self.is_far_fetched(candidate)
                 && seen.insert(candidate.clone())
         });
         found
+    }
+
+    /// Whether `fact` is a bound on one number, as the hull has found already. One on a byte of an
+    /// element that is read with the other sign is not.
+    fn is_bound(&self, fact: &Term) -> bool {
+        let Some(Kind::NotPositive(term)) = fact.kind() else { return false };
+        let is_reread =
+            self.widening.relates_cells && self.all[0].is_index && self.form(term).is_none();
+        fact.symbols().len() <= 1 && !is_reread
+    }
+
+    /// Whether `fact` says that one number is at most a multiple of another. While both are small
+    /// their difference implies that, and is about to be widened.
+    pub(super) fn is_ratio(&self, fact: &Term) -> bool {
+        let Some(Kind::NotPositive(term)) = fact.kind() else { return false };
+        self.form(term).is_some_and(|form| {
+            matches!(form.parts[..], [(_, a), (_, b)] if a.max(b) == 1 && a.min(b) < -1)
+                && form.constant == 0
+        })
     }
 
     /// Whether `fact` lets one number exceed another by very much, as their bounds may by chance.
@@ -130,6 +149,24 @@ impl Hull<'_> {
                 .then(|| Term::symbol(symbol).offset(-values[0]).modulo(&Term::int(step)).is_zero())
         };
         (0..self.own).filter_map(stride).collect()
+    }
+
+    /// That a byte in memory keeps a tag in its low bits, while the others change.
+    fn tags(&self) -> Vec<Term> {
+        let Some(point) = self.points.points.first() else { return Vec::new() };
+        let is_byte =
+            |at: &usize| self.all[*at].is_wide && self.symbols[*at].sort.bits() == Some(8);
+        let tag = |at: usize| {
+            let agrees = |modulus: &i128| {
+                self.points.points.iter().all(|it| (it[at] - point[at]) % modulus == 0)
+            };
+            let tagged = move |modulus: i128| {
+                let low = Term::symbol(self.symbols[at]).modulo(&Term::int(modulus));
+                low.equals(&Term::int(point[at].rem_euclid(modulus)))
+            };
+            TAG_SIZES.into_iter().filter(agrees).map(tagged).collect::<Vec<_>>()
+        };
+        (0..self.own).filter(is_byte).flat_map(tag).collect()
     }
 
     /// The equalities of the `first` source that others break.

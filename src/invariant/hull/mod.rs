@@ -131,7 +131,7 @@ pub fn hull(
     let kept = if outer.is_empty() { facts.len() } else { 0 };
     facts.extend(others.into_iter().filter(is_own));
     let index = solved.definitions.get(&symbols[0]).filter(|_| all[0].is_index);
-    facts.extend(hull.differences(index.is_some_and(|index| index.constant().is_none())));
+    let differences = hull.differences(index.is_some_and(|index| index.constant().is_none()));
     let mut candidates = hull.candidates(&first);
     let is_related = |fact: &Term| {
         let inner = || all[..own].iter().filter(|it| fact.symbols().contains(&it.symbol));
@@ -144,7 +144,9 @@ pub fn hull(
         is_own(candidate) && is_related(candidate) && hull.points.holds(candidate)
     });
     candidates.extend(order.iter().filter_map(in_sort));
-    for (index, fact) in facts.iter().chain(&candidates).enumerate() {
+    let (ratios, others): (Vec<&Term>, Vec<&Term>) =
+        candidates.iter().partition(|it| hull.is_ratio(it));
+    for (index, fact) in facts.iter().chain(ratios).chain(&differences).chain(others).enumerate() {
         let fact = solved.apply(fact);
         if fact != Term::TRUE
             && !solved.facts.contains(&fact)
@@ -154,6 +156,7 @@ pub fn hull(
             solved.facts.push(fact);
         }
     }
+    facts.extend(differences);
     Found { solved, bounds: facts, queries: hull.points.queries }
 }
 
@@ -181,21 +184,11 @@ fn primitive(form: Affine) -> Affine {
 
 impl Hull<'_> {
     fn term(&self, form: &Affine) -> Term {
-        let part = |(index, factor): &(u32, i128)| {
-            (Term::symbol(self.symbols[*index as usize]), Big::from(*factor))
-        };
-        Term::sum(form.constant.into(), form.parts.iter().map(part))
+        form.term(self.symbols)
     }
 
     fn form(&self, term: &Term) -> Option<Affine> {
-        let (constant, parts) = term.linear();
-        let part = |(term, factor): (Term, Big)| {
-            let symbol = term.as_symbol()?;
-            Some((self.symbols.iter().position(|own| *own == symbol)? as u32, small(Some(factor))?))
-        };
-        let mut parts: Vec<(u32, i128)> = parts.into_iter().map(part).collect::<Option<_>>()?;
-        parts.sort_unstable();
-        Some(Affine { constant: small(Some(constant))?, parts })
+        Affine::of(term, self.symbols)
     }
 
     /// A basis of the forms that are zero in the first source, and one of those that are in all.

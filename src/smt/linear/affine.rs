@@ -1,5 +1,7 @@
 //! Sparse linear forms over machine numbers. An operation that overflows gives `None`.
 
+use crate::smt::{Big, Symbol, Term};
+
 /// `constant + Σ factor · variable`, sorted by variable, with no factor of zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Affine {
@@ -72,5 +74,28 @@ impl Affine {
     pub fn value(&self, of: impl Fn(u32) -> i128) -> Option<i128> {
         let add = |sum: i128, part: &(u32, i128)| sum.checked_add(of(part.0).checked_mul(part.1)?);
         self.parts.iter().try_fold(self.constant, add)
+    }
+}
+
+impl Affine {
+    /// `term`, if it is linear in `symbols`, whose positions are the variables.
+    pub fn of(term: &Term, symbols: &[Symbol]) -> Option<Affine> {
+        let small =
+            |value: Big| i128::try_from(value).ok().filter(|it| it.unsigned_abs() <= 1 << 100);
+        let (constant, parts) = term.linear();
+        let part = |(part, factor): (Term, Big)| {
+            let symbol = part.as_symbol()?;
+            Some((symbols.iter().position(|it| *it == symbol)? as u32, small(factor)?))
+        };
+        let mut parts: Vec<(u32, i128)> = parts.into_iter().map(part).collect::<Option<_>>()?;
+        parts.sort_unstable();
+        Some(Affine { constant: small(constant)?, parts })
+    }
+
+    /// The inverse of [`Affine::of`].
+    pub fn term(&self, symbols: &[Symbol]) -> Term {
+        let part =
+            |(at, factor): &(u32, i128)| (Term::symbol(symbols[*at as usize]), Big::from(*factor));
+        Term::sum(self.constant.into(), self.parts.iter().map(part))
     }
 }

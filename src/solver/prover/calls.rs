@@ -3,7 +3,7 @@
 use super::{Abort, Growing, Prover};
 use crate::chc::Type;
 use crate::evidence::proof::{Call, Link, Step};
-use crate::logic::{BlockId, Failure, Int, Slot, Spatial, State, Value};
+use crate::logic::{BlockId, Caller, Failure, Footprint, Int, Slot, Spatial, State, Value};
 use crate::smt::{Big, Term};
 use crate::solver::Worker;
 use crate::solver::arrays::may_move;
@@ -43,7 +43,8 @@ impl Prover<'_> {
     /// Whether the callee gets a few plain blocks, and leaves much to its caller: structures, or
     /// many numbers. Its loops and joins then settle once, and not for each state of those.
     pub(super) fn is_worth_a_summary(&self, state: &State) -> bool {
-        let (heap, footprint) = (&state.form.heap, footprint(self.logic, &state.form, false));
+        let (heap, footprint) =
+            (&state.form.heap, footprint(self.logic, &state.form, false, |_| false));
         let is_plain =
             |id: &BlockId| heap.blocks.get(id).is_some_and(|block| block.range.is_none());
         let is_large = || {
@@ -74,6 +75,14 @@ impl Prover<'_> {
         })
     }
 
+    /// Divides `state` between the callee and its caller, with as little for the callee as may be.
+    fn enter(&mut self, state: &State) -> Option<((State, Caller), Footprint)> {
+        let least = self.generalizer.footprint(&state.form, self.policy.tight_frames);
+        let all = || footprint(self.logic, &state.form, false, |_| false);
+        let divide = |part: Footprint| Some((self.logic.enter(state, &part).ok()?, part));
+        divide(least).or_else(|| divide(all()))
+    }
+
     pub(super) fn call(
         &mut self,
         state: State,
@@ -88,18 +97,11 @@ impl Prover<'_> {
             return Ok(());
         }
         let (site, mut outer) = (self.logic.site(&state), Bud::new(state));
-        let enter = |state: &State| {
-            let mut choices = [self.policy.tight_frames, false]
-                .into_iter()
-                .map(|tight| footprint(self.logic, &state.form, tight));
-            choices
-                .find_map(|footprint| Some((self.logic.enter(state, &footprint).ok()?, footprint)))
-        };
         let unweakened = outer.state.clone();
         self.generalizer.forget_held(&mut outer);
-        let entered = enter(&outer.state).or_else(|| {
+        let entered = self.enter(&outer.state).or_else(|| {
             outer.weakenings.clear();
-            enter(&unweakened)
+            self.enter(&unweakened)
         });
         let Some(((callee, mut caller), footprint)) = entered else {
             return self.refute(&unweakened, Step::Absurd, Failure::Leak, site, growing, worker);
@@ -114,7 +116,7 @@ impl Prover<'_> {
         };
         let numbers = bud.state.form.clone().dissect().numbers;
         let matters = |(int, slot): &(Int, Slot)| match slot {
-            Slot::Data | Slot::Count | Slot::Index => true,
+            Slot::Data | Slot::Count | Slot::Index | Slot::Name => true,
             Slot::Offset(base) => int.term.small().is_none_or(|offset| {
                 may_move(self.logic, &bud.state.form.heap, self.policy.mode, *base, offset)
             }),

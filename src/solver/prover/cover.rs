@@ -60,7 +60,7 @@ impl Prover<'_> {
         let widening = Widening {
             is_cyclic: cyclic && entry.formula.is_some(),
             harvests: !cyclic || rounds <= HARVESTED_ROUNDS,
-            relates_cells: self.policy.mode == Mode::Elements,
+            relates_cells: self.policy.mode.minds_numbers(),
             ladder: self.setting.ladder.clone(),
             counts: Vec::new(),
             guesses: entry.tree.guards.clone(),

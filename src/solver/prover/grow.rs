@@ -9,9 +9,9 @@ use crate::logic::{Failure, Mode, Progress, State, Value};
 use crate::smt::Term;
 use crate::solver::companions::Tree;
 use crate::solver::describe::describe;
-use crate::solver::pairs::sample;
 use crate::solver::places::{comparisons, guards, reads_a_constant};
 use crate::solver::policy::Partition;
+use crate::solver::stages::finer;
 use crate::solver::{Budget, Obstacle, Worker};
 
 /// A search beyond one of these sizes does not converge.
@@ -218,12 +218,8 @@ impl Prover<'_> {
             );
             let obstacle = Obstacle::new(self.logic, state, failure, site);
             worker.obstacle = Some(obstacle.clone());
-            let mut blocks = state.form.heap.blocks.keys();
-            let is_about_values = obstacle.failure == Failure::Assertion
-                && blocks.any(|id| sample(&state.form, *id).is_some());
-            if let Some(finer) = self.policy.finer(is_about_values) {
-                (self.policy, self.generalizer.policy) = (finer, finer);
-                return Err(Abort::Restart);
+            if !self.is_in_doubt {
+                self.successor = finer(&self.policy, &obstacle, &state.form);
             }
             if !self.policy.lemmas {
                 return Err(Abort::Failed);

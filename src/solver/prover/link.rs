@@ -74,7 +74,7 @@ impl Prover<'_> {
                 Sample::of(parts, &[], state.facts(), self.logic, &self.policy),
                 state.pure.facts,
             ),
-            Mode::Contracts | Mode::Elements => Leaf::Whole(Box::new(state)),
+            Mode::Contracts | Mode::Elements | Mode::Values => Leaf::Whole(Box::new(state)),
         };
         worker.work += 40 * cases as u64;
         let id = self.companions.find(self.logic, scope, skeleton, class, widen, place);

@@ -34,8 +34,7 @@ pub enum Ending {
 /// Why the trees built so far are of no use.
 enum Abort {
     Failed,
-    /// The layout of a type has been learned, or the elements of arrays have turned out to matter,
-    /// so everything folds differently.
+    /// The layout of a type has been learned, so everything folds differently.
     Restart,
 }
 
@@ -50,30 +49,50 @@ pub struct Prover<'a> {
     /// The joins that too many paths have passed, by their callers.
     crowded: BTreeSet<Vec<PredicateId>>,
     is_in_doubt: bool,
+    /// The attempt that its first error calls for.
+    successor: Option<Policy>,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(logic: &'a Logic<'a>, policy: Policy) -> Self {
+        Prover::with(logic, Generalizer::new(logic, policy))
+    }
+
+    fn with(logic: &'a Logic<'a>, generalizer: Generalizer<'a>) -> Self {
+        let policy = generalizer.policy;
         Prover {
             logic,
             policy,
             setting: Setting::new(policy.effort, &logic.system.constants),
-            generalizer: Generalizer::new(logic, policy),
+            generalizer,
             companions: Companions::default(),
             query: None,
             growing: None,
             crowded: BTreeSet::new(),
             is_in_doubt: false,
+            successor: None,
         }
+    }
+
+    pub fn policy(&self) -> Policy {
+        self.policy
     }
 
     pub fn is_in_doubt(&self) -> bool {
         self.is_in_doubt
     }
 
+    /// The finer attempt that an error has called for, which starts with all that this one has
+    /// learned of the program's data.
+    pub fn successor(&mut self) -> Option<Prover<'a>> {
+        let mut generalizer = self.successor.is_some().then(|| self.generalizer.clone())?;
+        generalizer.policy = self.successor.take()?;
+        Some(Prover { crowded: self.crowded.clone(), ..Prover::with(self.logic, generalizer) })
+    }
+
     /// Goes on until the attempt ends or `budget` is spent.
     pub fn run(&mut self, worker: &mut Worker, budget: &Budget) -> Option<Ending> {
-        while !budget.is_spent(worker) {
+        while !budget.is_spent(worker) && self.successor.is_none() {
             let step = match (self.growing.take(), &self.query) {
                 (Some(growing), _) => self.grow(growing, worker, budget),
                 (None, None) => {
@@ -109,7 +128,7 @@ impl<'a> Prover<'a> {
     ) -> Result<(), Abort> {
         let changed = match self.policy.mode {
             Mode::Plain => self.absorb(id, arrivals, worker),
-            Mode::Contracts | Mode::Elements => self.cover(id, arrivals, worker)?,
+            Mode::Contracts | Mode::Elements | Mode::Values => self.cover(id, arrivals, worker)?,
         };
         if let Some(formula) = self.companions[id].formula.as_ref().filter(|_| changed) {
             tracing::trace!("{id:?} {}", describe(self.logic, &formula.form, &formula.facts));

@@ -5,7 +5,7 @@ mod survey;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{Cell, Home};
 use crate::chc::{FunctionId, GlobalId, PredicateId, System, Type};
@@ -34,6 +34,8 @@ enum Number {
 #[derive(Default)]
 pub struct Relevance {
     needs: FxHashMap<Number, Need>,
+    /// Those that are copied, combined or compared with an index.
+    indices: FxHashSet<Number>,
     /// The type with which each cell is accessed.
     types: BTreeMap<Cell, Type>,
 }
@@ -49,6 +51,10 @@ impl Relevance {
 
     pub fn of_variable(&self, predicate: PredicateId, index: usize) -> Need {
         self.need(Number::Variable(predicate, index))
+    }
+
+    pub fn is_index(&self, predicate: PredicateId, index: usize) -> bool {
+        self.indices.contains(&Number::Variable(predicate, index))
     }
 
     /// The fields of `home` that the program names: their offsets and types.

@@ -25,6 +25,7 @@ struct Survey<'s> {
     mixed: Vec<usize>,
     narrowings: Vec<(usize, usize)>,
     stored: Vec<usize>,
+    subscripts: Vec<usize>,
     types: BTreeMap<Cell, Type>,
     /// The address of each of these is passed on, so it and those after it may be reached otherwise.
     exposed: BTreeSet<Cell>,
@@ -41,6 +42,7 @@ pub fn survey(system: &System) -> Relevance {
         mixed: Vec::new(),
         narrowings: Vec::new(),
         stored: Vec::new(),
+        subscripts: Vec::new(),
         types: BTreeMap::new(),
         exposed: BTreeSet::new(),
         stepped: BTreeMap::new(),
@@ -192,7 +194,11 @@ impl Survey<'_> {
                 [then, otherwise].into_iter().for_each(|it| self.link(id, it, result));
             }
             Expression::Offset { indices, hint, .. } => {
-                indices.iter().for_each(|(index, _)| self.require(id, index, Need::Relations));
+                for (index, _) in indices {
+                    self.require(id, index, Need::Relations);
+                    let subscript = self.operand(id, index);
+                    self.subscripts.extend(subscript);
+                }
                 if indices.is_empty() && hint.array.is_some() {
                     self.stepped.entry(function).or_default().push(None);
                 }
@@ -278,6 +284,9 @@ impl Survey<'_> {
             }
         }
         let needs = self.indices.iter().map(|(number, index)| (*number, needs[class[*index]]));
-        Relevance { needs: needs.collect(), types: self.types }
+        let subscripts: BTreeSet<usize> = self.subscripts.iter().map(|it| class[*it]).collect();
+        let indices = self.indices.iter().filter(|it| subscripts.contains(&class[*it.1]));
+        let indices = indices.map(|it| *it.0).collect();
+        Relevance { needs: needs.collect(), indices, types: self.types }
     }
 }

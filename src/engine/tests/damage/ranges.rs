@@ -1,4 +1,4 @@
-//! Damage to ranges, outlines and the mode.
+//! Damage to ranges, outlines, tallies, sequences and the mode.
 
 use std::sync::LazyLock;
 
@@ -12,6 +12,12 @@ static OWNERS: LazyLock<[Proved; 2]> = LazyLock::new(|| {
 });
 static SORTED: LazyLock<[Proved; 1]> =
     LazyLock::new(|| ["ranges/pairs_lie_below_a_store.c"].map(prove));
+static SUMS: LazyLock<[Proved; 1]> =
+    LazyLock::new(|| ["ranges/sum_keeps_to_its_places.c"].map(prove));
+static MARKS: LazyLock<[Proved; 1]> =
+    LazyLock::new(|| ["ranges/count_is_of_new_marks.c"].map(prove));
+static COPIES: LazyLock<[Proved; 1]> =
+    LazyLock::new(|| ["ranges/copy_agrees_with_its_source.c"].map(prove));
 static STRINGS: LazyLock<[Proved; 1]> =
     LazyLock::new(|| ["contracts/cursor_stays_in_its_string.c"].map(prove));
 
@@ -130,4 +136,37 @@ fn a_sample_of_another_width() {
             Some(())
         });
     }
+}
+
+#[test]
+fn a_tally_that_says_too_much() {
+    rejects_in(&*SUMS, "tally/sum/latest/total", NOT_ENTAILED, |total, _| {
+        *total = json!({"int": "0"});
+        Some(())
+    });
+    for (key, number) in [("stride", 3), ("bits", 1)] {
+        rejects_in(&*SUMS, "tally/sum", "different skeletons", |sum, _| {
+            sum[key] = json!(number);
+            Some(())
+        });
+    }
+    rejects_in(&*MARKS, "tally/count/mark", "different skeletons", |mark, _| {
+        *mark = json!(2);
+        Some(())
+    });
+}
+
+#[test]
+fn an_entry_at_another_position() {
+    rejects_in(&*COPIES, "entry/position", "step ", |position, _| {
+        *position = json!({"sum": [position, {"int": "1"}]});
+        Some(())
+    });
+}
+
+#[test]
+fn a_cut_at_an_unknown_place() {
+    rejects_in(&*COPIES, "cut/1", "no known place", |places, _| {
+        push(places, json!({"symbol": [1, 0, "Unbounded"]}))
+    });
 }
