@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
+use super::bytes::is_multiple;
 use super::machine::Machine;
 use super::{Base, BlockId, Grid, Heap, Mode, Value};
 use crate::chc::{OffsetHint, Origin, RecordId, Storage};
@@ -149,7 +150,9 @@ impl Machine<'_, '_> {
             (None, Some(_)) if block.hints.array.is_some() && !is_short => Some(hint.stride),
             (None, _) => None,
         };
-        let is_of_bytes = wants_bytes && block.storage != Storage::Static && hint.stride <= 1;
+        let has_words = block.size.constant().is_none() && is_multiple(&block.size, 4);
+        let is_of_bytes =
+            wants_bytes && hint.stride <= 1 && !has_words && block.storage != Storage::Static;
         let stride = stride.filter(|stride| *stride > 1).or(is_of_bytes.then_some(1));
         let Some(stride) = stride else { return };
         // A step past a header is none into an array of headers.
