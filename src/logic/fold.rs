@@ -47,30 +47,66 @@ const fn bound(index: u32) -> BlockId {
 
 const PARENT: BlockId = bound(Case::PARENT);
 
+impl Fold {
+    /// `body` must be the cell and just what it owns, all of it on the heap and reached from the cell.
+    fn require_whole(&self, body: &Heap) -> Result<(), Refusal> {
+        require(body.blocks.values().all(|block| block.is_heap()), "only heap blocks fold")?;
+        let reached = body.reach([self.cell], 0);
+        require(
+            body.allocated().all(|id| reached.contains(&id)),
+            "a cell must reach all that it owns",
+        )?;
+        let lasts = body.segments.values().filter_map(|segment| segment.last);
+        let mut defined: Vec<BlockId> = body.allocated().chain(lasts).collect();
+        let mut listed = [&[self.cell], self.owned.as_slice()].concat();
+        defined.sort();
+        listed.sort();
+        require(defined == listed, "the owned names are not those of the owned blocks")
+    }
+
+    /// A segment that has no case yet, and takes over the cell's pointer to its parent.
+    fn start_segment(&self, body: &mut Heap, keys: Vec<Int>) -> Result<Segment, Refusal> {
+        let before = match self.parent {
+            Some(field) => {
+                require(self.links.back.is_some(), "a parent field needs links that point back")?;
+                abstract_fields(body, self.cell.into(), &[field], PARENT, false)?
+            }
+            None => Value::Any,
+        };
+        Ok(Segment {
+            links: self.links.clone(),
+            before,
+            hole: None,
+            last: None,
+            size: self.sized.then_some(Term::ONE),
+            first_keys: keys,
+            last_keys: Vec::new(),
+            shape: Rc::default(),
+            is_subtree: false,
+        })
+    }
+
+    /// Gives the cell and what it owns the names that a case with so many `children` binds.
+    fn bind_own_names(&self, body: &mut Heap, children: u8) {
+        let first_owned = Case::CHILDREN + u32::from(children);
+        body.redirect(&mut |id| {
+            let index = match self.owned.iter().position(|owned| *owned == id) {
+                Some(position) => first_owned + position as u32,
+                None if id == self.cell => Case::CELL,
+                None => return None,
+            };
+            Some(Value::at(bound(index), 0))
+        });
+    }
+}
+
 impl State {
     /// Rule (fold): a cell, what it owns and its children's segments are a segment, whose shape has
     /// the cell as one more case. Sound by the definition of a segment.
     pub(super) fn fold(&mut self, fold: &Fold) -> Result<(), Refusal> {
         let mut body = self.form.heap.take(&[&[fold.cell], fold.owned.as_slice()].concat());
         let cell = body.blocks.get(&fold.cell).ok_or("the cell to fold is not a block")?.clone();
-        require(body.blocks.values().all(|block| block.is_heap()), "only heap blocks fold")?;
-        require(
-            fold.parent.is_none() || fold.links.back.is_some(),
-            "a parent field needs links that point back",
-        )?;
-        let reached = body.reach([fold.cell], 0);
-        require(
-            body.allocated().all(|id| reached.contains(&id)),
-            "a cell must reach all that it owns",
-        )?;
-        let mut defined: Vec<BlockId> = body
-            .allocated()
-            .chain(body.segments.values().filter_map(|segment| segment.last))
-            .collect();
-        let mut listed = [&[fold.cell], fold.owned.as_slice()].concat();
-        defined.sort();
-        listed.sort();
-        require(defined == listed, "the owned names are not those of the owned blocks")?;
+        fold.require_whole(&body)?;
         let keys = fold.links.keys.iter().map(|key| cell.content.key(*key, &self.pure));
         let keys: Vec<Int> =
             keys.collect::<Option<_>>().ok_or("a key of the cell is not an integer")?;
@@ -78,56 +114,19 @@ impl State {
 
         let subtrees = absorb_subtrees(&mut body, &cell, &fold.links);
         deepen(&mut body);
-        let mut segment = Segment {
-            links: fold.links.clone(),
-            before: fold.parent.map_or(Ok(Value::Any), |field| {
-                abstract_fields(&mut body, fold.cell.into(), &[field], PARENT, false)
-            })?,
-            hole: None,
-            last: None,
-            size: fold.sized.then_some(Term::ONE),
-            first_keys: keys.clone(),
-            last_keys: Vec::new(),
-            shape: Rc::default(),
-            is_subtree: false,
-        };
+        let mut segment = fold.start_segment(&mut body, keys)?;
         subtrees.iter().for_each(|shape| unite(Rc::make_mut(&mut segment.shape), shape));
         for (child, index) in fold.children.iter().zip(Case::CHILDREN..) {
-            let pointer = abstract_fields(
-                &mut body,
-                child.holder.unwrap_or(fold.cell.into()),
-                &child.fields,
-                bound(index),
-                true,
-            )?;
-            if child.hole {
-                require(segment.hole.replace(pointer).is_none(), "a segment has one hole at most")?;
-                (segment.last, segment.last_keys) =
-                    ((!fold.to_last.is_empty()).then(|| self.fresh_block()), keys.clone());
-            } else {
-                let subtree = self.take_child(&pointer, &segment)?;
-                require(subtree.hole.is_none(), "a child that is not the hole has a hole")?;
-                graft(&mut segment, Some(fold.cell), &keys, subtree);
+            let holder = child.holder.unwrap_or(fold.cell.into());
+            let pointer = abstract_fields(&mut body, holder, &child.fields, bound(index), true)?;
+            match child.hole {
+                true => self.leave_hole(fold, &mut segment, pointer)?,
+                false => self.adopt_subtree(fold, &mut segment, &pointer)?,
             }
         }
-        let first_owned = Case::CHILDREN + u32::from(children);
-        body.redirect(&mut |id| {
-            let owned = fold
-                .owned
-                .iter()
-                .position(|owned| *owned == id)
-                .map(|position| first_owned + position as u32);
-            owned
-                .or((id == fold.cell).then_some(Case::CELL))
-                .map(|index| Value::at(bound(index), 0))
-        });
-        Rc::make_mut(&mut segment.shape).cases.push(Case {
-            children,
-            heap: body,
-            facts: Vec::new(),
-            index: None,
-            tag: 0,
-        });
+        fold.bind_own_names(&mut body, children);
+        let case = Case { children, heap: body, facts: Vec::new(), index: None, tag: 0 };
+        Rc::make_mut(&mut segment.shape).cases.push(case);
         let last = segment.last;
         self.form.heap.segments.insert(fold.cell, segment);
         if let Some(last) = last {
@@ -137,6 +136,32 @@ impl State {
                     .redirect(&mut |id| (id == fold.cell).then(|| Value::at(last, 0)));
             }
         }
+        Ok(())
+    }
+
+    /// Makes `pointer` the hole of the `segment` whose only cell so far is that of `fold`.
+    fn leave_hole(
+        &mut self,
+        fold: &Fold,
+        segment: &mut Segment,
+        pointer: Value,
+    ) -> Result<(), Refusal> {
+        require(segment.hole.replace(pointer).is_none(), "a segment has one hole at most")?;
+        segment.last = (!fold.to_last.is_empty()).then(|| self.fresh_block());
+        segment.last_keys = segment.first_keys.clone();
+        Ok(())
+    }
+
+    /// Makes the segment at `pointer` a part of `segment`, below its first cell.
+    fn adopt_subtree(
+        &mut self,
+        fold: &Fold,
+        segment: &mut Segment,
+        pointer: &Value,
+    ) -> Result<(), Refusal> {
+        let (subtree, keys) = (self.take_child(pointer, segment)?, segment.first_keys.clone());
+        require(subtree.hole.is_none(), "a child that is not the hole has a hole")?;
+        graft(segment, Some(fold.cell), &keys, subtree);
         Ok(())
     }
 

@@ -35,6 +35,9 @@ pub struct Block {
     pub content: Content,
     /// Whether a sealed pointer may point to it.
     pub sealed: bool,
+    /// Whether another name may stand for it too, so that it must not be written to.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_lent: bool,
     pub hints: Hints,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub range: Option<Box<Range>>,
@@ -145,6 +148,7 @@ impl Block {
             storage,
             content,
             sealed: false,
+            is_lent: false,
             hints: Hints::default(),
             range: None,
             tally: None,

@@ -51,7 +51,7 @@ impl Machine<'_, '_> {
                 offset.plus(&length).at_most(&block.size),
             ]))?,
         };
-        if !inside || (write && self.logic.constant(id).is_some()) {
+        if !inside || (write && (block.is_lent || self.logic.constant(id).is_some())) {
             return Err(Halt::Fail(Failure::Access));
         }
         Ok(Access { id, offset, length })

@@ -53,7 +53,7 @@ pub use range::{Element, Grid, Holder, Range};
 pub use reduce::Exit;
 pub use seal::{Held, Seal};
 pub use state::{Choice, Form, Formula, Frame, Mode, Pure, State};
-pub use tally::{Sum, Tally, Weight};
+pub use tally::{Step, Sum, Tally, Weight};
 pub use traverse::{Parts, Slot, Spatial};
 pub use unfold::{Logic, Progress};
 pub use value::{Base, BlockId, Int, Value};

@@ -193,11 +193,15 @@ impl Range {
     }
 
     /// Rule (cut): an index is below a place or it is not. The side that a case is on for each of
-    /// `places` goes into its tag.
+    /// `places` goes into its tag, as does whether its entry is of the range's own sequence.
     pub(super) fn cut(&mut self, places: &[Term], facts: &Facts) {
         let mut cases = self.shape.cases.clone();
-        cases.iter_mut().for_each(|case| case.tag &= (1 << FIRST_SIDE) - 1);
-        for (place, bit) in places.iter().zip(FIRST_SIDE..u32::BITS) {
+        for case in &mut cases {
+            let entry = case.cell().and_then(|(_, cell)| cell.content.entry.as_ref());
+            let is_own = entry.is_some_and(|entry| self.name.as_ref() == Some(&entry.sequence));
+            case.tag = (case.tag % (1 << FIRST_SIDE)) | (u32::from(is_own) << FIRST_SIDE);
+        }
+        for (place, bit) in places.iter().zip(FIRST_SIDE + 1..u32::BITS) {
             let sides = |case: Case| {
                 let mut known = facts.clone();
                 case.facts.iter().for_each(|fact| known.assume(fact));

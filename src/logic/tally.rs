@@ -12,7 +12,10 @@ use super::machine::Machine;
 use super::memory::Access;
 use super::{Attempt, Block, BlockId, Content, Int, Piece, Value};
 use crate::chc::Type;
-use crate::smt::{Big, Facts, Term, power_of_two};
+use crate::smt::{Big, Facts, Sort, Term, power_of_two};
+
+/// What programs fill an array with to say that its elements have no value yet.
+const ALL_ONES: i64 = -1;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -22,13 +25,21 @@ pub enum Tally {
 }
 
 /// What an element adds to a sum. It is never negative.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Weight {
     /// The unsigned integer of so many bytes.
     Value(u8),
     /// The size of the block that it points into.
     Size,
+    /// That of the last step which the unsigned integer of so many bytes reaches, or else zero.
+    Steps(u8, Vec<Step>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Step {
+    pub from: u64,
+    pub weight: u32,
 }
 
 /// Sums over the places `start`, `start + stride` and so on.
@@ -76,11 +87,35 @@ struct Sample {
     bits: u8,
 }
 
+impl Sample {
+    /// Of an integer: the same element, as `steps` weigh it.
+    fn stepped(&self, steps: &[Step]) -> Option<Sample> {
+        let Weight::Value(bytes) = self.weight else { return None };
+        let climb = |below: Term, step: &Step| {
+            Term::ite(&Term::int(step.from).at_most(&self.amount), &Term::int(step.weight), &below)
+        };
+        let most = steps.iter().map(|step| step.weight).max().unwrap_or(0);
+        Some(Sample {
+            offset: self.offset.clone(),
+            weight: Weight::Steps(bytes, steps.to_vec()),
+            amount: steps.iter().fold(Term::ZERO, climb),
+            bits: (u32::BITS - most.leading_zeros()) as u8,
+        })
+    }
+}
+
 impl Sum {
     fn of(sample: &Sample, stride: u64) -> Sum {
         let Sample { offset, weight, amount, bits } = sample;
         let latest = Pass { end: offset.offset(stride), total: amount.clone() };
-        Sum { weight: *weight, start: offset.clone(), stride, bits: *bits, latest, first: None }
+        Sum {
+            weight: weight.clone(),
+            start: offset.clone(),
+            stride,
+            bits: *bits,
+            latest,
+            first: None,
+        }
     }
 
     pub fn is_single(&self) -> bool {
@@ -93,9 +128,20 @@ impl Sum {
         (self.is_single() && stride > 0).then(|| Sum { stride, latest, ..self.clone() })
     }
 
+    /// Rule (weigh): a sum of one integer is that integer, so any function of it is known too.
+    pub(super) fn with_steps(&self, steps: &[Step]) -> Option<Sum> {
+        let (offset, amount) = (self.start.clone(), self.latest.total.clone());
+        let sample = Sample { offset, weight: self.weight.clone(), amount, bits: self.bits };
+        self.is_single().then(|| Some(Sum::of(&sample.stepped(steps)?, self.stride)))?
+    }
+
     /// Rule (add): a load of the next place extends the latest pass, and one of the first place
     /// starts another.
     fn with(&self, sample: &Sample, facts: &Facts) -> Option<Sum> {
+        let sample = match &self.weight {
+            Weight::Steps(_, steps) => &sample.stepped(steps)?,
+            Weight::Value(_) | Weight::Size => sample,
+        };
         let is_at = |place: &Term| facts.holds(&sample.offset.equals(place));
         if sample.weight != self.weight {
             None
@@ -220,16 +266,20 @@ impl Machine<'_, '_> {
         Some(Sample { offset: access.offset.clone(), weight, amount, bits })
     }
 
-    /// Rule (count): the count of a block after `access` has stored the constant `value`. A block
-    /// that is filled with another constant has no marks before.
+    /// Rule (count): the count of a block after `access` has stored `value`. A block that is
+    /// filled with another constant has no marks before, and any other has some number of them.
     pub(super) fn count_store(&mut self, access: &Access, value: &Value) -> Attempt<Option<Count>> {
         let (Some(block), Value::Int(new)) = (self.tallied(access), value) else { return Ok(None) };
-        let is_whole = Term::int(new.bits) == access.length.scaled(8);
-        let Some(mark) = new.term.small().filter(|_| is_whole) else { return Ok(None) };
-        let mut count = match (block.tally.as_deref(), block.blank()) {
+        if Term::int(new.bits) != access.length.scaled(8) {
+            return Ok(None);
+        }
+        let constant = new.read(self.state.facts(), true).small();
+        let start = |mark: i64, total: Term| Count { bytes: new.bits / 8, mark, total };
+        let mut count = match (block.tally.as_deref(), constant) {
             (Some(Tally::Count(count)), _) => count.clone(),
-            (_, Some(_)) => Count { bytes: new.bits / 8, mark, total: Term::ZERO },
-            (_, None) => return Ok(None),
+            (_, Some(mark)) if block.blank().is_some() => start(mark, Term::ZERO),
+            (_, Some(ALL_ONES)) => start(ALL_ONES, self.state.pure.fresh(Sort::Unbounded)),
+            _ => return Ok(None),
         };
         if !count.is_element(access) {
             return Ok(None);
@@ -238,7 +288,9 @@ impl Machine<'_, '_> {
             return Ok(None);
         };
         let [before, after] = [&old, new].map(|it| count.share(it, self.state.facts()));
-        if block.blank().is_some() && before != Term::ZERO {
+        // A program that keeps count stores constants, or replaces what it has found to be a mark.
+        let is_deliberate = constant.is_some() || before == Term::ONE;
+        if !is_deliberate || (block.blank().is_some() && before != Term::ZERO) {
             return Ok(None);
         }
         for law in count.laws(&before, &block.size) {

@@ -33,10 +33,14 @@ impl Machine<'_, '_> {
             (Primitive::SameBlock, [a, b]) => {
                 // Naming a block opens its segment, whose two ends may be one cell.
                 let [a, b] = [self.inspect(a)?.block(), self.inspect(b)?.block()];
-                a.into_iter().chain(b).try_for_each(|id| self.live(id).map(|_| ()))?;
-                let is_same = a
-                    .zip(b)
-                    .map_or(self.state.pure.fresh(Sort::Unsigned(1)), |(a, b)| Term::truth(a == b));
+                let mut is_lent = false;
+                for id in a.into_iter().chain(b) {
+                    is_lent |= self.live(id)?.is_lent;
+                }
+                let is_same = match a.zip(b) {
+                    Some((a, b)) if a == b || !is_lent => Term::truth(a == b),
+                    _ => self.state.pure.fresh(Sort::Unsigned(1)),
+                };
                 return Ok(Some(Value::Int(Int::new(is_same, 1, false))));
             }
             _ => return Err(Halt::Fail(Failure::Call)),

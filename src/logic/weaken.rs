@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::bytes::{MAX_WIDTH, Named};
 use super::{
     Block, BlockId, Content, Field, Fold, Form, Grid, Heap, Holder, Logic, Piece, Refusal, Seal,
-    Spatial, State, Tally, Value, Write, require,
+    Spatial, State, Step, Sum, Tally, Value, Write, require,
 };
 use crate::chc::{Storage, Type};
 use crate::smt::{Sort, Term};
@@ -94,6 +94,10 @@ pub enum Weakening {
     Cut(BlockId, Vec<Term>),
     /// This block's sum, which is of one place, goes on by so many bytes.
     Stride(BlockId, u64),
+    /// That sum, of one integer, is of what these steps make of it.
+    Weigh(BlockId, Vec<Step>),
+    /// The pointer there gets a name of its own for its block, which may then only be read.
+    Lend(Place),
     /// This block has no tally.
     Untally(BlockId),
     Seal(Place, Seal),
@@ -132,11 +136,10 @@ impl Logic<'_> {
                 state.form.heap.range_mut(*id).ok_or(NO_BLOCK)?.cut(places, &state.pure.facts);
                 Ok(())
             }
-            Weakening::Stride(id, stride) => state.change_tally(*id, |tally| match tally? {
-                Tally::Sum(sum) => sum.with_stride(*stride).map(Tally::Sum),
-                Tally::Count(_) => None,
-            }),
-            Weakening::Untally(id) => state.change_tally(*id, |_| None),
+            Weakening::Stride(id, stride) => state.change_sum(*id, |sum| sum.with_stride(*stride)),
+            Weakening::Weigh(id, steps) => state.change_sum(*id, |sum| sum.with_steps(steps)),
+            Weakening::Untally(id) => state.change_sum(*id, |_| None),
+            Weakening::Lend(place) => self.lend(state, place),
             Weakening::Seal(place, seal) => self.seal(state, place, seal),
             Weakening::Fold(fold) => state.fold(fold),
             Weakening::Append(first) => state.append(*first),
@@ -177,6 +180,24 @@ impl Logic<'_> {
                 state.form.forget_pointers_to(*id);
             }
         }
+        Ok(())
+    }
+
+    /// Rule (lend): a block that is never freed and holds no pointer may have two names, as long
+    /// as nothing writes to it. No rule takes two such names for different addresses.
+    fn lend(&self, state: &mut State, place: &Place) -> Result<(), Refusal> {
+        let id = state.value_at(place)?.block().filter(|id| !self.is_global(*id));
+        let block = id.and_then(|id| state.form.heap.blocks.get_mut(&id)).ok_or(NO_BLOCK)?;
+        let is_plain =
+            block.range.is_none() && block.content.pieces().all(|it| it.block().is_none());
+        require(
+            block.storage == Storage::Static && is_plain && !block.sealed,
+            "that block cannot be lent",
+        )?;
+        Rc::make_mut(block).is_lent = true;
+        let (copy, name) = (block.clone(), state.fresh_block());
+        state.form.heap.blocks.insert(name, copy);
+        state.value_at(place)?.redirect(&mut |_| Some(Value::at(name, 0)));
         Ok(())
     }
 
@@ -225,13 +246,17 @@ impl State {
         Ok(())
     }
 
-    fn change_tally(
+    /// Replaces the sum of the block `id`. Any other tally ends.
+    fn change_sum(
         &mut self,
         id: BlockId,
-        change: impl FnOnce(Option<&Tally>) -> Option<Tally>,
+        change: impl FnOnce(&Sum) -> Option<Sum>,
     ) -> Result<(), Refusal> {
         let block = Rc::make_mut(self.form.heap.blocks.get_mut(&id).ok_or(NO_BLOCK)?);
-        block.tally = change(block.tally.as_deref()).map(Box::new);
+        block.tally = match block.tally.as_deref() {
+            Some(Tally::Sum(sum)) => change(sum).map(|sum| Box::new(Tally::Sum(sum))),
+            Some(Tally::Count(_)) | None => None,
+        };
         Ok(())
     }
 

@@ -3,9 +3,10 @@
 use super::bud::Bud;
 use super::policy::Policy;
 use crate::logic::{
-    Base, Block, BlockId, Field, Heap, Logic, Mark, Mode, Piece, State, Value, Weakening,
+    Base, Block, BlockId, Content, Field, Heap, Logic, Mark, Mode, Piece, State, Value, Weakening,
+    Write,
 };
-use crate::smt::{Big, Kind, Term, abs};
+use crate::smt::{Big, Facts, Kind, Term, abs};
 
 /// Where small arrays keep their contents, so does any in which only this many are known.
 const FEW_ELEMENTS: usize = 2;
@@ -19,60 +20,75 @@ const POINTER_BYTES: u8 = 4;
 /// Forgets the integers of an array, except where a terminator is.
 pub fn blur(logic: &Logic, policy: &Policy, bud: &mut Bud, id: BlockId) {
     let block = bud.state.form.heap.blocks[&id].clone();
-    let is_small = policy.small_array == u64::MAX
-        || block.size.small().is_some_and(|size| size.unsigned_abs() <= policy.small_array);
-    let allowed = if policy.small_array > 0 { FEW_ELEMENTS } else { 0 };
-    let has_few = block.content.fields.len() - kept_fields(&block).len() <= allowed;
-    if block.content.writes.is_empty() && (is_small || has_few) {
+    if keeps_its_contents(&block, policy) {
         return;
     }
-    let is_zero_filled = |(offset, field): (&u64, &Field)| {
-        field.piece == Piece::ZERO && is_in_array(&block, *offset)
-    };
-    let is_filled = block.content.rest == Piece::ZERO
-        || block.content.fields.iter().any(is_zero_filled)
-        || block.content.writes.iter().any(|write| write.piece == Piece::ZERO);
-    // The members beside the array keep what the block was filled with.
-    if let Some((low, high)) = block.hints.array.filter(|_| block.content.rest != Piece::ANY) {
-        let size = block.size.small().map_or(0, i64::unsigned_abs);
-        for (offset, end) in [(0, low), (high, size)].into_iter().filter(|(from, to)| from < to) {
-            bud.weaken(
-                logic,
-                Weakening::Raise { block: id, element: None, offset, bytes: end - offset },
-            );
-        }
-    }
-    let (block, facts) = (&bud.state.form.heap.blocks[&id], bud.state.facts());
-    let (content, fields) = (&block.content, kept_fields(block));
-    let is_zero = |piece: &Piece| {
-        matches!(piece, Piece::Value(Value::Int(int))
-            if facts.settled(&int.term) == Term::ZERO)
-    };
-    let field = content
-        .fields
-        .iter()
-        .rev()
-        .find(|(offset, field)| is_zero(&field.piece) && !fields.contains(offset))
-        .map(|field| Mark::Field(*field.0));
-    let write = content.writes.iter().rposition(|write| is_zero(&write.piece)).map(Mark::Write);
-    let filled = is_filled.then_some(Mark::LastByte);
-    let is_computed = |piece: &Piece| {
-        matches!(piece, Piece::Value(Value::Int(int))
-                if int.bits == 8 && matches!(int.term.kind(), Some(Kind::Ite(..))))
-    };
-    let copied = content
-        .writes
-        .iter()
-        .rposition(|write| is_computed(&write.piece) && write.offset.offset(1) == block.size)
-        .map(Mark::Write);
-    let marks = [write.or(field).or(filled).or(copied).into_iter().collect(), Vec::new()];
-    let _ = marks.into_iter().any(|marks| {
+    raise_members(logic, bud, id, &block);
+    let raised = &bud.state.form.heap.blocks[&id];
+    let (fields, mark) = (kept_fields(raised), terminator(raised, &block, bud.state.facts()));
+    let mut blurs_to = |marks: Vec<Mark>| {
         bud.attempt(
             logic,
             vec![Weakening::Blur { block: id, fields: fields.clone(), marks }],
             |_| true,
         )
-    });
+    };
+    if !mark.is_some_and(|mark| blurs_to(vec![mark])) {
+        blurs_to(Vec::new());
+    }
+}
+
+/// Whether all that is known of `block` is in fields, and it is small or they are few.
+fn keeps_its_contents(block: &Block, policy: &Policy) -> bool {
+    let is_small = policy.small_array == u64::MAX
+        || block.size.small().is_some_and(|size| size.unsigned_abs() <= policy.small_array);
+    let allowed = if policy.small_array > 0 { FEW_ELEMENTS } else { 0 };
+    let has_few = block.content.fields.len() - kept_fields(block).len() <= allowed;
+    block.content.writes.is_empty() && (is_small || has_few)
+}
+
+/// Lets the members beside the array keep what the block was filled with.
+fn raise_members(logic: &Logic, bud: &mut Bud, id: BlockId, block: &Block) {
+    let Some((low, high)) = block.hints.array.filter(|_| block.content.rest != Piece::ANY) else {
+        return;
+    };
+    let size = block.size.small().map_or(0, i64::unsigned_abs);
+    for (offset, end) in [(0, low), (high, size)].into_iter().filter(|(from, to)| from < to) {
+        let raise = Weakening::Raise { block: id, element: None, offset, bytes: end - offset };
+        bud.weaken(logic, raise);
+    }
+}
+
+/// The element of `block` that is likeliest to end a string. `before` is the block as it was before
+/// its members were raised.
+fn terminator(block: &Block, before: &Block, facts: &Facts) -> Option<Mark> {
+    let Content { fields, writes, .. } = &block.content;
+    let is_zero = |piece: &Piece| matches!(piece, Piece::Value(_)) && piece.is_zero(facts);
+    if let Some(position) = writes.iter().rposition(|write| is_zero(&write.piece)) {
+        return Some(Mark::Write(position));
+    }
+    let mut elements = fields.iter().rev().filter(|(offset, _)| is_in_array(block, **offset));
+    if let Some((offset, _)) = elements.find(|(_, field)| is_zero(&field.piece)) {
+        return Some(Mark::Field(*offset));
+    }
+    if is_zero_filled(before) {
+        return Some(Mark::LastByte);
+    }
+    let is_copied_last = |write: &Write| {
+        let Piece::Value(Value::Int(byte)) = &write.piece else { return false };
+        byte.bits == 8
+            && matches!(byte.term.kind(), Some(Kind::Ite(..)))
+            && write.end() == block.size
+    };
+    writes.iter().rposition(is_copied_last).map(Mark::Write)
+}
+
+fn is_zero_filled(block: &Block) -> bool {
+    let Content { fields, writes, rest, .. } = &block.content;
+    let elements = fields.iter().filter(|(offset, _)| is_in_array(block, **offset));
+    let mut pieces =
+        elements.map(|(_, field)| &field.piece).chain(writes.iter().map(|it| &it.piece));
+    *rest == Piece::ZERO || pieces.any(|piece| *piece == Piece::ZERO)
 }
 
 /// The offsets of the pointers, and of the fields outside the array.

@@ -19,7 +19,8 @@ use super::results::Results;
 use super::scratch::Scratch;
 use super::shapes::Folder;
 use super::strings::Outliner;
-use super::tallies;
+use super::weights::Weights;
+use super::{loans, tallies};
 use crate::chc::{FunctionId, RecordId, Storage, Type};
 use crate::logic::{
     BlockId, Footprint, Form, Hints, Holder, Logic, Mode, Piece, Place, Range, Spatial, State,
@@ -48,6 +49,7 @@ pub struct Generalizer<'a> {
     /// See [`named_cells`].
     named_cells: BTreeMap<FunctionId, Option<BTreeSet<Cell>>>,
     results: Results,
+    weights: Weights,
     scratch: Scratch,
     layouts: Layouts,
     overlay: Option<Overlay>,
@@ -70,6 +72,7 @@ impl<'a> Generalizer<'a> {
             subscripts,
             named_cells: BTreeMap::new(),
             results: Results::default(),
+            weights: Weights::default(),
             scratch: Scratch::default(),
             layouts: Layouts::default(),
             overlay: None,
@@ -110,9 +113,11 @@ impl<'a> Generalizer<'a> {
     pub fn generalize(&mut self, bud: &mut Bud, recurs: bool) {
         self.forget_held(bud);
         self.collect_garbage(bud);
-        for weakening in tallies::weakenings(self.logic.system, &self.relevance, &bud.state.form) {
-            bud.weaken(self.logic, weakening);
-        }
+        self.choose_sums(bud);
+        while self.policy.is_sparing
+            && let Some(loan) = loans::next(self.logic, &bud.state.form)
+            && bud.attempt(self.logic, vec![loan], |_| true)
+        {}
         if self.policy.is_sparing && !self.logic.system.checks.uninit {
             for weakening in self.scratch.weakenings(self.logic, &bud.state) {
                 bud.weaken(self.logic, weakening);
@@ -169,6 +174,17 @@ impl<'a> Generalizer<'a> {
                 let cut = cut(&self.relevance, &bud.state.form, bud.state.facts(), id);
                 cut.into_iter().for_each(|cut| bud.weaken(self.logic, cut));
             }
+        }
+    }
+
+    fn choose_sums(&mut self, bud: &mut Bud) {
+        let (system, relevance) = (self.logic.system, &*self.relevance);
+        for (id, sum) in tallies::sums(&bud.state.form) {
+            self.has_learned |= self.weights.learn(system, relevance, &bud.state, &sum);
+            let weighing = self.weights.weigh(system, &bud.state, id, &sum);
+            let choice =
+                weighing.or_else(|| tallies::review(system, relevance, &bud.state.form, id, &sum));
+            choice.into_iter().for_each(|weakening| bud.weaken(self.logic, weakening));
         }
     }
 

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use crate::chc::{Operand, PredicateId, Role, System, Tail};
+use crate::chc::{Atom, BinaryOp, Expression, Operand, PredicateId, Role, System, Tail};
 use crate::logic::{Base, Form, Frame, Logic, Piece, State, Value};
 use crate::smt::{Kind, Term};
 
 /// Where the library models and their contracts are.
 const MODELS: &str = "./runtime/";
+/// A remainder by less is a test of parity, and no index.
+const SMALLEST_RING: i64 = 3;
 
 /// Whether a run from the place `from` to the place `to` ends a round of the loop there.
 pub fn is_cyclic(system: &System, from: &Form, to: &Form) -> bool {
@@ -41,6 +43,14 @@ fn body(system: &System, head: PredicateId) -> BTreeSet<PredicateId> {
     found
 }
 
+/// Whether the loop at `head` has no write of its own.
+pub fn only_reads(system: &System, head: PredicateId) -> bool {
+    let writes =
+        |atom: &Atom| matches!(atom, Atom::Store { .. } | Atom::Copy { .. } | Atom::Fill { .. });
+    let mut atoms = body(system, head).into_iter().flat_map(|id| &system.predicate(id).atoms);
+    !atoms.any(|(atom, _)| writes(atom))
+}
+
 /// Whether a library model is going through a constant, such as a format. That ends by itself.
 pub fn reads_a_constant(logic: &Logic, form: &Form) -> bool {
     let source = &logic.system.source;
@@ -65,17 +75,32 @@ pub fn reads_a_constant(logic: &Logic, form: &Form) -> bool {
     })
 }
 
-/// The comparisons that the branch which `state` is about to take depends on.
+/// The comparisons that the next step of `state` depends on: those of a branch, or whether a number
+/// is below the constant that it is reduced by.
 pub fn guards(system: &System, state: &State) -> Vec<Term> {
     let Some(frame) = state.form.stack.last() else { return Vec::new() };
     let predicate = system.predicate(frame.predicate);
-    if let Tail::Cases { value: Operand::Reg(reg), .. } = &predicate.tail.0
-        && frame.position == predicate.atoms.len()
-        && let Value::Int(int) = &frame.values[reg.index()]
-    {
-        return comparisons(&int.term);
-    }
-    Vec::new()
+    let term = |operand: &Operand| match operand {
+        Operand::Reg(reg) => match &frame.values[reg.index()] {
+            Value::Int(int) => Some(int.term.clone()),
+            Value::Pointer(..) | Value::Any => None,
+        },
+        Operand::Int { value, .. } => Some(Term::int(*value)),
+        _ => None,
+    };
+    let guard = match (predicate.atoms.get(frame.position), &predicate.tail.0) {
+        (Some((Atom::Assign { value: Expression::Binary { op, left, right, .. }, .. }, _)), _) => {
+            let limit = term(right).filter(|it| it.small().is_some_and(|it| it >= SMALLEST_RING));
+            match (op, term(left).zip(limit)) {
+                (BinaryOp::UnsignedRem | BinaryOp::SignedRem, Some((a, b))) => Some(a.less(&b)),
+                (BinaryOp::And, Some((a, b))) => Some(a.at_most(&b)),
+                _ => None,
+            }
+        }
+        (None, Tail::Cases { value, .. }) => term(value),
+        _ => None,
+    };
+    guard.iter().flat_map(comparisons).collect()
 }
 
 /// The comparisons that `formula` is made of.

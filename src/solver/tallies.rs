@@ -5,31 +5,41 @@ use std::rc::Rc;
 use super::cuts::cursors;
 use super::relevance::{Need, Relevance};
 use crate::chc::System;
-use crate::logic::{BlockId, Form, Spatial, Sum, Tally, Value, Weakening, Weight};
+use crate::logic::{Block, BlockId, Form, Spatial, Sum, Tally, Value, Weakening, Weight};
 use crate::smt::Term;
 
 /// A loop that passes more elements in one round is not looked for.
 const MAX_STEP: u64 = 16;
 
-pub fn weakenings(system: &System, relevance: &Relevance, form: &Form) -> Vec<Weakening> {
-    let sums = form.heap.blocks.iter().filter_map(|(id, block)| match block.tally.as_deref()? {
-        Tally::Sum(sum) => Some((*id, sum)),
+/// The sums of `form`, each with its block.
+pub fn sums(form: &Form) -> Vec<(BlockId, Sum)> {
+    let sum = |(id, block): (&BlockId, &Rc<Block>)| match block.tally.as_deref()? {
+        Tally::Sum(sum) => Some((*id, sum.clone())),
         Tally::Count(_) => None,
-    });
-    let mut needed = None;
-    let choose = |(id, sum): (BlockId, &Sum)| {
-        let needed = needed.get_or_insert_with(|| needed_numbers(system, relevance, form));
-        let is_accumulated = |total: &Term| {
-            let has_it =
-                |number: &Term| total.symbols().iter().all(|it| number.symbols().contains(it));
-            total.constant().is_none() && needed.iter().any(has_it)
-        };
-        match sum.first.iter().chain([&sum.latest]).any(|pass| is_accumulated(&pass.total)) {
-            true => Some(Weakening::Stride(id, stride(relevance, form, id, sum)?)),
-            false => Some(Weakening::Untally(id)),
-        }
     };
-    sums.filter_map(choose).collect()
+    form.heap.blocks.iter().filter_map(sum).collect()
+}
+
+/// Drops the `sum` of the block `id`, or else adapts it to the loop.
+pub fn review(
+    system: &System,
+    relevance: &Relevance,
+    form: &Form,
+    id: BlockId,
+    sum: &Sum,
+) -> Option<Weakening> {
+    if matches!(sum.weight, Weight::Steps(..)) {
+        return None;
+    }
+    let needed = needed_numbers(system, relevance, form);
+    let is_accumulated = |total: &Term| {
+        let has_it = |number: &Term| total.symbols().iter().all(|it| number.symbols().contains(it));
+        total.constant().is_none() && needed.iter().any(has_it)
+    };
+    match sum.first.iter().chain([&sum.latest]).any(|pass| is_accumulated(&pass.total)) {
+        true => Some(Weakening::Stride(id, stride(relevance, form, id, sum)?)),
+        false => Some(Weakening::Untally(id)),
+    }
 }
 
 /// The numbers outside arrays that a check may depend on.

@@ -51,6 +51,7 @@ impl Hull<'_> {
             tilted.extend(self.leaning(&broken, &orders));
             tilted.extend(self.shares(&broken));
             tilted.extend(self.doubled(&broken));
+            tilted.extend(self.levelled(&broken));
             found.extend(self.strides());
             found.extend(self.tags());
         }
@@ -214,6 +215,18 @@ impl Hull<'_> {
             .flatten()
             .filter(|form| self.points.highest(form) <= 0)
             .collect()
+    }
+
+    /// That a number which was a multiple of a sum so far is at least that sum, as room that is
+    /// made ahead is.
+    fn levelled(&self, broken: &[Affine]) -> Vec<Affine> {
+        let level = |row: &Affine| {
+            let parts = row.parts.iter().map(|(at, factor)| (*at, factor.signum())).collect();
+            Affine { constant: 0, parts }
+        };
+        let sums = broken.iter().filter(|row| row.parts.len() == 3).map(level);
+        let halves = sums.flat_map(|form| [form.scaled(-1), Some(form)]).flatten();
+        halves.filter(|form| self.points.highest(form) <= 0).collect()
     }
 
     /// That two of the `broken` equalities are together off by no more than a third, as where

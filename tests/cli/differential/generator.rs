@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 
-use super::{checks, deep, objects, ranges, scalars, structures, text};
+use super::{checks, contents, deep, objects, ranges, scalars, structures, text};
 
 pub const LIBRARY: &str = include_str!("library.h");
 pub const STANDARD_HEADERS: &str = "#include <cstdlib>\n#include <memory>\n#include <vector>\n";
@@ -13,7 +13,7 @@ pub const STANDARD_HEADERS: &str = "#include <cstdlib>\n#include <memory>\n#incl
 type Part = fn(&mut Writer);
 
 /// What is listed twice is drawn twice as often.
-const C_PARTS: [Part; 27] = [
+const C_PARTS: [Part; 31] = [
     structures::lists,
     deep::lost_tail,
     structures::ring,
@@ -33,6 +33,10 @@ const C_PARTS: [Part; 27] = [
     ranges::matrix,
     ranges::indices,
     ranges::orders,
+    contents::sums,
+    contents::marks,
+    contents::copies,
+    contents::filter,
     text::cursors,
     text::copies,
     text::searches,

@@ -4,6 +4,7 @@
 //! runs alone.
 
 mod checks;
+mod contents;
 mod deep;
 mod generator;
 mod native;
