@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::bytes::is_multiple;
 use super::machine::Machine;
 use super::{Base, BlockId, Grid, Heap, Mode, Value};
-use crate::chc::{OffsetHint, Origin, RecordId, Storage};
+use crate::chc::{OffsetHint, Origin, RecordId, Storage, System};
 use crate::smt::{Big, Term, gcd};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -22,6 +22,17 @@ pub struct Hints {
     /// Where contracts are followed: the array of more than bytes that was indexed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub grid: Option<Grid>,
+}
+
+impl Hints {
+    /// The size of the struct that starts a block of this `size`, if bytes follow it. Code that
+    /// steps over such a header in bytes makes it look like a part of their array.
+    pub fn header(&self, system: &System, size: &Term) -> Option<u64> {
+        let record = system.source.records.get(self.record?.index())?;
+        let is_followed =
+            self.array.is_none_or(|array| array.1 == u64::MAX) && Term::int(record.size) != *size;
+        (is_followed && self.grid.is_none()).then_some(record.size)
+    }
 }
 
 impl Heap {

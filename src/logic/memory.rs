@@ -348,6 +348,9 @@ impl Machine<'_, '_> {
     pub(super) fn store_in(&mut self, holder: Holder, write: Write) -> Attempt<()> {
         let heap = &mut self.state.form.heap;
         let (_, size, hints) = heap.part(holder).ok_or(Halt::Fail(Failure::Access))?;
+        let header =
+            hints.header(self.system, &size).filter(|_| self.state.form.mode != Mode::Plain);
+        let array = hints.array.map(|(low, high)| (low.max(header.unwrap_or(0)), high));
         let content = heap.content_mut(holder).ok_or(Halt::Fail(Failure::Access))?;
         match write.length == size {
             true if write.piece.is_uniform() => *content = Content::filled(write.piece),
@@ -358,7 +361,7 @@ impl Machine<'_, '_> {
                     self.cite(holder, int);
                 }
             }
-            _ => content.store(&self.state.pure, write, hints.array)?,
+            _ => content.store(&self.state.pure, write, array)?,
         }
         Ok(())
     }

@@ -188,12 +188,15 @@ impl<'a> Generalizer<'a> {
         }
     }
 
+    fn closer<'s>(&'s self, state: &'s State, is_passing: bool) -> Closer<'s> {
+        Closer::new(self.logic, state, &self.layouts, &self.relevance, &self.subscripts, is_passing)
+    }
+
     fn forget_stale(&self, bud: &mut Bud) {
         let has_elements =
             |bud: &Bud| bud.state.form.heap.blocks.values().any(|it| it.contents().count() > 1);
         while has_elements(bud)
-            && let Some(weakening) =
-                Closer::new(self.logic, &bud.state, &self.layouts, &self.subscripts, false).stale()
+            && let Some(weakening) = self.closer(&bud.state, false).stale()
             && bud.attempt(self.logic, vec![weakening], |_| true)
         {}
     }
@@ -203,8 +206,7 @@ impl<'a> Generalizer<'a> {
         let (mut refused, before) = (Vec::new(), bud.weakenings.len());
         while bud.state.form.heap.blocks.values().any(|block| block.contents().count() > 1)
             && let Some(weakening @ Weakening::Close { block, element, .. }) =
-                Closer::new(self.logic, &bud.state, &self.layouts, &self.subscripts, is_passing)
-                    .next(&refused)
+                self.closer(&bud.state, is_passing).next(&refused)
         {
             if !bud.attempt(self.logic, vec![weakening], |_| true) {
                 let range = bud.state.form.heap.blocks[&block].range.iter();

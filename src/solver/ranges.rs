@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use super::cuts::cursors;
 use super::graph::{Arrow, Graph, Via};
 use super::layout::{CellType, Layouts};
+use super::relevance::Relevance;
 use crate::chc::{FunctionId, Storage};
 use crate::logic::{
-    Base, BlockId, Case, Content, Element, Field, Frame, Heap, Logic, Mode, Piece, Place, Range,
-    Slot, Spatial, State, Value, Weakening,
+    Base, BlockId, Case, Content, Element, Field, Heap, Logic, Mode, Piece, Place, Range, Slot,
+    Spatial, State, Value, Weakening,
 };
 use crate::smt::Term;
 
@@ -23,6 +25,7 @@ pub struct Closer<'a> {
     heap: &'a Heap,
     graph: Graph,
     layouts: &'a Layouts,
+    relevance: &'a Relevance,
     /// See [`super::cells::fixed_subscripts`].
     subscripts: &'a BTreeSet<(FunctionId, i64)>,
     /// Whether the state is at a join, where more of it is worth keeping than in a loop.
@@ -44,11 +47,12 @@ impl<'a> Closer<'a> {
         logic: &'a Logic<'a>,
         state: &'a State,
         layouts: &'a Layouts,
+        relevance: &'a Relevance,
         subscripts: &'a BTreeSet<(FunctionId, i64)>,
         is_passing: bool,
     ) -> Self {
         let (heap, graph) = (&state.form.heap, Graph::of(&state.form));
-        Closer { logic, state, heap, graph, layouts, subscripts, is_passing }
+        Closer { logic, state, heap, graph, layouts, relevance, subscripts, is_passing }
     }
 
     fn elements(&self) -> impl Iterator<Item = (BlockId, &'a Range, usize)> + use<'a> {
@@ -177,48 +181,59 @@ impl<'a> Closer<'a> {
         })
     }
 
-    /// Whether the code or a variable has its index, or a variable points to it, and a loop may go through what it holds.
+    /// Whether the code or a variable has its index, or a variable points to it, and a loop may go
+    /// through what it holds.
     fn is_at_hand(&self, id: BlockId, range: &Range, element: &Element, owned: &[BlockId]) -> bool {
-        let has_length = |own: &BlockId| {
-            self.heap
-                .blocks
-                .get(own)
-                .is_some_and(|it| it.size.constant().is_none() || !it.content.writes.is_empty())
-        };
         // What its cell holds may be what the others are compared with.
         let is_yardstick = self.state.form.mode == Mode::Values && !range.holds_integers();
-        if is_yardstick && element.index == Term::ZERO {
-            return true;
-        }
-        let is_long = is_yardstick
-            || self.is_passing
-            || !element.content.writes.is_empty()
-            || owned.iter().any(has_length);
+        let owns_text = owned
+            .iter()
+            .filter_map(|own| self.heap.blocks.get(own))
+            .any(|block| block.size.constant().is_none() || !block.content.writes.is_empty());
+        let has_text = !element.content.writes.is_empty();
+        let is_long = is_yardstick || self.is_passing || has_text || owns_text;
         let start = element.index.scaled(range.grid.stride).offset(range.grid.start);
-        let is_subscripted = |frame: &std::rc::Rc<Frame>| {
-            let function = self.logic.system.predicate(frame.predicate).function;
-            start.small().is_some_and(|bytes| self.subscripts.contains(&(function, bytes)))
-                && frame.values.contains(&Value::at(id, 0))
-        };
-        if owned.iter().any(has_length) && self.state.form.stack.iter().any(is_subscripted) {
-            return true;
-        }
-        self.state.form.values().any(|value| match value {
-            Value::Int(int) => is_long && int.term == element.index,
-            Value::Pointer(_, offset) if value.block() == Some(id) => {
-                let distance = offset.minus(&start);
-                let is_first = is_long && element.index == Term::ZERO;
-                let is_inner = distance.small().is_none()
-                    && range.hints.array.is_some()
-                    && !element.content.writes.is_empty();
-                is_inner && self.age(id, 0).is_none() && range.open.len() == 1
-                    || distance
-                        .small()
-                        .is_some_and(|it| (0..range.grid.stride as i64).contains(&it))
-                        && (offset.constant().is_none() || is_first && self.is_passing)
+        let is_first = element.index == Term::ZERO;
+        let points_to_it = |offset: &Term| match offset.minus(&start).small() {
+            Some(distance) => {
+                let is_cursor = offset.constant().is_none() || is_first && self.is_passing;
+                is_cursor && (0..range.grid.stride as i64).contains(&distance)
             }
-            Value::Pointer(..) | Value::Any => false,
-        })
+            // A pointer that goes through the text in the only open element.
+            None => {
+                let is_alone = range.open.len() == 1 && self.age(id, 0).is_none();
+                is_alone && has_text && range.hints.array.is_some()
+            }
+        };
+        let mut offsets = self.state.form.values().filter_map(|value| match value {
+            Value::Pointer(_, offset) if value.block() == Some(id) => Some(offset),
+            _ => None,
+        });
+        (is_yardstick && is_first)
+            || (owns_text && self.is_subscripted(id, &start))
+            || (is_long && self.is_indexed(&element.index))
+            || offsets.any(points_to_it)
+    }
+
+    /// Whether a running function loads the element at `start` by a constant, as in `argv[1]`.
+    fn is_subscripted(&self, id: BlockId, start: &Term) -> bool {
+        let Some(bytes) = start.small() else { return false };
+        let is_lasting = self.heap.blocks.get(&id).is_some_and(|it| it.storage == Storage::Static);
+        is_lasting
+            && self.state.form.stack.iter().any(|frame| {
+                let function = self.logic.system.predicate(frame.predicate).function;
+                self.subscripts.contains(&(function, bytes))
+                    && frame.values.contains(&Value::at(id, 0))
+            })
+    }
+
+    /// Whether a variable holds `index`. Any variable may hold a constant by chance.
+    fn is_indexed(&self, index: &Term) -> bool {
+        let holds_it = |value: &Value| matches!(value, Value::Int(int) if int.term == *index);
+        match index.constant() {
+            Some(_) => cursors(self.relevance, &self.state.form).into_iter().any(holds_it),
+            None => self.state.form.values().any(holds_it),
+        }
     }
 
     /// Whether the element is a null that ends the set ones, at a place that nothing else tells.

@@ -269,10 +269,7 @@ fn regions(
         return Vec::new();
     };
     let record = hints.record.and_then(|record| logic.system.source.records.get(record.index()));
-    // Code that steps over a header in bytes makes it look like a part of the text after it.
-    let header =
-        record.filter(|it| hints.grid.is_none() && high == u64::MAX && Term::int(it.size) != *size);
-    let low = header.map_or(low, |header| low.max(header.size));
+    let low = low.max(hints.header(logic.system, size).unwrap_or(0));
     let members =
         record.filter(|record| high <= record.size).into_iter().flat_map(|record| &record.fields);
     let is_array = |start: u64, size: u64| {

@@ -19,14 +19,14 @@ impl Hull<'_> {
     /// What else may hold, likeliest to imply the others first.
     pub(super) fn candidates(&mut self, first: &[Affine]) -> Vec<Term> {
         let (mut found, mut orders) = (Vec::new(), Vec::new());
-        for source in self.points.sources().iter().filter(|it| it.is_old || self.widening.harvests)
-        {
+        let sources = self.points.sources();
+        for source in sources.iter().filter(|it| it.is_old || self.widening.harvests) {
             for fact in source.harvest(self.symbols, self.own) {
-                if let Some(Kind::NotPositive(term)) = fact.kind().filter(|_| source.is_old) {
-                    orders.extend(
-                        self.form(term)
-                            .filter(|it| it.parts.len() > 1 || (2..SMALL).contains(&-it.constant)),
-                    );
+                // The first source is the old one, if there is one.
+                if std::ptr::eq(source, &sources[0]) {
+                    let is_telling =
+                        |it: &Affine| it.parts.len() > 1 || (2..SMALL).contains(&-it.constant);
+                    orders.extend(self.order(&fact).filter(is_telling));
                 }
                 found.extend(match fact.kind() {
                     Some(Kind::Zero(term)) => {
@@ -46,12 +46,13 @@ impl Hull<'_> {
             }
         }
         let broken = self.broken(first);
+        let sums: Vec<Affine> = found.iter().filter_map(|fact| self.order(fact)).collect();
         let mut tilted = self.tilted(&broken);
         if self.own == self.all.len() {
             tilted.extend(self.leaning(&broken, &orders));
             tilted.extend(self.shares(&broken));
             tilted.extend(self.doubled(&broken));
-            tilted.extend(self.levelled(&broken));
+            tilted.extend(self.levelled(&[broken.as_slice(), &sums].concat()));
             found.extend(self.strides());
             found.extend(self.tags());
         }
@@ -74,6 +75,11 @@ impl Hull<'_> {
         found
     }
 
+    /// The form that `fact` says to be at most zero, if it is linear.
+    fn order(&self, fact: &Term) -> Option<Affine> {
+        if let Some(Kind::NotPositive(term)) = fact.kind() { self.form(term) } else { None }
+    }
+
     /// Whether `fact` is a bound on one number, as the hull has found already. One on a byte of an
     /// element that is read with the other sign is not.
     fn is_bound(&self, fact: &Term) -> bool {
@@ -83,20 +89,19 @@ impl Hull<'_> {
         fact.symbols().len() <= 1 && !is_reread
     }
 
-    /// Whether `fact` says that one number is at most a multiple of another. While both are small
-    /// their difference implies that, and is about to be widened.
+    /// Whether `fact` says that one number is at most a multiple of another, or a sum of two. While
+    /// they are small a difference implies that, and is about to be widened.
     pub(super) fn is_ratio(&self, fact: &Term) -> bool {
-        let Some(Kind::NotPositive(term)) = fact.kind() else { return false };
-        self.form(term).is_some_and(|form| {
-            matches!(form.parts[..], [(_, a), (_, b)] if a.max(b) == 1 && a.min(b) < -1)
-                && form.constant == 0
+        self.order(fact).is_some_and(|form| match form.parts[..] {
+            [(_, a), (_, b)] => a.max(b) == 1 && a.min(b) < -1 && form.constant == 0,
+            [_, _, _] => !self.widening.is_cyclic && form.parts.iter().all(|it| it.1.abs() == 1),
+            _ => false,
         })
     }
 
     /// Whether `fact` lets one number exceed another by very much, as their bounds may by chance.
     fn is_far_fetched(&self, fact: &Term) -> bool {
-        let Some(Kind::NotPositive(term)) = fact.kind() else { return false };
-        self.form(term).is_some_and(|form| {
+        self.order(fact).is_some_and(|form| {
             matches!(form.parts[..], [(_, a), (_, b)] if a == -b) && form.constant < -FAR_APART
         })
     }
@@ -219,12 +224,15 @@ impl Hull<'_> {
 
     /// That a number which was a multiple of a sum so far is at least that sum, as room that is
     /// made ahead is.
-    fn levelled(&self, broken: &[Affine]) -> Vec<Affine> {
+    fn levelled(&self, rows: &[Affine]) -> Vec<Affine> {
         let level = |row: &Affine| {
             let parts = row.parts.iter().map(|(at, factor)| (*at, factor.signum())).collect();
-            Affine { constant: 0, parts }
+            Affine {
+                constant: if row.constant.abs() < FAR_APART { row.constant } else { 0 },
+                parts,
+            }
         };
-        let sums = broken.iter().filter(|row| row.parts.len() == 3).map(level);
+        let sums = rows.iter().filter(|row| row.parts.len() == 3).map(level);
         let halves = sums.flat_map(|form| [form.scaled(-1), Some(form)]).flatten();
         halves.filter(|form| self.points.highest(form) <= 0).collect()
     }
