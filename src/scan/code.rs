@@ -210,6 +210,38 @@ impl<'p> Code<'p> {
         self.go(Terminator::Jump(after), after);
     }
 
+    pub fn assign(&mut self, dst: Reg, value: Operand) {
+        self.push(Instruction::Assign { dst, value: Expression::Copy(value) });
+    }
+
+    /// Does `body` for each word that starts at `from` and stands in `order` to `to`.
+    pub fn count(
+        &mut self,
+        (from, order, to): (Operand, Comparison, Operand),
+        body: impl FnOnce(&mut Self, Operand),
+    ) {
+        let bits = self.program.pointer_bits;
+        let index = self.register(Type::Int(bits));
+        let [head, then, otherwise] = [(); 3].map(|()| self.block());
+        self.assign(index, from);
+        self.go(Terminator::Jump(head), head);
+        let condition = self.compare(order, Operand::Reg(index), to);
+        self.go(Terminator::Branch { condition, then, otherwise }, then);
+        body(self, Operand::Reg(index));
+        let next = self.binary(bits, BinaryOp::Add, Operand::Reg(index), self.word(1));
+        self.assign(index, next);
+        self.go(Terminator::Jump(head), otherwise);
+    }
+
+    /// Does `body` once or more.
+    pub fn repeat(&mut self, body: impl FnOnce(&mut Self)) {
+        let [then, otherwise] = [(); 2].map(|()| self.block());
+        self.go(Terminator::Jump(then), then);
+        body(self);
+        let (condition, _) = self.choice();
+        self.go(Terminator::Branch { condition, then, otherwise }, otherwise);
+    }
+
     /// Ends the current block, and goes on in `next`.
     pub fn go(&mut self, terminator: Terminator, next: Label) {
         self.function.blocks[self.current].terminator.0 = terminator;

@@ -20,6 +20,8 @@ const WORK_A_SECOND: f64 = 200_000.0;
 const STEPS_A_UNIT: u64 = 40;
 const FIRST_TURN: u64 = 1_000;
 const LONGEST_TURN: u64 = 128_000;
+/// What a search for a proof gives to bugs in one round.
+const LONGEST_DETOUR: u64 = 4_000;
 /// What Z3 may spend on one question. None that it leaves open makes a proof wrong.
 const PATIENCE: Duration = Duration::from_millis(20);
 
@@ -101,7 +103,7 @@ impl Search<'_> {
     }
 
     fn round(&mut self, turn: u64, goal: Goal) -> Option<Decision> {
-        let share = if goal == Goal::Bug { turn } else { turn / 4 };
+        let share = if goal == Goal::Bug { turn } else { (turn / 4).min(LONGEST_DETOUR) };
         if let Some(bug) = self.probe.run(share * STEPS_A_UNIT / 2) {
             return Some(Decision::Unsafe(bug));
         }

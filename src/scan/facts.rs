@@ -15,6 +15,8 @@ type Member = (String, u64, u64);
 const MAX_COPIES: usize = 8;
 /// How many functions deep an allocator is followed.
 const MAX_WRAPPERS: usize = 8;
+/// How many words of a struct that is copied whole are looked at.
+const MAX_HOOKS: usize = 16;
 
 /// The instructions that set each register of a function.
 struct Definitions<'a> {
@@ -81,6 +83,18 @@ impl<'a> Definitions<'a> {
         }
     }
 
+    /// Each field that the copy of a struct sets, with the field that it is set from.
+    fn copied_words(&self, instruction: &Instruction) -> Option<Vec<(Member, Member)>> {
+        let Instruction::Copy { to, from, length: Operand::Int { value, .. }, .. } = instruction
+        else {
+            return None;
+        };
+        let (to, from) = (self.member(to)?, self.member(from)?);
+        let moved = |(name, size, offset): &Member, by: u64| (name.clone(), *size, offset + by);
+        let words = (0..*value as u64).step_by(self.program.pointer_bits as usize / 8);
+        Some(words.take(MAX_HOOKS).map(|by| (moved(&to, by), moved(&from, by))).collect())
+    }
+
     /// Whether `value` may be a new heap block, given the functions that return one.
     fn is_new(&self, value: &Operand, allocators: &BTreeSet<FunctionId>) -> bool {
         let allocates =
@@ -139,6 +153,7 @@ impl Hooks {
                     hooks.install(definitions.member(pointer), value);
                     copies.extend(definitions.member(pointer).zip(definitions.loaded(value)));
                 }
+                copies.extend(definitions.copied_words(instruction).into_iter().flatten());
             }
         }
         for (to, from) in (0..MAX_WRAPPERS).flat_map(|_| &copies) {

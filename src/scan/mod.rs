@@ -5,6 +5,7 @@
 //! has to admit. No guess is trusted: a precondition becomes a harness that is verified like any
 //! program, and a finding is a client that has failed in the interpreter.
 
+mod callers;
 pub mod client;
 mod closure;
 mod code;
@@ -13,6 +14,7 @@ mod explore;
 mod extents;
 mod facts;
 mod harness;
+mod infer;
 mod numbers;
 mod outside;
 mod path;
@@ -26,11 +28,12 @@ mod whole;
 
 use std::collections::BTreeMap;
 
+pub use callers::Callers;
 use client::Client;
 pub use closure::{Closer, Closure};
 pub use decide::Effort;
-use explore::{Explorer, traceable};
 pub use facts::annotate;
+use infer::infer;
 use outside::Callback;
 pub use proof::ASSUMPTIONS;
 use proof::{Gap, Prover};
@@ -39,17 +42,9 @@ use subject::Subject;
 use survey::api::Input;
 pub use survey::audit::{Audit, Claim};
 
-use crate::chc::encode;
 use crate::evidence::interpreter::Bug;
 use crate::ir::{FunctionId, Program, Site};
-use crate::logic::Logic;
 use crate::property::Checks;
-
-/// In percent of a function's effort: for exploring before the first proof, so that a simple
-/// function is proved at once; for that proof; and for exploring in all.
-const FIRST_LOOK: u64 = 8;
-const FIRST_PROOF: u64 = 40;
-const EXPLORING: u64 = 35;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Status {
@@ -152,36 +147,6 @@ pub fn prove_again(
     effort: Effort,
 ) -> Status {
     let (subject, precondition) = (&Subject::new(slice, function), claim.precondition());
-    Prover { subject, precondition, checks, explored: None, effort }.prove()
-}
-
-fn infer(subject: &Subject, checks: Checks, effort: Effort) -> Analysis {
-    let (open, params) = subject.on_any_arguments();
-    // What the caller gives has been written.
-    let system = encode(&traceable(&open), Checks { uninit: false, ..checks });
-    let logic = Logic::new(&system);
-    let mut explorer = Explorer::new(&logic, subject.callback, &params, effort.worker());
-    let mut is_done = explorer.run(effort.percent(FIRST_LOOK).work);
-    let prove =
-        |explorer: &mut Explorer, effort: Effort| match explorer.conclusion(&subject.program) {
-            Ok(precondition) => {
-                Prover { subject, precondition, checks, explored: Some(&logic), effort }.prove()
-            }
-            Err(gap) => Status::at(gap, &subject.program),
-        };
-    let mut status =
-        prove(&mut explorer, if is_done { effort } else { effort.percent(FIRST_PROOF) });
-    if !is_done && !matches!(status, Status::Proved { .. }) {
-        let first = explorer.conclusion(&subject.program).map(|it| print::show(&it, subject));
-        is_done = explorer.run(effort.percent(EXPLORING).work);
-        // A search that has failed on this precondition seldom ends in the time that is left.
-        if explorer.conclusion(&subject.program).map(|it| print::show(&it, subject)) != first {
-            status = prove(&mut explorer, effort.percent(FIRST_PROOF));
-        }
-    }
-    let sightings = match status {
-        Status::Proved { .. } => Vec::new(),
-        Status::Undecided { .. } => replay::confirm(subject, &logic, &mut explorer, open, is_done),
-    };
-    Analysis { status, sightings }
+    let effort = infer::for_a_proof(subject, effort);
+    Prover { subject, precondition, checks, explored: None, spares_callees: false, effort }.prove()
 }

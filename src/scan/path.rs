@@ -3,10 +3,10 @@
 //! An input pointer stays an integer symbol on the path. Only an atom that goes through it gets a
 //! pointer into a block instead.
 
-use rpds::RedBlackTreeMap;
+use rpds::{RedBlackTreeMap, RedBlackTreeSet};
 
 use super::explore::History;
-use super::precondition::{ElementId, Number, RegionId, Slot};
+use super::precondition::{Array, ElementId, Number, RegionId, Slot};
 use crate::chc::{Allocator, FunctionId, Site};
 use crate::logic::{BlockId, Choice, State};
 use crate::smt::{Big, Sort, Symbol, Term, power_of_two};
@@ -24,13 +24,17 @@ pub enum Origin {
     /// An index into [`Path::blocks`], and an offset from the place that is pointed to.
     Field(usize, u64),
     Element(usize, ElementId),
+    /// Some element of the block's array, at the place that has this offset in the first.
+    Each(usize, u64),
 }
 
 impl Origin {
     pub fn block(self) -> Option<usize> {
         match self {
             Origin::Param(_) => None,
-            Origin::Field(block, _) | Origin::Element(block, _) => Some(block),
+            Origin::Field(block, _) | Origin::Element(block, _) | Origin::Each(block, _) => {
+                Some(block)
+            }
         }
     }
 }
@@ -45,6 +49,7 @@ pub struct Given {
     /// The block that holds that pointer.
     pub parent: Option<usize>,
     pub prefix: u64,
+    pub array: Option<Array>,
     pub size: Term,
     pub allocator: Allocator,
     /// Where it was first used.
@@ -57,6 +62,8 @@ pub struct Path {
     pub depth: u32,
     pub blocks: Vec<Given>,
     pub origins: RedBlackTreeMap<Symbol, Origin>,
+    /// The inputs that were read as pointers.
+    pub pointers: RedBlackTreeSet<Symbol>,
     /// The input pointers that are not the first to their block, and those to functions.
     pub aliases: Vec<(Symbol, usize)>,
     pub callbacks: Vec<(Symbol, FunctionId)>,
@@ -69,9 +76,18 @@ impl Path {
     pub fn slot(&self, origin: Origin) -> Slot {
         match origin {
             Origin::Param(index) => Slot::Param(index),
-            Origin::Field(block, offset) => Slot::Field(self.blocks[block].region, offset),
+            Origin::Field(block, offset) => {
+                let Given { region, array, .. } = self.blocks[block];
+                let first = array.and_then(|array| array.in_first(offset as i64));
+                first.map_or(Slot::Field(region, offset), |first| Slot::Each(region, first))
+            }
+            Origin::Each(block, offset) => Slot::Each(self.blocks[block].region, offset),
             Origin::Element(block, id) => Slot::Element(self.blocks[block].region, id),
         }
+    }
+
+    pub fn is_pointer(&self, symbol: Symbol) -> bool {
+        self.pointers.contains(&symbol)
     }
 
     /// `block` and the blocks on the way to it, nearest first.
@@ -110,13 +126,20 @@ impl Path {
 
     /// The term for an input integer, if this path has read it.
     pub fn view(&self, number: Number) -> Option<Term> {
+        self.view_from(None, number)
+    }
+
+    /// Likewise. Of the blocks of its region, only `holder` counts if it is one.
+    pub fn view_from(&self, holder: Option<usize>, number: Number) -> Option<Term> {
+        let holder = holder.filter(|it| Some(self.blocks[*it].region) == number.0.region());
         let is_near = |origin: &Origin| match (self.slot(*origin), number.0) {
             (Slot::Field(a, start), Slot::Field(b, offset)) => {
                 a == b && (start..start + u64::from(WIDTHS[0] / 8)).contains(&offset)
             }
             (a, b) => a == b,
         };
-        let near = self.origins.iter().filter(|entry| is_near(entry.1));
+        let is_held = |origin: &Origin| holder.is_none() || origin.block() == holder;
+        let near = self.origins.iter().filter(|entry| is_held(entry.1) && is_near(entry.1));
         let mut views = near.flat_map(|entry| self.views(*entry.0));
         views.find(|view| (view.0, view.1) == number).map(|view| view.2)
     }

@@ -10,12 +10,17 @@ use crate::smt::{Sort, Symbol, Term};
 crate::ir::id!(/** An index into [`Precondition::regions`]. */ RegionId);
 crate::ir::id!(/** An index into [`Precondition::elements`]. */ ElementId);
 
+/// The length of a short string is below this, so that an `int` holds it with room to spare.
+pub const SHORT: u64 = 1 << 29;
+
 /// Where an input is when the function starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Slot {
     Param(usize),
     Field(RegionId, u64),
     Element(RegionId, ElementId),
+    /// This offset in the first element of the region's [`Array`], and the like in each other.
+    Each(RegionId, u64),
 }
 
 impl Slot {
@@ -23,7 +28,9 @@ impl Slot {
     pub fn region(self) -> Option<RegionId> {
         match self {
             Slot::Param(_) => None,
-            Slot::Field(region, _) | Slot::Element(region, _) => Some(region),
+            Slot::Field(region, _) | Slot::Element(region, _) | Slot::Each(region, _) => {
+                Some(region)
+            }
         }
     }
 }
@@ -39,6 +46,43 @@ pub struct Element {
     pub offset: i64,
 }
 
+/// Elements of a block that are all alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Array {
+    pub start: u64,
+    pub stride: u64,
+    pub end: End,
+}
+
+/// Which elements of an [`Array`] are spoken of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum End {
+    Fixed(u64),
+    Count(Number),
+    /// Those before the first that starts with a null pointer. There is such a one.
+    Null,
+    /// Those from one cursor of the region's [`Span`] up to another.
+    Between(usize, usize),
+}
+
+/// Several pointers into one block, each a whole number of elements from the first. The block
+/// reaches as far as they do.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Span {
+    /// None is below the first, which is the region's own pointer.
+    pub cursors: Vec<Slot>,
+    pub stride: u64,
+    pub order: Vec<Gap>,
+}
+
+/// The cursor `high` is at least so many elements above `low`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Gap {
+    pub low: usize,
+    pub high: usize,
+    pub least: u64,
+}
+
 /// What a pointer among the inputs is to point to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Target {
@@ -46,6 +90,8 @@ pub enum Target {
     Region(RegionId),
     /// The block of a region on the way here.
     Alias(RegionId),
+    /// A place in the block of a region, as its [`Span`] says.
+    Cursor(RegionId),
     /// A function of the caller's own that leaves memory alone.
     Callback,
     /// The allocator or deallocator that the library itself installs there.
@@ -97,6 +143,12 @@ pub struct Region {
     pub has_slack: bool,
     /// Some byte from the place that is pointed to on is 0.
     pub is_string: bool,
+    /// Whether that byte is among the first [`SHORT`].
+    pub is_short: bool,
+    pub array: Option<Array>,
+    pub span: Option<Span>,
+    /// For the cells of a list that need not end in null: how many there are.
+    pub cells: Option<Number>,
     /// Whether it was only ever accessed one byte at a time.
     pub is_bytewise: bool,
     /// Who frees it.
@@ -136,6 +188,18 @@ impl Pointer {
     }
 }
 
+impl Array {
+    /// The place in the first element that `offset` is the like of, if it is in the array.
+    pub fn in_first(&self, offset: i64) -> Option<u64> {
+        let distance = offset - self.start as i64;
+        let is_inside = match self.end {
+            End::Fixed(count) => (0..(count * self.stride) as i64).contains(&distance),
+            End::Count(_) | End::Null | End::Between(..) => self.start == 0 || distance >= 0,
+        };
+        is_inside.then(|| self.start + distance.rem_euclid(self.stride as i64) as u64)
+    }
+}
+
 impl Guard {
     pub fn admits(self, value: i128) -> bool {
         match self.test {
@@ -147,7 +211,46 @@ impl Guard {
 
 impl Precondition {
     /// Whether the inputs have one such integer, and nothing else is said of its bytes.
-    pub fn is_usable(&self, (slot, sort): Number, pointer_bits: u32) -> bool {
+    pub fn is_usable(&self, number: Number, pointer_bits: u32) -> bool {
+        self.owner(number.0).is_none() && self.is_free(number, pointer_bits)
+    }
+
+    /// Whether the size of a block of `region` can be said in terms of this integer. Where there are
+    /// many such blocks, each has one beside its pointer.
+    pub fn can_measure(&self, region: RegionId, number: Number, pointer_bits: u32) -> bool {
+        let is_in_scope = match self.regions[region.index()].is_repeated {
+            false => self.owner(number.0).is_none(),
+            true => number.0.region() == self.parent(region) && !self.is_recursive(region),
+        };
+        is_in_scope && self.is_free(number, pointer_bits)
+    }
+
+    /// The region of `slot`, if there may be many of its blocks.
+    pub fn owner(&self, slot: Slot) -> Option<RegionId> {
+        slot.region().filter(|id| self.regions[id.index()].is_repeated)
+    }
+
+    /// The pointers that lead to a block of `region` from one below it.
+    pub fn back_links(&self, region: RegionId) -> impl Iterator<Item = (Slot, &Pointer)> {
+        let first = self.regions[region.index()].slot;
+        let all = self.pointers.iter().map(|(slot, pointer)| (*slot, pointer));
+        all.filter(move |(slot, it)| it.target == Target::Region(region) && Some(*slot) != first)
+    }
+
+    pub fn is_recursive(&self, region: RegionId) -> bool {
+        self.back_links(region).next().is_some()
+    }
+
+    /// The field that links the cells of `region`, if they make a plain list.
+    pub fn link(&self, region: RegionId) -> Option<Slot> {
+        let [(slot, pointer)] = self.back_links(region).collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let is_plain = pointer.may_be_null && !pointer.may_be_tagged && !pointer.is_guarded;
+        (is_plain && matches!(slot, Slot::Field(own, _) if own == region)).then_some(slot)
+    }
+
+    fn is_free(&self, (slot, sort): Number, pointer_bits: u32) -> bool {
         let bytes = |sort: Sort| u64::from(sort.bits().unwrap_or(0).div_ceil(8));
         let overlaps = |other: Slot, length: u64| match (slot, other) {
             (Slot::Field(a, start), Slot::Field(b, from)) => {
@@ -155,10 +258,15 @@ impl Precondition {
             }
             (slot, other) => slot == other,
         };
+        let is_in_array = |region: RegionId, offset: u64| {
+            let array = self.regions[region.index()].array;
+            let ends = [offset, offset + bytes(sort).max(1) - 1];
+            array.is_some_and(|it| ends.iter().any(|end| it.in_first(*end as i64).is_some()))
+        };
         let is_single = match slot {
             Slot::Param(_) => true,
-            Slot::Field(region, _) => !self.regions[region.index()].is_repeated,
-            Slot::Element(..) => false,
+            Slot::Field(region, offset) => !is_in_array(region, offset),
+            Slot::Element(..) | Slot::Each(..) => false,
         };
         let mut others =
             self.numbers.iter().filter(|it| (it.0, it.1.bits()) != (slot, sort.bits()));
@@ -208,10 +316,13 @@ impl Precondition {
 
     /// Whether `pointer` may be null for some values of the numbers.
     pub fn is_optional(&self, pointer: &Pointer) -> bool {
-        let is_empty =
-            |region: &Region| region.size == 0 && !region.is_string && !region.extents.is_empty();
-        pointer.may_be_empty
-            && matches!(pointer.target, Target::Region(id) if is_empty(&self.regions[id.index()]))
+        pointer.may_be_empty && matches!(pointer.target, Target::Region(id) if self.is_measured(id))
+    }
+
+    /// Whether a block of `region` needs only as many bytes as some numbers say.
+    pub fn is_measured(&self, region: RegionId) -> bool {
+        let region = &self.regions[region.index()];
+        region.size == 0 && !region.is_string && !region.extents.is_empty()
     }
 }
 

@@ -1,12 +1,12 @@
 //! A precondition in words.
 
 use super::precondition::{
-    Element, Guard, Number, Pointer, Precondition, Region, RegionId, Slot, Target, Test,
-    keeps_its_value, param_name,
+    Array, Element, End, Guard, Number, Pointer, Precondition, Region, RegionId, SHORT, Slot, Span,
+    Target, Test, keeps_its_value, param_name,
 };
 use super::subject::Subject;
 use crate::ir::{Allocator, Field, Program, RecordId};
-use crate::smt::{Big, Sort, Symbol, Term};
+use crate::smt::{Big, Sort, Symbol, Term, power_of_two};
 
 pub fn show(precondition: &Precondition, subject: &Subject) -> String {
     let printer = Printer { precondition, subject, program: &subject.program };
@@ -15,8 +15,8 @@ pub fn show(precondition: &Precondition, subject: &Subject) -> String {
     let mut pointers: Vec<_> = pointers.iter().collect();
     // A region comes after its parent, so each block is introduced before its contents.
     pointers.sort_by_key(|(slot, _)| slot.region());
-    let pointers = pointers.into_iter().map(|(slot, pointer)| printer.pointer(*slot, pointer));
-    let limits = limits.iter().map(|limit| printer.term(&limit.is_not_positive()));
+    let pointers = pointers.into_iter().filter_map(|(slot, it)| printer.pointer(*slot, it));
+    let limits = limits.iter().map(|limit| printer.limit(limit));
     let mut parts: Vec<_> = pointers.chain(limits).collect();
     let kept = subject.program.globals.iter().filter(|global| keeps_its_value(global));
     let kept: Vec<_> = kept.map(|global| global.name.as_str()).collect();
@@ -45,8 +45,38 @@ impl Printer<'_> {
         term.show(&|symbol| self.number(self.precondition.numbers[symbol.index as usize]))
     }
 
+    /// The number that `limit` keeps from 0 to a bound, so that its sign does not matter.
+    fn small_natural(&self, limit: &Term) -> Option<(Number, Big)> {
+        let (constant, parts) = limit.linear();
+        let [(atom, factor)] = &parts[..] else { return None };
+        let number = self.precondition.numbers[atom.as_symbol()?.index as usize];
+        let Sort::Unsigned(bits) = number.1 else { return None };
+        let is_small = -&constant < power_of_two(u32::from(bits) - 1);
+        (*factor == Big::ONE && is_small).then(|| (number, -constant))
+    }
+
+    fn limit(&self, limit: &Term) -> String {
+        match self.small_natural(limit) {
+            Some((number, most)) if self.number(number) != self.slot(number.0, Some(number.1)) => {
+                format!("0 ≤ {} ≤ {most}", self.number(number))
+            }
+            _ => self.term(&limit.is_not_positive()),
+        }
+    }
+
     fn number(&self, (slot, sort): Number) -> String {
-        self.slot(slot, Some(sort))
+        let mut naturals = self.precondition.limits.iter().filter_map(|it| self.small_natural(it));
+        match naturals.any(|(it, _)| (it.0, it.1.bits()) == (slot, sort.bits())) {
+            true => self.plainest((slot, sort)),
+            false => self.slot(slot, Some(sort)),
+        }
+    }
+
+    /// The name of a number whose sign does not matter.
+    fn plainest(&self, (slot, sort): Number) -> String {
+        let reading =
+            |signed| self.slot(slot, Some(Sort::machine(sort.bits().unwrap_or(0), signed)));
+        std::cmp::min_by_key(reading(true), reading(false), String::len)
     }
 
     fn guard(&self, Guard { number, test }: Guard) -> String {
@@ -55,10 +85,7 @@ impl Printer<'_> {
             Term::symbol(Symbol { depth: 0, index: 0, sort: number.1 }).range(),
         );
         // Whether a number equals a small one does not depend on its sign.
-        let bits = number.1.bits().unwrap_or(0);
-        let readings =
-            [true, false].map(|signed| self.number((number.0, Sort::machine(bits, signed))));
-        let plainest = readings.iter().min_by_key(|it| it.len()).unwrap_or(&name);
+        let plainest = self.plainest(number);
         match test {
             Test::Unlike(other) => format!("{plainest} ≠ {other}"),
             Test::Within(low @ 0..=127, high) if low == high => format!("{plainest} = {low}"),
@@ -68,14 +95,27 @@ impl Printer<'_> {
         }
     }
 
-    fn pointer(&self, slot: Slot, pointer: &Pointer) -> String {
+    /// `None` if another clause says it all.
+    fn pointer(&self, slot: Slot, pointer: &Pointer) -> Option<String> {
         let target = match pointer.target {
+            Target::Cursor(_) => return None,
             Target::Callback => {
                 "is a function of the caller's that neither writes nor frees".into()
             }
             Target::Function(id) => format!("is {}", self.program.functions[id.index()].name),
             Target::Alias(id) => format!("equals {}", self.region(id)),
             Target::Region(id) => match &self.precondition.regions[id.index()] {
+                Region { span: Some(span), allocator, .. } => {
+                    return Some(self.span(span, *allocator, pointer.may_be_null));
+                }
+                region @ Region { cells: Some(cells), .. } => {
+                    let link = self.precondition.link(id).filter(|link| *link != slot)?;
+                    let (cells, link) = (self.number(*cells), self.slot(link, None));
+                    format!(
+                        "starts {cells} cells, linked as by {link}, each {}",
+                        self.block(region)
+                    )
+                }
                 region if region.slot == Some(slot) => format!("points to {}", self.block(region)),
                 _ => format!("is like {}", self.region(id)),
             },
@@ -89,7 +129,47 @@ impl Printer<'_> {
         let twins = pointer.may_equal.iter().map(|id| format!("equals {} or ", self.region(*id)));
         let guard = pointer.guard().map(|guard| format!("if {}, then ", self.guard(guard)));
         let (guard, twins) = (guard.unwrap_or_default(), twins.collect::<String>());
-        format!("{guard}{} {otherwise}{twins}{target}", self.slot(slot, None))
+        let (name, indices) = (self.slot(slot, None), self.indices(slot).unwrap_or_default());
+        Some(format!("{guard}{name} {otherwise}{twins}{target}{indices}"))
+    }
+
+    /// What the last `*` in the name of `slot` stands for, if it is in an array.
+    fn indices(&self, slot: Slot) -> Option<String> {
+        let Slot::Each(id, _) = slot else { return None };
+        let region = &self.precondition.regions[id.index()];
+        Some(match region.array?.end {
+            End::Fixed(count) => format!(", for each index below {count}"),
+            End::Count(count) => format!(", for each index below {}", self.number(count)),
+            End::Null => ", for each index before the first null".into(),
+            End::Between(from, to) => {
+                let cursors = &region.span.as_ref()?.cursors;
+                let [from, to] = [from, to].map(|at| self.slot(cursors[at], None));
+                format!(", for each element from {from} up to {to}")
+            }
+        })
+    }
+
+    fn span(&self, span: &Span, allocator: Option<Allocator>, may_be_null: bool) -> String {
+        let names: Vec<_> = span.cursors.iter().map(|slot| self.slot(*slot, None)).collect();
+        let above_first =
+            (1..names.len()).filter(|at| span.order.iter().all(|gap| gap.high != *at));
+        let gaps = above_first.map(|high| (0, high, 0));
+        let gaps = gaps.chain(span.order.iter().map(|gap| (gap.low, gap.high, gap.least)));
+        let sign = |least| if least == 0 { "≤" } else { "<" };
+        let gaps = gaps
+            .map(|(low, high, least)| format!("{} {} {}", names[low], sign(least), names[high]));
+        let mut parts: Vec<_> = gaps.collect();
+        parts.extend(
+            (span.stride > 1).then(|| format!("all a multiple of {} bytes apart", span.stride)),
+        );
+        let start = format!("that starts at {}", names[0]);
+        parts.extend(allocator.map(|it| format!("in a block{} {start}", source(Some(it)))));
+        let null = if may_be_null { "are all null or " } else { "" };
+        format!(
+            "{} {null}lie in one block or at its end, with {}",
+            names.join(" and "),
+            parts.join(", ")
+        )
     }
 
     fn block(&self, region: &Region) -> String {
@@ -99,26 +179,31 @@ impl Printer<'_> {
         let fixed = (region.size > 0 && !is_implied).then(|| region.size.to_string());
         let extents = region.extents.iter().map(|extent| self.term(extent));
         let sizes: Vec<String> = fixed.into_iter().chain(extents).collect();
+        let string = match region.is_short {
+            true => format!("a string shorter than {SHORT}"),
+            false => "a string".into(),
+        };
+        let terminated = region.array.filter(|array| array.end == End::Null);
         let mut text = match (record, sizes.as_slice()) {
+            (_, sizes) if let Some(Array { start, stride, .. }) = terminated => {
+                let after = (start > 0).then(|| format!("{start} bytes and then "));
+                let least = (!sizes.is_empty())
+                    .then(|| format!(", in at least {} bytes", sizes.join(" and ")));
+                let (after, least) = (after.unwrap_or_default(), least.unwrap_or_default());
+                format!("{after}elements of {stride} bytes up to one that is null{least}")
+            }
             (Some(record), [_]) if record.size == region.size && region.extents.is_empty() => {
                 format!("one {}", record.name)
             }
-            (_, []) if region.is_string => "a string".into(),
+            (_, []) if region.is_string => string,
             (_, []) => "a block".into(),
-            _ if region.is_string => format!("a string, in at least {} bytes", sizes.join(" and ")),
+            _ if region.is_string => format!("{string}, in at least {} bytes", sizes.join(" and ")),
             _ => format!("at least {} bytes", sizes.join(" and ")),
         };
         if region.prefix > 0 {
             text += &format!(", {} bytes into its block", region.prefix);
         }
-        text + match region.allocator {
-            None => "",
-            Some(Allocator::Malloc) => " from malloc",
-            Some(Allocator::New | Allocator::AlignedNew) => " from new",
-            Some(Allocator::NewArray | Allocator::AlignedNewArray) => " from new[]",
-            Some(Allocator::Rust) => " from Rust's allocator",
-            Some(Allocator::Stream) => " from fopen",
-        }
+        text + source(region.allocator)
     }
 
     fn region(&self, id: RegionId) -> String {
@@ -138,10 +223,34 @@ impl Printer<'_> {
                 cast(param_name(function, index), variable.as_ref().and_then(|it| it.signed), sort)
             }
             Slot::Field(id, offset) => self.field(&self.region(id), record(id), offset, sort),
+            Slot::Each(id, offset) => self.each(id, offset),
             Slot::Element(id, element) => {
                 let element = self.precondition.elements[element.index()];
                 self.element(&self.region(id), record(id), element, sort)
             }
+        }
+    }
+
+    /// The pointer at `offset` in each element, with `*` for the index.
+    fn each(&self, id: RegionId, offset: u64) -> String {
+        let (base, Region { record, array, .. }) =
+            (self.region(id), &self.precondition.regions[id.index()]);
+        let Array { start, stride, .. } = array.expect("only an array has elements");
+        let (word, inner) = (u64::from(self.program.pointer_bits / 8), offset - start);
+        let declared = record.map(|id| &self.program.source.records[id.index()]);
+        let member = declared.filter(|it| it.size != stride).and_then(|record| {
+            record.fields.iter().find(|it| it.offset == start && !it.name.starts_with('+'))
+        });
+        let array = match (member, base.strip_prefix('&')) {
+            (Some(member), Some(variable)) => format!("{variable}.{}", member.name),
+            (Some(member), None) => format!("{base}->{}", member.name),
+            (None, _) if start > 0 => format!("((char (*)[{stride}])((char *){base} + {start}))"),
+            (None, variable) => variable.unwrap_or(&base).into(),
+        };
+        match declared.filter(|it| it.size == stride) {
+            Some(_) => self.field(&format!("&{array}[*]"), *record, inner, None),
+            None if stride == word => format!("{array}[*]"),
+            None => self.at(&format!("&{array}[*]"), &Term::int(inner), None),
         }
     }
 
@@ -202,6 +311,17 @@ impl Printer<'_> {
         let index = self.term(&index.offset(offset.div_euclid(stride)));
         let address = format!("&{}[{index}]", base.trim_start_matches('&'));
         self.field(&address, record, offset.rem_euclid(stride) as u64, sort)
+    }
+}
+
+fn source(allocator: Option<Allocator>) -> &'static str {
+    match allocator {
+        None => "",
+        Some(Allocator::Malloc) => " from malloc",
+        Some(Allocator::New | Allocator::AlignedNew) => " from new",
+        Some(Allocator::NewArray | Allocator::AlignedNewArray) => " from new[]",
+        Some(Allocator::Rust) => " from Rust's allocator",
+        Some(Allocator::Stream) => " from fopen",
     }
 }
 

@@ -21,7 +21,7 @@ pub const ASSUMPTIONS: [&str; 5] = [
 ];
 const STILL_HELD: &str = "the caller has another pointer to any block that the function cuts off";
 /// The part of what is left, in percent, for the question whether a given block can be lost.
-const SECOND_PROOF: u64 = 20;
+const SECOND_PROOF: u64 = 15;
 
 /// Why a function is undecided, and where.
 pub type Gap = (String, Site);
@@ -32,14 +32,19 @@ pub struct Prover<'a> {
     pub checks: Checks,
     /// What the exploration has unfolded with, if the precondition is to exclude none of its branches.
     pub explored: Option<&'a Logic<'a>>,
+    /// Whether a callee's branch may be excluded, as one that tests for an overflow is by a limit.
+    pub spares_callees: bool,
     pub effort: Effort,
 }
 
 impl Prover<'_> {
     pub fn prove(&mut self) -> Status {
+        let budget = self.effort.work;
         let proved = self.safety().and_then(|caller| self.given_blocks(caller));
         let precondition = print::show(&self.precondition, self.subject);
-        tracing::debug!("{}: {precondition}", self.subject.function().name);
+        let (name, work) = (&self.subject.function().name, budget - self.effort.work);
+        let outcome = proved.as_ref().map_or_else(|gap| gap.0.as_str(), |_| "proved");
+        tracing::info!("{name}: {outcome}, after work {work}: {precondition}");
         match proved {
             Ok(assumption) => Status::Proved {
                 precondition,
@@ -60,7 +65,7 @@ impl Prover<'_> {
             let harness = harness::build(self.subject, &self.precondition, caller);
             let entered = match self.decide(&harness, self.subject.allocates(), self.effort) {
                 Decision::Safe(entered) => entered,
-                Decision::Unsafe(bug) if self.asks_for_string(&harness, &bug) => {
+                Decision::Unsafe(bug) if self.asks_for_more(&harness, &bug) => {
                     return self.safety();
                 }
                 other => {
@@ -69,17 +74,27 @@ impl Prover<'_> {
             };
             let Some(site) = self.excluded_branch(&entered) else { return Ok(caller) };
             gap.get_or_insert(("the only precondition found excludes a branch".into(), site));
+            if !self.subject.casts_pointers() {
+                break;
+            }
         }
         Err(gap.expect("each round has returned or found one"))
     }
 
-    /// A few bytes that turn out to be too few may be the start of a string. A precondition that
-    /// a survey has seen stays as it is.
-    fn asks_for_string(&mut self, harness: &Harness, bug: &Bug) -> bool {
-        let culprit = harness.culprit(bug).filter(|_| bug.kind == Kind::OutOfBounds);
-        let Some(id) = culprit.filter(|_| self.explored.is_some()) else { return false };
+    /// Mends what the exploration has not come far enough to see: a block is freed, or a few bytes
+    /// are the start of a string. A precondition that a survey has seen stays as it is.
+    fn asks_for_more(&mut self, harness: &Harness, bug: &Bug) -> bool {
+        let Some(id) = harness.culprit(bug).filter(|_| self.explored.is_some()) else {
+            return false;
+        };
+        let freed = self.precondition.regions.iter().find_map(|region| region.allocator);
         let region = &mut self.precondition.regions[id.index()];
-        let may_be_string = region.is_bytewise
+        if bug.kind == Kind::MismatchedFree && region.allocator.is_none() && freed.is_some() {
+            region.allocator = freed;
+            return true;
+        }
+        let may_be_string = bug.kind == Kind::OutOfBounds
+            && region.is_bytewise
             && !region.is_string
             && region.record.is_none()
             && region.extents.is_empty();
@@ -128,7 +143,9 @@ impl Prover<'_> {
         let mut all = logic.system.predicates.iter().zip(explored.iter().zip(proved));
         all.find_map(|(predicate, (explored, proved))| {
             let function = self.subject.program.functions.get(predicate.function.index())?;
-            (function.origin == Origin::User && *explored && !proved).then_some(predicate.site)
+            let counts = predicate.function == self.subject.id || !self.spares_callees;
+            (function.origin == Origin::User && counts && *explored && !proved)
+                .then_some(predicate.site)
         })
     }
 }

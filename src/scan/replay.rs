@@ -151,8 +151,8 @@ fn link(
     let mut args = vec![Item::Null; widths.len()];
     for (&symbol, origin) in path.origins.iter() {
         match (*origin, pointee(path, symbol, blocks)) {
-            (Origin::Field(..) | Origin::Element(..), None) => {}
-            (Origin::Field(..) | Origin::Element(..), Some(value)) => {
+            (Origin::Field(..) | Origin::Element(..) | Origin::Each(..), None) => {}
+            (Origin::Field(..) | Origin::Element(..) | Origin::Each(..), Some(value)) => {
                 let Some((block, offset)) = path.read_at(symbol) else { continue };
                 let (base, offset) = (blocks[block].clone(), model.bits(&offset, 64) as u64);
                 client.steps.push(Step::Store { base, offset, value });

@@ -57,6 +57,42 @@ impl Subject {
         named.collect::<BTreeSet<_>>().into_iter()
     }
 
+    /// How many instructions of the user's it may run.
+    pub fn size(&self) -> usize {
+        let users = self.program.functions.iter().filter(|it| it.origin == Origin::User);
+        users.flat_map(|it| &it.blocks).map(|it| it.instructions.len() + 1).sum()
+    }
+
+    /// Whether some instruction, with the registers of its function, passes `test`.
+    fn has(&self, test: impl Fn(&Instruction, &[Register]) -> bool) -> bool {
+        self.program.functions.iter().any(|function| {
+            let mut all = function.blocks.iter().flat_map(|block| &block.instructions);
+            all.any(|(instruction, _)| test(instruction, &function.registers))
+        })
+    }
+
+    /// Whether it reads an address as a number.
+    pub fn casts_pointers(&self) -> bool {
+        self.has(|instruction, registers| {
+            matches!(instruction, Instruction::Assign { dst, value: Expression::Copy(from) }
+                if from.ty(registers) == Some(Type::Pointer) && registers[dst.index()].ty != Type::Pointer)
+        })
+    }
+
+    /// Whether it could tell two unknown functions apart.
+    pub fn compares_pointers(&self) -> bool {
+        self.casts_pointers()
+            || self.has(|instruction, registers| {
+                let Instruction::Assign { value: Expression::Compare { left, right, .. }, .. } =
+                    instruction
+                else {
+                    return false;
+                };
+                let is_variable = |it: &Operand| matches!(it, Operand::Reg(_));
+                is_variable(left) && is_variable(right) && left.ty(registers) == Some(Type::Pointer)
+            })
+    }
+
     pub fn allocates(&self) -> bool {
         self.instructions()
             .any(|it| matches!(it, Instruction::Allocate { storage: Storage::Heap(_), .. }))

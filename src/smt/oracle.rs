@@ -260,6 +260,8 @@ impl Oracle {
             params.set_u32("rlimit", EASY_EFFORT);
             params.set_bool("ctrl_c", false);
             params.set_bool("combined_solver.ignore_solver1", true);
+            // These cuts can take seconds that `rlimit` does not count.
+            params.set_bool("arith.enable_hnf", !self.is_counted);
             solver.set_params(&params);
             solver
         });

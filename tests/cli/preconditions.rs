@@ -101,3 +101,95 @@ fn a_test_of_alignment_excludes_no_branch() {
     let code = "int f(struct node *n) { if ((uintptr_t)n % 8) return -1; return n->value; }";
     proved(code, "", &["n points to one node"]);
 }
+
+/// `FAR(i)` is 0 in `code`. In its twin it is 1 for one `i` that no search comes to.
+#[track_caller]
+fn proved_unlike_twin(code: &str, clauses: &[&str]) {
+    let with = |far: &str| format!("#include <string.h>\n#define FAR(i) {far}\n{code}");
+    proved(&with("0"), "", clauses);
+    let twin = &scan(&with("((i) == 400000000)"), "--function-timeout 0.3")["functions"][0];
+    assert_eq!(twin["status"], "undecided", "{twin:#}");
+}
+
+#[test]
+fn all_pointers_of_an_array_are_spoken_of_up_to_a_count() {
+    let code = "int f(struct table *t) {
+        int sum = 0;
+        for (unsigned i = 0; i < t->size; i++) sum ^= t->entries[i + FAR(i)].node->value;
+        return sum;
+    }";
+    let each = "t->entries[*].node points to one node, for each index below t->size";
+    proved_unlike_twin(code, &[each, "t->entries points to at least 16·t->size bytes"]);
+}
+
+#[test]
+fn an_array_of_pointers_may_end_in_null() {
+    let code = "struct bag { struct node **all; };
+    int f(struct bag *b) {
+        int sum = 0;
+        for (size_t i = 0; b->all[i]; i++) sum ^= b->all[i + FAR(i)]->value;
+        return sum;
+    }";
+    proved_unlike_twin(
+        code,
+        &["b->all[*] points to one node, for each index before the first null"],
+    );
+}
+
+#[test]
+fn a_list_may_have_a_count_and_no_end() {
+    let code = "void f(struct node *l, unsigned n) {
+        for (unsigned i = 0; i < n; i++, l = l->next) (FAR(i) ? l->next : l)->value = 0;
+    }";
+    proved_unlike_twin(code, &["l starts n cells, linked as by l->next, each one node"]);
+}
+
+#[test]
+fn a_cursor_and_an_end_share_a_block() {
+    let code = "int f(int *at, int *end) {
+        int sum = 0;
+        for (size_t i = 0; at != end; i++, at++) sum ^= at[FAR(i)];
+        return sum;
+    }";
+    let span =
+        "at and end lie in one block or at its end, with at ≤ end, all a multiple of 4 bytes apart";
+    proved_unlike_twin(code, &[span]);
+}
+
+#[test]
+fn a_string_whose_length_is_narrowed_is_said_to_be_short() {
+    let code = "int f(char *s) { int n = strlen(s); return s[n + FAR(n)]; }";
+    proved_unlike_twin(code, &["s points to a string shorter than 536870912"]);
+}
+
+#[test]
+fn a_size_that_could_wrap_is_bounded() {
+    let code = "void f(struct table *t) {
+        t->entries = malloc(16 * t->size + 16);
+        if (t->entries) t->entries[t->size].key = 0;
+    }";
+    let function = &scan(code, "")["functions"][0];
+    assert_eq!(
+        function["precondition"], "t points to one table; t->size ≤ 33554432",
+        "{function:#}"
+    );
+}
+
+#[test]
+fn a_static_function_is_proved_only_by_all_of_its_callers() {
+    let code = "static void skip(const char **at) { *at += 2; while (**at && **at != 10) ++*at; }
+        int f(const char *s) { if (s[0] == '/' && s[1] == '/') skip(&s); return *s; }";
+    let skip = |more: &str| {
+        let report = scan(&format!("{code}{more}"), "");
+        report["functions"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|it| it["name"] == "skip")
+            .unwrap()
+            .clone()
+    };
+    assert_eq!(skip("")["precondition"], "it runs in a call of f that is proved");
+    assert_eq!(skip("void (*hook)(const char **) = skip;")["status"], "undecided");
+    assert_eq!(skip("void g(void) { const char *s = 0; skip(&s); }")["precondition"], Value::Null);
+}

@@ -11,7 +11,7 @@ use crate::ir::FunctionId;
 use crate::report::Place;
 use crate::report::scan::{self as report, Report, UNFINISHED};
 use crate::scan::survey::api::Api;
-use crate::scan::{Audit, Closure, Status};
+use crate::scan::{Audit, Callers, Claim, Closure, Status};
 
 const TOO_STRONG: &str = "the library's own use violates the precondition found";
 const ONE_MORE: &str = "the precondition found asks for one element more than a count says";
@@ -200,6 +200,36 @@ impl<'a> Stages<'a> {
         Ok(())
     }
 
+    /// Proves the functions that only proved ones can call.
+    pub fn inherit(&mut self, subject: &Subject) {
+        let callers = Callers::of(&subject.slicer.program, &subject.slicer.interface);
+        let index = self.index(subject);
+        let mut heirs = Vec::new();
+        for (&function, &at) in &index {
+            let verdict = &self.verdicts[at];
+            let proof = |id: FunctionId| self.verdicts[*index.get(&id)?].assumptions();
+            if verdict.assumptions().is_none()
+                && !verdict.holds_error
+                && self.targets[at].functions == [function]
+                && let Some(above) = callers.proved_above(function, |id| proof(id).is_some())
+            {
+                let names: Vec<_> = above.iter().map(|id| self.targets[index[id]].name).collect();
+                let assumptions: BTreeSet<_> =
+                    above.into_iter().filter_map(proof).flatten().collect();
+                let status = Status::Proved {
+                    precondition: format!(
+                        "it runs in a call of {} that is proved",
+                        names.join(" or ")
+                    ),
+                    assumptions: assumptions.into_iter().collect(),
+                    claim: Claim::default(),
+                };
+                heirs.push((at, status));
+            }
+        }
+        heirs.into_iter().for_each(|(at, status)| self.verdicts[at].status = status);
+    }
+
     pub fn tell(self, report: &mut Report) {
         report.complete &= self.is_complete;
         report.warnings.extend(self.warnings);
@@ -231,6 +261,20 @@ impl<'a> Stages<'a> {
                 called_from_rust: false,
                 status,
             });
+        }
+    }
+}
+
+impl Verdict {
+    /// Those of its proof, if it has one.
+    fn assumptions(&self) -> Option<Vec<String>> {
+        match &self.status {
+            _ if self.fails => None,
+            Status::Proved { assumptions, .. } => Some(assumptions.clone()),
+            Status::Undecided { .. } if self.holds_error => None,
+            Status::Undecided { .. } => {
+                self.invariant.as_ref().map(|_| CLIENTS.map(String::from).into())
+            }
         }
     }
 }

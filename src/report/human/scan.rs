@@ -81,7 +81,8 @@ fn calls_from_rust(report: &Report, style: Style) -> Vec<String> {
 fn types(types: &[Type], style: Style) -> Vec<String> {
     let mut lines = Vec::new();
     if style.verbose {
-        lines.extend(types.iter().map(|it| format!("invariant of {}: {}", it.name, it.invariant)));
+        let proved = types.iter().filter(|it| !it.invariant.is_empty());
+        lines.extend(proved.map(|it| format!("invariant of {}: {}", it.name, it.invariant)));
     }
     let (closed, open): (Vec<_>, Vec<_>) = types.iter().partition(|it| it.closed);
     if !closed.is_empty() {

@@ -122,10 +122,16 @@ impl Writer<'_> {
         self.entries.iter().copied().find(is_maker)
     }
 
+    /// An iterator is linked to its owner too, but no function returns the memory for it.
+    fn inserts(&self, entry: &Entry) -> bool {
+        self.habits.inserts.contains(&entry.function)
+            && entry.takes().skip(1).any(|kind| self.api.kinds[&kind].is_returned)
+    }
+
     /// A further object is a new member that the call inserts, or memory for a view.
     fn can_supply(&self, entry: &Entry, kind: TypeId) -> bool {
         let own = &self.api.kinds[&kind];
-        match self.habits.inserts.contains(&entry.function) {
+        match self.inserts(entry) {
             true => self.maker(kind).is_some(),
             false => own.size > 0 && !own.is_returned && !own.is_plain && kind != self.top,
         }
@@ -136,7 +142,7 @@ impl Writer<'_> {
         let (word, done) = (u64::from(code.program.pointer_bits / 8), code.block());
         let start = local(code, 1);
         let mut objects: Vec<Held> = held.iter().map(|it| (*it).clone()).collect();
-        let inserts = self.habits.inserts.contains(&entry.function);
+        let inserts = self.inserts(entry);
         for kind in entry.takes().skip(held.len()) {
             let object = Held { kind, cell: local(code, word) };
             match self.maker(kind).filter(|_| inserts).cloned() {

@@ -16,7 +16,7 @@ use super::subject::end_at_assertions;
 use super::survey::Habits;
 use super::survey::api::{Api, Entry, Input};
 use crate::ir::interface::TypeId;
-use crate::ir::{FunctionId, Instruction, Operand, Origin, Program};
+use crate::ir::{FunctionId, Instruction, Operand, Origin, Program, Storage};
 use crate::property::Checks;
 
 /// No proof is tried of more functions at once, or of more instructions of the user's.
@@ -128,6 +128,13 @@ impl Closer<'_> {
             |all: Vec<&Entry>| all.iter().map(|it| it.name.as_str()).collect::<Vec<_>>().join(", ");
         let (makers, others): (Vec<_>, Vec<_>) =
             used.into_iter().partition(|it| constructs(it, kind));
+        let may_fill = |it: &&Entry| it.params.iter().any(|param| param.1 == Input::Place { kind });
+        if makers.is_empty()
+            && !others.iter().copied().filter(may_fill).any(|it| self.allocates(it))
+        {
+            closure.open.push("no function that makes one is proved".into());
+            return closure;
+        }
         let start = if makers.is_empty() {
             "starts as null".into()
         } else {
@@ -143,6 +150,14 @@ impl Closer<'_> {
             self.add_callees(&mut closure.proved);
         }
         closure
+    }
+
+    fn allocates(&self, entry: &Entry) -> bool {
+        let mut functions = vec![entry.function];
+        self.add_callees(&mut functions);
+        let blocks = functions.iter().flat_map(|id| &self.program.functions[id.index()].blocks);
+        let mut all = blocks.flat_map(|block| &block.instructions);
+        all.any(|it| matches!(it.0, Instruction::Allocate { storage: Storage::Heap(_), .. }))
     }
 
     /// Those that no client can call have no other states.

@@ -88,8 +88,12 @@ impl Explorer<'_> {
             if path.blocks.iter().any(|given| given.id == id && given.address.is_some()) {
                 return;
             }
-            self.observations.limit(path, &offset.scaled(-1), site);
-            self.observations.limit(path, &end.minus(&block.size), site);
+            // The path itself is one on which something may have wrapped.
+            let mut tame = path.clone();
+            let [start, bytes, size] =
+                [&offset, &length, &block.size].map(|it| self.unwrapped(&mut tame, it, site));
+            self.observations.limit(&tame, &start.scaled(-1), site);
+            self.observations.limit(&tame, &start.plus(&bytes).minus(&size), site);
             let terms = [&offset, &length, &block.size];
             (culprit, never_fits) = (Some(id), block.is_heap() && self.never_holds(inside, terms));
         }

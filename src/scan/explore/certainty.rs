@@ -22,7 +22,7 @@ const OWN_DEPTH: usize = 2;
 const WITNESSES: usize = 3;
 
 /// An atom, with the calls that lead to it.
-type Context = u64;
+pub type Context = u64;
 
 /// What one path has been through.
 #[derive(Clone, Default)]
@@ -66,7 +66,7 @@ enum Deed {
     Other,
 }
 
-fn context(path: &Path) -> Context {
+pub fn context(path: &Path) -> Context {
     let frames = path.state.form.stack.iter().map(|frame| (frame.predicate, frame.position));
     frames.fold(0, |hash, frame| FxBuildHasher.hash_one((hash, frame)))
 }

@@ -8,7 +8,7 @@ use crate::logic::{Base, Block, BlockId, Choice, Content, Failure, Field, Piece,
 use crate::scan::code::ALIGNED;
 use crate::scan::extents::Access;
 use crate::scan::path::{Given, Origin, Path};
-use crate::scan::precondition::{Guard, Pointer, Region, RegionId, Slot, Target, Test};
+use crate::scan::precondition::{End, Guard, Pointer, Region, RegionId, Slot, Target, Test};
 use crate::smt::{Interval, Sort, Symbol, Term, power_of_two};
 
 /// A path that has gone through this many input blocks has shown what there is to see.
@@ -16,8 +16,6 @@ const MAX_GIVEN: usize = 40;
 const MAX_REGIONS: usize = 60;
 /// A pointer is taken to be at most this far into its block.
 const MAX_PREFIX: u64 = 4096;
-/// An index may name the last element of an array, or the one before it.
-const MAX_FROM_THE_END: i32 = 2;
 
 /// So many of the latest inputs may guard a pointer.
 const MAX_GUARDED: usize = 8;
@@ -47,12 +45,16 @@ impl Explorer<'_> {
     ) -> Option<Value> {
         let Use { address, symbol, length, record, site, .. } = &used;
         let (record, site) = (*record, *site);
-        let Some(symbol) = *symbol else {
+        if symbol.is_some_and(|symbol| self.learn_array(path, symbol, site)) {
+            self.forget();
+            return None;
+        }
+        let Some((symbol, origin)) = symbol.and_then(|it| Some((it, self.origin(path, it)?)))
+        else {
             self.meet_stranger(path, address, failure, site);
             return None;
         };
-        let (origin, base) = (path.origins[&symbol], Term::symbol(symbol));
-        let slot = path.slot(origin);
+        let (slot, base) = (path.slot(origin), Term::symbol(symbol));
         let is_null = path.state.facts().truth(&base.is_zero());
         if is_null != Some(false) && *failure != Failure::Free {
             self.needed.insert(slot);
@@ -68,13 +70,15 @@ impl Explorer<'_> {
                 site,
             ) {
                 Target::Function(id) => id,
-                Target::Callback | Target::Region(_) | Target::Alias(_) => self.callback,
+                Target::Callback | Target::Region(_) | Target::Alias(_) | Target::Cursor(_) => {
+                    self.callback
+                }
             };
             path.callbacks.push((symbol, function));
             path.state.pure.facts.assume(&base.is_nonzero());
             return Some(Value::Pointer(Base::Function(function), Term::ZERO));
         }
-        let index = self.block(path, symbol, origin, site)?;
+        let index = self.block(path, (symbol, origin), record, site)?;
         let (Given { id, region, prefix, size, .. }, offset) =
             (path.blocks[index].clone(), path.state.facts().settled(&address.minus(&base)));
         let known = &mut self.precondition.regions[region.index()];
@@ -99,13 +103,24 @@ impl Explorer<'_> {
             // The caller's own pointer keeps the block from looking lost.
             path.state.form.ghosts.push(Value::at(id, 0));
         }
+        if self.cursors.spans(region) {
+            return Some(self.through_cursor(path, (slot, index), &offset, length.as_ref()));
+        }
+        self.note_step(path, region, &offset, length.as_ref());
+        let offset = self.unwrapped(path, &offset, site);
+        let length = &length.as_ref().map(|length| self.unwrapped(path, length, site));
         let (unwrapped, is_assumed) = self.without_wraps(path, &offset, site);
         let start = unwrapped.offset(prefix);
         if let Some(length) = length {
             let inside = Term::all([Term::ZERO.at_most(&start), start.plus(length).at_most(&size)]);
-            if !path.state.facts().holds(&inside) {
+            // `realloc` reads no more than the block holds.
+            let is_fixed = length.constant().is_some();
+            if !path.state.facts().holds(&inside)
+                && (is_fixed || !self.worker.oracle.proves(path.state.facts(), &inside))
+            {
                 let offset = if is_assumed { unwrapped } else { offset };
-                let access = Access { path: path.clone(), region, offset, length: length.clone() };
+                let (holder, length) = (path.blocks[index].parent, length.clone());
+                let access = Access { path: path.clone(), region, holder, offset, length };
                 self.observations.access(access, site);
                 path.state.pure.facts.assume(&inside);
             }
@@ -130,23 +145,6 @@ impl Explorer<'_> {
         );
     }
 
-    /// `offset` with each index such as `size - 1` taken not to wrap around, and whether that is
-    /// more than the path knew. It then becomes a limit of the precondition.
-    fn without_wraps(&mut self, path: &mut Path, offset: &Term, site: Site) -> (Term, bool) {
-        let (mut unwrapped, mut is_assumed) = (offset.clone(), false);
-        for (atom, factor) in offset.linear().1 {
-            let Some(index) = from_the_end(path, &atom) else { continue };
-            let fits = Term::ZERO.at_most(&index);
-            if !self.worker.oracle.proves(path.state.facts(), &fits) {
-                self.observations.limit(path, &index.scaled(-1), site);
-                path.state.pure.facts.assume(&fits);
-                is_assumed = true;
-            }
-            unwrapped = unwrapped.plus(&index.minus(&atom).scaled(factor));
-        }
-        (unwrapped, is_assumed)
-    }
-
     fn point(&mut self, path: &Path, slot: Slot, target: Target, site: Site) -> Target {
         self.observations.pointer(slot, site);
         let first = || Pointer { guards: guards(path), ..Pointer::to(target) };
@@ -159,8 +157,8 @@ impl Explorer<'_> {
     fn block(
         &mut self,
         path: &mut Path,
-        symbol: Symbol,
-        origin: Origin,
+        (symbol, origin): (Symbol, Origin),
+        record: Option<RecordId>,
         site: Site,
     ) -> Option<usize> {
         let alias = path.aliases.iter().find(|alias| alias.0 == symbol).map(|alias| alias.1);
@@ -177,26 +175,40 @@ impl Explorer<'_> {
             })
         };
         // A block that is first used where one on the way to it was is the next cell of a structure.
-        let repeats = |block: &&usize| path.blocks[**block].site == Some(site);
-        let guess = match (above.iter().find(equals), above.iter().find(repeats)) {
-            (Some(block), _) => Target::Alias(path.blocks[*block].region),
-            (None, Some(block)) => Target::Region(path.blocks[*block].region),
-            (None, None) => Target::Region(RegionId(self.precondition.regions.len() as u32)),
+        let repeats = |block: &&usize| {
+            let Given { site: first, region, .. } = path.blocks[**block];
+            let own = &self.precondition.regions[region.index()];
+            let is_own_member = matches!(slot, Slot::Each(holder, _) if holder == region)
+                && own.array.is_some_and(|array| matches!(array.end, End::Fixed(_)));
+            first == Some(site)
+                || is_own_member && record.is_some() && record == own.record
+                || self.are_twin_elements(own.slot, slot)
+        };
+        let new = RegionId(self.precondition.regions.len() as u32);
+        let span = self.span_of(slot);
+        let guess = match (span, above.iter().find(equals), above.iter().find(repeats)) {
+            (Some(span), ..) => Target::Region(self.cursors.region(span).unwrap_or(new)),
+            (None, Some(block), _) => Target::Alias(path.blocks[*block].region),
+            (None, None, Some(block)) => Target::Region(path.blocks[*block].region),
+            (None, None, None) => Target::Region(new),
         };
         if path.blocks.len() >= MAX_GIVEN || self.precondition.regions.len() >= MAX_REGIONS {
+            self.is_cut = true;
             return None;
         }
         let region = match self.point(path, slot, guess, site) {
             Target::Region(region) => region,
-            Target::Callback | Target::Function(_) => return None,
+            Target::Callback | Target::Function(_) | Target::Cursor(_) => return None,
             Target::Alias(region) => {
                 let block = *above.iter().find(|block| path.blocks[**block].region == region)?;
                 path.aliases.push((symbol, block));
                 return Some(block);
             }
         };
-        if region.index() == self.precondition.regions.len() {
-            self.precondition.regions.push(Region { slot: Some(slot), ..Region::default() });
+        if region == new {
+            let array = self.lessons.array(&self.route(slot));
+            self.precondition.regions.push(Region { slot: Some(slot), array, ..Region::default() });
+            span.into_iter().for_each(|span| self.cursors.add_region(span, new));
         }
         let pure = &mut path.state.pure;
         let size = pure.fresh(Sort::machine(self.logic.system.pointer_bits - 1, false));
@@ -204,7 +216,9 @@ impl Explorer<'_> {
         let top = power_of_two(self.logic.system.pointer_bits - 2);
         pure.facts.assume(&Term::symbol(symbol).within(&Interval::new(MAX_PREFIX + 1, top)));
         let id = path.state.fresh_block();
-        let prefix = self.precondition.regions[region.index()].prefix;
+        let Region { prefix, array, .. } = self.precondition.regions[region.index()];
+        // A cursor may move either way.
+        let prefix = if self.cursors.spans(region) { MAX_PREFIX } else { prefix };
         let content = self.whole_words(path, id, region, prefix);
         let block = Block::new(size.clone(), ALIGNED, Storage::Static, content);
         path.state.form.heap.blocks.insert(id, Rc::new(block));
@@ -214,11 +228,30 @@ impl Explorer<'_> {
             address: Some(symbol),
             parent,
             prefix,
+            array,
             size,
             site: Some(site),
             allocator: Allocator::Malloc,
         });
         Some(path.blocks.len() - 1)
+    }
+
+    /// Whether both are the same place in the arrays of two structs of one type.
+    fn are_twin_elements(&self, first: Option<Slot>, second: Slot) -> bool {
+        let (Some(Slot::Each(a, left)), Slot::Each(b, right)) = (first, second) else {
+            return false;
+        };
+        let place = |id: RegionId| {
+            let region = &self.precondition.regions[id.index()];
+            match (region.record, region.slot) {
+                (Some(record), _) => Some((record, None)),
+                (None, Some(Slot::Field(holder, offset))) => {
+                    Some((self.precondition.regions[holder.index()].record?, Some(offset)))
+                }
+                (None, _) => None,
+            }
+        };
+        left == right && place(a).is_some() && place(a) == place(b)
     }
 
     /// The contents of a new block: anything, but each of the `whole` pointers is one symbol.
@@ -273,17 +306,6 @@ fn widen(guard: &mut Guard, path: &Path) -> bool {
 fn ends(interval: &Interval) -> Option<(i128, i128)> {
     let (low, high) = interval.ends()?;
     i128::try_from(low).ok().zip(i128::try_from(high).ok())
-}
-
-/// `count - n`, if `atom` is that for an unsigned input and a small `n`, wrapped around.
-fn from_the_end(path: &Path, atom: &Term) -> Option<Term> {
-    let ([symbol], None) = (atom.symbols(), atom.as_symbol()) else { return None };
-    // Room for every value of a narrower index can be asked for.
-    let mut views =
-        path.views(*symbol).into_iter().filter(|it| matches!(it.1, Sort::Unsigned(32..)));
-    views.find_map(|(_, sort, count)| {
-        (1..=MAX_FROM_THE_END).map(|n| count.offset(-n)).find(|index| index.wrap(sort) == *atom)
-    })
 }
 
 /// Whether `address` was read from memory that the function allocated and never set.

@@ -1,25 +1,29 @@
 //! Unfolds a function exactly, from unknown inputs. Each error that an input pointer causes adds
 //! to the precondition, and the path goes on; any other error is a suspect.
 
+mod arrays;
 mod blame;
 mod certainty;
 mod inputs;
+mod lessons;
 mod origins;
+mod spans;
 mod tracing;
+mod wraps;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use crate::chc::{
     Allocator, Atom, Expression, FunctionId, GlobalId, InputKind, Operand, Predicate, Reg, Site,
-    Tail,
+    Tail, Type,
 };
 use crate::ir::interface::Interface;
 use crate::logic::{Base, BlockId, Failure, Logic, Progress, State, Value};
-use crate::scan::extents::Observations;
+use crate::scan::extents::{Guess, Observations};
 use crate::scan::path::{Given, Path};
 use crate::scan::precondition::{Precondition, Region, RegionId, Slot, Target};
-use crate::smt::Term;
+use crate::smt::{Sort, Symbol, Term};
 use crate::solver::{Frontier, Worker};
 
 pub use self::tracing::traceable;
@@ -27,6 +31,8 @@ pub use blame::Suspect;
 use certainty::Experience;
 pub use certainty::History;
 use inputs::Use;
+use lessons::Lessons;
+use spans::Cursors;
 
 /// Pauses that a path passes before the others get a turn.
 const TURN: usize = 40;
@@ -36,10 +42,24 @@ pub struct Explorer<'a> {
     callback: FunctionId,
     /// The sites of the inputs that are the function's arguments.
     params: &'a [Site],
+    /// Those among them that are pointers.
+    pointer_params: BTreeSet<Site>,
     /// The sites of the inputs that say whether an allocation fails.
     failures: BTreeSet<Site>,
     pub worker: Worker,
     open: Frontier<Path>,
+    /// Whether every path has ended.
+    is_done: bool,
+    /// Whether one was ended for the number of blocks that it went through.
+    is_cut: bool,
+    /// Whether sizes are taken not to wrap around, and pointers that are compared to share a block.
+    is_bold: bool,
+    /// Whether that would have made a difference.
+    has_wraps: bool,
+    lessons: Lessons,
+    /// Where each access has first been in a region, and the greatest step that it has moved by.
+    steps: BTreeMap<(RegionId, certainty::Context), (i64, u64)>,
+    cursors: Cursors,
     precondition: Precondition,
     observations: Observations,
     /// The inputs that some path has found to be zero, and to be odd.
@@ -75,10 +95,22 @@ impl<'a> Explorer<'a> {
             ..Region::default()
         });
         let atoms = logic.system.predicates.iter().flat_map(|predicate| &predicate.atoms);
+        let pointer_inputs = logic.system.predicates.iter().flat_map(|predicate| {
+            let is_pointer = |atom: &Atom| {
+                matches!(atom, Atom::Input { dst, .. } if predicate.variables[dst.index()].ty == Type::Pointer)
+            };
+            predicate.atoms.iter().filter(move |it| is_pointer(&it.0)).map(|it| it.1)
+        });
         let mut explorer = Explorer {
             logic,
             callback,
             params,
+            pointer_params: pointer_inputs.filter(|site| params.contains(site)).collect(),
+            is_bold: false,
+            has_wraps: false,
+            lessons: Lessons::default(),
+            steps: BTreeMap::new(),
+            cursors: Cursors::default(),
             failures: atoms
                 .filter(|(atom, _)| {
                     matches!(atom, Atom::Input { kind: InputKind::AllocationFails, .. })
@@ -87,6 +119,8 @@ impl<'a> Explorer<'a> {
                 .collect(),
             worker,
             open: Frontier::default(),
+            is_done: false,
+            is_cut: false,
             precondition: Precondition { regions: regions.collect(), ..Precondition::default() },
             observations: Observations::default(),
             zero: BTreeSet::new(),
@@ -110,6 +144,7 @@ impl<'a> Explorer<'a> {
                     address: None,
                     parent: None,
                     prefix: 0,
+                    array: known.array,
                     size: Term::int(known.size),
                     site: None,
                     allocator: Allocator::Malloc,
@@ -121,13 +156,28 @@ impl<'a> Explorer<'a> {
             depth: 0,
             blocks: globals.collect(),
             origins: Default::default(),
+            pointers: Default::default(),
             aliases: Vec::new(),
             callbacks: Vec::new(),
             traced: 0,
             history: History::default(),
         };
-        self.open = Frontier::default();
+        (self.open, self.is_done, self.is_cut) = Default::default();
         self.push(path);
+    }
+
+    /// Goes on in the bold way. Starts over, and says so, if that treats what was seen otherwise.
+    pub fn embolden(&mut self) -> bool {
+        let starts_over = self.has_wraps || self.lessons.has_spans();
+        self.is_bold = true;
+        if starts_over {
+            self.forget();
+        }
+        starts_over
+    }
+
+    pub fn is_bold(&self) -> bool {
+        self.is_bold
     }
 
     fn push(&mut self, path: Path) {
@@ -136,10 +186,9 @@ impl<'a> Explorer<'a> {
 
     /// Goes on until it has done `work` in all, and says whether every path has ended.
     pub fn run(&mut self, work: u64) -> bool {
-        let mut is_done = false;
         while self.worker.work() < work && !self.worker.oracle.is_late() {
             let Some(path) = self.open.pop() else {
-                is_done = true;
+                self.is_done = true;
                 break;
             };
             self.follow(path);
@@ -155,7 +204,7 @@ impl<'a> Explorer<'a> {
                 && !self.needed.contains(slot)
                 || (closes_a_cycle && !pointer.may_be_tagged);
         }
-        is_done
+        self.is_done
     }
 
     /// The precondition that the paths so far suggest, or why there is none.
@@ -163,8 +212,10 @@ impl<'a> Explorer<'a> {
         &mut self,
         program: &crate::ir::Program,
     ) -> Result<Precondition, (String, Site)> {
-        let mut precondition =
-            self.obstacle.clone().map_or_else(|| Ok(self.precondition.clone()), Err)?;
+        if let Some(obstacle) = self.obstacle.clone().filter(|_| !self.is_bold) {
+            return Err(obstacle);
+        }
+        let mut precondition = self.precondition.clone();
         let is_stream =
             |id: crate::ir::RecordId| program.source.records[id.index()].name == Interface::STREAM;
         if precondition
@@ -176,7 +227,13 @@ impl<'a> Explorer<'a> {
         {
             return Err(("it uses a stream that it is given".into(), program.functions[0].site));
         }
-        match self.observations.fit(&mut precondition, program, &mut self.worker.oracle) {
+        self.join_cursors(&mut precondition);
+        let guess = Guess {
+            is_bold: self.is_bold,
+            is_done: self.is_done && !self.is_cut,
+            zero: &self.zero,
+        };
+        match self.observations.fit(&mut precondition, guess, program, &mut self.worker.oracle) {
             Ok(()) => Ok(precondition),
             Err(site) => Err(("no input was found that bounds an access".into(), site)),
         }
@@ -184,7 +241,13 @@ impl<'a> Explorer<'a> {
 
     fn follow(&mut self, mut path: Path) {
         for _ in 0..TURN {
-            let mut progress = std::iter::repeat_with(|| self.step(&mut path)).flatten().next();
+            let mut progress = None;
+            while progress.is_none() {
+                if self.learn_span(&mut path) {
+                    return self.forget();
+                }
+                progress = self.step(&mut path);
+            }
             self.trace(&mut path);
             // Registers are changed for the one atom only, so that pointers keep comparing as integers.
             let mut originals = Vec::new();
@@ -236,6 +299,7 @@ impl<'a> Explorer<'a> {
     /// Takes note of an input that the latest split has found to be zero or odd.
     fn note_tests(&mut self, path: &mut Path) {
         for symbol in path.state.facts().recent_symbols() {
+            self.note_terminator(path, symbol);
             let is_used = path.blocks.iter().any(|given| given.address == Some(symbol));
             if is_used || symbol.sort.bits() != Some(self.logic.system.pointer_bits) {
                 continue;
@@ -247,6 +311,17 @@ impl<'a> Explorer<'a> {
             {
                 if is_zero { &mut self.zero } else { &mut self.odd }.insert(path.slot(origin));
             }
+        }
+    }
+
+    /// Takes note if `symbol` is a given byte that the path has found to be zero.
+    fn note_terminator(&mut self, path: &Path, symbol: Symbol) {
+        let (facts, byte) = (path.state.facts(), Term::symbol(symbol));
+        if symbol.sort.bits() == Some(8)
+            && let Some(block) = path.origins.get(&symbol).and_then(|origin| origin.block())
+            && [byte.wrap(Sort::Unsigned(8)), byte].iter().any(|it| facts.holds(&it.is_zero()))
+        {
+            self.observations.terminator(path.blocks[block].region);
         }
     }
 

@@ -10,7 +10,13 @@ use crate::smt::{Big, Sort, Symbol, Term};
 impl Explorer<'_> {
     /// Finds the parameters and fields that `path` has read since it was last traced.
     pub(super) fn trace(&self, path: &mut Path) {
+        let pointer = Sort::machine(self.logic.system.pointer_bits, true);
         for choice in path.state.choices.iter().take(path.state.choices.len() - path.traced) {
+            let is_pointer = match choice {
+                Choice::Input(site, _) => self.pointer_params.contains(site),
+                Choice::Bytes(.., int) => int.sort() == pointer,
+                Choice::Allocation(..) | Choice::Filling(..) | Choice::Load(..) => false,
+            };
             let (int, origin) = match choice {
                 Choice::Input(site, int) => {
                     (int, self.params.iter().position(|param| param == site).map(Origin::Param))
@@ -26,29 +32,32 @@ impl Explorer<'_> {
             };
             if let (Some(symbol), Some(origin)) = (int.term.as_symbol(), origin) {
                 path.origins.insert_mut(symbol, origin);
+                if is_pointer {
+                    path.pointers.insert_mut(symbol);
+                }
             }
         }
         path.traced = path.state.choices.len();
     }
 
-    /// Where the pointer `symbol` was read from. An element of an array counts if one input is its
-    /// index. Most of what arrays hold is data, so an element is traced only when this is asked.
+    /// Where the pointer `symbol` was read from. Most of what arrays hold is data, so an element is
+    /// traced only when this is asked.
     pub(super) fn origin(&mut self, path: &mut Path, symbol: Symbol) -> Option<Origin> {
         if let Some(origin) = path.origins.get(&symbol) {
             return Some(*origin);
         }
         let (block, offset) = path.read_at(symbol)?;
-        let (offset, parts) = path.over_inputs(&offset)?;
-        let [(slot, sort, stride)] = &parts[..] else { return None };
-        let [stride, offset] = [stride, &offset].map(|number| i64::try_from(number).ok());
-        let element = Element { index: (*slot, *sort), stride: stride?, offset: offset? };
-        let origin = Origin::Element(block, self.precondition.element(element));
+        let constant = i64::try_from(offset.linear().0).ok();
+        let origin = match path.blocks[block].array.and_then(|array| array.in_first(constant?)) {
+            Some(first) => Origin::Each(block, first),
+            None => Origin::Element(block, self.precondition.element(element(path, &offset)?)),
+        };
         path.origins.insert_mut(symbol, origin);
         Some(origin)
     }
 
     /// The input that `address` is an offset from. `root` is what it was computed from.
-    pub(super) fn base(&mut self, path: &mut Path, address: &Term, root: &Term) -> Option<Symbol> {
+    pub(super) fn base(&self, path: &Path, address: &Term, root: &Term) -> Option<Symbol> {
         let bits = self.logic.system.pointer_bits;
         let parts = address.linear().1;
         let symbols =
@@ -62,8 +71,7 @@ impl Explorer<'_> {
                 slot.is_some_and(|slot| self.precondition.pointers.contains_key(&slot));
             (is_pointer, symbol.sort == Sort::machine(bits, true), std::cmp::Reverse(symbol.index))
         };
-        let symbol = inputs.max_by_key(likelihood)?;
-        self.origin(path, symbol).map(|_| symbol)
+        inputs.max_by_key(likelihood)
     }
 
     /// The field that `address` starts at, if it is put together from the bytes of a given block.
@@ -100,4 +108,12 @@ impl Explorer<'_> {
         }
         (address(operand), record)
     }
+}
+
+/// The place at `offset`, if one input is its index.
+pub fn element(path: &Path, offset: &Term) -> Option<Element> {
+    let (offset, parts) = path.over_inputs(offset)?;
+    let [(slot, sort, stride)] = &parts[..] else { return None };
+    let [stride, offset] = [stride, &offset].map(|number| i64::try_from(number).ok());
+    Some(Element { index: (*slot, *sort), stride: stride?, offset: offset? })
 }

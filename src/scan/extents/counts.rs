@@ -3,7 +3,7 @@
 use super::{Access, Fitter, are_constant};
 use crate::scan::path::Linear;
 use crate::scan::precondition::{Number, RegionId, Slot};
-use crate::smt::{Big, Term, gcd};
+use crate::smt::{Big, Sort, Term, gcd, power_of_two};
 
 /// What an index is limited to where it could otherwise wrap.
 pub const MAX_INDEX: u32 = 1 << 30;
@@ -18,41 +18,81 @@ impl Fitter<'_> {
         samples: &[Access],
         element: Option<Big>,
     ) -> Option<Linear> {
+        let mut strides = match &element {
+            Some(element) => vec![element.clone()],
+            None => {
+                let length = samples[0].length.constant().cloned();
+                [Big::ONE, stride(samples)].into_iter().chain(length).collect()
+            }
+        };
+        strides.sort();
+        strides.dedup();
+        self.find_count(id, samples, (0, strides), element.is_some())
+    }
+
+    /// Likewise for elements that begin at `start`, with one of `strides`.
+    pub(super) fn by_count_from(
+        &mut self,
+        id: RegionId,
+        samples: &[Access],
+        layout: (u64, Vec<Big>),
+    ) -> Option<Linear> {
+        self.find_count(id, samples, layout, samples.len() == 1 && are_constant(samples))
+    }
+
+    /// If the accesses `are_first` ones, they do not move, and only a neighbour is a likely count.
+    fn find_count(
+        &mut self,
+        id: RegionId,
+        samples: &[Access],
+        (start, strides): (u64, Vec<Big>),
+        are_first: bool,
+    ) -> Option<Linear> {
         let last = samples.last()?;
         let indices = last.path.over_inputs(&last.end()).map(|end| end.1).unwrap_or_default();
         let indices: Vec<Number> = indices.iter().map(|index| (index.0, index.1)).collect();
-        let mut candidates = self.candidates(id, last, element.is_some());
-        // An index is no count of its own array.
+        let mut candidates = self.candidates(id, last, are_first);
+        // An index is no count of its own array, unless it is counted down.
+        let counts_down = samples.len() > 1 && last.offset.linear().0 < Big::ZERO;
         candidates.retain(|count| {
-            indices.iter().all(|index| index.0 != count.0) || last.offset.constant().is_some()
+            indices.iter().all(|index| index.0 != count.0)
+                || last.offset.constant().is_some()
+                || counts_down
         });
-        let must_move = element.is_none() && are_constant(samples);
-        let mut strides = element.map_or_else(|| vec![stride(samples), Big::ONE], |it| vec![it]);
-        strides.dedup();
+        let must_move = !are_first && are_constant(samples);
         // A test such as `size + 1 <= capacity` bounds an access only if the sum does not wrap.
-        let wide: Vec<_> = indices.into_iter().filter(|index| index.1.bits() >= Some(32)).collect();
-        let mut limited = vec![&[][..], &wide];
-        limited.dedup();
-        for count in candidates {
-            let counts = samples.iter().map(|sample| sample.path.view(count));
-            let Some(counts) = counts.collect::<Option<Vec<_>>>() else { continue };
-            let pairs = || samples.iter().zip(&counts);
-            // A number that merely happens to be large does not move with the accesses.
-            let least: Vec<_> = pairs().map(|(it, count)| it.facts().bounds(count).low).collect();
-            if must_move && least.iter().all(|low| *low == least[0]) {
-                continue;
-            }
-            for small in &limited {
-                let forms = strides.iter().flat_map(|it| [(it, Big::ZERO), (it, it.clone())]);
-                for (stride, slack) in forms {
-                    let size = |count: &Term| count.scaled(stride.clone()).offset(slack.clone());
-                    if pairs().rev().all(|(it, count)| self.is_within(it, &size(count), small)) {
-                        for (slot, sort) in *small {
-                            self.limit(&(-Big::from(MAX_INDEX), vec![(*slot, *sort, Big::ONE)]))?;
-                        }
-                        self.precondition.regions[id.index()].has_slack |= slack != Big::ZERO;
-                        return Some((slack, vec![(count.0, count.1, stride.clone())]));
+        let wide = indices.into_iter().filter(|index| index.1.bits() >= Some(32));
+        let wide: Vec<Linear> = wide
+            .map(|(slot, sort)| (-Big::from(MAX_INDEX), vec![(slot, sort, Big::ONE)]))
+            .collect();
+        for has_slack in [false, true] {
+            for &count in &candidates {
+                let Some(counts) =
+                    samples.iter().map(|it| it.view(count)).collect::<Option<Vec<_>>>()
+                else {
+                    continue;
+                };
+                for (limits, stride) in limits(count, &wide)
+                    .iter()
+                    .flat_map(|limits| strides.iter().map(move |stride| (limits, stride)))
+                {
+                    let more =
+                        Big::from(start) + if has_slack { stride.clone() } else { Big::ZERO };
+                    let size = |count: &Term| count.scaled(stride.clone()).offset(more.clone());
+                    let mut pairs = samples.iter().zip(&counts).rev();
+                    if !pairs.all(|(it, count)| self.is_within(it, &it.end(), &size(count), limits))
+                    {
+                        continue;
                     }
+                    // A number that merely happens to be large does not move with the accesses.
+                    if must_move
+                        && self.is_within(&samples[0], &last.end(), &size(&counts[0]), limits)
+                    {
+                        break;
+                    }
+                    limits.iter().try_for_each(|limit| self.limit(limit))?;
+                    self.precondition.regions[id.index()].has_slack |= has_slack;
+                    return Some((more, vec![(count.0, count.1, stride.clone())]));
                 }
             }
         }
@@ -62,7 +102,9 @@ impl Fitter<'_> {
     /// The integers that the path of `access` has tested, the likeliest count first.
     fn candidates(&self, id: RegionId, access: &Access, only_neighbours: bool) -> Vec<Number> {
         let mut inputs: Vec<_> = access.path.origins.keys().copied().collect();
-        inputs.retain(|symbol| !access.facts().about(&[*symbol]).is_empty());
+        inputs.retain(|symbol| {
+            !access.facts().about(&[*symbol]).is_empty() && !access.path.is_pointer(*symbol)
+        });
         let mut atoms = Vec::new();
         Term::walk(&access.facts().about(&inputs), |kind| {
             atoms.extend(kind.children().into_iter().cloned())
@@ -70,7 +112,7 @@ impl Fitter<'_> {
         let is_tested = |view: &Term| view.linear().1.iter().all(|part| atoms.contains(&part.0));
         let mut views: Vec<_> = inputs.iter().flat_map(|it| access.path.views(*it)).collect();
         views.retain(|(slot, sort, view)| {
-            is_tested(view) && sort.bits() > Some(8) && self.is_usable(*slot, *sort)
+            is_tested(view) && sort.bits() > Some(8) && self.is_in_scope(Some(id), *slot, *sort)
         });
         let pointer = self.precondition.regions[id.index()].slot;
         let distance = |count: Slot| pointer.and_then(|pointer| distance(pointer, count));
@@ -81,15 +123,30 @@ impl Fitter<'_> {
         views.into_iter().take(MAX_CANDIDATES).map(|view| (view.0, view.1)).collect()
     }
 
-    /// Whether `access` ends within `size`, if the numbers `small` are at most [`MAX_INDEX`].
-    fn is_within(&mut self, access: &Access, size: &Term, small: &[Number]) -> bool {
+    /// Whether `end` is within `size` on the path of `access`, under `limits` on one number each.
+    fn is_within(&mut self, access: &Access, end: &Term, size: &Term, limits: &[Linear]) -> bool {
         let mut facts = access.facts().clone();
-        for number in small.iter().filter_map(|number| access.path.view(*number)) {
-            facts.assume(&number.at_most(&Term::int(MAX_INDEX)));
+        for (constant, parts) in limits {
+            let parts = parts.iter().map(|it| Some((access.view((it.0, it.1))?, it.2.clone())));
+            if let Some(parts) = parts.collect::<Option<Vec<_>>>() {
+                facts.assume(&Term::sum(constant.clone(), parts).is_not_positive());
+            }
         }
+        // No block is so large that its end could wrap.
+        facts.assume(&size.at_most(&Term::int(power_of_two(self.program.pointer_bits - 2))));
         !facts.bounds(&access.offset).at_most(&Big::NEG_ONE)
-            && self.oracle.proves(&facts, &access.end().at_most(size))
+            && self.oracle.proves(&facts, &end.at_most(size))
     }
+}
+
+/// What may have to be asked for `count` to bound an access, the least first. A count that is taken
+/// for a size must not be negative, and one that loses a byte to a terminator must not be 0.
+fn limits(count: Number, wide: &[Linear]) -> Vec<Vec<Linear>> {
+    let at_least = |least: Big| vec![(least, vec![(count.0, count.1, Big::NEG_ONE)])];
+    let least = if matches!(count.1, Sort::Signed(_)) { Big::ZERO } else { Big::ONE };
+    let mut limits = vec![Vec::new(), wide.into(), at_least(least)];
+    limits.dedup();
+    limits
 }
 
 /// How far apart two parameters, or two fields of a struct, are. A count is likeliest to lie just
@@ -100,7 +157,7 @@ fn distance(pointer: Slot, count: Slot) -> Option<u64> {
             Some(pointer.abs_diff(count) + u64::from(count < pointer))
         }
         (Slot::Param(pointer), Slot::Param(count)) => Some(pointer.abs_diff(count) as u64),
-        (Slot::Param(_) | Slot::Field(..) | Slot::Element(..), _) => None,
+        (Slot::Param(_) | Slot::Field(..) | Slot::Element(..) | Slot::Each(..), _) => None,
     }
 }
 

@@ -1,11 +1,11 @@
 //! What the paths have done with the blocks that they were given.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::ir::Site;
 use crate::scan::path::{Linear, Path};
-use crate::scan::precondition::{RegionId, Slot};
-use crate::smt::{Big, Facts, Term};
+use crate::scan::precondition::{Number, RegionId, Slot};
+use crate::smt::{Big, Facts, Sort, Term};
 
 /// So many accesses of one place in the code are kept.
 const MAX_SAMPLES: usize = 6;
@@ -16,6 +16,8 @@ pub const LOOP_SAMPLES: usize = 4;
 pub struct Access {
     pub path: Path,
     pub region: RegionId,
+    /// The block of the path that holds the pointer.
+    pub holder: Option<usize>,
     pub offset: Term,
     pub length: Term,
 }
@@ -23,6 +25,10 @@ pub struct Access {
 impl Access {
     pub(super) fn end(&self) -> Term {
         self.offset.plus(&self.length)
+    }
+
+    pub(super) fn view(&self, number: Number) -> Option<Term> {
+        self.path.view_from(self.holder, number)
     }
 
     pub(super) fn facts(&self) -> &Facts {
@@ -39,6 +45,10 @@ pub struct Observations {
     pub(super) limits: BTreeMap<Site, Vec<Linear>>,
     /// The pointers in arrays, and where each was first used.
     pub(super) elements: BTreeMap<Slot, Site>,
+    /// The most that an input may be, if arithmetic on it is not to wrap.
+    pub(super) bounds: BTreeMap<Number, Big>,
+    /// The regions of which a byte was found to be zero.
+    pub(super) terminated: BTreeSet<RegionId>,
 }
 
 impl Observations {
@@ -70,6 +80,25 @@ impl Observations {
         {
             limits.push(limit);
         }
+    }
+
+    pub fn bound(&mut self, number: Number, most: Big) {
+        let known = self.bounds.entry(number).or_insert(most.clone());
+        *known = most.min(known.clone());
+    }
+
+    /// Whether the integer at `slot` is asked to have no sign.
+    pub fn is_natural(&self, slot: Slot) -> bool {
+        self.bounds.keys().any(|it| it.0 == slot && matches!(it.1, Sort::Unsigned(_)))
+    }
+
+    pub fn terminator(&mut self, region: RegionId) {
+        self.terminated.insert(region);
+    }
+
+    /// The single elements that were first used at `site`.
+    pub fn elements_at(&self, site: Site) -> impl Iterator<Item = Slot> {
+        self.elements.iter().filter(move |it| *it.1 == site).map(|it| *it.0)
     }
 
     /// Takes note that the pointer at `slot` is used.

@@ -11,12 +11,14 @@ use super::run::Observer;
 use crate::evidence::interpreter::{BlockId, Session, Value};
 use crate::ir::arithmetic::{signed, truncate};
 use crate::ir::{FunctionId, GlobalId, Origin, Program};
-use crate::scan::precondition::{Number, Precondition, RegionId, Slot, Target};
+use crate::scan::precondition::{Array, End, Number, Precondition, RegionId, Slot, Target};
 use crate::smt::{Big, Sort, Term};
 
 /// How many entries of one function are looked at, and how many blocks of each.
 const MOST_STATES: u32 = 2_000;
 const MOST_BLOCKS: usize = 200;
+/// How many elements of arrays are looked at for one function.
+const MOST_ELEMENTS: u64 = 200_000;
 const LONGEST_STRING: u64 = 4_096;
 
 /// A precondition, in a form that outlives the thread and the slice that it was made in.
@@ -88,6 +90,7 @@ struct Case<'a> {
     claim: &'a Claim,
     precondition: Precondition,
     states: u32,
+    elements: u64,
     is_refused: bool,
 }
 
@@ -103,6 +106,7 @@ impl<'a> Auditor<'a> {
             claim,
             precondition: claim.precondition(),
             states: 0,
+            elements: 0,
             is_refused: false,
         };
         Auditor {
@@ -128,7 +132,7 @@ impl Observer for Auditor<'_> {
         let Some(case) = self.by_function.get(&function).map(|at| &mut self.cases[*at]) else {
             return;
         };
-        if !case.is_refused && case.states < MOST_STATES {
+        if !case.is_refused && case.states < MOST_STATES && case.elements < MOST_ELEMENTS {
             let (program, claim, precondition) = (self.program, case.claim, &mut case.precondition);
             let mut check = Check {
                 session,
@@ -137,6 +141,7 @@ impl Observer for Auditor<'_> {
                 precondition,
                 taken: Vec::new(),
                 above: Vec::new(),
+                elements: &mut case.elements,
             };
             (case.is_refused, case.states) = (check.all().is_none(), case.states + 1);
         }
@@ -152,14 +157,18 @@ struct Check<'c> {
     /// The blocks so far: the region, the pointer, and the addresses that are needed.
     taken: Vec<(RegionId, Value, BlockId, std::ops::Range<u128>)>,
     above: Vec<(RegionId, Value)>,
+    elements: &'c mut u64,
 }
 
 impl Check<'_> {
     fn all(&mut self) -> Option<()> {
-        let is_positive = |limit: &Term| self.value(limit).is_some_and(|value| value > 0);
-        if self.precondition.limits.iter().any(is_positive) {
-            return None;
-        }
+        // A limit that is just missed is moved, and any other that is violated is dropped.
+        let limits = self.precondition.limits.iter().filter_map(|limit| match self.value(limit) {
+            Some(1) if limit.linear().0 > Big::ZERO => Some(limit.offset(-1)),
+            Some(1..) => None,
+            Some(_) | None => Some(limit.clone()),
+        });
+        self.precondition.limits = limits.collect();
         for id in (0..self.precondition.regions.len() as u32).map(RegionId) {
             if let Some(address) = self.global(id) {
                 self.contents(id, address)?;
@@ -180,7 +189,7 @@ impl Check<'_> {
     fn read(&self, slot: Slot, base: Value, bits: u32) -> Option<Value> {
         let offset = match slot {
             Slot::Param(index) => return self.session.argument(index),
-            Slot::Field(_, offset) => offset,
+            Slot::Field(_, offset) | Slot::Each(_, offset) => offset,
             Slot::Element(_, id) => {
                 let element = self.precondition.elements[id.index()];
                 let offset = self.number(element.index)? * i128::from(element.stride);
@@ -190,9 +199,11 @@ impl Check<'_> {
         self.session.read(base, offset, bits.div_ceil(8))
     }
 
-    /// What is at a slot of which the inputs have only one.
+    /// What is at a slot of which the inputs have only one, or else in the nearest block above.
     fn only(&self, slot: Slot, bits: u32) -> Option<Value> {
+        let nearest = self.above.iter().rfind(|above| Some(above.0) == slot.region());
         let base = match slot.region().map(|id| (id, self.precondition.regions[id.index()].slot)) {
+            _ if let Some((_, base)) = nearest => *base,
             None => Value::plain(0),
             Some((_, Some(slot))) => self.only(slot, self.program.pointer_bits)?,
             Some((id, None)) => self.global(id)?,
@@ -228,17 +239,82 @@ impl Check<'_> {
     fn pointers_in(&mut self, region: Option<RegionId>, base: Value) -> Option<()> {
         let slots = self.precondition.pointers.keys().filter(|slot| slot.region() == region);
         for slot in slots.copied().collect::<Vec<_>>() {
-            let (Some(value), known) =
-                (self.read(slot, base, self.program.pointer_bits), self.taken.len())
-            else {
-                continue;
-            };
-            if self.pointer(slot, value).is_none() {
-                self.taken.truncate(known);
-                self.excuse(slot)?;
+            for shift in self.shifts(slot, base)? {
+                let base = Value { bits: base.bits + u128::from(shift), ..base };
+                let (Some(value), known) =
+                    (self.read(slot, base, self.program.pointer_bits), self.taken.len())
+                else {
+                    continue;
+                };
+                if self.pointer(slot, value).is_none() {
+                    self.taken.truncate(known);
+                    self.weaken(slot, value)?;
+                }
             }
         }
         Some(())
+    }
+
+    /// How far each pointer that `slot` stands for is from the first.
+    fn shifts(&mut self, slot: Slot, base: Value) -> Option<Vec<u64>> {
+        let Slot::Each(id, _) = slot else { return Some(vec![0]) };
+        let array = self.precondition.regions[id.index()].array?;
+        let indices = match array.end {
+            End::Fixed(count) => 0..count,
+            End::Count(count) => 0..u64::try_from(self.number(count).unwrap_or(0).max(0)).ok()?,
+            End::Null => 0..self.before_null(array, base)?,
+            End::Between(from, to) => {
+                let distances = self.distances(id, base)?;
+                distances[from]..distances[to]
+            }
+        };
+        let shifts: Vec<_> =
+            indices.take(MOST_ELEMENTS as usize).map(|it| it * array.stride).collect();
+        *self.elements += shifts.len() as u64;
+        Some(shifts)
+    }
+
+    fn before_null(&self, array: Array, base: Value) -> Option<u64> {
+        let bytes = self.program.pointer_bits / 8;
+        let mut firsts =
+            (0..).map_while(|at| self.session.read(base, array.start + at * array.stride, bytes));
+        firsts.position(|first| first.bits == 0).map(|count| count as u64)
+    }
+
+    /// How many elements each cursor is above `first`. `None` unless that is as the span says.
+    fn distances(&self, id: RegionId, first: Value) -> Option<Vec<u64>> {
+        let span = self.precondition.regions[id.index()].span.as_ref()?;
+        let distance = |slot: &Slot| {
+            let cursor = self.only(*slot, self.program.pointer_bits)?;
+            let bytes = u64::try_from(cursor.bits.checked_sub(first.bits)?).ok()?;
+            let is_beside = self.session.block(cursor) == self.session.block(first);
+            (is_beside && bytes.is_multiple_of(span.stride)).then_some(bytes / span.stride)
+        };
+        let all: Vec<_> = span.cursors.iter().map(distance).collect::<Option<_>>()?;
+        span.order.iter().all(|gap| all[gap.low] + gap.least <= all[gap.high]).then_some(all)
+    }
+
+    /// Makes the precondition admit `value` at `slot`, or finds that this state need not be.
+    fn weaken(&mut self, slot: Slot, value: Value) -> Option<()> {
+        let pointer = &self.precondition.pointers[&slot];
+        let is_null = value.bits == 0;
+        if let Target::Region(id) = pointer.target
+            && is_null
+            && self.precondition.is_measured(id)
+            && self.needed(id, value) == Some(0)
+        {
+            self.precondition.pointers.get_mut(&slot)?.may_be_empty = true;
+            return Some(());
+        }
+        let is_in_struct =
+            slot.region().is_some_and(|id| self.precondition.regions[id.index()].record.is_some());
+        // A null that the survey has made up, or memory that it has left unwritten, shows no use.
+        let is_made_up = self.session.running().count() == 1 || value.tag.is_indeterminate();
+        if self.excuse(slot).is_some() || is_null && is_made_up && !is_in_struct {
+            return Some(());
+        }
+        let pointer = self.precondition.pointers.get_mut(&slot)?;
+        (is_null && !value.tag.is_indeterminate()).then(|| pointer.may_be_null = true)
     }
 
     /// Asks for the pointer at `slot` only under a guard that is false here.
@@ -248,8 +324,7 @@ impl Check<'_> {
             self.precondition.is_usable(guard.number, self.program.pointer_bits)
                 && self.number(guard.number).is_some_and(|value| !guard.admits(value))
         });
-        let is_repeated = |id: RegionId| self.precondition.regions[id.index()].is_repeated;
-        let guard = *guards.first().filter(|_| !slot.region().is_some_and(is_repeated))?;
+        let guard = *guards.first().filter(|_| self.precondition.owner(slot).is_none())?;
         self.precondition.number(guard.number);
         let pointer = self.precondition.pointers.get_mut(&slot)?;
         (pointer.guards, pointer.is_guarded) = (guards, true);
@@ -259,11 +334,20 @@ impl Check<'_> {
     fn pointer(&mut self, slot: Slot, value: Value) -> Option<()> {
         let pointer = self.precondition.pointers[&slot].clone();
         let is_null = value.bits == 0 && !value.tag.is_indeterminate();
+        if let Target::Region(id) = pointer.target
+            && let Some(cells) = self.precondition.regions[id.index()].cells
+        {
+            let passed = self.above.iter().filter(|above| above.0 == id).count();
+            let is_over = self.number(cells).is_none_or(|cells| cells <= passed as i128);
+            return if is_over { Some(()) } else { self.block(slot, id, value) };
+        }
         if is_null && pointer.may_be_null || value.bits % 2 == 1 && pointer.may_be_tagged {
             return Some(());
         }
         let callee = self.session.callee(value).map(|id| &self.program.functions[id.index()]);
         let holds = match pointer.target {
+            // The first pointer of its span answers for it.
+            Target::Cursor(_) => true,
             Target::Callback => {
                 callee.is_some_and(|it| it.origin != Origin::User && it.name.starts_with('<'))
             }
@@ -280,10 +364,16 @@ impl Check<'_> {
     }
 
     /// The bytes that a block of `region` at `value` must have.
-    fn needed(&self, region: RegionId, value: Value) -> Option<u64> {
-        let region = &self.precondition.regions[region.index()];
+    fn needed(&self, id: RegionId, value: Value) -> Option<u64> {
+        let region = &self.precondition.regions[id.index()];
         let extents = region.extents.iter().filter_map(|extent| self.value(extent));
         let mut needed = u64::try_from(extents.fold(region.size.into(), i128::max)).ok()?;
+        if let Some(span) = &region.span {
+            needed = needed.max(self.distances(id, value)?.into_iter().max()? * span.stride);
+        }
+        if let Some(array) = region.array.filter(|array| array.end == End::Null) {
+            needed = needed.max(array.start + (self.before_null(array, value)? + 1) * array.stride);
+        }
         if region.is_string {
             let bytes = (0..LONGEST_STRING).map_while(|offset| self.session.read(value, offset, 1));
             needed = needed.max(1 + bytes.map(|byte| byte.bits).position(|byte| byte == 0)? as u64);
@@ -293,10 +383,14 @@ impl Check<'_> {
 
     fn block(&mut self, slot: Slot, id: RegionId, value: Value) -> Option<()> {
         let (block, (before, after)) = (self.session.block(value)?, self.session.extent(value)?);
+        let is_too_short = self.needed(id, value).is_some_and(|needed| after < needed);
         let own = &mut self.precondition.regions[id.index()];
-        if after < own.size && own.record.is_none() && own.extents.is_empty() && !own.is_string {
+        let is_bytes = own.record.is_none() && own.array.is_none() && own.span.is_none();
+        if is_too_short && after < own.size && !own.extents.is_empty() {
+            own.size = 0;
+        } else if is_too_short && is_bytes && (own.extents.is_empty() || own.is_bytewise) {
             // What asks for the first few bytes of a shorter string may stop at its end.
-            (own.is_string, own.size) = (true, 0);
+            (own.is_string, own.size, own.extents) = (true, 0, Vec::new());
         }
         let (region, needed) = (&self.precondition.regions[id.index()], self.needed(id, value)?);
         let is_freeable = self.session.is_heap(block) && before == region.prefix;
@@ -308,8 +402,9 @@ impl Check<'_> {
             *other == block && taken.start < range.end && range.start < taken.end
         });
         if let Some(&(other, start, ..)) = overlapping {
-            let is_single =
-                !region.is_repeated && !self.precondition.regions[other.index()].is_repeated;
+            let is_single = [region, &self.precondition.regions[other.index()]]
+                .iter()
+                .all(|it| !it.is_repeated && it.span.is_none());
             let twins = &mut self.precondition.pointers.get_mut(&slot)?.may_equal;
             twins.extend((is_single && !twins.contains(&other)).then_some(other));
             return (is_single && start.bits == value.bits).then_some(());

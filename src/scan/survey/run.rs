@@ -239,7 +239,11 @@ impl Run<'_, '_> {
         };
         let is_sound = self.objects.update(&self.session, self.runner.pointer_bytes, &effect);
         customs.learn(call.entry, &passed, &self.objects);
-        if results.first().is_some_and(|result| self.is_given(*result, &passed)) {
+        // What is returned beside a variable of its own type is a part of what that holds.
+        let is_held = |(_, input): &(String, Input)| matches!(input, Input::Place { kind } if Some(*kind) == entry.result);
+        if results.first().is_some_and(|result| self.is_given(*result, &passed))
+            && !entry.params.iter().any(is_held)
+        {
             customs.giving.insert(call.entry);
         }
         self.outcome.work += OVERHEAD + self.session.weight();

@@ -1,20 +1,21 @@
 //! A program that calls a function on every input that meets a precondition.
 
+mod arrays;
+mod numbers;
+
 use std::collections::BTreeMap;
 
+use numbers::{WIDE_ZERO, widened};
+
 use super::code::{ALIGNED, Code};
-use super::precondition::{ElementId, Guard, Pointer, Precondition, RegionId, Slot, Target, Test};
+use super::precondition::{ElementId, Pointer, Precondition, RegionId, SHORT, Slot, Target};
 use super::subject::{Subject, add_callback};
 use crate::evidence::interpreter::Bug;
 use crate::ir::{
     Allocator, BinaryOp, Comparison, Effect, Expression, FunctionId, Instruction, Operand, Origin,
     Program, Site, Storage, Terminator, Type,
 };
-use crate::smt::{Big, Sort, Term, floor_mod, power_of_two};
-
-/// Terms are computed this wide, so that they cannot wrap.
-const WIDE: u32 = 128;
-const WIDE_ZERO: Operand = Operand::Int { bits: WIDE, value: 0 };
+use crate::smt::Term;
 
 /// What is assumed of the caller beyond the precondition.
 #[derive(Clone, Copy)]
@@ -51,8 +52,10 @@ struct Builder<'a> {
     twins: BTreeMap<RegionId, Operand>,
     /// That of heap blocks which the precondition does not allow the function to free.
     foreign: Allocator,
-    /// The functions that make the blocks of repeated regions.
+    /// The functions that make trees.
     makers: BTreeMap<RegionId, FunctionId>,
+    /// The pointers that are made before their turn: the rest of a list, and cursors.
+    made: BTreeMap<Slot, Operand>,
     numbers: Vec<Operand>,
     /// The blocks on the way to the pointer being made.
     above: Vec<(RegionId, Operand)>,
@@ -62,6 +65,7 @@ struct Builder<'a> {
 pub fn build(subject: &Subject, precondition: &Precondition, caller: Caller) -> Harness {
     let mut program = subject.program.clone();
     let others = precondition.pointers.values().filter(|it| it.target == Target::Callback).skip(1);
+    let others = others.filter(|_| subject.compares_pointers());
     let others = others.map(|_| add_callback(&mut program, subject.function().site));
     let callbacks = [subject.callback].into_iter().chain(others).collect::<Vec<_>>();
     let is_hook = |id: &FunctionId| {
@@ -69,7 +73,9 @@ pub fn build(subject: &Subject, precondition: &Precondition, caller: Caller) -> 
     };
     let callbacks =
         callbacks.into_iter().chain(subject.compared().filter(|id| !is_hook(id))).collect();
-    let repeated = precondition.regions().filter(|(_, region)| region.is_repeated);
+    let is_tree =
+        |id: &RegionId| precondition.is_recursive(*id) && precondition.link(*id).is_none();
+    let trees = precondition.regions().map(|(id, _)| id).filter(is_tree);
     let ids = (program.functions.len() as u32..).map(FunctionId);
     let mut builder = Builder {
         precondition,
@@ -77,8 +83,9 @@ pub fn build(subject: &Subject, precondition: &Precondition, caller: Caller) -> 
         callbacks,
         twins: BTreeMap::new(),
         foreign: unused_allocator(&program),
-        makers: repeated.map(|(id, _)| id).zip(ids).collect(),
-        numbers: Vec::new(),
+        makers: trees.zip(ids).collect(),
+        made: BTreeMap::new(),
+        numbers: vec![Operand::Undefined; precondition.numbers.len()],
         above: Vec::new(),
         regions: BTreeMap::new(),
     };
@@ -91,9 +98,13 @@ pub fn build(subject: &Subject, precondition: &Precondition, caller: Caller) -> 
         program.functions[maker.index()].origin = Origin::User;
     }
     let mut code = subject.caller(&mut program);
-    builder.choose_numbers(&mut code);
+    builder.choose_numbers(&mut code, None);
+    builder.assume_limits(&mut code);
     for twin in precondition.pointers.values().flat_map(|pointer| &pointer.may_equal) {
         builder.twins.entry(*twin).or_insert_with(|| code.cell());
+    }
+    for (id, region) in precondition.regions() {
+        region.span.iter().for_each(|span| builder.span(&mut code, id, span));
     }
     for (id, region) in precondition.regions() {
         if let Some(global) = region.global {
@@ -104,8 +115,8 @@ pub fn build(subject: &Subject, precondition: &Precondition, caller: Caller) -> 
     let args = (0..subject.function().params.len()).map(|index| {
         let number = precondition.numbers.iter().position(|number| number.0 == Slot::Param(index));
         match (precondition.pointers.get(&Slot::Param(index)), number) {
-            (Some(pointer), _) => {
-                let pointer = builder.pointer(&mut code, pointer);
+            (Some(_), _) => {
+                let pointer = builder.pointer_at(&mut code, Slot::Param(index));
                 code.keep(pointer.clone(), Type::Pointer);
                 pointer
             }
@@ -147,58 +158,12 @@ fn any_end(code: &mut Code, prefix: u64, size: &Operand) -> Operand {
     end
 }
 
-fn numeral(value: &Big) -> Operand {
-    let value = u128::try_from(floor_mod(value, &power_of_two(WIDE))).unwrap_or(0);
-    Operand::Int { bits: WIDE, value }
-}
-
 impl Builder<'_> {
-    /// Any values within the limits. The signed and the unsigned reading of a slot are one value.
-    fn choose_numbers(&mut self, code: &mut Code) {
-        let all = &self.precondition.numbers;
-        for (index, (slot, sort)) in all.iter().enumerate() {
-            let is_same = |other: &(Slot, Sort)| other.0 == *slot && other.1.bits() == sort.bits();
-            let ty = Type::Int(sort.bits().unwrap_or(WIDE));
-            let number = match all[..index].iter().position(is_same) {
-                Some(same) => self.numbers[same].clone(),
-                None => code.input(ty, "an input", matches!(sort, Sort::Signed(_))).0,
-            };
-            self.numbers.push(number);
+    fn pointer_at(&mut self, code: &mut Code, slot: Slot) -> Operand {
+        match self.made.get(&slot) {
+            Some(made) => made.clone(),
+            None => self.pointer(code, &self.precondition.pointers[&slot]),
         }
-        for limit in &self.precondition.limits {
-            let value = self.wide(code, limit);
-            code.assume(Comparison::SignedLessEqual, value, WIDE_ZERO);
-        }
-    }
-
-    fn wide(&self, code: &mut Code, term: &Term) -> Operand {
-        let (constant, parts) = term.linear();
-        let mut sum = numeral(&constant);
-        for (atom, factor) in &parts {
-            let symbol = atom.as_symbol().expect("a precondition's terms are linear");
-            let value = self.numbers[symbol.index as usize].clone();
-            let signed = matches!(symbol.sort, Sort::Signed(_));
-            let value = code.value(Type::Int(WIDE), Expression::Resize { value, signed });
-            let part = code.binary(WIDE, BinaryOp::Mul, value, numeral(factor));
-            sum = code.binary(WIDE, BinaryOp::Add, sum, part);
-        }
-        sum
-    }
-
-    fn holds(&self, code: &mut Code, guard: Guard) -> Operand {
-        let number =
-            self.precondition.known_number(guard.number).expect("a guard's number is known");
-        let value = self.wide(code, &number);
-        let (low, high) = match guard.test {
-            Test::Within(low, high) => (low, high),
-            Test::Unlike(other) => {
-                return code.compare(Comparison::NotEqual, value, numeral(&other.into()));
-            }
-        };
-        let [above, below] =
-            [(numeral(&low.into()), value.clone()), (value, numeral(&high.into()))]
-                .map(|(low, high)| code.compare(Comparison::SignedLessEqual, low, high));
-        code.binary(1, BinaryOp::And, above, below)
     }
 
     fn pointer(&mut self, code: &mut Code, pointer: &Pointer) -> Operand {
@@ -251,15 +216,44 @@ impl Builder<'_> {
                 let above = self.above.iter().find(|above| above.0 == region);
                 above.map_or(Operand::Undefined, |above| above.1.clone())
             }
-            Target::Region(region) => match self.makers.get(&region) {
-                Some(maker) => code.call(*maker, Vec::new(), &[Type::Pointer]).remove(0),
-                None => self.block(code, region),
+            Target::Cursor(_) => unreachable!("cursors are made first"),
+            Target::Region(id) => match (self.makers.get(&id), self.precondition.link(id)) {
+                (Some(maker), _) => code.call(*maker, Vec::new(), &[Type::Pointer]).remove(0),
+                (None, Some(link)) => self.list(code, id, link),
+                (None, None) => self.block(code, id),
             },
         }
     }
 
+    /// Makes the cells from the last to the first.
+    fn list(&mut self, code: &mut Code, id: RegionId, link: Slot) -> Operand {
+        let (head, cells) =
+            (code.register(Type::Pointer), self.precondition.regions[id.index()].cells);
+        code.assign(head, if cells.is_some() { Operand::Undefined } else { Operand::Address(0) });
+        self.made.insert(link, Operand::Reg(head));
+        let indices = cells.map(|cells| self.below(code, cells));
+        let mut prepend = |code: &mut Code| {
+            let cell = self.block(code, id);
+            code.assign(head, cell);
+        };
+        match indices {
+            Some(indices) => code.count(indices, |code, _| prepend(code)),
+            None => code.repeat(prepend),
+        }
+        Operand::Reg(head)
+    }
+
     fn block(&mut self, code: &mut Code, id: RegionId) -> Operand {
-        let (region, size) = (&self.precondition.regions[id.index()], self.size(code, id));
+        self.choose_numbers(code, Some(id));
+        let size = self.size(code, id);
+        let block = self.allocate(code, id, size.clone());
+        self.fill(code, id, block.clone(), size);
+        block
+    }
+
+    /// A block that holds no pointers yet.
+    fn allocate(&mut self, code: &mut Code, id: RegionId, size: Operand) -> Operand {
+        let region = &self.precondition.regions[id.index()];
         let is_kept =
             !region.is_repeated && (self.caller.keeps || !self.precondition.may_be_cut_off(id));
         // Only heap blocks can be lost, or be folded into a segment.
@@ -284,6 +278,10 @@ impl Builder<'_> {
             // Where nothing else is asked of a string's block, what follows the string is idle.
             let is_bare = region.size == 0 && region.extents.is_empty();
             let end = if is_bare { size.clone() } else { any_end(code, region.prefix, &size) };
+            if region.is_short {
+                let most = code.word(region.prefix + SHORT);
+                code.assume(Comparison::UnsignedLessEqual, end.clone(), most);
+            }
             let last = code.element(start.clone(), end, 1, -1);
             code.store(last, 0, Operand::Int { bits: 8, value: 0 }, Type::Int(8));
         }
@@ -294,7 +292,6 @@ impl Builder<'_> {
         if let Some(cell) = self.twins.get(&id) {
             code.store(cell.clone(), 0, block.clone(), Type::Pointer);
         }
-        self.fill(code, id, block.clone(), size);
         block
     }
 
@@ -302,13 +299,14 @@ impl Builder<'_> {
     fn size(&self, code: &mut Code, id: RegionId) -> Operand {
         let (region, bits) = (&self.precondition.regions[id.index()], code.program.pointer_bits);
         let fixed = region.prefix + region.size.max(region.is_string.into());
-        let is_exact = region.record.is_some() || region.is_repeated;
+        let is_exact = (region.record.is_some() || region.is_repeated)
+            && region.span.is_none()
+            && !arrays::is_terminated(region);
         if is_exact && !region.is_string && region.extents.is_empty() {
             return code.word(fixed);
         }
         let (size, _) = code.input(Type::Int(bits), "the size of a block", false);
-        let wide =
-            code.value(Type::Int(WIDE), Expression::Resize { value: size.clone(), signed: false });
+        let wide = widened(code, &size);
         let extents = region.extents.iter().map(|extent| extent.offset(region.prefix));
         for extent in extents.chain([Term::int(fixed)]) {
             let extent = self.wide(code, &extent);
@@ -329,18 +327,18 @@ impl Builder<'_> {
                 code.store(block.clone(), *offset, number.clone(), Type::Int(bits));
             }
         }
-        let all = self.precondition.pointers.iter();
-        for (slot, pointer) in all.filter(|(slot, _)| slot.region() == Some(id)) {
+        self.array(code, id, &block, &size);
+        for slot in self.precondition.pointers.keys().filter(|slot| slot.region() == Some(id)) {
             match *slot {
-                Slot::Param(_) => {}
+                Slot::Param(_) | Slot::Each(..) => {}
                 Slot::Field(_, offset) => {
-                    let value = self.pointer(code, pointer);
+                    let value = self.pointer_at(code, *slot);
                     code.store(block.clone(), offset, value, Type::Pointer);
                 }
                 Slot::Element(_, element) => {
                     let (place, is_inside) = self.element(code, id, element, &block, &size);
                     code.when(is_inside, |code| {
-                        let value = self.pointer(code, pointer);
+                        let value = self.pointer_at(code, *slot);
                         code.store(place, 0, value, Type::Pointer);
                     });
                 }
@@ -364,8 +362,7 @@ impl Builder<'_> {
         let start = index.scaled(element.stride).offset(element.offset);
         let end = start.offset(self.precondition.regions[region.index()].prefix).offset(bits / 8);
         let [index, start, end] = [index, start, end].map(|term| self.wide(code, &term));
-        let size =
-            code.value(Type::Int(WIDE), Expression::Resize { value: size.clone(), signed: false });
+        let size = widened(code, size);
         let [after_start, before_end] = [(WIDE_ZERO, start), (end, size)]
             .map(|(low, high)| code.compare(Comparison::SignedLessEqual, low, high));
         let index = code.value(Type::Int(bits), Expression::Resize { value: index, signed: true });
