@@ -5,10 +5,12 @@ use std::rc::Rc;
 use super::machine::Machine;
 use super::{Attempt, Base, Block, BlockId, Halt, Int, Value};
 use crate::chc::{BinaryOp, Comparison, Global, Storage, Type};
-use crate::smt::{Big, BitOp, Interval, Sort, Term};
+use crate::smt::{Big, BitOp, Interval, Sort, Term, power_of_two};
 
 /// No block lies within twice this distance of either end of the address space.
 const MARGIN: i64 = 4096;
+/// Of a larger block, only so many bytes are known to lie below the end.
+const MOST_ROOM: i64 = 1 << 30;
 
 impl Machine<'_, '_> {
     /// Some low bits that `value` may have: up to its block's alignment, those of its offset.
@@ -20,6 +22,36 @@ impl Machine<'_, '_> {
             }
             _ => unknown,
         }
+    }
+
+    /// Rule (address): a block or a function lies at some address, clear of both ends of the address
+    /// space. It gets a name, which [`Machine::address`] then reads, until the next link or call.
+    pub(super) fn name_address(&mut self, value: &Value) {
+        let Value::Pointer(base, _) = *value else { return };
+        let size = match base {
+            Base::Block(id) if id == self.logic.sealed() => return,
+            Base::Block(id) if self.state.form.heap.deferred.contains_key(&id) => return,
+            Base::Block(id) => self.block(id).ok().flatten().and_then(|block| block.size.small()),
+            Base::Function(_) => None,
+            Base::Null => return,
+        };
+        let (bits, pure) = (self.system.pointer_bits, &mut self.state.pure);
+        if pure.addresses.iter().all(|known| known.0 != base) {
+            // A block may be too large to lie anywhere, and the runs with it must still count.
+            let room = size.unwrap_or(0).min(MOST_ROOM) + 2 * MARGIN;
+            let high = Some(power_of_two(bits) - Big::from(room));
+            let address = pure.fresh(Sort::machine(bits, false));
+            pure.facts
+                .assume(&address.within(&Interval { low: Some(Big::from(2 * MARGIN)), high }));
+            pure.addresses.push_front_mut((base, address));
+        }
+    }
+
+    /// A pointer as a number, if the address of its base has a name.
+    pub(super) fn address(&self, value: &Value) -> Option<Int> {
+        let Value::Pointer(base, offset) = value else { return None };
+        let (_, address) = self.state.pure.addresses.iter().find(|known| known.0 == *base)?;
+        Some(Int::new(address.plus(offset), self.system.pointer_bits, false))
     }
 
     /// Integer arithmetic on an address, where that has a meaning whatever the address is.
@@ -38,6 +70,12 @@ impl Machine<'_, '_> {
                     && *base != Base::Block(self.logic.sealed()) =>
             {
                 return Ok(Some(Value::Int(Int::new(offset.minus(less), bits, true))));
+            }
+            (Value::Pointer(Base::Function(_), _), Value::Int(int)) if op == BinaryOp::Add => {
+                return Ok(Some(a.moved(&self.distance(int))));
+            }
+            (Value::Pointer(Base::Function(_), _), Value::Int(int)) if op == BinaryOp::Sub => {
+                return Ok(Some(a.moved(&self.distance(int).scaled(-1))));
             }
             (Value::Pointer(Base::Block(id), offset), Value::Int(int)) => (*id, offset, int),
             (Value::Int(int), Value::Pointer(Base::Block(id), offset)) if commutes => {

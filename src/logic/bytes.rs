@@ -133,7 +133,7 @@ pub(super) fn is_multiple(term: &Term, of: u64) -> bool {
         .all(|factor| factor % Big::from(of) == Big::ZERO)
 }
 
-fn place(term: &Term) -> Option<u64> {
+pub(super) fn place(term: &Term) -> Option<u64> {
     u64::try_from(term.small()?).ok()
 }
 

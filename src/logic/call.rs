@@ -158,6 +158,7 @@ impl Logic<'_> {
 
         state.form.heap.freed.clear();
         (state.pure.orders, state.reads) = Default::default();
+        (state.pure.spellings, state.pure.addresses) = Default::default();
         if form.heap.seal.is_some() && form.heap.seal != state.form.heap.seal {
             self.break_seal(&mut state.form);
             state.form.heap.seal = form.heap.seal.take();

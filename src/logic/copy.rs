@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::bytes::{MAX_WIDTH, Named};
+use super::bytes::{MAX_WIDTH, Named, place};
 use super::indexing::Located;
 use super::layers::condensed;
 use super::machine::Machine;
@@ -142,7 +142,11 @@ impl Machine<'_, '_> {
             length: Term::int(length),
             piece,
         };
-        if let Some(fields) = content.slice(offset, length, self.state.facts()) {
+        let known = place(offset).zip(place(length));
+        let cut = known.and_then(|(start, count)| self.cut_pointers(content, start, count));
+        if let Some(fields) =
+            cut.as_ref().unwrap_or(content).slice(offset, length, self.state.facts())
+        {
             let piece = |(skip, field): (u64, Field)| at(skip, field.length, field.piece);
             return Ok(fields.into_iter().map(piece).collect());
         }

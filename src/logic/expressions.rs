@@ -2,8 +2,8 @@
 
 use super::machine::Machine;
 use super::{Attempt, Base, Halt, Int, Mode, Value};
-use crate::chc::{Expression, Operand, Type};
-use crate::smt::{Kind, Sort, Term};
+use crate::chc::{BinaryOp, Expression, Operand, Type};
+use crate::smt::{Kind, Sort, Term, power_of_two};
 
 /// How deep a term of bit operations may be, unless it has only so many symbols.
 const LONGEST: (u32, usize) = (9, 0);
@@ -40,7 +40,9 @@ impl Machine<'_, '_> {
     pub(super) fn integer(&mut self, value: Value, bits: u32) -> Int {
         match self.convert(value, Type::Int(bits)) {
             Value::Int(int) => int,
-            Value::Pointer(..) | Value::Any => self.state.pure.fresh_int(bits, true),
+            other @ (Value::Pointer(..) | Value::Any) => {
+                self.address(&other).unwrap_or_else(|| self.state.pure.fresh_int(bits, true))
+            }
         }
     }
 
@@ -77,6 +79,9 @@ impl Machine<'_, '_> {
                 {
                     return Ok(result);
                 }
+                if *op == BinaryOp::Sub {
+                    [&a, &b].into_iter().for_each(|value| self.name_address(value));
+                }
                 let (a, b) = (self.integer(a, bits), self.integer(b, bits));
                 let checks = self.system.checks;
                 let result = self.state.pure.binary(*op, &a, &b, *no_signed_wrap, checks)?;
@@ -93,8 +98,9 @@ impl Machine<'_, '_> {
             }
             Expression::Overflows { op, signed, left, right } => {
                 let bits = common_width(left, right);
-                let (a, b) =
-                    (self.integer(self.read(left), bits), self.integer(self.read(right), bits));
+                let (a, b) = (self.read(left), self.read(right));
+                [&a, &b].into_iter().for_each(|value| self.name_address(value));
+                let (a, b) = (self.integer(a, bits), self.integer(b, bits));
                 self.state.pure.overflows(*op, *signed, &a, &b).map_or(Value::Any, bit)
             }
             Expression::Resize { value, signed } => match self.read(value) {
@@ -170,6 +176,15 @@ impl Machine<'_, '_> {
     /// A pointer-wide integer as a number of bytes. Any term with the same low bits would do.
     pub(super) fn distance(&self, int: &Int) -> Term {
         let term = self.state.facts().settled(&int.term);
-        if term.constant().is_some() { int.read(self.state.facts(), true) } else { term }
+        if term.constant().is_some() {
+            return int.read(self.state.facts(), true);
+        }
+        // Adding 2⁶⁴ - 1 is a step back.
+        let bits = self.system.pointer_bits;
+        if term.linear().0 > power_of_two(bits - 1) {
+            term.offset(-power_of_two(bits))
+        } else {
+            term
+        }
     }
 }

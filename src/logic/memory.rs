@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::bytes::Named;
+use super::bytes::{Named, place};
 use super::indexing::Located;
 use super::machine::Machine;
 use super::{
@@ -192,6 +192,11 @@ impl Machine<'_, '_> {
         let (block, mut named) = (self.live(access.id)?.clone(), Named::new());
         let (content, ..) = block.part(holder.element).ok_or(Halt::Fail(Failure::Access))?;
         self.recall(content);
+        if let Some(start) = place(&offset)
+            && let Some(value) = self.put_together(content, start, count)
+        {
+            return Ok(value);
+        }
         if let Some(whole) = offset.small().and_then(|offset| content.field(offset as u64))
             && whole.block().is_some()
             && 8 * count < self.system.pointer_bits.into()

@@ -24,6 +24,7 @@ mod memory;
 mod nesting;
 mod open;
 mod pairs;
+mod pointer_bytes;
 mod print;
 mod range;
 mod reach;

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::floats::Floats;
 use super::pairs::Read;
+use super::pointer_bytes::Spelling;
 use super::sequences::Entry;
-use super::{Attempt, BlockId, Failure, Halt, Heap, Int, Piece, Spatial, Value};
+use super::{Attempt, Base, BlockId, Failure, Halt, Heap, Int, Piece, Spatial, Value};
 use crate::chc::{PredicateId, Site};
 use crate::smt::{Facts, Sort, Symbol, Term};
 
@@ -105,6 +106,9 @@ pub struct Pure {
     pub(super) floats: Floats,
     /// For pairs of blocks that have been compared: whether the first lies below the second.
     pub(super) orders: List<(BlockId, BlockId, Term)>,
+    pub(super) spellings: List<Spelling>,
+    /// The addresses that have been given a name.
+    pub(super) addresses: List<(Base, Term)>,
 }
 
 impl Pure {
