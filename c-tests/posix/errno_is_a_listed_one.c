@@ -1,7 +1,6 @@
-// A bug that needs an error which `close` never gives is not reported, and nor is it excluded.
-// expect: unknown
-// reason: could be neither excluded nor reproduced
-// options: --timeout 0.5
+// `close` never gives this error, so no bug is reported. A proof covers all errors, so there is none.
+// expect: safe
+// today: unknown
 #include <errno.h>
 #include <unistd.h>
 

@@ -19,7 +19,7 @@ const struct {
   bool (*write_str)(void *, const char *, size_t);
   bool (*write_char)(void *, uint32_t);
   bool (*write_fmt)(void);
-} __s2td_rust_sink = {NULL, 0, 1, write_str, write_char, write_fmt};
+} __s2td_rust_sink = {NULL, 0, 0 /* as no other table has */, write_str, write_char, write_fmt};
 
 /* Where the message of a panic goes when it is to be reported: each bit is a mark of its own. */
 void __s2td_mark(const char *text);

@@ -1,5 +1,6 @@
 //! C's run time.
 
+mod environment;
 pub mod format;
 pub mod jump;
 pub mod names;

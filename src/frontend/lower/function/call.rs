@@ -122,7 +122,15 @@ impl<'c> Body<'_, '_, 'c> {
         let packed =
             (fixed < arguments.len()).then(|| self.pack_varargs(call, fixed)).transpose()?;
         args.extend(packed.clone());
-        let results = self.builder.call(callee, args, &self.flatten(call)?);
+        let is_model =
+            target.kind() == Kind::Function && self.program.linker.object(target).unit.is_none();
+        let contract = is_model.then(|| self.program.environment_contract(&target.name(), &args));
+        let results = match contract.flatten() {
+            Some(contract) => {
+                self.builder.call_either(contract, callee, args, &self.flatten(call)?)
+            }
+            None => self.builder.call(callee, args, &self.flatten(call)?),
+        };
         if let Some(pointer) = packed {
             self.builder.push(Instruction::Release { pointer, and_later: false });
         }

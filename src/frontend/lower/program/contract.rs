@@ -51,6 +51,29 @@ impl<'c> Lowering<'_, 'c> {
 }
 
 impl Builder {
+    /// Holds where the prover follows contracts.
+    pub fn by_contract(&mut self) -> Operand {
+        self.define(Type::Int(1), |dst| Instruction::Assign { dst, value: Expression::ByContract })
+    }
+
+    /// Calls `contract` where the prover follows those, and else `model`.
+    pub fn call_either(
+        &mut self,
+        contract: Operand,
+        model: Operand,
+        args: Vec<Operand>,
+        types: &[Type],
+    ) -> Vec<Operand> {
+        let results: Vec<Reg> = types.iter().map(|&ty| self.temporary(ty)).collect();
+        let call = |builder: &mut Builder, callee| {
+            let values = builder.call(callee, args.clone(), types);
+            results.iter().zip(values).for_each(|(&dst, value)| builder.assign(dst, value));
+        };
+        let by_contract = self.by_contract();
+        self.either(by_contract, |builder| call(builder, contract), |builder| call(builder, model));
+        results.into_iter().map(Operand::Reg).collect()
+    }
+
     pub fn primitive(&mut self, op: Primitive, args: Vec<Operand>, types: &[Type]) -> Vec<Operand> {
         let results: Vec<Reg> = types.iter().map(|ty| self.temporary(*ty)).collect();
         self.push(Instruction::Primitive { results: results.clone(), op, args });

@@ -5,5 +5,6 @@ pub mod names;
 pub mod panic;
 mod printing;
 pub mod runtime;
+mod text;
 mod types;
 mod values;

@@ -73,10 +73,15 @@ impl<'c> Lowering<'_, 'c> {
         {
             let word = Type::Pointer.bytes(builder.pointer_bits);
             let table = builder.load(Type::Pointer, &Operand::Reg(formatter), word);
-            let is_dropped = builder.compare(Comparison::Equal, &table, &sink);
-            builder.when(is_dropped, |builder| {
-                builder.touch(&Operand::Reg(number), builder.size(size), Effect::Output);
-                builder.end(Terminator::Return(vec![int(1, 0)]));
+            let may_be_sink = builder.compare(Comparison::Equal, &table, &sink);
+            builder.when(may_be_sink, |builder| {
+                // To a proof two constants may share an address, but no other has this alignment.
+                let alignment = builder.load(builder.word(), &table, 2 * word);
+                let is_sink = builder.compare(Comparison::Equal, &alignment, &builder.size(0));
+                builder.when(is_sink, |builder| {
+                    builder.touch(&Operand::Reg(number), builder.size(size), Effect::Output);
+                    builder.end(Terminator::Return(vec![int(1, 0)]));
+                });
             });
         }
     }

@@ -166,6 +166,7 @@ impl<'c> Lowering<'_, 'c> {
     /// Writes what comes before the body of a function of Rust's library, if anything does.
     pub fn start_rust_function(&mut self, builder: &mut Builder, function: Value<'c>) {
         self.skip_printed_number(builder, function);
+        self.offer_decoding(builder, function);
         let Some(checked) = names::checked_function(function) else { return };
         if !self.request.checks.assertions {
             // Its panic would only end the run, and so hide the error that comes next.

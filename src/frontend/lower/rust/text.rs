@@ -1,0 +1,73 @@
+//! Decoding a `str`. The library's code is safe only for UTF-8, which no formula can say of a block.
+//! So a proof follows a contract that takes that for granted, unless the program could break it.
+
+use crate::frontend::llvm::{Kind, Value};
+use crate::frontend::lower::Lowering;
+use crate::frontend::lower::emit::builder::{Builder, int};
+use crate::frontend::rust_library::demangle;
+use crate::ir::{Comparison, Operand, Terminator, Type};
+
+/// The library's decoders, and their contracts in `runtime/contracts/utf8.c`.
+const DECODERS: [(&str, &str); 2] = [
+    ("core::str::validations::next_code_point", "__s2td_first_character"),
+    ("core::str::validations::next_code_point_reverse", "__s2td_last_character"),
+];
+
+/// Parts of the names of the functions by which a `str` can come to hold other bytes.
+const UNCHECKED: [&str; 7] = [
+    "utf8_unchecked",
+    "as_bytes_mut",
+    "as_mut_vec",
+    "String::from_raw_parts",
+    "str::from_raw_parts",
+    "str>::get_unchecked",
+    "str>::as_mut_ptr",
+];
+
+impl<'c> Lowering<'_, 'c> {
+    /// Starts a decoder with the choice of its contract.
+    pub fn offer_decoding(&mut self, builder: &mut Builder, function: Value<'c>) {
+        let Some(contract) = contract_of(function) else { return };
+        let ([bytes], [tag_type, Type::Int(32)]) = (&builder.params[..], &builder.results[..])
+        else {
+            return;
+        };
+        let (bytes, tag_type) = (Operand::Reg(*bytes), *tag_type);
+        if self.makes_unchecked_text() {
+            return;
+        }
+        let Ok(contract) = self.model(contract) else { return };
+        let by_contract = builder.by_contract();
+        builder.when(by_contract, |builder| {
+            let code = builder.call(contract, vec![bytes], &[Type::Int(32)]).remove(0);
+            let is_end = builder.compare(Comparison::SignedLess, &code, &int(32, 0));
+            let option =
+                |is_some, code| Terminator::Return(vec![int(tag_type.bits(32), is_some), code]);
+            builder.when(is_end, |builder| builder.end(option(0, int(32, 0))));
+            builder.end(option(1, code));
+        });
+    }
+
+    /// Whether code outside the standard library calls one of [`UNCHECKED`].
+    fn makes_unchecked_text(&mut self) -> bool {
+        let is_unchecked = |function: &Value| {
+            let path = demangle(&function.name()).unwrap_or_default();
+            UNCHECKED.iter().any(|part| path.contains(part))
+        };
+        let functions = self.linker.inputs().flat_map(|object| object.module.functions());
+        let uses: Vec<Value> = functions.filter(is_unchecked).flat_map(Value::users).collect();
+        uses.into_iter().any(|user| {
+            let is_call = user.kind() == Kind::Instruction;
+            let site = is_call.then(|| self.sites.of_instruction(user)).flatten();
+            site.is_none_or(|site| !self.sites.is_library(site))
+        })
+    }
+}
+
+fn contract_of(function: Value) -> Option<&'static str> {
+    let name = Some(function.name()).filter(|name| name.contains("next_code_point"))?;
+    let path = demangle(&name)?;
+    let decoder = DECODERS.iter().find(|it| path.split("::<").next() == Some(it.0))?;
+    let is_of_slice = function.debug()?.name()?.ends_with("<core::slice::iter::Iter<u8>>");
+    is_of_slice.then_some(decoder.1)
+}
