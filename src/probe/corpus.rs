@@ -6,7 +6,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::script::Script;
-use crate::evidence::interpreter::Edge;
+use crate::evidence::interpreter::{Edge, Rivals};
 
 /// A longer run is not kept, since too few of its variants could be tried.
 const LONGEST_RUN: u64 = 400_000;
@@ -18,6 +18,7 @@ pub struct Sample {
     pub run: u64,
     pub script: Script,
     pub steps: u64,
+    pub rivals: Rivals,
 }
 
 /// Taking one edge about so many times.

@@ -39,6 +39,8 @@ const FIRST_ORIGINALS: u64 = 48;
 /// Variants get up to twice the instructions of the originals. Those since the last discovery get
 /// one part in so many.
 const FRUITLESS_SHARES: u64 = 2;
+/// What a variant may take more for each byte of text that it adds.
+const STEPS_A_NEW_BYTE: u64 = 50;
 
 /// The same bug or another, as it is best shown and repeated.
 pub fn presentable(program: &Program, checks: Checks, bug: Bug) -> Bug {
@@ -187,10 +189,11 @@ impl<'p> Probe<'p> {
         self.variants += 1;
         let rng = &mut seeded(("variant", self.variants));
         let (parent, donor) = (self.corpus.promising(rng), self.corpus.any(rng));
-        let script = Mutator::new(&self.vocabulary, &donor.script, rng).vary(&parent.script);
+        let script = Mutator::new(&self.vocabulary, &parent, &donor.script, rng).vary();
         let run = if one_in(rng, 8) { donor.run } else { parent.run };
         let growth = if one_in(rng, 8) { 16 } else { 2 };
-        let fuel = growth * (parent.steps + FIRST_LOOK / 2);
+        let added = script.size().saturating_sub(parent.script.size());
+        let fuel = growth * (parent.steps + FIRST_LOOK / 2) + STEPS_A_NEW_BYTE * added;
         (Strategy::following(script, run, &self.vocabulary), Sort::Variant { fuel })
     }
 
@@ -259,9 +262,10 @@ impl<'p> Probe<'p> {
         self.interpreter.take_if(|_| !current.strategy.asked);
         if let Some(interpreter) = &self.interpreter
             && let Some((run, script)) = current.strategy.into_script()
+            && let rivals = current.execution.rivals().clone()
             && self
                 .corpus
-                .offer(Sample { run, script, steps }, interpreter.edges(&current.execution))
+                .offer(Sample { run, script, steps, rivals }, interpreter.edges(&current.execution))
         {
             self.varied_fruitfully = self.varied;
         }

@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
+use super::corpus::Sample;
 use super::script::{LONGEST_LIST, Script};
 use super::strategy::{FAMILIES, Strategy, one_in, pick};
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{Vocabulary, is_text};
 use crate::evidence::inputs::Form;
 use crate::evidence::interpreter::{Role, TextRequest};
 use crate::ir::Site;
@@ -32,18 +33,24 @@ enum Part {
 pub struct Mutator<'a> {
     /// Makes up the new pieces, in the manner of some other run.
     maker: Strategy,
+    parent: &'a Sample,
     /// A script to take stretches from.
     donor: &'a Script,
     rng: &'a mut Rng,
 }
 
 impl<'a> Mutator<'a> {
-    pub fn new(vocabulary: &Rc<Vocabulary>, donor: &'a Script, rng: &'a mut Rng) -> Self {
-        Mutator { maker: Strategy::new(rng.u64(2..256), vocabulary), donor, rng }
+    pub fn new(
+        vocabulary: &Rc<Vocabulary>,
+        parent: &'a Sample,
+        donor: &'a Script,
+        rng: &'a mut Rng,
+    ) -> Self {
+        Mutator { maker: Strategy::new(rng.u64(2..256), vocabulary), parent, donor, rng }
     }
 
-    pub fn vary(&mut self, script: &Script) -> Script {
-        let mut script = script.clone();
+    pub fn vary(&mut self) -> Script {
+        let mut script = self.parent.script.clone();
         script.more = pick(self.rng, &[0, 0, 0, 1, 4, 40]);
         for _ in 0..pick(self.rng, &EDITS) {
             match self.part(&script) {
@@ -90,7 +97,9 @@ impl<'a> Mutator<'a> {
         // The program's name stays where it is.
         let kept = usize::from(form == Form::Argument && !one_in(self.rng, 32)).min(texts.len());
         let mut rest = texts.split_off(kept);
-        if form != Form::Number && !rest.is_empty() && self.rng.bool() {
+        // One piece of data is all that a fuzz target has.
+        let is_single = form == Form::Data && rest.len() == 1 && !one_in(self.rng, 8);
+        if form != Form::Number && !rest.is_empty() && (is_single || self.rng.bool()) {
             let at = self.rng.usize(..rest.len());
             let other = self.rng.choice(donor).map_or(&[][..], |it| it);
             let is_line = form == Form::Line && !one_in(self.rng, 16);
@@ -137,6 +146,51 @@ impl<'a> Mutator<'a> {
     }
 
     fn edit_text(&mut self, text: &mut Vec<u8>, donor: &[u8]) {
+        match self.rng.u32(..8) {
+            0..3 => self.satisfy_comparison(text),
+            3 => self.change_end(text),
+            4 if one_in(self.rng, 4) => self.fill_buffer(text),
+            _ => self.edit_stretch(text, donor),
+        }
+    }
+
+    /// Puts a character that the run was looking for before one that it found, or in its place.
+    fn satisfy_comparison(&mut self, text: &mut Vec<u8>) {
+        let at = match self.rng.u32(..4) {
+            0 => text.len(),
+            1 => text.len().saturating_sub(1),
+            _ => self.place(text.len() + 1),
+        };
+        let wanted = self.rival(text.get(at).copied().unwrap_or(0));
+        let replaced = usize::from(at < text.len() && self.rng.bool());
+        text.splice(at..at + replaced, [wanted]);
+    }
+
+    /// A parser is apt to go wrong where its input ends too soon.
+    fn change_end(&mut self, text: &mut Vec<u8>) {
+        let at = self.rng.usize(..=text.len());
+        let dropped = text.drain(at..).next();
+        if self.rng.bool() {
+            text.push(self.rival(dropped.unwrap_or(0)));
+        }
+    }
+
+    /// Repeats one character until the text is a little longer than one of the program's buffers.
+    fn fill_buffer(&mut self, text: &mut Vec<u8>) {
+        let Some(&size) = self.rng.choice(&self.maker.vocabulary.buffers) else { return };
+        let missing = (size + self.rng.usize(..4)).saturating_sub(text.len());
+        let filler = text.last().copied().filter(|_| self.rng.bool()).unwrap_or(b'a');
+        text.extend(std::iter::repeat_n(filler, missing));
+    }
+
+    /// A character that the run has compared `seen` with, or else one that the program tests for.
+    fn rival(&mut self, seen: u8) -> u8 {
+        let rivals: Vec<u8> = self.parent.rivals.of(seen).filter(is_text).collect();
+        let is_known = !rivals.is_empty() && !one_in(self.rng, 4);
+        pick(self.rng, if is_known { &rivals } else { &self.maker.vocabulary.tested })
+    }
+
+    fn edit_stretch(&mut self, text: &mut Vec<u8>, donor: &[u8]) {
         self.edit_list(text, donor, |this, near| match this.rng.u32(..8) {
             0..4 => vec![pick(this.rng, &this.maker.vocabulary.characters)],
             4 => vec![this.number(near.map(|&near| near.into()), 8) as u8],

@@ -47,6 +47,11 @@ impl Script {
         self.texts.get(&request.form)?.get(request.index as usize)
     }
 
+    /// The bytes of all its texts.
+    pub fn size(&self) -> u64 {
+        self.texts.values().flatten().chain([&self.stream]).map(|text| text.len() as u64).sum()
+    }
+
     /// How many texts of these forms it has, if any.
     pub fn length(&self, forms: &[Form]) -> Option<u32> {
         let length: usize = forms.iter().filter_map(|it| self.texts.get(it)).map(Vec::len).sum();

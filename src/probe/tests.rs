@@ -69,3 +69,21 @@ fn what_comes_before_the_first_input_is_not_repeated() {
     let (runs, longest) = probe.extent();
     assert!(runs > 100 && longest > 90_000, "{runs} runs of up to {longest} steps");
 }
+
+#[test]
+fn variants_spell_what_a_parser_asks_for_and_end_there() {
+    let program = load(
+        r#"int LLVMFuzzerTestOneInput(const char *data, size_t size) {
+          size_t at = 0;
+          if (at == size || data[at++] != '{') return 0;
+          if (at == size || data[at++] != '"') return 0;
+          while (at < size && data[at] != '"') at++;
+          if (++at >= size || data[at++] != ':') return 0;
+          if (at == size || data[at++] != '[') return 0;
+          if (at == size || data[at++] != ',') return 0;
+          return data[at];
+        }"#,
+    );
+    let bug = Probe::new(&program, Checks::default()).run(5_000_000);
+    assert_eq!(bug.map(|bug| bug.kind), Some(Kind::OutOfBounds));
+}

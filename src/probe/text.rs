@@ -5,6 +5,7 @@
 use fastrand::Rng;
 
 use super::strategy::{FAMILIES, Strategy, one_in, pick, seeded};
+use super::vocabulary::Vocabulary;
 use crate::evidence::inputs::Form;
 use crate::evidence::interpreter::TextRequest;
 
@@ -12,6 +13,8 @@ use crate::evidence::interpreter::TextRequest;
 const COUNTS: [u32; 20] = [1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 6, 9, 12, 17, 20, 35, 70, 135, 270, 1100];
 /// No more is read at once.
 const LONGEST_DATA: u64 = 1 << 14;
+/// A request for more has no buffer to fill, and mostly gets one short text.
+const UNBOUNDED: u64 = 1 << 30;
 
 /// A way to make one token.
 #[derive(Clone, Copy)]
@@ -77,6 +80,9 @@ impl Strategy {
             Form::Line | Form::Data if is_over => Vec::new(),
             Form::Line => [self.line(most, fresh), vec![b'\n']].concat(),
             Form::Data | Form::Filling => self.data(request, fresh),
+            Form::Argument if (1..=self.option_count()).contains(&index) => {
+                vec![b'-', pick(fresh, &self.vocabulary.options)]
+            }
             Form::Argument | Form::Setting if one_in(&mut seeded((self.run, form)), 4) => {
                 self.line(most, fresh)
             }
@@ -86,6 +92,13 @@ impl Strategy {
                 self.habitual(None, index, width).to_le_bytes().into()
             }
         }
+    }
+
+    /// How many options the command line starts with. What follows may be the operand of the last.
+    fn option_count(&self) -> u32 {
+        let counts: &[u32] =
+            if self.vocabulary.takes_options { &[0, 0, 0, 1, 1, 2, 3] } else { &[0] };
+        pick(&mut seeded((self.run, "options")), counts)
     }
 
     /// The character at `index` of what is read one at a time, or `None` at the end.
@@ -104,6 +117,9 @@ impl Strategy {
     /// As much as is asked for, but at times less.
     fn data(&self, request: &TextRequest, fresh: &mut Rng) -> Vec<u8> {
         let (lasting, most) = (&mut seeded((self.run, "data")), request.most.min(LONGEST_DATA));
+        if request.most > UNBOUNDED && !one_in(&mut seeded((self.run, "long data")), 16) {
+            return self.line(most, fresh);
+        }
         let is_short = one_in(lasting, 3) && request.index + 1 >= self.count("lines");
         let length = if is_short { fresh.u64(..=most) } else { most } as usize;
         let (sort, mut data) = (lasting.u32(..4), Vec::new());
@@ -141,7 +157,9 @@ impl Strategy {
     pub(super) fn token(&self, position: u32, fresh: &mut Rng) -> Vec<u8> {
         let lasting = &mut seeded((self.run, "token"));
         let manners: [Manner; 3] = std::array::from_fn(|_| pick(lasting, &MANNERS));
-        let few: [u8; 4] = std::array::from_fn(|_| pick(lasting, &self.vocabulary.characters));
+        let Vocabulary { characters, tested, .. } = &*self.vocabulary;
+        let alphabets = [tested, characters, tested, tested];
+        let few = alphabets.map(|alphabet| pick(lasting, alphabet));
         let few = &few[..lasting.usize(1..=few.len())];
         let manner = match lasting.u32(..4) {
             0 | 1 => manners[0],

@@ -162,6 +162,8 @@ pub enum Op<'p> {
     Switch {
         value: Slot,
         cases: Box<[(u128, Pc)]>,
+        /// The cases, as a set of characters.
+        characters: Box<u128>,
         otherwise: Pc,
     },
     Return(Box<[Slot]>),

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::cells::Cell;
 use super::code::{Code, Op, Pc, Position, Slot};
+use super::coverage::Rivals;
 use super::halt::Step;
 use super::memory::{Class, Layout, Memory, Place};
 use super::value::{BlockId, POISON, Tag, Value};
@@ -277,7 +278,8 @@ impl<'p> Decoder<'p> {
             Terminator::Switch { value, cases, otherwise } => {
                 let mut cases: Box<[_]> = cases.iter().map(|(case, to)| (*case, pc(to))).collect();
                 cases.sort_unstable();
-                Op::Switch { value: self.slot(value), cases, otherwise: pc(otherwise) }
+                let characters = Box::new(Rivals::set(cases.iter().map(|case| case.0)));
+                Op::Switch { value: self.slot(value), cases, characters, otherwise: pc(otherwise) }
             }
             Terminator::Return(values) => Op::Return(self.slots(values)),
             Terminator::Stop => Op::Stop,

@@ -3,7 +3,7 @@
 use super::access::Access;
 use super::cells::Cell;
 use super::code::{Code, Op, Pc, Slot};
-use super::coverage::Coverage;
+use super::coverage::{Coverage, Rivals};
 use super::exchange::Log;
 use super::halt::{Halt, Step, fault, halt};
 use super::memory::{Class, Memory};
@@ -12,7 +12,9 @@ use super::shadow::Shadow;
 use super::value::{BlockId, Tag, Value};
 use super::{Choices, provenance};
 use crate::ir::arithmetic::{self, Undefined, signed, truncate};
-use crate::ir::{BinaryOp, Dimension, Effect, FunctionId, Origin, Reg, Site, Storage, Type};
+use crate::ir::{
+    BinaryOp, Comparison, Dimension, Effect, FunctionId, Origin, Reg, Site, Storage, Type,
+};
 use crate::property::Kind;
 
 /// A copy or a fill of so many bytes takes about as long as one instruction.
@@ -172,7 +174,11 @@ impl Machine {
                 self.set(dst, Value { bits, tag });
             }
             Op::Compare { dst, op, width, left, right } => {
-                let holds = arithmetic::compare(op, width, get(left).bits, get(right).bits);
+                let (left, right) = (get(left).bits, get(right).bits);
+                if matches!(op, Comparison::Equal | Comparison::NotEqual) && width <= 32 {
+                    self.coverage.rivals.note(left, Rivals::set([right]));
+                }
+                let holds = arithmetic::compare(op, width, left, right);
                 self.set(dst, Value::plain(holds.into()));
             }
             Op::Overflows { dst, op, signed, width, left, right } => {
@@ -299,8 +305,10 @@ impl Machine {
                 self.coverage.note(self.pc, holds);
                 return Ok(if holds { then } else { otherwise });
             }
-            Op::Switch { value, ref cases, otherwise } => {
-                let found = cases.binary_search_by_key(&get(value).bits, |case| case.0);
+            Op::Switch { value, ref cases, ref characters, otherwise } => {
+                let value = get(value).bits;
+                self.coverage.rivals.note(value, **characters);
+                let found = cases.binary_search_by_key(&value, |case| case.0);
                 let to = found.map_or(otherwise, |index| cases[index].1);
                 self.coverage.note(to, false);
                 return Ok(to);

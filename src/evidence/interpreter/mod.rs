@@ -33,7 +33,7 @@ use std::time::Instant;
 pub use bug::{Bug, Drawn, Garbage, Holder, Maker, Need, pattern_byte};
 use code::Code;
 use coverage::Coverage;
-pub use coverage::Edge;
+pub use coverage::{Edge, Rivals};
 pub use environment::{Role, TextRequest};
 pub use exchange::{Exchange, Handle, Piece};
 use halt::Halt;
@@ -152,6 +152,10 @@ impl Execution {
     /// Whether more fuel would change nothing.
     pub fn has_halted(&self) -> bool {
         self.halt.is_some()
+    }
+
+    pub fn rivals(&self) -> &Rivals {
+        &self.machine.coverage.rivals
     }
 
     /// What setting the run up and looking for lost blocks costs, in instructions.
