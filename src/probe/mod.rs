@@ -36,9 +36,6 @@ const SHARES: u64 = 12;
 const HEAD_START: u64 = 8 * FIRST_LOOK;
 /// So many runs are made up from nothing before any is varied.
 const FIRST_ORIGINALS: u64 = 48;
-/// Variants get up to twice the instructions of the originals. Those since the last discovery get
-/// one part in so many.
-const FRUITLESS_SHARES: u64 = 2;
 /// What a variant may take more for each byte of text that it adds.
 const STEPS_A_NEW_BYTE: u64 = 50;
 
@@ -171,10 +168,16 @@ impl<'p> Probe<'p> {
         let execution =
             self.after_prelude.clone().unwrap_or_else(|| interpreter.start_counting(ROOM));
         let original = self.spent - self.varied;
+        // What variants may take, in all and since the last discovery.
+        // Text that is made up from nothing seldom gets far into a parser.
+        let (most, most_fruitless) = match self.corpus.has_text {
+            true => (4 * original, 2 * original),
+            false => (2 * original, original / 2),
+        };
         let may_vary = self.originals >= FIRST_ORIGINALS
             && !self.corpus.is_empty()
-            && self.varied < 2 * original
-            && self.varied - self.varied_fruitfully < original / FRUITLESS_SHARES;
+            && self.varied < most
+            && self.varied - self.varied_fruitfully < most_fruitless;
         let (mut strategy, sort) = if may_vary { self.variant() } else { self.original() };
         strategy.is_tidy = self.is_tidy;
         Some(Current { execution, strategy, prelude: self.prelude, sort })

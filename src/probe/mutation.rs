@@ -21,6 +21,8 @@ const REPEATS: [usize; 12] = [1, 1, 1, 1, 1, 1, 2, 3, 9, 35, 130, 270];
 const MOST_TEXT: usize = 1 << 16;
 /// A new line or piece of data is no longer, unless it replaces a longer one.
 const NEW_TEXT: u64 = 64;
+/// A script with no more text is not worth shortening.
+const SHORT_TEXT: u64 = 24;
 
 /// A list of a script.
 #[derive(Clone, Copy)]
@@ -51,6 +53,10 @@ impl<'a> Mutator<'a> {
 
     pub fn vary(&mut self) -> Script {
         let mut script = self.parent.script.clone();
+        if script.size() > SHORT_TEXT && one_in(self.rng, 4) {
+            self.shorten(&mut script);
+            return script;
+        }
         script.more = pick(self.rng, &[0, 0, 0, 1, 4, 40]);
         for _ in 0..pick(self.rng, &EDITS) {
             match self.part(&script) {
@@ -61,6 +67,32 @@ impl<'a> Mutator<'a> {
             }
         }
         script
+    }
+
+    /// Drops much of the text, so that a run which does the same can take its parent's place.
+    fn shorten(&mut self, script: &mut Script) {
+        script.more = 0;
+        self.halve(&mut script.stream);
+        for (&form, texts) in &mut script.texts {
+            if form != Form::Argument && self.rng.bool() {
+                self.halve(texts);
+            }
+            for text in texts.iter_mut().filter(|text| form != Form::Number && text.len() > 4) {
+                let end = text.pop_if(|last| *last == b'\n');
+                if self.rng.bool() {
+                    self.halve(text);
+                }
+                text.extend(end);
+            }
+        }
+    }
+
+    /// Removes a stretch of half of the list.
+    fn halve<T>(&mut self, list: &mut Vec<T>) {
+        let half = list.len() / 2;
+        let last = list.len() - half;
+        let start = if self.rng.bool() { last } else { self.rng.usize(..=last) };
+        list.drain(start..start + half);
     }
 
     /// Mostly one that the user would give, and at times an answer of the system.
