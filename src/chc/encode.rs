@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::holders::{held_on_entry, hold, holders};
 use super::scope::Scope;
+use super::temporaries::Temporaries;
 use super::{Atom, Function, Instance, Predicate, PredicateId, Role, System, Tail};
 use crate::ir::graph::{CallGraph, Loops};
 use crate::ir::liveness::{Liveness, step_back};
@@ -88,6 +89,7 @@ struct Encoder<'a> {
     liveness: Liveness,
     holders: BTreeSet<Reg>,
     flags: Vec<bool>,
+    temporaries: Temporaries,
     pieces: Vec<Piece>,
     /// For each reachable block, the index of its first piece and its rank.
     places: BTreeMap<usize, (usize, u32)>,
@@ -143,6 +145,7 @@ impl<'a> Encoder<'a> {
             function,
             program,
             first,
+            temporaries: Temporaries::of(function, &loops),
             loops,
             liveness,
             holders,
@@ -161,9 +164,11 @@ impl<'a> Encoder<'a> {
         let piece = &self.pieces[index];
         let block = &self.function.blocks[piece.block];
         let mut scope = Scope::new(self.function);
+        let spent = self.temporaries.spent(self.function, piece.block, piece.start);
         for &reg in &piece.params {
             let variable = scope.define(reg);
             scope.variables[variable.index()].only_held = !piece.live.contains(&reg);
+            scope.variables[variable.index()].is_spent = spent.contains(&reg);
             scope.variables[variable.index()].is_flag = self.flags[reg.index()];
         }
         let (mut atoms, mut call) = (Vec::new(), None);

@@ -11,6 +11,7 @@ mod holders;
 mod print;
 mod scope;
 mod tail_calls;
+mod temporaries;
 mod unwritten;
 mod weight;
 
@@ -95,6 +96,8 @@ pub struct Variable {
     pub signed: Option<bool>,
     /// A parameter that is never read again, but is in scope and so keeps its block reachable.
     pub only_held: bool,
+    /// Whether it points to a temporary in memory whose contents seem not to be read again.
+    pub is_spent: bool,
     /// Whether it is a flag or the state of a machine: nothing counts with it.
     pub is_flag: bool,
 }

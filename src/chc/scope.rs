@@ -25,6 +25,7 @@ impl<'a> Scope<'a> {
             ty: register.ty,
             signed: None,
             only_held: false,
+            is_spent: false,
             is_flag: false,
         });
         self.alias(reg, Operand::Reg(new));

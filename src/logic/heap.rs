@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, Content, Hints, Int, Range, Seal, Tally, Value};
+use super::{BlockId, Content, Hints, Int, Piece, Range, Seal, Tally, Value};
 use crate::chc::{PredicateId, Storage};
 use crate::smt::Term;
 
@@ -164,6 +164,12 @@ impl Block {
             Storage::Stack => size,
             Storage::Static => 0,
         }
+    }
+
+    pub fn is_blank_variable(&self) -> bool {
+        self.storage == Storage::Stack
+            && self.range.is_none()
+            && self.content == Content::filled(Piece::ANY)
     }
 
     pub fn is_heap(&self) -> bool {

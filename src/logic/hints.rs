@@ -36,9 +36,13 @@ impl Hints {
 }
 
 impl Heap {
-    /// Leaves out which blocks have been indexed so far, which says nothing of their contents.
+    /// Leaves out which blocks have been indexed so far, which says nothing of their contents, and
+    /// what a blank variable has been used as.
     pub fn forget_array_hints(&mut self) {
         for block in self.blocks.values_mut() {
+            if block.hints.record.is_some() && block.is_blank_variable() {
+                Rc::make_mut(block).hints.record = None;
+            }
             if block.hints.array.is_some() || block.hints.grid.is_some() {
                 let hints = &mut Rc::make_mut(block).hints;
                 (hints.array, hints.grid) = (None, None);

@@ -18,6 +18,7 @@ use super::relevance::{Need, Relevance, home};
 use super::results::Results;
 use super::scratch::Scratch;
 use super::shapes::Folder;
+use super::spent::forget_spent;
 use super::strings::Outliner;
 use super::weights::Weights;
 use super::{loans, tallies};
@@ -112,6 +113,9 @@ impl<'a> Generalizer<'a> {
     /// Weakens `bud`. Cells are folded only where the run `recurs`.
     pub fn generalize(&mut self, bud: &mut Bud, recurs: bool) {
         self.forget_held(bud);
+        if self.policy.mode != Mode::Plain {
+            forget_spent(self.logic, bud);
+        }
         self.collect_garbage(bud);
         self.choose_sums(bud);
         while self.policy.is_sparing

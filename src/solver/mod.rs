@@ -30,6 +30,7 @@ mod relevance;
 mod results;
 mod scratch;
 mod shapes;
+mod spent;
 mod stages;
 mod strings;
 mod tallies;

@@ -115,10 +115,16 @@ impl<'a> Closer<'a> {
             .get(&target)
             .is_some_and(|block| block.hints.array.is_some_and(|it| it.0 == 0));
         let content = self.heap.blocks.get(&id).and_then(|block| block.part(Some(position)));
-        let mut pieces = content.into_iter().flat_map(|part| part.0.pieces());
-        let is_inner = |piece: &Piece| matches!(piece, Piece::Value(value @ Value::Pointer(_, offset)) if value.block() == Some(target) && *offset != Term::ZERO);
-        self.graph.toward(target).any(|arrow| arrow.via == Via::Somewhere)
-            || is_array && pieces.any(is_inner)
+        let pieces = content.into_iter().flat_map(|part| part.0.pieces());
+        let mut offsets = pieces
+            .filter_map(|piece| match piece {
+                Piece::Value(Value::Pointer(Base::Block(to), at)) if *to == target => Some(at),
+                _ => None,
+            })
+            .peekable();
+        // A vector points to both ends of its own array.
+        let is_inner = offsets.peek().is_some() && offsets.all(|offset| *offset != Term::ZERO);
+        self.graph.toward(target).any(|arrow| arrow.via == Via::Somewhere) || is_array && is_inner
     }
 
     /// The next element to close, which is none of the `refused` ones.
