@@ -5,7 +5,9 @@
 
 #include "../libc/model.h"
 
-#define CONTRACT(name) __s2td_contract_##name
+/* The name may be a macro. */
+#define CONTRACT(name) CONTRACT_NAMED(name)
+#define CONTRACT_NAMED(name) __s2td_contract_##name
 
 /* Any number, up to `limit`, of bytes at `start` that are not zero. */
 size_t __s2td_primitive_text(const char *start, size_t limit);

@@ -101,7 +101,7 @@ static struct message *share(const struct error *from) {
   }                                                                                               \
   ALIAS(_ZNSt##name##C2EPKc, _ZNSt##name##C1EPKc);                                                \
   void FROM_STRING(name, C1)(struct error *self, const struct string *text) {                     \
-    construct(self, &_ZTVSt##name, text->data, text->length);                                     \
+    construct(self, &_ZTVSt##name, __s2td_string_data(text), text->length);                       \
   }                                                                                               \
   void FROM_STRING(name, C2)(struct error *self, const struct string *text) { FROM_STRING(name, C1)(self, text); } \
   void thrower(const char *text) {                                                                \

@@ -1,11 +1,5 @@
 /* The hash function and the growth of libstdc++'s unordered containers, for 64-bit targets. */
-#include "model.h"
-
-/* std::__detail::_Prime_rehash_policy */
-struct policy {
-  float max_load;
-  size_t next_resize;
-};
+#include "cxx_hash.h"
 
 static const unsigned short bucket_counts[] = {
     2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61, 67, 71, 73, 79, 83, 89, 97, 103,
@@ -19,7 +13,7 @@ static const unsigned short bucket_counts[] = {
 #define has_usual_load(policy) (__builtin_bit_cast(uint32_t, (policy)->max_load) == __builtin_bit_cast(uint32_t, 1.0f))
 #define scaled(count, op, policy) (has_usual_load(policy) ? (count) : (size_t)((double)(count) op (policy)->max_load))
 
-size_t _ZNKSt8__detail20_Prime_rehash_policy11_M_next_bktEm(struct policy *policy, size_t least) {
+size_t NEXT_BUCKET_COUNT(struct policy *policy, size_t least) {
   if (least == 0)
     return 1;
   size_t low = 0, high = sizeof bucket_counts / sizeof *bucket_counts - 1;
@@ -36,13 +30,7 @@ size_t _ZNKSt8__detail20_Prime_rehash_policy11_M_next_bktEm(struct policy *polic
   return bucket_counts[low];
 }
 
-struct growth {
-  bool is_needed;
-  size_t buckets;
-};
-
-struct growth _ZNKSt8__detail20_Prime_rehash_policy14_M_need_rehashEmmm(struct policy *policy, size_t buckets,
-                                                                        size_t held, size_t added) {
+struct growth NEEDED_GROWTH(struct policy *policy, size_t buckets, size_t held, size_t added) {
   size_t total = held + added;
   if (total <= policy->next_resize)
     return (struct growth){false, 0};
@@ -53,13 +41,13 @@ struct growth _ZNKSt8__detail20_Prime_rehash_policy14_M_need_rehashEmmm(struct p
     return (struct growth){false, 0};
   }
   size_t wanted = least + 1 > 2 * buckets ? least + 1 : 2 * buckets;
-  return (struct growth){true, _ZNKSt8__detail20_Prime_rehash_policy11_M_next_bktEm(policy, wanted)};
+  return (struct growth){true, NEXT_BUCKET_COUNT(policy, wanted)};
 }
 
 static uint64_t mixed(uint64_t bits) { return bits ^ bits >> 47; }
 
 /* MurmurHash64A. */
-size_t _ZSt11_Hash_bytesPKvmm(const unsigned char *bytes, size_t length, size_t seed) {
+size_t HASH_BYTES(const unsigned char *bytes, size_t length, size_t seed) {
   const uint64_t factor = 0xc6a4a7935bd1e995;
   uint64_t hash = seed ^ length * factor;
   for (size_t start = 0; start < length; start += 8) {

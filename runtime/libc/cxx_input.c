@@ -38,6 +38,22 @@ static void advance(struct buffer *buffer, size_t length) {
     buffer->next = UNSEEN;
 }
 
+size_t __s2td_count_run(const unsigned char *text, size_t limit, int delimiter) {
+  size_t length = 0;
+  while (length < limit && !is_delimiter(text[length], delimiter))
+    length++;
+  return length;
+}
+
+size_t __s2td_count_spaces(const unsigned char *text, size_t limit) {
+  size_t length = 0;
+  while (length < limit && is_space(text[length]))
+    length++;
+  return length;
+}
+
+#define rest_of(buffer) ((const unsigned char *)(buffer)->text + (buffer)->taken)
+
 /* How many characters, up to `limit`, come before a delimiter or the end. */
 static size_t measure_run(struct buffer *buffer, size_t limit, int delimiter) {
   int first = peek(buffer);
@@ -45,11 +61,8 @@ static size_t measure_run(struct buffer *buffer, size_t limit, int delimiter) {
     return 0;
   if (buffer->kind != TEXT)
     return 1 + any_up_to(limit < MAX_COUNT ? limit - 1 : MAX_COUNT);
-  const unsigned char *text = (const unsigned char *)buffer->text + buffer->taken;
-  size_t length = 1;
-  while (length < limit && buffer->taken + length < buffer->length && !is_delimiter(text[length], delimiter))
-    length++;
-  return length;
+  size_t left = buffer->length - buffer->taken;
+  return 1 + __s2td_count_run(rest_of(buffer) + 1, (limit < left ? limit : left) - 1, delimiter);
 }
 
 /* Any characters but the delimiter. */
@@ -76,8 +89,8 @@ static int take_run(struct buffer *buffer, char *to, size_t length, size_t limit
 
 static void skip_space(struct buffer *buffer) {
   if (buffer->kind == TEXT) {
-    while (is_space(peek(buffer)))
-      buffer->taken++;
+    if (peek(buffer) != EOF)
+      buffer->taken += __s2td_count_spaces(rest_of(buffer), buffer->length - buffer->taken);
     return;
   }
   if (buffer->next != UNSEEN && is_space(buffer->next))

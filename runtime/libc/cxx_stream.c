@@ -2,23 +2,6 @@
 #include "cxx_stream.h"
 #include "descriptor.h"
 
-void *_Znwm(size_t size);
-void _ZdlPv(void *block);
-
-char *__s2td_resize_string(struct string *string, size_t length) {
-  bool is_local = string->data == string->local;
-  size_t capacity = is_local ? sizeof string->local - 1 : string->capacity;
-  if (length > capacity) {
-    if (!is_local)
-      _ZdlPv(string->data);
-    string->capacity = length;
-    string->data = _Znwm(length + 1);
-  }
-  string->length = length;
-  string->data[length] = 0;
-  return string->data;
-}
-
 /* What a class has: how many words come before its buffer and its std::ios, and its own mode. */
 struct class {
   struct stream_table table, of_output;
@@ -32,7 +15,7 @@ static void destroy(void *stream) { free(buffer_of((struct stream *)stream)->tex
 
 static void destroy_and_delete(void *stream) {
   destroy(stream);
-  _ZdlPv(stream);
+  operator_delete(stream);
 }
 
 static struct buffer *construct(struct stream *stream, const struct class *class, int mode) {
@@ -64,7 +47,7 @@ static void set_text(struct buffer *buffer, const char *text, size_t length) {
 }
 
 static void get_text(struct string *result, const struct buffer *buffer) {
-  result->data = result->local;
+  __s2td_start_string(result);
   __builtin_memcpy(__s2td_resize_string(result, buffer->length), buffer->text, buffer->length);
 }
 
@@ -100,10 +83,10 @@ static void close_path(struct stream *stream) {
   void _ZN##prefix##C1Ev(struct stream *stream) { set_text(construct(stream, &name, default_mode), "", 0); } \
   void _ZN##prefix##C1ERKNS_12basic_stringIcS2_S3_EESt13_Ios_Openmode(struct stream *stream,      \
                                                                       struct string *text, int mode) { \
-    set_text(construct(stream, &name, mode), text->data, text->length);                           \
+    set_text(construct(stream, &name, mode), __s2td_string_data(text), text->length);             \
   }                                                                                               \
   void _ZN##prefix##3strERKNS_12basic_stringIcS2_S3_EE(struct stream *stream, struct string *text) { \
-    set_text(buffer_of(stream), text->data, text->length);                                        \
+    set_text(buffer_of(stream), __s2td_string_data(text), text->length);                          \
   }                                                                                               \
   /* The result comes back through the first argument. C++20 adds forms that move. */            \
   void _ZNK##prefix##3strEv(struct string *result, struct stream *stream) { get_text(result, buffer_of(stream)); } \
@@ -120,7 +103,7 @@ static void close_path(struct stream *stream) {
   }                                                                                               \
   void _ZN##prefix##4openERKNSt7__cxx1112basic_stringIcS1_SaIcEEESt13_Ios_Openmode(               \
       struct stream *stream, struct string *path, int mode) {                                     \
-    open_path(stream, path->data, mode | own_mode);                                               \
+    open_path(stream, __s2td_string_data(path), mode | own_mode);                                 \
   }                                                                                               \
   void _ZN##prefix##C1EPKcSt13_Ios_Openmode(struct stream *stream, const char *path, int mode) {  \
     construct(stream, &name, 0);                                                                  \
@@ -128,7 +111,7 @@ static void close_path(struct stream *stream) {
   }                                                                                               \
   void _ZN##prefix##C1ERKNSt7__cxx1112basic_stringIcS1_SaIcEEESt13_Ios_Openmode(                  \
       struct stream *stream, struct string *path, int mode) {                                     \
-    _ZN##prefix##C1EPKcSt13_Ios_Openmode(stream, path->data, mode);                               \
+    _ZN##prefix##C1EPKcSt13_Ios_Openmode(stream, __s2td_string_data(path), mode);                 \
   }                                                                                               \
   void _ZN##prefix##5closeEv(struct stream *stream) { close_path(stream); }                       \
   bool _ZN##prefix##7is_openEv(struct stream *stream) { return buffer_of(stream)->kind == OPEN_FILE; } \

@@ -3,7 +3,7 @@
 #ifndef S2TD_CXX_STREAM_H
 #define S2TD_CXX_STREAM_H
 
-#include "model.h"
+#include "cxx_string.h"
 
 enum { BAD = 1, AT_END = 2, FAILED = 4 };
 enum { APPEND = 1, AT_THE_END = 2, IN = 8, OUT = 16 };
@@ -67,17 +67,5 @@ static inline void set_state(struct ios *ios, int state) {
   if (state & ios->exceptions)
     __s2td_unsupported("a C++ exception from a stream");
 }
-
-struct string {
-  char *data;
-  size_t length;
-  union {
-    char local[16];
-    size_t capacity;
-  };
-};
-
-/* Gives a string this length, and returns where its characters go. */
-char *__s2td_resize_string(struct string *string, size_t length);
 
 #endif

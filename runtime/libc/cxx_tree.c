@@ -1,14 +1,6 @@
 /* The red-black trees of `std::map` and `std::set`. */
+#include "cxx_tree.h"
 #include "model.h"
-
-enum colour { RED, BLACK };
-
-/* std::_Rb_tree_node_base. A tree's header is red, and has the root as its parent and the first and
- * the last node as its children. */
-struct node {
-  enum colour colour;
-  struct node *parent, *left, *right;
-};
 
 /* Each case is written once, for a side that is an argument. */
 enum side { LEFT, RIGHT };
@@ -31,15 +23,15 @@ static struct node *neighbour(struct node *node, enum side side) {
   return side == RIGHT && node->right == above ? node : above;
 }
 
-struct node *_ZSt18_Rb_tree_incrementPSt18_Rb_tree_node_base(struct node *node) { return neighbour(node, RIGHT); }
+struct node *TREE_INCREMENT(struct node *node) { return neighbour(node, RIGHT); }
 
-struct node *_ZSt18_Rb_tree_decrementPSt18_Rb_tree_node_base(struct node *node) {
+struct node *TREE_DECREMENT(struct node *node) {
   bool is_header = node->colour == RED && node->parent->parent == node;
   return is_header ? node->right : neighbour(node, LEFT);
 }
 
-ALIAS(_ZSt18_Rb_tree_incrementPKSt18_Rb_tree_node_base, _ZSt18_Rb_tree_incrementPSt18_Rb_tree_node_base);
-ALIAS(_ZSt18_Rb_tree_decrementPKSt18_Rb_tree_node_base, _ZSt18_Rb_tree_decrementPSt18_Rb_tree_node_base);
+struct node *TREE_CONST_INCREMENT(struct node *node) { return TREE_INCREMENT(node); }
+struct node *TREE_CONST_DECREMENT(struct node *node) { return TREE_DECREMENT(node); }
 
 /* Hangs `next`, which may be null, where `old` hangs. */
 static void replace(struct node *header, struct node *old, struct node *next) {
@@ -65,8 +57,7 @@ static void rotate(struct node *header, struct node *node, enum side side) {
   adopt(risen, side, node);
 }
 
-void _ZSt29_Rb_tree_insert_and_rebalancebPSt18_Rb_tree_node_baseS0_RS_(bool is_left, struct node *node,
-                                                                       struct node *parent, struct node *header) {
+void TREE_INSERT(bool is_left, struct node *node, struct node *parent, struct node *header) {
   node->colour = RED;
   node->left = node->right = NULL;
   adopt(parent, !is_left, node);
@@ -117,7 +108,7 @@ static void restore_black(struct node *header, struct node *node, struct node *p
     node->colour = BLACK;
 }
 
-struct node *_ZSt28_Rb_tree_rebalance_for_erasePSt18_Rb_tree_node_baseRS_(struct node *node, struct node *header) {
+struct node *TREE_ERASE(struct node *node, struct node *header) {
   /* A node with two children gives its place and its colour to the next. */
   struct node *moved = node->left && node->right ? outermost(node->right, LEFT) : node;
   struct node *orphan = moved->left ? moved->left : moved->right;

@@ -30,9 +30,9 @@ static inline size_t any_count(void) { return any_between(1, 1000000); }
 
 /* An array of `count` pointers, each to a block of its own. */
 static inline char **owners(size_t count) {
-  char **array = malloc(count * sizeof *array);
+  char **array = (char **)malloc(count * sizeof *array);
   for (size_t i = 0; i < count; i++)
-    array[i] = malloc(1);
+    array[i] = (char *)malloc(1);
   return array;
 }
 

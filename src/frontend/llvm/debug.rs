@@ -145,6 +145,12 @@ impl<'c> Node<'c> {
         [BasicType, Pointer, Typedef, Qualified, Member, Struct, Enum, Array].contains(&self.kind())
     }
 
+    /// Whether a function is one that the compiler has written, such as an implicit destructor.
+    pub fn is_artificial(self) -> bool {
+        let printed = self.0.printed();
+        printed.rsplit_once(" flags: ").is_some_and(|(_, flags)| flags.contains("DIFlagArtificial"))
+    }
+
     /// Of a variable, a function or a type.
     pub fn name(self) -> Option<String> {
         self.child(if self.kind() == NodeKind::Variable { 1 } else { 2 })?.string()

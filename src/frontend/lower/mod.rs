@@ -15,6 +15,7 @@ mod zig;
 use std::collections::BTreeSet;
 use std::time::Instant;
 
+use self::cxx::forms::Forms;
 use self::emit::builder::Builder;
 use self::function::call::Callee;
 use self::program::records::Records;
@@ -54,6 +55,7 @@ struct Lowering<'r, 'c> {
     variables: Table<'c>,
     assumptions: BTreeSet<String>,
     unwinding: Unwinding<'c>,
+    forms: Forms,
     entry: (String, String),
     /// Whether the harness itself assumes something.
     has_assumptions: bool,
@@ -77,11 +79,13 @@ pub fn program(
         variables: Table::default(),
         assumptions: BTreeSet::new(),
         unwinding: Unwinding::default(),
+        forms: Forms::default(),
         entry: Default::default(),
         has_assumptions: false,
         tells_panics,
     };
     lowering.plan_unwinding();
+    lowering.plan_forms();
     let mut start = lowering.start()?;
     let (mut interface, mains) = lowering.interface();
     let (mut functions, mut globals) = (Vec::new(), Vec::new());
@@ -160,8 +164,8 @@ impl<'c> Lowering<'_, 'c> {
         };
         builder.end_if_unsupported(lowered);
         let mut function = builder.into_function(display_name(symbol), site, origin);
-        if is_model {
-            self.offer_contract(symbol, &mut function);
+        if let Some(contract) = self.contract(symbol) {
+            contract.offer(&mut function);
         }
         self.finish(function)
     }

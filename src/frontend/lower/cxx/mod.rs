@@ -1,6 +1,16 @@
-//! C++'s run time.
+//! C++'s run time, and the contracts of its library.
 
+pub mod bases;
+mod comparator;
+mod contracts;
+mod find;
+pub mod forms;
+mod instance;
 pub mod names;
 mod operators;
+mod relocate;
+mod sort;
+mod spelling;
 mod throw;
+mod trial;
 pub mod type_info;

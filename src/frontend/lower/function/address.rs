@@ -3,7 +3,7 @@
 use super::body::Body;
 use crate::frontend::llvm::{Layout, MAX_NESTING, Opcode, Shape, Value};
 use crate::frontend::lower::emit::types::size_of;
-use crate::frontend::lower::{Lower, unsupported};
+use crate::frontend::lower::{Lower, cxx, unsupported};
 use crate::ir::arithmetic::signed;
 use crate::ir::{BinaryOp, Expression, OffsetHint, Operand, Type};
 
@@ -108,6 +108,7 @@ impl<'c> Body<'_, '_, 'c> {
         }
         // A fixed step back is `container_of`. Other compilers reach fields by bytes too.
         let names_field = steps_over_bytes && indices.is_empty() && (bytes < 0 || !self.faithful);
+        let names_field = names_field || steps_over_bytes && cxx::bases::reaches_base(gep);
         let hint = OffsetHint {
             record: self.program.records.of_type(self.module, gep.element_type()),
             array: steps.array.filter(|_| !names_field),

@@ -1,6 +1,5 @@
 //! Contracts: what the prover may follow in place of a library model that loops.
 
-use crate::frontend::llvm::Value;
 use crate::frontend::lower::Lowering;
 use crate::frontend::lower::emit::builder::Builder;
 use crate::ir::{
@@ -14,15 +13,36 @@ const CONTRACT: &str = "__s2td_contract_";
 /// What a process can address on x86-64 Linux.
 const ADDRESS_SPACE: u64 = 1 << 47;
 
-impl<'c> Lowering<'_, 'c> {
+/// What a proof with contracts calls, with the arguments of a function.
+pub enum Contract {
+    /// In its place, with some more arguments.
+    Instead(Operand, Vec<Operand>),
+    /// At its start, as a further check.
+    Before(Operand),
+}
+
+impl Lowering<'_, '_> {
     /// SV-COMP's rules have no limit to memory.
     pub fn memory_limit(&self) -> Option<u64> {
         (self.linker.pointer_bits == 64 && self.request.sv_comp.is_none()).then_some(ADDRESS_SPACE)
     }
 
-    /// Makes `function`, the model `symbol`, start with a choice between itself and its contract.
-    pub fn offer_contract(&mut self, symbol: Value<'c>, function: &mut Function) {
-        let Ok(callee) = self.model(&format!("{CONTRACT}{}", symbol.name())) else { return };
+    pub fn named_contract(&mut self, name: &str) -> Option<Contract> {
+        self.instead(&format!("{CONTRACT}{name}"), Vec::new())
+    }
+
+    pub fn instead(&mut self, model: &str, more: Vec<Operand>) -> Option<Contract> {
+        Some(Contract::Instead(self.model(model).ok()?, more))
+    }
+
+    pub fn before(&mut self, model: &str) -> Option<Contract> {
+        self.model(model).ok().map(Contract::Before)
+    }
+}
+
+impl Contract {
+    /// Makes `function` start with a choice between itself and this.
+    pub fn offer(self, function: &mut Function) {
         let mut register = |ty: Type| {
             function.registers.push(Register { ty, variable: None });
             Reg(function.registers.len() as u32 - 1)
@@ -34,9 +54,19 @@ impl<'c> Lowering<'_, 'c> {
             instructions: vec![(instruction, function.site)],
             terminator: (terminator, function.site),
         };
-        let (returned, args) = (Terminator::Return(operands(&results)), operands(&function.params));
-        let by_contract = block(Instruction::Call { results, callee, args }, returned);
-        let count = function.blocks.len() as u32;
+        let (count, mut args): (_, Vec<_>) =
+            (function.blocks.len() as u32, operands(&function.params));
+        let by_contract = match self {
+            Contract::Instead(callee, more) => {
+                args.extend(more);
+                let returned = Terminator::Return(operands(&results));
+                block(Instruction::Call { results, callee, args }, returned)
+            }
+            Contract::Before(callee) => block(
+                Instruction::Call { results: Vec::new(), callee, args },
+                Terminator::Jump(Label(count)),
+            ),
+        };
         let choice = block(
             Instruction::Assign { dst, value: Expression::ByContract },
             Terminator::Branch {

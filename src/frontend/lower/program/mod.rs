@@ -1,7 +1,7 @@
 //! What belongs to the program as a whole: its symbols, its start and its sources.
 
 pub mod constant;
-mod contract;
+pub mod contract;
 mod entry;
 mod external;
 mod interface;

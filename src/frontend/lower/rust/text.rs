@@ -14,8 +14,11 @@ const DECODERS: [(&str, &str); 2] = [
 ];
 
 /// Parts of the names of the functions by which a `str` can come to hold other bytes.
-const UNCHECKED: [&str; 7] = [
+const UNCHECKED: [&str; 10] = [
     "utf8_unchecked",
+    "u32_unchecked",
+    "str>::slice_unchecked",
+    "str>::slice_mut_unchecked",
     "as_bytes_mut",
     "as_mut_vec",
     "String::from_raw_parts",

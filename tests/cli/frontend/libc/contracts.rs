@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{run_tool, workbench};
-use crate::{Finished, llvm_tool, setting};
+use crate::{Finished, Scratch, llvm_tool, setting};
 
 fn allow_every_run(width: &str) {
     let scratch = workbench();
@@ -31,4 +31,21 @@ fn contracts_allow_every_run_in_64_bits() {
 #[test]
 fn contracts_allow_every_run_in_32_bits() {
     allow_every_run("-m32 -msse2");
+}
+
+#[test]
+fn strings_and_trees_behave_alike_in_the_forms_of_their_contracts() {
+    let scratch = Scratch::with("forms.cpp", include_str!("forms.cpp"));
+    scratch.write("forms.c", include_str!("forms.c"));
+    let mut compile = scratch.command(llvm_tool("clang"));
+    compile.args("-w -ffreestanding -nostdlibinc -c forms.c -o contracts.o -I".split(' '));
+    Finished::of(compile.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("runtime/contracts")))
+        .exits(0);
+    run_tool(&scratch, "clang++", "-std=c++20 -w -c forms.cpp");
+    run_tool(&scratch, "clang++", "forms.o -o real");
+    run_tool(&scratch, "clang++", "forms.o contracts.o -o contracts");
+    let seed = setting("S2TD_SEED", 1).to_string();
+    let [real, contracts] = ["real", "contracts"]
+        .map(|name| Finished::of(scratch.command(scratch.path(name)).arg(&seed)).exits(0).stdout);
+    assert!(real == contracts && real.lines().count() > 8000);
 }

@@ -1,0 +1,86 @@
+//! Looks into the instances of libstdc++'s templates, for what their contracts need.
+
+use rustc_hash::FxHashSet;
+
+use crate::frontend::llvm::{Kind, Linkage, Opcode, Shape, Value};
+use crate::frontend::lower::Lowering;
+
+/// How the names start of the functions with no body that moving and comparing elements may call.
+const HELPERS: [&str; 10] = [
+    "__ubsan_handle_",
+    "llvm.",
+    "memcmp",
+    "memcpy",
+    "memmove",
+    "_Znw",
+    "_ZdlPv",
+    "_ZSt9terminatev",
+    "__cxa_begin_catch",
+    "_ZSt21__glibcxx_assert_fail",
+];
+
+fn instructions(function: Value) -> impl Iterator<Item = Value> {
+    function.blocks().into_iter().flat_map(Value::instructions)
+}
+
+pub fn callees(function: Value) -> impl Iterator<Item = Value> {
+    instructions(function).filter_map(Value::callee)
+}
+
+/// The function that `caller` calls whose source name starts like this.
+pub fn callee_named<'c>(caller: Value<'c>, start: &str) -> Option<Value<'c>> {
+    callees(caller)
+        .filter(|it| it.kind() == Kind::Function)
+        .find(|it| it.debug().and_then(|it| it.name()).is_some_and(|it| it.starts_with(start)))
+}
+
+/// Whether all that `function` takes is so many pointers. A comparator with a state would be more.
+pub fn takes_pointers(function: Value, count: usize) -> bool {
+    let params = function.params();
+    let is_pointer = |at: usize| {
+        params[at].ty().shape() == Shape::Pointer && function.pointee(at, "byval").is_none()
+    };
+    params.len() == count && (0..count).all(is_pointer)
+}
+
+/// The size of the elements that `function` steps over, one at a time.
+pub fn step(function: Value) -> Option<u64> {
+    let is_step = |it: &Value| {
+        it.is(Opcode::LLVMGetElementPtr)
+            && matches!(it.operands()[..], [_, by] if by.number() == Some(1))
+    };
+    function.module().layout().size(instructions(function).find(is_step)?.element_type())
+}
+
+impl<'c> Lowering<'_, 'c> {
+    pub(super) fn is_from_library_header(&mut self, function: Value<'c>) -> bool {
+        let site = function.debug().and_then(|node| self.sites.of_declaration(node));
+        site.is_some_and(|site| self.sites.is_library(site))
+    }
+
+    /// The functions that the programmer wrote and that `root` may call. `None` if one is unknown.
+    pub(super) fn own_code(&mut self, root: Value<'c>) -> Option<Vec<Value<'c>>> {
+        let (mut own, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![root]);
+        while let Some(function) = pending.pop() {
+            if function.kind() != Kind::Function {
+                return None;
+            }
+            if !seen.insert(function) {
+                continue;
+            }
+            let name = function.name();
+            if function.linkage() == Linkage::Declared {
+                let is_helper = HELPERS.iter().any(|start| name.starts_with(start))
+                    || name.starts_with("_ZSt") && name.contains("__throw_");
+                (is_helper && !self.linker.defines(function)).then_some(())?;
+            } else if name != "__clang_call_terminate"
+                && !self.is_from_library_header(function)
+                && !function.debug()?.is_artificial()
+            {
+                own.push(function);
+            }
+            pending.extend(callees(function));
+        }
+        Some(own)
+    }
+}

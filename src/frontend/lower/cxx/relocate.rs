@@ -1,0 +1,29 @@
+//! Gives a contract to the loop with which a `std::vector` takes its elements to a larger block.
+
+use super::instance::{callee_named, step, takes_pointers};
+use super::spelling::{arguments, moves_as_bytes};
+use crate::frontend::llvm::Value;
+use crate::frontend::lower::Lowering;
+use crate::frontend::lower::emit::builder::int;
+use crate::frontend::lower::program::contract::Contract;
+
+impl<'c> Lowering<'_, 'c> {
+    /// For an instance of `std::__relocate_a_1` in which no code of the programmer's runs.
+    pub(super) fn relocation_contract(&mut self, relocate: Value<'c>) -> Option<Contract> {
+        let name = relocate.debug()?.name()?;
+        let [from, to, allocator] = arguments(&name, "__relocate_a_1")?[..] else { return None };
+        let element = from.strip_suffix('*')?.trim_end();
+        let each = callee_named(relocate, "__relocate_object_a<")?;
+        let is_plain = from == to && arguments(allocator, "std::allocator").is_some();
+        if !is_plain || !takes_pointers(relocate, 4) || !takes_pointers(each, 3) {
+            return None;
+        }
+        if moves_as_bytes(element) {
+            return self.instead("__s2td_relocate_bytes", Vec::new());
+        }
+        self.own_code(each).filter(Vec::is_empty)?;
+        let size = int(self.linker.pointer_bits, step(relocate)?.into());
+        let more = vec![size, self.symbol(each).ok()?];
+        self.instead("__s2td_relocate_backwards", more)
+    }
+}
