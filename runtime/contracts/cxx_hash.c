@@ -31,8 +31,8 @@ struct growth CONTRACT(NEEDED_GROWTH)(struct policy *policy, size_t buckets, siz
   return (struct growth){false, 0};
 }
 
-/* Moves any node to the front, any number of times. */
-void __s2td_shuffle_table(struct table *table, size_t bucket_count) {
+/* Moves any node to the front, any number of times. Gives any node, or null if there is none. */
+static struct link *shuffle(struct table *table) {
   __s2td_assumption("your code uses no inner member of an unordered container, and changes no key");
   if (table->buckets != &table->first_bucket)
     __s2td_unsupported("an unordered container that was moved as bytes");
@@ -49,14 +49,19 @@ void __s2td_shuffle_table(struct table *table, size_t bucket_count) {
       table->start.next = node;
     }
   }
+  return before;
 }
+
+void __s2td_shuffle_table(struct table *table, size_t bucket_count) { shuffle(table); }
 
 void __s2td_link_into_table(struct table *table, size_t bucket, struct link *node) {
   __s2td_assume(table->count < SIZE_MAX / sizeof *node);
-  node->next = table->start.next;
-  table->start.next = node;
+  struct link *before = shuffle(table);
+  if (!before || __s2td_choose_bool())
+    before = &table->start;
+  node->next = before->next;
+  before->next = node;
   table->first_bucket = &table->start;
-  __s2td_shuffle_table(table, 1);
 }
 
 /* This one holds in any program. */

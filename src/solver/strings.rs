@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 
 use super::bud::Bud;
+use crate::chc::Storage;
 use crate::logic::{
-    Content, Form, Grid, Hints, Holder, Logic, Piece, State, Value, Weakening, Write,
+    Block, Content, Field, Form, Grid, Hints, Holder, Logic, Piece, State, Value, Weakening, Write,
 };
 use crate::smt::linear::Linear;
 use crate::smt::{Facts, Term};
@@ -14,6 +15,7 @@ const MAX_ZEROS: usize = 4;
 /// The room for a string that is kept in place of a capacity.
 const SHORT_TEXT: u64 = 24;
 const LONGEST_HEADER: u64 = 32;
+const LARGEST_STRUCT: i64 = 256;
 
 /// Tries claims about the contents of a bud, whose facts stay the same meanwhile.
 #[derive(Default)]
@@ -52,6 +54,8 @@ impl Outliner {
         }
         let (is_element, word) =
             (holder.element.is_some(), u64::from(logic.system.pointer_bits / 8));
+        let is_struct =
+            !is_element && is_unnamed_struct(&bud.state.form.heap.blocks[&holder.block]);
         let kept = |content: &Content| -> Vec<u64> {
             let is_kept = |offset: u64, length: u64, piece: &Piece| match piece {
                 Piece::Value(Value::Pointer(..)) => true,
@@ -59,6 +63,7 @@ impl Outliner {
                 Piece::Value(Value::Any) if is_element && length != word => {
                     content.rest != Piece::ANY
                 }
+                Piece::Value(Value::Int(_)) if is_struct => length > 1 || content.writes.is_empty(),
                 // A word at the start of a short text is likely to be another member of a union.
                 Piece::Value(Value::Int(_))
                     if length == word
@@ -241,6 +246,15 @@ fn header(form: &Form, holder: Holder) -> Option<u64> {
     let length = u64::try_from(handle?).ok().filter(|it| (1..=LONGEST_HEADER).contains(it))?;
     let (last, field) = block.content.fields.range(..length).next_back()?;
     (block.is_heap() && last + field.length == length).then_some(length)
+}
+
+/// Whether a variable of no known type, as all of Rust's are, seems to have members beside its array.
+fn is_unnamed_struct(block: &Block) -> bool {
+    let holds_pointer = |field: &Field| matches!(field.piece, Piece::Value(Value::Pointer(..)));
+    block.storage == Storage::Stack
+        && (block.hints.record, block.hints.grid) == (None, None)
+        && block.size.small().is_some_and(|size| size <= LARGEST_STRUCT)
+        && block.content.fields.values().any(holds_pointer)
 }
 
 /// Whether `writes` have the form that an outline gives them.

@@ -6,6 +6,7 @@ mod checks;
 mod cxx;
 mod emit;
 mod function;
+mod order;
 mod program;
 mod rust;
 mod target;

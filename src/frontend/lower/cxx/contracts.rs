@@ -1,10 +1,10 @@
 //! Which contract, if any, stands for a model or for a function of libstdc++'s headers.
 
 use super::forms::{Forms, TABLE_MEMBERS, TABLE_MODELS, TREE_MEMBERS, TREE_MODELS};
-use super::instance::{callee_named, takes_pointers};
 use super::spelling::starts_with_any;
 use crate::frontend::llvm::{Node, Value};
 use crate::frontend::lower::Lowering;
+use crate::frontend::lower::program::callees::{callee_named, takes_pointers};
 use crate::frontend::lower::program::contract::Contract;
 
 const STRING_MEMBERS: [&str; 2] =
@@ -51,6 +51,8 @@ impl<'c> Lowering<'_, 'c> {
         let object = self.linker.object(function);
         if object.unit.is_none() {
             self.named_contract(&name)
+        } else if object.is_rust {
+            self.rust_sort_contract(function)
         } else if !object.verbatim {
             None
         } else if name.starts_with("_ZSt6__sortI") {

@@ -1,10 +1,11 @@
 //! Gives an instance of `std::__find_if`, whose loop libstdc++ unrolls four times, a plain loop.
 
-use super::instance::{callee_named, step, takes_pointers};
+use super::instance::step;
 use super::spelling::{arguments, element_type};
 use crate::frontend::llvm::{Opcode, Shape, Value};
 use crate::frontend::lower::Lowering;
 use crate::frontend::lower::emit::builder::int;
+use crate::frontend::lower::program::callees::{callee_named, takes_pointers};
 use crate::frontend::lower::program::contract::Contract;
 
 /// By how many pointers the predicate is passed as.

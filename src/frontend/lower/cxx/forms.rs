@@ -1,10 +1,10 @@
 //! Decides which objects of libstdc++ proofs keep in a simpler form than runs do. Each kind holds for
 //! the whole program or not at all.
 
-use super::comparator::is_strict_order;
-use super::instance::callees;
 use super::spelling::{arguments, compared_by, is_totally_ordered, starts_with_any};
 use crate::frontend::llvm::{Kind, Linkage, Node, Value};
+use crate::frontend::lower::order::is_strict_order;
+use crate::frontend::lower::program::callees::callees;
 use crate::frontend::lower::{Lowering, Roots};
 
 /// The operators that the other forms call more often or less often than the real ones.

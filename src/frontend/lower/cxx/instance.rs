@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::frontend::llvm::{Kind, Linkage, Opcode, Shape, Value};
+use crate::frontend::llvm::{Kind, Linkage, Opcode, Value};
 use crate::frontend::lower::Lowering;
+use crate::frontend::lower::program::callees::{callees, instructions};
 
 /// How the names start of the functions with no body that moving and comparing elements may call.
 const HELPERS: [&str; 10] = [
@@ -18,30 +19,6 @@ const HELPERS: [&str; 10] = [
     "__cxa_begin_catch",
     "_ZSt21__glibcxx_assert_fail",
 ];
-
-fn instructions(function: Value) -> impl Iterator<Item = Value> {
-    function.blocks().into_iter().flat_map(Value::instructions)
-}
-
-pub fn callees(function: Value) -> impl Iterator<Item = Value> {
-    instructions(function).filter_map(Value::callee)
-}
-
-/// The function that `caller` calls whose source name starts like this.
-pub fn callee_named<'c>(caller: Value<'c>, start: &str) -> Option<Value<'c>> {
-    callees(caller)
-        .filter(|it| it.kind() == Kind::Function)
-        .find(|it| it.debug().and_then(|it| it.name()).is_some_and(|it| it.starts_with(start)))
-}
-
-/// Whether all that `function` takes is so many pointers. A comparator with a state would be more.
-pub fn takes_pointers(function: Value, count: usize) -> bool {
-    let params = function.params();
-    let is_pointer = |at: usize| {
-        params[at].ty().shape() == Shape::Pointer && function.pointee(at, "byval").is_none()
-    };
-    params.len() == count && (0..count).all(is_pointer)
-}
 
 /// The size of the elements that `function` steps over, one at a time.
 pub fn step(function: Value) -> Option<u64> {

@@ -1,7 +1,6 @@
 //! C++'s run time, and the contracts of its library.
 
 pub mod bases;
-mod comparator;
 mod contracts;
 mod find;
 pub mod forms;
@@ -12,5 +11,4 @@ mod relocate;
 mod sort;
 mod spelling;
 mod throw;
-mod trial;
 pub mod type_info;

@@ -1,10 +1,11 @@
 //! Gives a contract to the loop with which a `std::vector` takes its elements to a larger block.
 
-use super::instance::{callee_named, step, takes_pointers};
+use super::instance::step;
 use super::spelling::{arguments, moves_as_bytes};
 use crate::frontend::llvm::Value;
 use crate::frontend::lower::Lowering;
 use crate::frontend::lower::emit::builder::int;
+use crate::frontend::lower::program::callees::{callee_named, takes_pointers};
 use crate::frontend::lower::program::contract::Contract;
 
 impl<'c> Lowering<'_, 'c> {

@@ -1,11 +1,12 @@
 //! Gives an instance of `std::__sort` its contract, if its order is known to be a strict weak one.
 
-use super::comparator::is_strict_order;
-use super::instance::{callee_named, step, takes_pointers};
+use super::instance::step;
 use super::spelling::{arguments, compared_by, element_type, is_pointer, is_totally_ordered};
 use crate::frontend::llvm::Value;
 use crate::frontend::lower::Lowering;
 use crate::frontend::lower::emit::builder::int;
+use crate::frontend::lower::order::is_strict_order;
+use crate::frontend::lower::program::callees::{callee_named, takes_pointers};
 use crate::frontend::lower::program::contract::Contract;
 
 const DEFAULT_ORDER: &str = "__gnu_cxx::__ops::_Iter_less_iter";

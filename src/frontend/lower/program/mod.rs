@@ -1,5 +1,6 @@
 //! What belongs to the program as a whole: its symbols, its start and its sources.
 
+pub mod callees;
 pub mod constant;
 pub mod contract;
 mod entry;

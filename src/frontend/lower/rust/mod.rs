@@ -5,6 +5,8 @@ pub mod names;
 pub mod panic;
 mod printing;
 pub mod runtime;
+mod search;
+mod sort;
 mod text;
 mod types;
 mod values;

@@ -7,7 +7,9 @@ use crate::frontend::lower::emit::types::scalar;
 use crate::frontend::lower::program::symbols::display_name;
 use crate::frontend::lower::{Lower, Lowering, unsupported};
 use crate::frontend::rust_library::demangle;
-use crate::ir::{BinaryOp, Comparison, Effect, Instruction, Operand, Storage, Terminator, Type};
+use crate::ir::{
+    BinaryOp, Comparison, Effect, Instruction, Operand, Primitive, Storage, Terminator, Type,
+};
 use crate::property::Kind;
 
 /// In the table of a `dyn Fn`, `call` follows the destructor, the size, the alignment,
@@ -159,6 +161,13 @@ impl<'c> Lowering<'_, 'c> {
         builder.when(has_bytes, |builder| {
             let differ = builder.compare(Comparison::NotEqual, from, to);
             builder.assign(result, differ);
+            // To a proof, a block that lasts may have the address of any other.
+            let by_contract = builder.by_contract();
+            builder.when(by_contract, |builder| {
+                let pointers = vec![from.clone(), to.clone()];
+                let is_same = builder.primitive(Primitive::SameBlock, pointers, &[Type::Int(1)]);
+                builder.either(is_same[0].clone(), |_| {}, |it| it.assign(result, int(1, 1)));
+            });
         });
         Operand::Reg(result)
     }
@@ -167,6 +176,7 @@ impl<'c> Lowering<'_, 'c> {
     pub fn start_rust_function(&mut self, builder: &mut Builder, function: Value<'c>) {
         self.skip_printed_number(builder, function);
         self.offer_decoding(builder, function);
+        self.offer_search(builder, function);
         let Some(checked) = names::checked_function(function) else { return };
         if !self.request.checks.assertions {
             // Its panic would only end the run, and so hide the error that comes next.

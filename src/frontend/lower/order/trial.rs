@@ -7,9 +7,14 @@ use rustc_hash::FxHashMap;
 
 use crate::frontend::llvm::{IntPredicate, Kind, Linkage, Opcode, Shape, Value};
 use crate::frontend::lower::function::address::Steps;
+use crate::frontend::rust_library::demangle;
 use crate::ir::arithmetic::{signed, truncate};
 
 const STRING_COMPARE: &str = "_ZNKSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE7compareERKS4_";
+const RUST_STRING_ORDERS: [&str; 2] = [
+    "<alloc::string::String as core::cmp::Ord>::cmp",
+    "<alloc::string::String as core::cmp::PartialOrd>::partial_cmp",
+];
 const MAX_STEPS: u32 = 4000;
 const MAX_DEPTH: u32 = 32;
 
@@ -139,7 +144,7 @@ impl<'t> Trial<'t> {
                         let result = instruction.operands().first().map(|it| read(&frame, *it));
                         return Ok(result.unwrap_or(Known::Opaque));
                     }
-                    Some(Opcode::LLVMBr) => break,
+                    Some(Opcode::LLVMBr | Opcode::LLVMSwitch) => break,
                     Some(Opcode::LLVMPHI) => {
                         let value = from.and_then(|from| instruction.incoming(from));
                         let is_of_block =
@@ -214,6 +219,9 @@ impl<'t> Trial<'t> {
             (LLVMXor, [Known::Number(left), Known::Number(right)]) => Known::Number(left ^ right),
             (LLVMAnd, [Known::Number(left), Known::Number(right)]) => Known::Number(left & right),
             (LLVMOr, [Known::Number(left), Known::Number(right)]) => Known::Number(left | right),
+            (LLVMSub, [Known::Number(left), Known::Number(right)]) => {
+                Known::Number(truncate(left.wrapping_sub(*right), width(instruction)?))
+            }
             // A check of alignment is made of these.
             (LLVMPtrToInt | LLVMAnd, _) => Known::Opaque,
             _ => return Err(Stop::Unknown),
@@ -227,7 +235,18 @@ impl<'t> Trial<'t> {
         let is_string_equality =
             name.starts_with("_ZSteqIc") && name.contains("RKNSt7__cxx1112basic_stringI");
         match &args[..] {
-            _ if name.starts_with("llvm.lifetime.") => Ok(Known::Opaque),
+            _ if name.starts_with("llvm.lifetime.") || name == "llvm.assume" => Ok(Known::Opaque),
+            [left, right] if name.starts_with("llvm.ucmp.") || name.starts_with("llvm.scmp.") => {
+                let (bits, is_signed) = (width(arguments[0])?, name.starts_with("llvm.scmp."));
+                let (left, right) = (left.as_integer(bits), right.as_integer(bits));
+                three_way(self.order(&left, &right, Some(is_signed))?, call)
+            }
+            [Known::Address(left), Known::Address(right)]
+                if demangle(&name)
+                    .is_some_and(|path| RUST_STRING_ORDERS.contains(&path.as_str())) =>
+            {
+                three_way(self.order(&left.derived("text"), &right.derived("text"), None)?, call)
+            }
             [to, from, Known::Number(size), _] if name.starts_with("llvm.memcpy.") => {
                 let value = match constant_at(arguments[1]) {
                     Some(number) if *size == 1 => Known::Number(number),
@@ -258,6 +277,7 @@ impl<'t> Trial<'t> {
         let (id, start) = match *address {
             Known::Address(place) => return Ok(Known::Bytes(place)),
             Known::Local(id, start) => (id, start),
+            Known::Opaque => return Ok(Known::Opaque),
             _ => return Err(Stop::Unknown),
         };
         let skipped = |it: &Stored| i128::from(start) - i128::from(it.offset);
@@ -339,6 +359,11 @@ impl<'t> Trial<'t> {
 /// comparator on any two elements.
 fn successor<'c>(block: Value<'c>, frame: &Frame<'c>) -> Result<Value<'c>, Stop> {
     let end = block.terminator();
+    if end.is(Opcode::LLVMSwitch) {
+        let Known::Number(number) = read(frame, end.operand(0)) else { return Err(Stop::Unknown) };
+        let case = end.cases().iter().position(|case| case.number() == Some(number));
+        return Ok(block.successors()[case.map_or(0, |case| case + 1)]);
+    }
     match block.successors()[..] {
         [next] => Ok(next),
         [next, _] if end.is(Opcode::LLVMInvoke) => Ok(next),
@@ -351,6 +376,11 @@ fn successor<'c>(block: Value<'c>, frame: &Frame<'c>) -> Result<Value<'c>, Stop>
         },
         _ => Err(Stop::Unknown),
     }
+}
+
+/// -1, 0 or 1, as the result of `call`.
+fn three_way(order: Ordering, call: Value) -> Result<Known, Stop> {
+    Ok(Known::Number(truncate(order as i128 as u128, width(call)?)))
 }
 
 /// The one byte of a constant such as `std::strong_ordering::less`.

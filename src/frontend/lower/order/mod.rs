@@ -1,9 +1,11 @@
 //! Recognises a comparator that is a strict weak order whatever it is given: one that compares the same
 //! keys of two elements, each where those before it are equal.
 
+mod trial;
+
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
-use super::trial::{Key, Stop, Trial};
+use self::trial::{Key, Stop, Trial};
 use crate::frontend::llvm::Value;
 
 /// Each key triples the trials.
