@@ -17,6 +17,8 @@ size_t __s2td_primitive_length(const char *start, size_t limit);
 void __s2td_primitive_terminator(const char *at);
 void __s2td_primitive_write_text(char *to, size_t length);
 void __s2td_primitive_write_strings(char **to, size_t count, size_t limit);
+/* The block may be one that has been given out before, so a write to it fails. */
+void __s2td_primitive_share(const void *block);
 bool __s2td_primitive_same_block(const void *left, const void *right);
 
 /* Any number of characters at the start of a string. The one after them is read too. */

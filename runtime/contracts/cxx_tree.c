@@ -15,7 +15,8 @@ struct tree {
 #define is_header(node) ((node)->colour == RED)
 
 static void require_element(const struct node *node) {
-  __s2td_assumption("your code uses no inner member of a `std::map` or a `std::set`, and changes no key");
+  __s2td_assumption("your code uses no inner member of a `std::map` or a `std::set`, changes no key, and "
+                    "does not walk one that is being cleared");
   if (is_header(node))
     __s2td_unsupported("the use of the end of a `std::map` or a `std::set` as an element");
 }
@@ -77,13 +78,30 @@ void CONTRACT(TREE_INSERT)(bool is_left, struct node *node, struct node *parent,
 struct node *CONTRACT(TREE_ERASE)(struct node *node, struct node *header) {
   require_member(node, header);
   /* The caller has yet to count the node off. */
-  size_t count = ((struct tree *)header)->count;
-  __s2td_assume(header->left == header->right ? count == 1 : count > 1);
+  __s2td_assume(((struct tree *)header)->count > (header->left != header->right));
   join(header, node->left, node->parent);
   /* A node that is extracted lives on, and no iterator may use it. */
   node->colour = RED;
   node->parent = NULL;
   return node;
+}
+
+/* The comparator is empty, and comes first. */
+#define header_of(tree) ((struct node *)((void **)(tree) + 1))
+
+/* While an element's destructor runs, its tree counts one node too many. */
+static bool is_erasing;
+
+void __s2td_erase_node(void *object, struct node *node, void (*drop)(void *tree, struct node *node)) {
+  struct tree *tree = (struct tree *)header_of(object);
+  CONTRACT(TREE_ERASE)(node, &tree->header);
+  bool was_erasing = is_erasing;
+  if (!was_erasing && !tree->header.parent)
+    __s2td_assume(tree->count == 1);
+  is_erasing = true;
+  drop(object, node);
+  is_erasing = was_erasing;
+  tree->count--;
 }
 
 struct position {
@@ -93,8 +111,7 @@ struct position {
 /* Among unique keys a hint only saves time, so this takes the search that needs none. */
 struct position __s2td_ignore_hint(void *tree, struct node *hint, const void *key,
                                    struct position (*search)(void *tree, const void *key)) {
-  /* The comparator is empty, and comes first. */
-  struct node *header = (struct node *)((void **)tree + 1);
+  struct node *header = header_of(tree);
   if (hint != header)
     require_member(hint, header);
   return search(tree, key);

@@ -4,7 +4,11 @@
 char *__s2td_stateless_getenv(const char *name) {
   __s2td_assumption("a string from `getenv` is not written to");
   length_of(name);
-  return __s2td_choose_bool() ? any_string() : NULL;
+  if (__s2td_choose_bool())
+    return NULL;
+  char *value = any_string();
+  __s2td_primitive_share(value);
+  return value;
 }
 
 /* It is bad if it is empty, and may be if it is not. */

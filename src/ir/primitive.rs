@@ -18,6 +18,8 @@ pub enum Primitive {
     WriteStrings,
     /// One bit: whether two pointers are into one block.
     SameBlock,
+    /// Takes a pointer into a lasting block, which others may then be equal to. A write to it fails.
+    Share,
 }
 
 impl Primitive {
@@ -30,6 +32,7 @@ impl Primitive {
             "write_text" => Primitive::WriteText,
             "write_strings" => Primitive::WriteStrings,
             "same_block" => Primitive::SameBlock,
+            "share" => Primitive::Share,
             _ => return None,
         })
     }

@@ -30,6 +30,11 @@ impl Machine<'_, '_> {
                 }
             }
             (Primitive::WriteStrings, [to, count, limit]) => self.strings(to, count, limit)?,
+            (Primitive::Share, [pointer]) => {
+                let id = self.inspect(pointer)?.block();
+                let block = id.and_then(|id| self.state.form.heap.blocks.get_mut(&id));
+                Rc::make_mut(block.ok_or(Halt::Fail(Failure::Access))?).is_lent = true;
+            }
             (Primitive::SameBlock, [a, b]) => {
                 // Naming a block opens its segment, whose two ends may be one cell.
                 let [a, b] = [self.inspect(a)?.block(), self.inspect(b)?.block()];

@@ -14,7 +14,11 @@ const STRING_MODELS: [&str; 3] =
 
 const TREE_ITERATORS: [&str; 2] =
     ["_ZNKSt17_Rb_tree_iteratorI", "_ZNKSt23_Rb_tree_const_iteratorI"];
-const HINTED_SEARCH: &str = "29_M_get_insert_hint_unique_pos";
+/// Members of a tree: how many pointers each takes, the callee that its contract needs, and that contract.
+const TREE_PARTS: [(&str, usize, &str, &str); 2] = [
+    ("29_M_get_insert_hint_unique_pos", 3, "_M_get_insert_unique_pos", "__s2td_ignore_hint"),
+    ("12_M_erase_aux", 2, "_M_drop_node", "__s2td_erase_node"),
+];
 /// `operator*` and `operator->`.
 const DEREFERENCES: [&str; 2] = ["EdeEv", "EptEv"];
 
@@ -32,11 +36,11 @@ impl<'c> Lowering<'_, 'c> {
             let is_checked = flat_trees && DEREFERENCES.iter().any(|end| name.ends_with(end));
             return is_checked.then(|| self.before("__s2td_require_element"))?;
         }
-        if flat_trees && name.starts_with(TREE_MEMBERS) && name.contains(HINTED_SEARCH) {
-            let search = callee_named(function, "_M_get_insert_unique_pos")?;
-            let is_by_address = takes_pointers(function, 3) && takes_pointers(search, 2);
-            let more = vec![is_by_address.then(|| self.symbol(search).ok())??];
-            return self.instead("__s2td_ignore_hint", more);
+        if flat_trees && name.starts_with(TREE_MEMBERS) {
+            let &(_, arity, part, contract) = TREE_PARTS.iter().find(|it| name.contains(it.0))?;
+            let part = callee_named(function, part).filter(|part| takes_pointers(*part, 2))?;
+            let more = vec![takes_pointers(function, arity).then(|| self.symbol(part).ok())??];
+            return self.instead(contract, more);
         }
         if name.starts_with(TABLE_MODELS) {
             return flat_tables.then(|| self.named_contract(&name))?;

@@ -19,6 +19,9 @@ const TREE_COPIES: [&str; 2] = ["7_M_copy", "20_Reuse_or_alloc_node"];
 pub const TABLE_MODELS: &str = "_ZNKSt8__detail20_Prime_rehash_policy1";
 pub const TABLE_MEMBERS: [&str; 2] = ["_ZNSt10_HashtableI", "_ZNKSt10_HashtableI"];
 const TABLE_BASE: &str = "_ZNSt8__detail12_Insert_baseI";
+/// The bases of a table that call its hash and its equality.
+const KEY_HANDLERS: [&str; 2] =
+    ["_ZNKSt8__detail15_Hash_code_baseI", "_ZNKSt8__detail15_Hashtable_baseI"];
 /// The members that tell of the buckets, or that set how many there are to be.
 const BUCKET_MEMBERS: [&str; 5] =
     ["bucket", "bucket_count", "bucket_size", "load_factor", "__rehash_policy"];
@@ -43,68 +46,54 @@ impl<'c> Lowering<'_, 'c> {
         let functions: Vec<Value<'c>> =
             functions.filter(|it| it.name().starts_with("_Z")).collect();
         let has_usual_operators = !OPERATORS.iter().any(|name| self.linker.defines_name(name));
-        let has_usual_keys = !functions.iter().any(|function| self.redefines_keys(*function));
         self.forms = Forms {
-            // The short block of a string that is never destroyed outlives it, which must show as a leak.
+            // The short block of a string that is never destroyed outlives it, which mostly shows as a leak.
             detached_strings: has_usual_operators && self.request.checks.leaks,
-            flat_trees: has_usual_keys && functions.iter().copied().all(is_blind_to_shapes),
-            flat_tables: has_usual_keys
-                && has_usual_operators
+            flat_trees: functions.iter().all(|function| self.is_blind_to_shapes(*function)),
+            flat_tables: has_usual_operators
                 && !self.request.malloc_may_fail
-                && functions.iter().copied().all(is_blind_to_buckets),
+                && functions.iter().all(|it| is_blind_to_buckets(*it) && self.has_usual_hash(*it)),
         };
     }
 
-    /// Whether this is the program's own way to hash or to compare a type of the language or of `std`.
-    fn redefines_keys(&mut self, function: Value<'c>) -> bool {
+    /// With a strict weak order, each search finds the same node in a tree of any shape.
+    fn is_blind_to_shapes(&mut self, function: Value<'c>) -> bool {
         let name = function.name();
-        let member_of = name.strip_prefix("_ZNK").or(name.strip_prefix("_ZN"));
-        let functors = ["St4lessI", "St7greaterI", "St8equal_toI", "St4hashI"];
-        let is_functor = member_of.is_some_and(|class| starts_with_any(class, &functors));
-        let is_on_library_type = name.starts_with("_ZSt")
-            || ["St4pairI", "St5tupleI", "12basic_stringI"].iter().any(|it| name.contains(it));
-        let is_operator = is_on_library_type
-            && function.debug().and_then(Node::name).is_some_and(|name| {
-                starts_with_any(&name, &["operator<", "operator>", "operator=="])
-                    && !starts_with_any(&name, &["operator<<", "operator>>"])
-            });
-        (is_functor || is_operator) && !self.is_from_library_header(function)
+        if starts_with_any(&name, &TREE_MODELS) && function.linkage() != Linkage::Declared {
+            false
+        } else if name.starts_with(TREE_INSERT) {
+            function.users().into_iter().all(|call| {
+                call.kind() == Kind::Instruction && self.keeps_order(call.parent().function())
+            })
+        } else {
+            !name.starts_with(TREE_MEMBERS) || !TREE_COPIES.iter().any(|it| name.contains(it))
+        }
+    }
+
+    /// Whether `insertion` is a member of a tree whose order is a strict weak one.
+    fn keeps_order(&mut self, insertion: Value<'c>) -> bool {
+        let class = class_of(insertion);
+        let parameters = arguments(&class, "_Rb_tree").unwrap_or_default();
+        let [key, _, _, comparator, _] = parameters[..] else { return false };
+        let is_comparator = |it: &Value| {
+            it.kind() == Kind::Function && comparator.strip_prefix("std::") == Some(&class_of(*it))
+        };
+        let Some(is_less) = callees(insertion).find(is_comparator) else { return false };
+        compared_by(comparator) == Some(key)
+            && self.is_from_library_header(is_less)
+            && (is_totally_ordered(key) && self.runs_only_library(is_less)
+                || is_strict_order(is_less, false))
+    }
+
+    /// False if a table hashes or compares keys through `function` with code of the program's.
+    fn has_usual_hash(&mut self, function: Value<'c>) -> bool {
+        !starts_with_any(&function.name(), &KEY_HANDLERS) || self.runs_only_library(function)
     }
 }
 
 /// The class that `function` is a member of.
 fn class_of(function: Value) -> String {
     function.debug().and_then(Node::scope).and_then(Node::name).unwrap_or_default()
-}
-
-/// Whether `insertion` is a member of a tree whose order is a strict weak one.
-fn keeps_order(insertion: Value) -> bool {
-    let class = class_of(insertion);
-    let Some([key, _, _, comparator, _]) =
-        arguments(&class, "_Rb_tree").as_deref().map(<[_; 5]>::try_from).and_then(Result::ok)
-    else {
-        return false;
-    };
-    let is_comparator = |it: &Value| {
-        it.kind() == Kind::Function && comparator.strip_prefix("std::") == Some(&class_of(*it))
-    };
-    compared_by(comparator) == Some(key)
-        && (is_totally_ordered(key)
-            || callees(insertion).find(is_comparator).is_some_and(|it| is_strict_order(it, false)))
-}
-
-/// With a strict weak order, each search finds the same node in a tree of any shape.
-fn is_blind_to_shapes(function: Value) -> bool {
-    let name = function.name();
-    let is_in_ordered_tree =
-        |call: Value| call.kind() == Kind::Instruction && keeps_order(call.parent().function());
-    if starts_with_any(&name, &TREE_MODELS) && function.linkage() != Linkage::Declared {
-        false
-    } else if name.starts_with(TREE_INSERT) {
-        function.users().into_iter().all(is_in_ordered_tree)
-    } else {
-        !name.starts_with(TREE_MEMBERS) || !TREE_COPIES.iter().any(|it| name.contains(it))
-    }
 }
 
 /// With the library's hash and equality on unique keys, each search finds the same node among any

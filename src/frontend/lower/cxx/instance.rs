@@ -6,13 +6,15 @@ use crate::frontend::llvm::{Kind, Linkage, Opcode, Value};
 use crate::frontend::lower::Lowering;
 use crate::frontend::lower::program::callees::{callees, instructions};
 
-/// How the names start of the functions with no body that moving and comparing elements may call.
-const HELPERS: [&str; 10] = [
+/// How the names start of the functions with no body that moving, comparing and hashing elements may call.
+const HELPERS: [&str; 12] = [
     "__ubsan_handle_",
     "llvm.",
     "memcmp",
     "memcpy",
     "memmove",
+    "strlen",
+    "_ZSt11_Hash_bytes",
     "_Znw",
     "_ZdlPv",
     "_ZSt9terminatev",
@@ -33,6 +35,10 @@ impl<'c> Lowering<'_, 'c> {
     pub(super) fn is_from_library_header(&mut self, function: Value<'c>) -> bool {
         let site = function.debug().and_then(|node| self.sites.of_declaration(node));
         site.is_some_and(|site| self.sites.is_library(site))
+    }
+
+    pub(super) fn runs_only_library(&mut self, root: Value<'c>) -> bool {
+        self.own_code(root).is_some_and(|own| own.is_empty())
     }
 
     /// The functions that the programmer wrote and that `root` may call. `None` if one is unknown.

@@ -22,7 +22,7 @@ impl<'c> Lowering<'_, 'c> {
         if moves_as_bytes(element) {
             return self.instead("__s2td_relocate_bytes", Vec::new());
         }
-        self.own_code(each).filter(Vec::is_empty)?;
+        self.runs_only_library(each).then_some(())?;
         let size = int(self.linker.pointer_bits, step(relocate)?.into());
         let more = vec![size, self.symbol(each).ok()?];
         self.instead("__s2td_relocate_backwards", more)

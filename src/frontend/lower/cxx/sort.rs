@@ -31,7 +31,7 @@ impl<'c> Lowering<'_, 'c> {
             || is_strict_order(is_less, is_pointer(element));
         let compared = self.own_code(is_less)?;
         let only_compares =
-            self.own_code(swap)?.is_empty() && own.iter().all(|it| compared.contains(it));
+            self.runs_only_library(swap) && own.iter().all(|it| compared.contains(it));
         if !is_order || !only_compares {
             return None;
         }
