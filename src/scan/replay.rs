@@ -57,6 +57,8 @@ pub fn confirm(
                 Kind::InvalidFree | Kind::MismatchedFree => {
                     suspect.path.blocks.iter().all(|given| Some(given.id) != suspect.block)
                 }
+                // A path that was not followed may have set the pointer.
+                Kind::UninitializedPointer | Kind::InvalidPointer => is_done,
                 _ => true,
             };
             let is_certain = is_certain && is_own && !outside.may_excuse(&bug);

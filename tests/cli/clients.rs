@@ -105,6 +105,20 @@ fn a_byte_past_the_length_or_the_terminator_is_a_finding() {
 }
 
 #[test]
+fn a_pointer_that_a_path_not_followed_would_set_is_only_a_suspect() {
+    let code = r#"struct cursor { int depth; int *pages[4]; };
+        int first(const struct cursor *from) {
+          struct cursor copy;
+          for (int i = 0; i < from->depth - 30; i++) copy.pages[i & 3] = from->pages[i & 3];
+          if (from->depth > 30) __asm__("int3");
+          return *copy.pages[0];
+        }"#;
+    let report = scan(code, "--suspects");
+    assert!(listed(&report, "findings").is_empty());
+    assert!(listed(&report, "suspects").contains(&"uninitialized-pointer first".into()));
+}
+
+#[test]
 fn an_error_that_needs_an_invented_state_is_only_a_suspect() {
     let code = "struct blob { int users, size; };
         static void drop(struct blob *b) { if (--b->users == 0) free(b); }

@@ -170,10 +170,12 @@ impl Explorer<'_> {
         }
         let follows_free = !history.is_hidden && history.freed.iter().any(|it| Some(*it) == *block);
         // Where a block is too small, a path that was not followed may have made a larger one.
-        let is_live = block.is_some_and(|id| path.state.form.heap.blocks.contains_key(&id));
+        let is_live = block.is_some_and(|id| {
+            path.state.form.heap.blocks.contains_key(&id) || self.logic.constant(id).is_some()
+        });
         let has_seen_all = history.decision.is_none() || is_done && self.obstacle.is_none();
-        let is_unavoidable =
-            !self.experience.passed.contains(&context(path)) && (has_seen_all || !is_live);
+        let is_unavoidable = !self.experience.passed.contains(&context(path))
+            && (has_seen_all || !is_live && !history.is_hidden);
         let is_own =
             follows_free || follows_failure && block.is_none() || is_unavoidable || *never_fits;
         let is_given = path.blocks.iter().any(|given| Some(given.id) == *block);
