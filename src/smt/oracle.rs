@@ -245,6 +245,8 @@ impl Oracle {
                 Encoding::Bitvectors => self.over_bitvectors(formulas, symbols)?,
             };
             let is_known = !matches!(answer, Answer::Unknown);
+            let is_hard = !is_known || !matches!(encoding, Encoding::Linear);
+            self.wasted += self.patience / 2 * u32::from(self.is_counted && is_hard);
             tracing::trace!("{encoding:?} takes {:?}; answers: {is_known}", start.elapsed());
             is_known.then_some(answer)
         };
@@ -257,7 +259,7 @@ impl Oracle {
     pub(super) fn over_linear_integers(&mut self, formulas: &[Term], symbols: &[Symbol]) -> Answer {
         let solver = self.incremental.get_or_insert_with(|| {
             let (solver, mut params) = (Solver::new(), Params::new());
-            params.set_u32("rlimit", EASY_EFFORT);
+            params.set_u32("rlimit", EASY_EFFORT / if self.is_counted { 16 } else { 1 });
             params.set_bool("ctrl_c", false);
             params.set_bool("combined_solver.ignore_solver1", true);
             // These cuts can take seconds that `rlimit` does not count.

@@ -301,7 +301,10 @@ impl<'a> Generalizer<'a> {
             given.retain(|id| !reached.contains(id));
         }
         if !given.is_empty() {
-            bud.attempt(self.logic, vec![Weakening::Drop(given)], |_| true);
+            let loses = |it: &crate::logic::State| {
+                self.logic.system.checks.leaks && it.form.lost().is_some()
+            };
+            bud.attempt(self.logic, vec![Weakening::Drop(given)], |it| !loses(it));
         }
     }
 
