@@ -25,6 +25,8 @@ pub struct Prototype {
     pub symbol: String,
     /// Whether a program that links the library can call it.
     pub is_exported: bool,
+    /// Whether its unit does anything else with it than to call it.
+    pub is_address_taken: bool,
     /// A [`SourceType::Function`].
     pub ty: TypeId,
     pub names: Vec<String>,

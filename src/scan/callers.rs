@@ -32,7 +32,7 @@ impl Callers {
         callers.retain(|id, _| {
             let file = program.source.location(program.functions[id.index()].site).file;
             let extension = program.source.files[file as usize].path.extension();
-            interface.prototypes.get(id).is_some_and(|prototype| !prototype.is_exported)
+            interface.prototypes.get(id).is_some_and(|it| !it.is_exported && !it.is_address_taken)
                 && !extension.is_some_and(|it| HEADERS.iter().any(|header| it == *header))
                 && !taken.contains(id)
         });

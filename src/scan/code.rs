@@ -190,15 +190,30 @@ impl<'p> Code<'p> {
         one: impl FnOnce(&mut Self) -> Operand,
         other: impl FnOnce(&mut Self) -> Operand,
     ) -> Operand {
+        let (mut one, mut other) = (Some(one), Some(other));
+        self.branch(condition, |code, holds| {
+            let value = match holds {
+                false => one.take().map(|it| it(code)),
+                true => other.take().map(|it| it(code)),
+            };
+            value.expect("each branch is written once")
+        })
+    }
+
+    /// The pointer that `body` gives, which is told whether `condition` holds.
+    pub fn branch(
+        &mut self,
+        condition: Operand,
+        mut body: impl FnMut(&mut Self, bool) -> Operand,
+    ) -> Operand {
         let dst = self.register(Type::Pointer);
         let [first, second, after] = [(); 3].map(|()| self.block());
         self.go(Terminator::Branch { condition, then: second, otherwise: first }, first);
-        let value = Expression::Copy(one(self));
-        self.push(Instruction::Assign { dst, value });
-        self.go(Terminator::Jump(after), second);
-        let value = Expression::Copy(other(self));
-        self.push(Instruction::Assign { dst, value });
-        self.go(Terminator::Jump(after), after);
+        for (holds, next) in [(false, second), (true, after)] {
+            let value = body(self, holds);
+            self.assign(dst, value);
+            self.go(Terminator::Jump(after), next);
+        }
         Operand::Reg(dst)
     }
 

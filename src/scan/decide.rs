@@ -4,6 +4,7 @@
 use std::time::{Duration, Instant};
 
 use super::client::replay;
+use super::reach::Reach;
 use crate::chc::encode;
 use crate::engine::Reason;
 use crate::evidence::checker;
@@ -34,8 +35,7 @@ pub struct Effort {
 }
 
 pub enum Decision {
-    /// With the predicates that the proof unfolds.
-    Safe(Vec<bool>),
+    Safe(Reach),
     Unsafe(Bug),
     Unknown(Reason),
 }
@@ -143,7 +143,7 @@ impl Search<'_> {
     fn accept(&self, proof: &Proof) -> Option<Decision> {
         self.logic.entered.borrow_mut().fill(false);
         checker::check(self.logic, proof, &self.worker.oracle).ok()?;
-        Some(Decision::Safe(self.logic.entered.take()))
+        Some(Decision::Safe(Reach::of(self.logic)))
     }
 
     fn reason(&self, timed_out: bool) -> Reason {

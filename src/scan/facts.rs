@@ -4,8 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::ir::{
-    Comparison, Expression, Function, FunctionId, GlobalId, Instruction, Operand, Program,
-    RecordId, Reg, Register, Storage, Terminator, Type,
+    BinaryOp, Comparison, Expression, Function, FunctionId, GlobalId, Instruction, Operand, Origin,
+    Program, RecordId, Reg, Register, Storage, Terminator, Type,
 };
 
 /// A field, whichever unit its struct was declared in: the struct's name and size, and an offset.
@@ -249,4 +249,25 @@ fn exposed(program: &Program) -> BTreeSet<GlobalId> {
         }
     }
     exposed
+}
+
+/// Whether a pointer is made of a shifted or multiplied number, which has no block of its own.
+pub fn rebuilds_addresses(program: &Program) -> bool {
+    program.functions.iter().filter(|it| it.origin == Origin::User).any(|function| {
+        let definitions = Definitions::new(program, function);
+        let is_scaled = |source: &&Instruction| {
+            matches!(
+                source,
+                Instruction::Assign {
+                    value: Expression::Binary { op: BinaryOp::Shl | BinaryOp::Mul, .. },
+                    ..
+                }
+            )
+        };
+        instructions(function).any(|instruction| {
+            matches!(instruction, Instruction::Assign { dst, value: Expression::Copy(from) }
+                if function.registers[dst.index()].ty == Type::Pointer
+                    && definitions.sources(from, MAX_COPIES).iter().any(is_scaled))
+        })
+    })
 }

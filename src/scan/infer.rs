@@ -19,10 +19,12 @@ const EXPLORING: u64 = 35;
 const LATER_PROOF: std::ops::RangeInclusive<u64> = 20..=250;
 const USUAL_SIZE: u64 = 400;
 
-/// The more code a proof is of, the less likely more work is to find it.
+/// The more code a proof is of, the less likely more work is to find it. It is likelier
+/// where nothing is written.
 pub fn for_a_proof(subject: &Subject, effort: Effort) -> Effort {
     let percent = 100 * USUAL_SIZE / subject.size().max(1) as u64;
-    effort.percent(percent.clamp(*LATER_PROOF.start(), *LATER_PROOF.end()))
+    let percent = percent.clamp(*LATER_PROOF.start(), *LATER_PROOF.end());
+    effort.percent(if subject.only_reads() { 2 * percent } else { percent })
 }
 
 /// The proofs that are tried of one function.
@@ -56,12 +58,23 @@ pub fn infer(subject: &Subject, checks: Checks, effort: Effort) -> Analysis {
     };
     let proved = |attempts: Attempts| Analysis { status: attempts.status, sightings: Vec::new() };
 
-    if !explorer.run(first_look) && attempts.prove(&mut explorer, first_proof, false) {
+    if !explorer.run(first_look)
+        && !explorer.has_split_a_span()
+        && attempts.prove(&mut explorer, first_proof, false)
+    {
         return proved(attempts);
     }
     let is_done = explorer.run(exploring);
     let is_likely = !explorer.has_split_a_span();
     if attempts.prove(&mut explorer, if is_likely { proof } else { first_proof }, true) {
+        // Pointers that are compared likely share a block, so a proof that allows that is better.
+        let apart = attempts.status.clone();
+        if !is_likely && explorer.embolden() {
+            explorer.run(explorer.worker.work() + exploring);
+            if !attempts.prove(&mut explorer, proof, true) {
+                attempts.status = apart;
+            }
+        }
         return proved(attempts);
     }
     let sightings = replay::confirm(subject, logic, &mut explorer, open, is_done);

@@ -14,6 +14,7 @@ mod explore;
 mod extents;
 mod facts;
 mod harness;
+mod header;
 mod infer;
 mod numbers;
 mod outside;
@@ -21,18 +22,20 @@ mod path;
 mod precondition;
 mod print;
 mod proof;
+mod reach;
 mod replay;
 mod subject;
 pub mod survey;
 mod whole;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub use callers::Callers;
 use client::Client;
 pub use closure::{Closer, Closure};
 pub use decide::Effort;
 pub use facts::annotate;
+pub use header::Header;
 use infer::infer;
 use outside::Callback;
 pub use proof::ASSUMPTIONS;
@@ -40,7 +43,7 @@ use proof::{Gap, Prover};
 use serde::{Deserialize, Serialize};
 use subject::Subject;
 use survey::api::Input;
-pub use survey::audit::{Audit, Claim};
+pub use survey::audit::{Audit, Claim, Doubt};
 
 use crate::evidence::interpreter::Bug;
 use crate::ir::{FunctionId, Program, Site};
@@ -50,7 +53,13 @@ use crate::property::Checks;
 pub enum Status {
     /// No memory error under the precondition, for inputs of any size. The assumptions are those
     /// beyond [`ASSUMPTIONS`].
-    Proved { precondition: String, assumptions: Vec<String>, claim: Claim },
+    Proved {
+        precondition: String,
+        assumptions: Vec<String>,
+        claim: Claim,
+        /// The functions of the slice that run under the precondition.
+        reached: BTreeSet<FunctionId>,
+    },
     Undecided {
         /// A short general phrase: a scan counts equal ones.
         reason: String,
@@ -149,4 +158,18 @@ pub fn prove_again(
     let (subject, precondition) = (&Subject::new(slice, function), claim.precondition());
     let effort = infer::for_a_proof(subject, effort);
     Prover { subject, precondition, checks, explored: None, spares_callees: false, effort }.prove()
+}
+
+/// Proves the function where each of these `params` has the `header` that a survey has seen.
+pub fn prove_with_header(
+    slice: &Program,
+    function: FunctionId,
+    (header, params): (&Header, &[usize]),
+    checks: Checks,
+    effort: Effort,
+) -> Status {
+    match Subject::new(slice, function).with_header(header, params) {
+        Some(subject) => infer(&subject, checks, effort).status,
+        None => Status::undecided("it is recursive, and takes a pointer with a header"),
+    }
 }

@@ -66,13 +66,15 @@ pub enum End {
 }
 
 /// Several pointers into one block, each a whole number of elements from the first. The block
-/// reaches as far as they do.
+/// reaches as far as they do. If its region has an extent, none is beyond that.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Span {
     /// None is below the first, which is the region's own pointer.
     pub cursors: Vec<Slot>,
     pub stride: u64,
     pub order: Vec<Gap>,
+    /// Whether none is at that extent either.
+    pub is_short_of_end: bool,
 }
 
 /// The cursor `high` is at least so many elements above `low`.
@@ -96,6 +98,8 @@ pub enum Target {
     Callback,
     /// The allocator or deallocator that the library itself installs there.
     Function(FunctionId),
+    /// A part of a stream that only some have.
+    Null,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -151,6 +155,12 @@ pub struct Region {
     pub cells: Option<Number>,
     /// Whether it was only ever accessed one byte at a time.
     pub is_bytewise: bool,
+    /// Whether the function was never seen to read what the caller has put there.
+    pub is_output: bool,
+    /// A number beside its pointer that was tested before an access, and so may be its size.
+    pub neighbour: Option<Number>,
+    /// Whether it is a `FILE`. What it points to is the business of the C library's model.
+    pub is_stream: bool,
     /// Who frees it.
     pub allocator: Option<Allocator>,
     /// Whether there may be any number of such blocks.
@@ -300,6 +310,31 @@ impl Precondition {
         self.regions[region.index()].slot?.region()
     }
 
+    /// Whether it asks of a stream what an open one need not have.
+    pub fn looks_into_a_stream(&self) -> bool {
+        let is_inside =
+            |slot: Slot| slot.region().is_some_and(|id| self.regions[id.index()].is_stream);
+        let is_more_than_a_byte = |region: &Region| region.size > 1 || region.is_string;
+        let mut parts = self.regions.iter().filter(|it| it.slot.is_some_and(is_inside));
+        self.numbers.iter().any(|number| is_inside(number.0))
+            || parts.any(|it| {
+                is_more_than_a_byte(it) || it.allocator.is_some() || !it.extents.is_empty()
+            })
+    }
+
+    /// The pointers in the block of `region` of which `twin` says nothing.
+    pub fn fields_beyond(&self, region: RegionId, twin: RegionId) -> Vec<(Slot, u64)> {
+        let fields = self.pointers.keys().filter_map(|slot| match *slot {
+            Slot::Field(own, offset) if own == region => Some((*slot, offset)),
+            Slot::Param(_) | Slot::Field(..) | Slot::Element(..) | Slot::Each(..) => None,
+        });
+        let is_free = |offset: u64| {
+            let slot = Slot::Field(twin, offset);
+            !self.pointers.contains_key(&slot) && self.numbers.iter().all(|it| it.0 != slot)
+        };
+        fields.filter(|field| is_free(field.1)).collect()
+    }
+
     /// Whether `region` is of the cells of a list or tree, and the function frees such cells.
     pub fn is_consumed(&self, region: RegionId) -> bool {
         let own = &self.regions[region.index()];
@@ -322,7 +357,7 @@ impl Precondition {
     /// Whether a block of `region` needs only as many bytes as some numbers say.
     pub fn is_measured(&self, region: RegionId) -> bool {
         let region = &self.regions[region.index()];
-        region.size == 0 && !region.is_string && !region.extents.is_empty()
+        region.size == 0 && !region.is_string && !region.extents.is_empty() && region.span.is_none()
     }
 }
 

@@ -15,13 +15,19 @@ pub fn show(precondition: &Precondition, subject: &Subject) -> String {
     let mut pointers: Vec<_> = pointers.iter().collect();
     // A region comes after its parent, so each block is introduced before its contents.
     pointers.sort_by_key(|(slot, _)| slot.region());
+    pointers.retain(|(slot, _)| !slot.region().is_some_and(|id| regions[id.index()].is_stream));
     let pointers = pointers.into_iter().filter_map(|(slot, it)| printer.pointer(*slot, it));
     let limits = limits.iter().map(|limit| printer.limit(limit));
-    let mut parts: Vec<_> = pointers.chain(limits).collect();
+    let mut parts: Vec<_> = subject.given.iter().cloned().chain(pointers).chain(limits).collect();
     let kept = subject.program.globals.iter().filter(|global| keeps_its_value(global));
     let kept: Vec<_> = kept.map(|global| global.name.as_str()).collect();
     parts.extend((!kept.is_empty()).then(|| format!("{} as initialised", kept.join(", "))));
-    if regions.len() > 1 || regions.iter().any(|region| region.is_repeated) {
+    let is_shown = |region: &&Region| {
+        let parent = region.slot.and_then(Slot::region);
+        !parent.is_some_and(|id| regions[id.index()].is_stream)
+    };
+    let blocks = regions.iter().filter(is_shown).count() + subject.given.len();
+    if blocks > 1 || regions.iter().any(|region| region.is_repeated) {
         parts.push(
             if pointers_may_meet {
                 "otherwise no two of these blocks overlap"
@@ -98,15 +104,15 @@ impl Printer<'_> {
     /// `None` if another clause says it all.
     fn pointer(&self, slot: Slot, pointer: &Pointer) -> Option<String> {
         let target = match pointer.target {
-            Target::Cursor(_) => return None,
+            Target::Cursor(_) | Target::Null => return None,
             Target::Callback => {
                 "is a function of the caller's that neither writes nor frees".into()
             }
             Target::Function(id) => format!("is {}", self.program.functions[id.index()].name),
             Target::Alias(id) => format!("equals {}", self.region(id)),
             Target::Region(id) => match &self.precondition.regions[id.index()] {
-                Region { span: Some(span), allocator, .. } => {
-                    return Some(self.span(span, *allocator, pointer.may_be_null));
+                region @ Region { span: Some(span), .. } => {
+                    return Some(self.span(span, region, pointer.may_be_null));
                 }
                 region @ Region { cells: Some(cells), .. } => {
                     let link = self.precondition.link(id).filter(|link| *link != slot)?;
@@ -115,6 +121,9 @@ impl Printer<'_> {
                         "starts {cells} cells, linked as by {link}, each {}",
                         self.block(region)
                     )
+                }
+                region if region.is_stream => {
+                    format!("is an open stream{}", source(region.allocator))
                 }
                 region if region.slot == Some(slot) => format!("points to {}", self.block(region)),
                 _ => format!("is like {}", self.region(id)),
@@ -149,7 +158,7 @@ impl Printer<'_> {
         })
     }
 
-    fn span(&self, span: &Span, allocator: Option<Allocator>, may_be_null: bool) -> String {
+    fn span(&self, span: &Span, region: &Region, may_be_null: bool) -> String {
         let names: Vec<_> = span.cursors.iter().map(|slot| self.slot(*slot, None)).collect();
         let above_first =
             (1..names.len()).filter(|at| span.order.iter().all(|gap| gap.high != *at));
@@ -162,8 +171,12 @@ impl Printer<'_> {
         parts.extend(
             (span.stride > 1).then(|| format!("all a multiple of {} bytes apart", span.stride)),
         );
+        parts.extend(region.extents.iter().map(|extent| {
+            let within = if span.is_short_of_end { "among" } else { "among or just after" };
+            format!("all {within} {} bytes that {} points to", self.term(extent), names[0])
+        }));
         let start = format!("that starts at {}", names[0]);
-        parts.extend(allocator.map(|it| format!("in a block{} {start}", source(Some(it)))));
+        parts.extend(region.allocator.map(|it| format!("in a block{} {start}", source(Some(it)))));
         let null = if may_be_null { "are all null or " } else { "" };
         format!(
             "{} {null}lie in one block or at its end, with {}",
@@ -198,6 +211,7 @@ impl Printer<'_> {
             (_, []) if region.is_string => string,
             (_, []) => "a block".into(),
             _ if region.is_string => format!("{string}, in at least {} bytes", sizes.join(" and ")),
+            (_, [size]) if size == "1" => "at least 1 byte".into(),
             _ => format!("at least {} bytes", sizes.join(" and ")),
         };
         if region.prefix > 0 {
@@ -268,6 +282,22 @@ impl Printer<'_> {
         let fits = |it: &&Field| {
             (it.offset, it.size * 8) == (offset, bits.into()) && !it.name.starts_with('+')
         };
+        let word = u64::from(bits / 8);
+        let holds = |it: &&Field| {
+            (it.offset..it.offset + it.size).contains(&offset)
+                && it.size > word
+                && (offset - it.offset).checked_rem(word) == Some(0)
+                && !it.name.starts_with('+')
+        };
+        if let (None, None, Some(array)) =
+            (sort, fields.clone().find(fits), fields.clone().find(holds))
+        {
+            let member = match base.strip_prefix('&') {
+                Some(variable) => format!("{variable}.{}", array.name),
+                None => format!("{base}->{}", array.name),
+            };
+            return format!("((void **){member})[{}]", (offset - array.offset) / word);
+        }
         match (base.strip_prefix('&'), fields.find(fits)) {
             (Some(variable), Some(field)) => {
                 cast(format!("{variable}.{}", field.name), field.signed, sort)

@@ -3,11 +3,13 @@
 use super::decide::{Decision, Effort, Goal, decide};
 use super::harness::{self, Caller, Harness};
 use super::precondition::Precondition;
+use super::reach::Reach;
 use super::subject::Subject;
-use super::{Claim, Status, print};
+use super::{Claim, Doubt, Status, print};
+use crate::chc::Tail;
 use crate::engine::Reason;
 use crate::evidence::interpreter::Bug;
-use crate::ir::{Origin, Site};
+use crate::ir::{Function, Instruction, Operand, Origin, Program, Site, Storage};
 use crate::logic::Logic;
 use crate::property::{Checks, Kind};
 
@@ -26,6 +28,15 @@ const SECOND_PROOF: u64 = 15;
 /// Why a function is undecided, and where.
 pub type Gap = (String, Site);
 
+/// What becomes of the blocks that a function is given.
+#[derive(PartialEq)]
+enum Given {
+    Kept,
+    CutOff,
+    /// A cell of a kind that the function frees, at this place.
+    LostAmongFreed(Site),
+}
+
 pub struct Prover<'a> {
     pub subject: &'a Subject,
     pub precondition: Precondition,
@@ -40,31 +51,35 @@ pub struct Prover<'a> {
 impl Prover<'_> {
     pub fn prove(&mut self) -> Status {
         let budget = self.effort.work;
-        let proved = self.safety().and_then(|caller| self.given_blocks(caller));
+        let proved = self.safety().map(|(caller, reach)| (self.given_blocks(caller), reach));
         let precondition = print::show(&self.precondition, self.subject);
         let (name, work) = (&self.subject.function().name, budget - self.effort.work);
         let outcome = proved.as_ref().map_or_else(|gap| gap.0.as_str(), |_| "proved");
         tracing::info!("{name}: {outcome}, after work {work}: {precondition}");
         match proved {
-            Ok(assumption) => Status::Proved {
-                precondition,
-                assumptions: assumption.into_iter().map(String::from).collect(),
-                claim: Claim::new(&self.precondition, &self.subject.program),
-            },
+            Ok((given, reach)) => {
+                let mut claim = Claim::new(&self.precondition, &self.subject.program);
+                if let Given::LostAmongFreed(site) = given {
+                    claim.doubt = Some(Doubt::Loss(site));
+                }
+                let assumption = (given != Given::Kept).then(|| STILL_HELD.into());
+                let assumptions = assumption.into_iter().collect();
+                Status::Proved { precondition, assumptions, claim, reached: reach.functions }
+            }
             Err(gap) => Status::at(gap, &self.subject.program),
         }
     }
 
     /// Proves that there is no memory error, that no new block is lost and that the precondition
     /// excludes no branch. Gives the caller that this holds for.
-    fn safety(&mut self) -> Result<Caller, Gap> {
+    fn safety(&mut self) -> Result<(Caller, Reach), Gap> {
         let mut gap = None;
         // A function may test the alignment of what it is given.
         for aligns in [true, false] {
             let caller = Caller { aligns, keeps: true, writes: self.checks.uninit };
             let harness = harness::build(self.subject, &self.precondition, caller);
-            let entered = match self.decide(&harness, self.subject.allocates(), self.effort) {
-                Decision::Safe(entered) => entered,
+            let reach = match self.decide_with_new_blocks(&harness) {
+                Decision::Safe(reach) => reach,
                 Decision::Unsafe(bug) if self.asks_for_more(&harness, &bug) => {
                     return self.safety();
                 }
@@ -72,13 +87,31 @@ impl Prover<'_> {
                     return Err(gap.unwrap_or_else(|| explain(other, self.subject.function().site)));
                 }
             };
-            let Some(site) = self.excluded_branch(&entered) else { return Ok(caller) };
+            let Some(site) = self.excluded_branch(&reach.entered) else {
+                return Ok((caller, reach));
+            };
             gap.get_or_insert(("the only precondition found excludes a branch".into(), site));
             if !self.subject.casts_pointers() {
                 break;
             }
         }
         Err(gap.expect("each round has returned or found one"))
+    }
+
+    /// Where the function has an allocator only within its reach, as in a table of hooks, no new
+    /// block is lost if that is never called. Given cells then need not stay reachable.
+    fn decide_with_new_blocks(&mut self, harness: &Harness) -> Decision {
+        let (program, allocates) = (&harness.program, self.subject.allocates());
+        let has_cells = self.precondition.regions.iter().any(|region| region.is_repeated);
+        if allocates && has_cells && !self.explored.is_some_and(|it| Reach::of(it).allocates) {
+            let mut without = program.clone();
+            forbid_allocation(&mut without.functions[..self.subject.program.functions.len()]);
+            match self.decide(&without, false, self.effort) {
+                Decision::Unsafe(bug) if bug.block.is_none() && bug.kind == Kind::InvalidFree => {}
+                decision => return decision,
+            }
+        }
+        self.decide(program, allocates, self.effort)
     }
 
     /// Mends what the exploration has not come far enough to see: a block is freed, or a few bytes
@@ -104,39 +137,38 @@ impl Prover<'_> {
         may_be_string
     }
 
-    /// Asks whether a given block can be lost if the caller has no other pointer to it. Gives the
-    /// assumption that is needed unless none can.
-    fn given_blocks(&mut self, caller: Caller) -> Result<Option<&'static str>, Gap> {
+    /// Asks whether a given block can be lost if the caller has no other pointer to it.
+    fn given_blocks(&mut self, caller: Caller) -> Given {
         if !self.precondition.regions().any(|(id, _)| self.precondition.may_be_cut_off(id))
             || self.subject.only_reads()
         {
-            return Ok(None);
+            return Given::Kept;
         }
         let harness =
             harness::build(self.subject, &self.precondition, Caller { keeps: false, ..caller });
-        match self.decide(&harness, true, self.effort.percent(SECOND_PROOF)) {
-            Decision::Safe(_) => Ok(None),
-            // A flag may say who owns one block, but hardly who owns every other cell.
+        match self.decide(&harness.program, true, self.effort.percent(SECOND_PROOF)) {
+            Decision::Safe(_) => Given::Kept,
             Decision::Unsafe(bug)
                 if bug.kind == Kind::MemoryLeak
                     && harness
                         .culprit(&bug)
                         .is_some_and(|it| self.precondition.is_consumed(it)) =>
             {
-                Err(("it frees some cells of a list or tree, and can lose others".into(), bug.site))
+                Given::LostAmongFreed(bug.site)
             }
-            Decision::Unsafe(_) | Decision::Unknown(_) => Ok(Some(STILL_HELD)),
+            Decision::Unsafe(_) | Decision::Unknown(_) => Given::CutOff,
         }
     }
 
-    fn decide(&mut self, harness: &Harness, leaks: bool, effort: Effort) -> Decision {
+    fn decide(&mut self, program: &Program, leaks: bool, effort: Effort) -> Decision {
         let checks = Checks { leaks, ..self.checks };
-        let (decision, work) = decide(&harness.program, checks, effort, Goal::Proof);
+        let (decision, work) = decide(program, checks, effort, Goal::Proof);
         self.effort.work = self.effort.work.saturating_sub(work);
         decision
     }
 
-    /// A place in the user's code that the exploration has reached, and the proof has not.
+    /// A place in the user's code that the exploration has reached, and the proof has not. A
+    /// failed assertion may well be ruled out.
     fn excluded_branch(&self, proved: &[bool]) -> Option<Site> {
         // The slice's predicates come first, so they have the same ids in both programs.
         let (logic, explored) = (self.explored?, self.explored?.entered.borrow());
@@ -144,9 +176,23 @@ impl Prover<'_> {
         all.find_map(|(predicate, (explored, proved))| {
             let function = self.subject.program.functions.get(predicate.function.index())?;
             let counts = predicate.function == self.subject.id || !self.spares_callees;
-            (function.origin == Origin::User && counts && *explored && !proved)
+            let only_stops = matches!(predicate.tail.0, Tail::Stop(_));
+            (function.origin == Origin::User && counts && !only_stops && *explored && !proved)
                 .then_some(predicate.site)
         })
+    }
+}
+
+/// Makes each allocation on the heap a free of what is no block, so that no proof can pass it.
+fn forbid_allocation(functions: &mut [Function]) {
+    for block in functions.iter_mut().flat_map(|function| &mut function.blocks) {
+        for (instruction, site) in std::mem::take(&mut block.instructions) {
+            if let Instruction::Allocate { storage: Storage::Heap(allocator), .. } = instruction {
+                let pointer = Operand::Address(1);
+                block.instructions.push((Instruction::Free { pointer, allocator }, site));
+            }
+            block.instructions.push((instruction, site));
+        }
     }
 }
 

@@ -51,7 +51,9 @@ pub fn confirm(
             && suspect.explains(&bug, &subject.program, logic.system)
         {
             let is_own = match bug.kind {
-                Kind::NullDereference => needs_failure(&program, checks, &bug),
+                Kind::NullDereference => {
+                    suspect.path.history.has_complained() || needs_failure(&program, checks, &bug)
+                }
                 // Whether two buffers overlap, or which is constant, is for the caller to say.
                 Kind::OverlappingCopy | Kind::WriteToConstant => suspect.path.blocks.is_empty(),
                 Kind::InvalidFree | Kind::MismatchedFree => {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::code::Code;
+use super::header::Header;
 use super::outside::Outside;
 use super::precondition::{keeps_its_value, param_name};
 use crate::ir::{
@@ -19,6 +20,8 @@ pub struct Subject {
     pub id: FunctionId,
     /// What an unknown function pointer points to. It returns any value.
     pub callback: FunctionId,
+    /// What holds of the arguments that the function has been made to replace.
+    pub given: Vec<String>,
 }
 
 impl Subject {
@@ -33,7 +36,29 @@ impl Subject {
         }
         end_at_assertions(&mut program);
         let callback = add_callback(&mut program, slice.functions[id.index()].site);
-        Subject { program, id, callback }
+        Subject { program, id, callback, given: Vec::new() }
+    }
+
+    /// Makes the function start by replacing each of `params` with any pointer that has `header`.
+    /// `None` if it may call itself, and so would do that again.
+    pub fn with_header(mut self, header: &Header, params: &[usize]) -> Option<Subject> {
+        let (own, site) = (Operand::Function(self.id), self.function().site);
+        let held = self.program.globals.iter().flat_map(|it| &it.contents).map(|it| &it.1);
+        if self.instructions().flat_map(Instruction::operands).chain(held).any(|it| *it == own) {
+            return None;
+        }
+        self.given =
+            params.iter().map(|at| header.show(&param_name(self.function(), *at))).collect();
+        let mut code = Code::new(&mut self.program, "<input>", site, vec![Type::Pointer]);
+        let pointer = header.make(&mut code);
+        let callee = Operand::Function(code.finish(Terminator::Return(vec![pointer])));
+        let function = &mut self.program.functions[self.id.index()];
+        for index in params {
+            let (results, callee) = (vec![function.params[*index]], callee.clone());
+            let call = Instruction::Call { results, callee, args: Vec::new() };
+            function.blocks[0].instructions.insert(0, (call, site));
+        }
+        Some(self)
     }
 
     pub fn function(&self) -> &Function {

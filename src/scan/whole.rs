@@ -32,9 +32,10 @@ pub fn main(
     let mut program = Program { start, ..slice.clone() };
     end_at_assertions(&mut program);
     let status = match decide(&program, checks, effort, Goal::Proof).0 {
-        Decision::Safe(_) => {
+        Decision::Safe(reach) => {
             let (precondition, assumptions) = ("true".into(), Vec::new());
-            let status = Status::Proved { precondition, assumptions, claim: Claim::default() };
+            let (claim, reached) = (Claim::default(), reach.functions);
+            let status = Status::Proved { precondition, assumptions, claim, reached };
             return Analysis { status, sightings: Vec::new() };
         }
         other => Status::at(proof::explain(other, slice.functions[main.index()].site), slice),

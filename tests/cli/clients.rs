@@ -196,3 +196,65 @@ void source_free(struct source *s) { free(s); }
 ";
     assert_eq!(listed(&scan(code, ""), "findings"), Vec::<String>::new());
 }
+
+#[test]
+fn a_header_before_a_pointer_is_learned_from_use() {
+    let code = "typedef char *text;
+        struct head { unsigned used, room; char bytes[]; };
+        #define HEAD(t) ((struct head *)((t) - sizeof(struct head)))
+        // No proof of the whole type can pass it `names`.
+        text text_new(unsigned char room, char **names) {
+          struct head *h = calloc(1, sizeof *h + room + 1);
+          if (h) h->room = room;
+          return h ? h->bytes : 0;
+        }
+        void text_add(text t) { if (HEAD(t)->used < HEAD(t)->room) t[HEAD(t)->used++] = 'a'; }
+        void text_wipe(text t) { if (HEAD(t)->used) t[HEAD(t)->used + FAR] = 0; }
+        void text_free(text t) { free(HEAD(t)); }";
+    let with = |far| scan(&code.replace("FAR", far), "");
+    let report = with("0");
+    let precondition = function(&report, "text_wipe")["precondition"].as_str().unwrap();
+    for part in ["after one head h", "h.used ≤ h.room", "room for h.room + 1 bytes"] {
+        assert!(precondition.contains(part), "{precondition}");
+    }
+    assert_eq!(function(&with("(HEAD(t)->room == 400000000)"), "text_wipe")["status"], "undecided");
+}
+
+#[test]
+fn a_null_that_is_reported_and_then_used_is_a_finding() {
+    let code = "#include <stdio.h>
+        int loud(int *p) { if (!p) fputs(\"null\", stderr); return *p; }
+        int careful(int *p) { if (!p) abort(); return *p; }
+        int quiet(int *p) { int n = p ? *p : 0; return n + p[1]; }";
+    assert_eq!(listed(&scan(code, ""), "findings"), ["null-dereference loud"]);
+}
+
+#[test]
+fn a_text_that_ends_early_is_found_behind_settings_and_callbacks() {
+    let code =
+        "struct settings { unsigned version; int (*seen)(int kind, void *detail, void *own); };
+        int parse(const char *text, size_t size, const struct settings *s) {
+          if (s->version || s->seen(1, 0, 0)) return -1;
+          if (size < 1 || text[0] != '{') return 0;
+          if (size < 2 || text[1] != '=') return 1;
+          if (size < 3 || text[2] != ';') return 2;
+          return text[3];
+        }";
+    assert_eq!(listed(&scan(code, ""), "findings"), ["out-of-bounds parse"]);
+}
+
+#[test]
+fn a_count_above_its_capacity_is_no_finding() {
+    let code = "static int insert(char **data, int *length, int *capacity, int size, int at) {
+          if (*length + 1 > *capacity) {
+            int more = *capacity ? *capacity << 1 : 1;
+            char *moved = realloc(*data, more * size);
+            if (!moved) return -1;
+            *data = moved, *capacity = more;
+          }
+          memmove(*data + (at + 1) * size, *data + at * size, (*length - at) * size);
+          return 0;
+        }
+        void *hook = insert;";
+    assert_eq!(listed(&scan(code, ""), "findings"), [""; 0]);
+}

@@ -14,6 +14,7 @@ mod harness;
 mod inputs;
 mod limits;
 mod preconditions;
+mod printed;
 mod proofs;
 mod reports;
 mod scan;

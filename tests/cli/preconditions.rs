@@ -22,7 +22,7 @@ fn scan(code: &str, options: &str) -> Value {
 /// Asserts a proof whose precondition has each of `clauses`, and gives its own assumptions.
 #[track_caller]
 fn proved(code: &str, options: &str, clauses: &[&str]) -> Vec<Value> {
-    let function = &scan(code, &format!("--function-timeout 30 {options}"))["functions"][0];
+    let function = &scan(code, &format!("--function-timeout 2 {options}"))["functions"][0];
     assert_eq!(function["status"], "proved", "{function:#}");
     let found: Vec<_> = function["precondition"].as_str().unwrap().split("; ").collect();
     assert!(clauses.iter().all(|clause| found.contains(clause)), "{found:#?}");
@@ -192,4 +192,50 @@ fn a_static_function_is_proved_only_by_all_of_its_callers() {
     assert_eq!(skip("")["precondition"], "it runs in a call of f that is proved");
     assert_eq!(skip("void (*hook)(const char **) = skip;")["status"], "undecided");
     assert_eq!(skip("void g(void) { const char *s = 0; skip(&s); }")["precondition"], Value::Null);
+}
+
+#[test]
+fn cursors_may_lie_within_a_size_beside_their_block() {
+    let code = "struct ring { char *bytes, *head; size_t size; };
+    void f(struct ring *r) {
+        size_t left = r->bytes + r->size - r->head;
+        memset(r->head, 0, left + FAR(left));
+    }";
+    let span = "r->bytes and r->head lie in one block or at its end, with r->bytes ≤ r->head, \
+        all among r->size bytes that r->bytes points to";
+    proved(&format!("#include <string.h>\n#define FAR(i) 0\n{code}"), "", &[span]);
+    let twin = format!("#include <string.h>\n#define FAR(i) ((i) == 400000000)\n{code}");
+    assert_ne!(scan(&twin, "")["functions"][0]["status"], "proved");
+}
+
+#[test]
+fn a_stream_is_said_to_be_open_and_is_not_used_once_closed() {
+    let print = "#include <stdio.h>\nvoid f(FILE *out) { fprintf(out, \"%d\", 1); }";
+    proved(print, "", &["out is an open stream"]);
+    let late = "#include <stdio.h>\nvoid f(FILE *out) { fclose(out); fprintf(out, \"%d\", 1); }";
+    assert_ne!(scan(late, "")["functions"][0]["status"], "proved");
+}
+
+#[test]
+fn an_allocator_that_is_never_called_loses_no_block() {
+    let code =
+        "static struct { void *(*get)(size_t); void (*put)(void *); } hooks = {malloc, free};
+    void f(struct node *l) {
+        for (unsigned i = 0; l; i++) {
+            struct node *n = l->next;
+            if (FAR(i)) hooks.get(1);
+            hooks.put(l);
+            l = n;
+        }
+    }";
+    proved_unlike_twin(code, &["l is null or points to one node from malloc"]);
+}
+
+#[test]
+fn a_static_function_that_no_proved_call_runs_gains_no_proof() {
+    let code = "static int deep(int *p) { __asm__(\"cli\" ::: \"memory\"); return p[p[0]]; }
+        int f(unsigned char c) { return c > 300 ? deep(0) : 0; }";
+    let report = scan(code, "");
+    let statuses = report["functions"].as_array().unwrap().iter().map(|it| &it["status"]);
+    assert_eq!(statuses.collect::<Vec<_>>(), ["undecided", "proved"]);
 }

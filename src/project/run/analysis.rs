@@ -12,7 +12,7 @@ use super::told::Told;
 use crate::engine::Reason;
 use crate::ir::FunctionId;
 use crate::scan::survey::api::{Entry, Input};
-use crate::scan::{self, Calling, Claim, Status};
+use crate::scan::{self, Calling, Claim, Header, Status};
 
 #[derive(Serialize, Deserialize)]
 pub struct Outcome {
@@ -25,10 +25,19 @@ pub struct Analysis<'a> {
     calling: Calling,
 }
 
-/// The proof of a precondition that a survey has weakened.
+/// What a survey has shown of the states in which a function is called.
+#[derive(Debug)]
+pub enum Lesson {
+    /// Its precondition has to be this weak.
+    Claim(Claim),
+    /// These parameters have this header.
+    Header(Header, Vec<usize>),
+}
+
+/// A proof that starts from such a lesson.
 pub struct SecondProof<'a> {
     scope: Scope<'a>,
-    claim: Claim,
+    lesson: Lesson,
 }
 
 fn unfinished(loss: Loss) -> Status {
@@ -104,12 +113,12 @@ impl<'a> SecondProof<'a> {
     pub fn new(
         subject: &'a Subject,
         function: FunctionId,
-        claim: Claim,
+        lesson: Lesson,
         settings: &Settings,
     ) -> Self {
         SecondProof {
-            scope: Scope::new(subject, vec![Item::Function(function)], settings, &claim),
-            claim,
+            scope: Scope::new(subject, vec![Item::Function(function)], settings, &lesson),
+            lesson,
         }
     }
 }
@@ -126,7 +135,12 @@ impl Task for SecondProof<'_> {
         let slice = self.scope.subject.slicer.slice(&self.scope.roots);
         let (checks, effort) =
             (scan::checks(settings.request.checks), settings.effort(1.0, deadline));
-        scan::prove_again(&slice, Slicer::ROOT, &self.claim, checks, effort)
+        match &self.lesson {
+            Lesson::Claim(claim) => scan::prove_again(&slice, Slicer::ROOT, claim, checks, effort),
+            Lesson::Header(header, params) => {
+                scan::prove_with_header(&slice, Slicer::ROOT, (header, params), checks, effort)
+            }
+        }
     }
 
     fn lost(&self, loss: Loss) -> Status {

@@ -99,6 +99,7 @@ pub fn scan(project: &Project, settings: &Settings, progress: Progress) -> Resul
     stages.analyse()?;
     stages.survey(&loaded)?;
     stages.settle()?;
+    stages.use_headers()?;
     loaded.iter().for_each(|(subject, _)| stages.inherit(subject));
     let (analysed, cached) = (stages.analysed, stages.cached);
     stages.tell(&mut report);

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::analysis::{Analysis, SecondProof};
+use super::analysis::{Analysis, Lesson, SecondProof};
+use super::slice::Item;
 use super::surveys::{self, Seen, Survey};
 use super::tasks::{Outcomes, Subject, Task, run_all};
 use super::told::Told;
@@ -11,10 +12,11 @@ use crate::ir::FunctionId;
 use crate::report::Place;
 use crate::report::scan::{self as report, Report, UNFINISHED};
 use crate::scan::survey::api::Api;
-use crate::scan::{Audit, Callers, Claim, Closure, Status};
+use crate::scan::{Audit, Callers, Claim, Closure, Doubt, Header, Status};
 
 const TOO_STRONG: &str = "the library's own use violates the precondition found";
 const ONE_MORE: &str = "the precondition found asks for one element more than a count says";
+const LOSES_CELLS: &str = "it frees some cells of a list or tree, and can lose others";
 /// What the proof of a type takes for granted.
 const CLIENTS: [&str; 3] = [
     "callbacks neither write nor free",
@@ -42,6 +44,10 @@ struct Verdict {
     audit: Audit,
     /// The invariant of a type that it is proved on.
     invariant: Option<String>,
+    /// Whether it runs in the proof of some type.
+    runs_in_closure: bool,
+    /// What a survey has seen before these parameters.
+    header: Option<(Header, Vec<usize>)>,
 }
 
 pub struct Stages<'a> {
@@ -100,6 +106,8 @@ impl<'a> Stages<'a> {
                 holds_error: false,
                 audit: Audit::Unseen,
                 invariant: None,
+                runs_in_closure: false,
+                header: None,
             });
         }
         Ok(())
@@ -141,6 +149,16 @@ impl<'a> Stages<'a> {
                 }
             }
             outcome.closures.into_iter().for_each(|closure| self.close(closure, &target));
+            for (taker, header) in survey.takers.iter().zip(outcome.headers) {
+                let Some((at, header)) = target(taker.function).zip(header) else { continue };
+                let is_blank =
+                    |it: &&mut report::Type| it.name == header.name && it.invariant.is_empty();
+                if let Some(ty) = self.types.iter_mut().find(is_blank).filter(|_| taker.is_exported)
+                {
+                    ty.invariant = header.show("p");
+                }
+                self.verdicts[at].header = Some((header, taker.params.clone()));
+            }
             let name = survey.name();
             self.warnings.extend(
                 outcome
@@ -163,7 +181,11 @@ impl<'a> Stages<'a> {
     }
 
     fn close(&mut self, closure: Closure, target: &dyn Fn(FunctionId) -> Option<usize>) {
-        let Closure { name, invariant, proved, open } = closure;
+        let Closure { name, invariant, proved, reached, open } = closure;
+        reached
+            .into_iter()
+            .filter_map(target)
+            .for_each(|at| self.verdicts[at].runs_in_closure = true);
         for at in proved.into_iter().filter_map(target) {
             self.verdicts[at].invariant.get_or_insert_with(|| invariant.clone());
         }
@@ -172,32 +194,56 @@ impl<'a> Stages<'a> {
 
     /// Proves what the surveys have weakened, and withdraws what they have refused.
     pub fn settle(&mut self) -> Result<(), Error> {
-        let mut tasks = Vec::new();
-        for (at, (target, verdict)) in self.targets.iter().zip(&mut self.verdicts).enumerate() {
+        let mut weakened = Vec::new();
+        for (at, verdict) in self.verdicts.iter_mut().enumerate() {
             let Status::Proved { claim, .. } = &verdict.status else { continue };
-            verdict.status = Status::undecided(match &verdict.audit {
-                Audit::Unseen if claim.has_slack => ONE_MORE,
-                Audit::Unseen | Audit::Upheld => continue,
-                Audit::Refused => TOO_STRONG,
-                Audit::Weakened(claim) => {
-                    let proof = SecondProof::new(
-                        target.subject,
-                        target.functions[0],
-                        claim.clone(),
-                        self.settings,
-                    );
-                    tasks.extend((!verdict.fails).then_some((at, proof)));
-                    TOO_STRONG
+            verdict.status = match (&verdict.audit, claim.doubt) {
+                (Audit::Unseen, Some(doubt)) => doubted(doubt),
+                (Audit::Unseen | Audit::Upheld, _) => continue,
+                (Audit::Refused, _) => Status::undecided(TOO_STRONG),
+                (Audit::Weakened(claim), _) => {
+                    weakened.extend((!verdict.fails).then(|| (at, Lesson::Claim(claim.clone()))));
+                    Status::undecided(TOO_STRONG)
                 }
-            });
+            };
         }
-        let (outcomes, _) = self.run(&tasks.iter().map(|task| &task.1).collect::<Vec<_>>())?;
-        for ((at, _), status) in tasks.iter().zip(outcomes) {
-            if let Some(status @ Status::Proved { .. }) = status {
-                self.verdicts[*at].status = status;
+        for (at, status) in self.prove_again(weakened)? {
+            if let Status::Proved { .. } = status {
+                self.verdicts[at].status = status;
             }
         }
         Ok(())
+    }
+
+    /// Proves what is left on the headers that the surveys have seen.
+    pub fn use_headers(&mut self) -> Result<(), Error> {
+        let is_open = |it: &Verdict| it.assumptions().is_none() && !it.fails;
+        let open = self.verdicts.iter_mut().enumerate().filter(|it| is_open(it.1));
+        let lessons = open.filter_map(|(at, verdict)| {
+            verdict.header.take().map(|(header, params)| (at, Lesson::Header(header, params)))
+        });
+        let lessons = lessons.collect();
+        for (at, status) in self.prove_again(lessons)? {
+            self.verdicts[at].status = match status {
+                Status::Proved { ref claim, .. } if let Some(doubt) = claim.doubt => doubted(doubt),
+                status => status,
+            };
+        }
+        Ok(())
+    }
+
+    /// For each target that is done in time, what comes of its lesson.
+    fn prove_again(
+        &mut self,
+        lessons: Vec<(usize, Lesson)>,
+    ) -> Result<Vec<(usize, Status)>, Error> {
+        let task = |(at, lesson): (usize, Lesson)| {
+            let Target { subject, functions, .. } = &self.targets[at];
+            (at, SecondProof::new(subject, functions[0], lesson, self.settings))
+        };
+        let (places, tasks): (Vec<_>, Vec<_>) = lessons.into_iter().map(task).unzip();
+        let (outcomes, _) = self.run(&tasks.iter().collect::<Vec<_>>())?;
+        Ok(places.into_iter().zip(outcomes).filter_map(|(at, it)| Some((at, it?))).collect())
     }
 
     /// Proves the functions that only proved ones can call.
@@ -208,10 +254,19 @@ impl<'a> Stages<'a> {
         for (&function, &at) in &index {
             let verdict = &self.verdicts[at];
             let proof = |id: FunctionId| self.verdicts[*index.get(&id)?].assumptions();
+            // A precondition may rule out every call of it, which would prove nothing.
+            let runs_it = |caller: &FunctionId| {
+                let Status::Proved { reached, .. } = &self.verdicts[index[caller]].status else {
+                    return false;
+                };
+                let slice = subject.slicer.functions(&[Item::Function(*caller)]);
+                reached.iter().any(|id| slice.get(id.index()) == Some(&function))
+            };
             if verdict.assumptions().is_none()
                 && !verdict.holds_error
                 && self.targets[at].functions == [function]
                 && let Some(above) = callers.proved_above(function, |id| proof(id).is_some())
+                && (verdict.runs_in_closure || above.iter().any(runs_it))
             {
                 let names: Vec<_> = above.iter().map(|id| self.targets[index[id]].name).collect();
                 let assumptions: BTreeSet<_> =
@@ -223,6 +278,7 @@ impl<'a> Stages<'a> {
                     ),
                     assumptions: assumptions.into_iter().collect(),
                     claim: Claim::default(),
+                    reached: BTreeSet::new(),
                 };
                 heirs.push((at, status));
             }
@@ -262,6 +318,14 @@ impl<'a> Stages<'a> {
                 status,
             });
         }
+    }
+}
+
+/// The status of a proof that no real state has borne out.
+fn doubted(doubt: Doubt) -> Status {
+    match doubt {
+        Doubt::Slack => Status::undecided(ONE_MORE),
+        Doubt::Loss(site) => Status::Undecided { reason: LOSES_CELLS.into(), site: Some(site) },
     }
 }
 

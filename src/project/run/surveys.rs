@@ -9,15 +9,18 @@ use super::pool::Loss;
 use super::slice::Item;
 use super::tasks::{Scope, Subject, Task};
 use super::told::Told;
+use crate::ir::interface::{SourceType, TypeId};
 use crate::ir::{FunctionId, GlobalId};
 use crate::scan::survey::api::Api;
-use crate::scan::{self, Audit, Claim, Closer, Closure};
+use crate::scan::survey::headers::Taker;
+use crate::scan::{self, Audit, Claim, Closer, Closure, Header};
 
 /// Functions are named by their ids in the slice.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub sightings: Vec<Seen>,
     pub audits: Vec<Audit>,
+    pub headers: Vec<Option<Header>>,
     pub closures: Vec<Closure>,
     /// Why it has no result, if it has none.
     pub trouble: Option<String>,
@@ -38,6 +41,7 @@ pub struct Survey<'a> {
     /// The library's function for each of the slice.
     pub functions: Vec<FunctionId>,
     pub claims: Vec<(FunctionId, Claim)>,
+    pub takers: Vec<Taker>,
 }
 
 /// The entries of `api` come first in its slice, and the streams first among the variables.
@@ -53,6 +57,29 @@ pub fn renumbered(api: &Api) -> Api {
     api
 }
 
+/// The parameters of `id` that are objects of `api` by a typedef. `function` is its id in the slice.
+fn taker(subject: &Subject, api: &Api, id: FunctionId, function: FunctionId) -> Option<Taker> {
+    let (interface, program) = (&subject.slicer.interface, &subject.slicer.program);
+    let alias = |ty: TypeId| match interface.ty(ty) {
+        SourceType::Pointer { alias, .. } => alias.as_ref(),
+        _ => None,
+    };
+    let name = api.kinds.keys().find_map(|kind| alias(*kind))?;
+    let prototype = interface.prototypes.get(&id)?;
+    let SourceType::Function { params: types, .. } = interface.ty(prototype.ty) else {
+        return None;
+    };
+    let params: Vec<_> = (0..types.len()).filter(|at| alias(types[*at]) == Some(name)).collect();
+    let is_plain = types.len() == program.functions[id.index()].params.len();
+    let is_exported = prototype.is_exported;
+    (is_plain && !params.is_empty()).then(|| Taker {
+        function,
+        name: name.clone(),
+        params,
+        is_exported,
+    })
+}
+
 impl<'a> Survey<'a> {
     /// `claim` gives the precondition that a function of the library is proved under.
     pub fn new(
@@ -65,8 +92,11 @@ impl<'a> Survey<'a> {
         let functions = subject.slicer.functions(&roots);
         let all = (0..).map(FunctionId).zip(&functions);
         let claims: Vec<_> = all.filter_map(|(own, id)| Some((own, claim(*id)?))).collect();
+        let all = (0..).map(FunctionId).zip(&functions);
+        let takers: Vec<_> = all.filter_map(|(own, id)| taker(subject, &api, *id, own)).collect();
         Survey {
-            scope: Scope::new(subject, roots, settings, &(&api, &claims)),
+            scope: Scope::new(subject, roots, settings, &(&api, &claims, &takers)),
+            takers,
             api,
             functions,
             claims,
@@ -96,7 +126,7 @@ impl Task for Survey<'_> {
             slice.clone(),
             &self.api,
             streams,
-            &claims,
+            (&claims, &self.takers),
             scan::checks(asked),
             seconds,
         );
@@ -117,7 +147,13 @@ impl Task for Survey<'_> {
             involved.extend(sighting.handlers());
             Seen { told: Told::new(&sighting, &self.scope, settings), entry, place, involved }
         });
-        Outcome { sightings: seen.collect(), audits: survey.audits, closures, trouble: None }
+        Outcome {
+            sightings: seen.collect(),
+            audits: survey.audits,
+            headers: survey.headers,
+            closures,
+            trouble: None,
+        }
     }
 
     fn lost(&self, loss: Loss) -> Outcome {

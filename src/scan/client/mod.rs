@@ -113,8 +113,10 @@ fn write(code: &mut Code, cells: &[Operand], step: &Step) {
     match step {
         Step::Block { variable, size, bytes, allocator } => {
             // A reproducer counts this allocation among those that may fail.
-            let dst = code.register(Type::Int(1));
-            code.push(Instruction::Input { dst, kind: InputKind::AllocationFails });
+            if *allocator != Allocator::Stream {
+                let dst = code.register(Type::Int(1));
+                code.push(Instruction::Input { dst, kind: InputKind::AllocationFails });
+            }
             let (block, _) = code.allocate(code.word(*size), Storage::Heap(*allocator), ALIGNED);
             let byte = |value: u8| Operand::Int { bits: 8, value: value.into() };
             code.push(Instruction::Fill {

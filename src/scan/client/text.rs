@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Client, Item, Step};
 use crate::ir::arithmetic::signed;
-use crate::ir::{FunctionId, Program, Type};
+use crate::ir::{Allocator, FunctionId, Program, Type};
 use crate::scan::outside::{Behaviour, Callback};
 use crate::text::quoted;
 
@@ -12,7 +12,7 @@ use crate::text::quoted;
 pub const ENTRY: &str = "s2td_client";
 
 const BLOCK: &str = "\
-void *malloc(__SIZE_TYPE__);
+void *malloc(__SIZE_TYPE__), *tmpfile(void);
 
 // Starts with `length` bytes of `text`, and goes on with zeros.
 static void *block(__SIZE_TYPE__ size, const char *text, __SIZE_TYPE__ length) {
@@ -47,12 +47,27 @@ impl<'a> Writer<'a> {
         Writer { program, client, callbacks, names: names.collect() }
     }
 
+    /// All but the stores that make a stream of the model's, where C has its own.
+    fn steps(&self) -> impl Iterator<Item = &Step> {
+        let is_stream = |own: usize| {
+            self.client.steps.iter().any(|step| {
+                matches!(step, Step::Block { variable, allocator: Allocator::Stream, .. } if *variable == own)
+            })
+        };
+        self.client.steps.iter().filter(
+            move |step| !matches!(step, Step::Store { base: Item::Variable(own, _), .. } if is_stream(*own)),
+        )
+    }
+
     /// One statement for each call, with the blocks that only it is given written in place.
     pub fn calls(&self) -> Vec<String> {
         let mut inlined = BTreeMap::new();
         let mut lines = Vec::new();
-        for step in &self.client.steps {
+        for step in self.steps() {
             match step {
+                Step::Block { variable, allocator: Allocator::Stream, .. } => {
+                    lines.push(format!("{} = tmpfile();", self.names[*variable]));
+                }
                 Step::Block { variable, size, bytes, .. } => {
                     let contents = contents(*size, bytes);
                     if self.uses(*variable) == 1 {
@@ -85,8 +100,11 @@ impl<'a> Writer<'a> {
             }
         }
         let mut body = String::new();
-        for step in &self.client.steps {
+        for step in self.steps() {
             let line = match step {
+                Step::Block { variable, allocator: Allocator::Stream, .. } => {
+                    format!("{} = tmpfile();", self.names[*variable])
+                }
                 Step::Block { variable, size, bytes, .. } => {
                     let (name, length) = (&self.names[*variable], bytes.len());
                     format!("{name} = block({size}, {}, {length});", quoted(bytes))

@@ -25,13 +25,15 @@ const MOST_INSTRUCTIONS: usize = 1_500;
 /// The effort for each function of the type, in percent of that of one function.
 const EFFORT_AN_ENTRY: u64 = 15;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Closure {
     pub name: String,
     /// The states that the proof is of, as the calls that make them. Empty if there is no proof.
     pub invariant: String,
     /// The functions that are proved on those states.
     pub proved: Vec<FunctionId>,
+    /// All that run in that proof.
+    pub reached: BTreeSet<FunctionId>,
     /// What keeps the type from being closed.
     pub open: Vec<String>,
 }
@@ -68,8 +70,7 @@ impl Closer<'_> {
 
     fn close(&self, kind: TypeId) -> Closure {
         let name = self.api.kinds[&kind].name.clone();
-        let mut closure =
-            Closure { name, invariant: String::new(), proved: Vec::new(), open: Vec::new() };
+        let mut closure = Closure { name, ..Closure::default() };
         let (faulty, mut entries): (Vec<_>, Vec<_>) =
             self.api.entries.iter().partition(|entry| self.faulty.contains(&entry.function));
         closure.open.extend(faulty.iter().map(|entry| format!("`{}` has a bug", entry.name)));
@@ -91,7 +92,10 @@ impl Closer<'_> {
             let (decision, work) = decide(&program, self.checks, effort, Goal::Proof);
             effort.work = effort.work.saturating_sub(work);
             let culprit = match &decision {
-                Decision::Safe(_) => return self.conclude(closure, kind, &entries, &called),
+                Decision::Safe(reach) => {
+                    closure.reached.clone_from(&reach.functions);
+                    return self.conclude(closure, kind, &entries, &called);
+                }
                 Decision::Unsafe(bug) => {
                     bug.trace.iter().rfind(|step| step.depth == 1).map(|it| it.function)
                 }
@@ -146,9 +150,6 @@ impl Closer<'_> {
             names(others)
         );
         closure.proved = called.iter().copied().collect();
-        if closure.open.is_empty() {
-            self.add_callees(&mut closure.proved);
-        }
         closure
     }
 
@@ -160,7 +161,6 @@ impl Closer<'_> {
         all.any(|it| matches!(it.0, Instruction::Allocate { storage: Storage::Heap(_), .. }))
     }
 
-    /// Those that no client can call have no other states.
     fn add_callees(&self, functions: &mut Vec<FunctionId>) {
         let mut next = 0;
         while let Some(id) = functions.get(next) {

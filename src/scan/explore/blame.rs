@@ -106,7 +106,10 @@ impl Explorer<'_> {
         let usual =
             numbers.iter().map(|it| Term::symbol(**it).within(&Interval::new(1, MAX_INDEX >> 8)));
         let formula = Term::all(usual.chain([formula]));
-        !terms[1].symbols().is_empty()
+        // Only the library's invariant can say how two different inputs stand to each other.
+        let [_, length, size] = terms.map(Term::symbols);
+        !length.is_empty()
+            && length.iter().all(|it| size.contains(it))
             && self.worker.oracle.find(&Default::default(), &formula, &[]).is_unsatisfiable()
     }
 

@@ -6,15 +6,16 @@
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
-use rpds::List;
+use rpds::{List, RedBlackTreeMap};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Explorer, Suspect};
 use crate::chc::{
-    Atom, Expression, FunctionId, Operand, Predicate, PredicateId, Site, System, Tail, Type,
+    Atom, Expression, FunctionId, Operand, Predicate, PredicateId, Role, Site, System, Tail, Type,
 };
-use crate::logic::{BlockId, Choice, Failure};
-use crate::scan::path::Path;
+use crate::logic::{BlockId, Choice, Failure, State};
+use crate::scan::path::{Origin, Path};
+use crate::smt::Symbol;
 
 /// The frames of the caller and of the function itself.
 const OWN_DEPTH: usize = 2;
@@ -42,6 +43,37 @@ pub struct History {
     has_reloaded: bool,
     /// The allocation that failed last, whether that was since, and the functions that were running.
     failure: Option<(Context, bool, Vec<FunctionId>)>,
+    /// How often the inputs have chosen at each place.
+    rounds: RedBlackTreeMap<Context, u32>,
+    /// The parameters that the function itself has found to be null, and where it has tested them.
+    nulls: List<(Symbol, PredicateId)>,
+    /// The branch that has answered such a null with a call, if the path has ended in its use.
+    complaint: Option<PredicateId>,
+}
+
+impl History {
+    pub(super) fn find_null(&mut self, param: Symbol, state: &State) {
+        if let [_, own] = &state.form.stack[..] {
+            self.nulls.push_front_mut((param, own.predicate));
+        }
+    }
+
+    /// Whether the function has made a call just because `param` is null, as to report that.
+    pub(super) fn use_null(&mut self, param: Symbol, system: &System) -> bool {
+        let Some((_, test)) = self.nulls.iter().find(|it| it.0 == param) else { return false };
+        let later = self.passed.iter().map(|it| it.0).take_while(|it| it != test);
+        let complains = |id: &PredicateId| {
+            let branch = system.predicate(*id);
+            let prints = branch.atoms.iter().any(|it| matches!(it.0, Atom::Touch { .. }));
+            branch.role == Role::Branch && (prints || matches!(branch.tail.0, Tail::Call { .. }))
+        };
+        self.complaint = later.last().filter(complains);
+        self.complaint.is_some()
+    }
+
+    pub fn has_complained(&self) -> bool {
+        self.complaint.is_some()
+    }
 }
 
 /// What all paths have shown.
@@ -139,6 +171,14 @@ impl Explorer<'_> {
         }
     }
 
+    /// Counts a choice of the inputs, and tells how many the path has made at this place.
+    pub(super) fn count_round(path: &mut Path) -> u32 {
+        let place = context(path);
+        let count = 1 + path.history.rounds.get(&place).copied().unwrap_or(0);
+        path.history.rounds.insert_mut(place, count);
+        count
+    }
+
     /// Takes note of the split at `site`: an allocation that has failed, or a choice by the inputs.
     pub(super) fn note_split(&self, path: &mut Path, is_choice: bool, site: Site) {
         let symbols = path.state.facts().recent_symbols();
@@ -151,10 +191,14 @@ impl Explorer<'_> {
                     Some((context(path), true, running(path, self.logic.system)));
             }
         } else if is_choice {
+            // Whoever can make the allocation fail can also pass null, where that is provided for.
+            let is_param = |it: &Symbol| matches!(path.origins.get(it), Some(Origin::Param(_)));
+            let is_argument = path.state.form.stack.len() == OWN_DEPTH
+                && symbols.iter().any(|it| is_param(it) && path.is_pointer(*it));
             let history = &mut path.history;
             history.decision = Some((site, path.state.form.stack.len()));
             (history.is_hidden, history.freed) = (false, List::new());
-            history.failure.iter_mut().for_each(|failure| failure.1 = false);
+            history.failure.iter_mut().for_each(|failure| failure.1 &= is_argument);
         }
     }
 
@@ -162,6 +206,9 @@ impl Explorer<'_> {
     pub fn is_certain(&self, suspect: &Suspect, is_done: bool) -> bool {
         let Suspect { path, failure, block, never_fits, .. } = suspect;
         let history = &path.history;
+        if let Some(branch) = history.complaint {
+            return !self.experience.harmless.contains(&branch);
+        }
         let follows_failure = history.failure.as_ref().is_some_and(|(at, is_latest, _)| {
             *is_latest || is_done && !self.experience.survived.contains(at)
         });

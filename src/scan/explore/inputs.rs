@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::Explorer;
 use crate::chc::{Allocator, FunctionId, RecordId, Site, Storage};
+use crate::ir::interface::Interface;
 use crate::logic::{Base, Block, BlockId, Choice, Content, Failure, Field, Piece, Value};
 use crate::scan::code::ALIGNED;
 use crate::scan::extents::Access;
@@ -60,6 +61,19 @@ impl Explorer<'_> {
             self.needed.insert(slot);
         }
         if is_null == Some(true) {
+            if path.history.use_null(symbol, self.logic.system) {
+                self.suspect(path, failure, site, None, false);
+            }
+            return None;
+        }
+        // The model's streams are arbitrary without the parts that it tests for.
+        let is_in_stream =
+            slot.region().is_some_and(|id| self.precondition.regions[id.index()].is_stream);
+        if is_in_stream
+            && is_null == Some(false)
+            && path.blocks.iter().all(|it| it.address != Some(symbol))
+        {
+            self.point(path, slot, Target::Null, site);
             return None;
         }
         if *failure == Failure::Call {
@@ -70,9 +84,11 @@ impl Explorer<'_> {
                 site,
             ) {
                 Target::Function(id) => id,
-                Target::Callback | Target::Region(_) | Target::Alias(_) | Target::Cursor(_) => {
-                    self.callback
-                }
+                Target::Callback
+                | Target::Region(_)
+                | Target::Alias(_)
+                | Target::Cursor(_)
+                | Target::Null => self.callback,
             };
             path.callbacks.push((symbol, function));
             path.state.pure.facts.assume(&base.is_nonzero());
@@ -84,6 +100,12 @@ impl Explorer<'_> {
         let known = &mut self.precondition.regions[region.index()];
         let size_of = |record: &RecordId| self.logic.system.source.records[record.index()].size;
         known.record = known.record.into_iter().chain(record).rev().max_by_key(size_of);
+        let records = &self.logic.system.source.records;
+        known.is_stream =
+            known.record.is_some_and(|id| records[id.index()].name == Interface::STREAM);
+        if known.is_stream {
+            path.blocks[index].allocator = Allocator::Stream;
+        }
         if let Some(before) = offset
             .small()
             .and_then(|offset| u64::try_from(-offset).ok())
@@ -198,7 +220,9 @@ impl Explorer<'_> {
         }
         let region = match self.point(path, slot, guess, site) {
             Target::Region(region) => region,
-            Target::Callback | Target::Function(_) | Target::Cursor(_) => return None,
+            Target::Callback | Target::Function(_) | Target::Cursor(_) | Target::Null => {
+                return None;
+            }
             Target::Alias(region) => {
                 let block = *above.iter().find(|block| path.blocks[**block].region == region)?;
                 path.aliases.push((symbol, block));

@@ -18,10 +18,9 @@ use crate::chc::{
     Allocator, Atom, Expression, FunctionId, GlobalId, InputKind, Operand, Predicate, Reg, Site,
     Tail, Type,
 };
-use crate::ir::interface::Interface;
 use crate::logic::{Base, BlockId, Failure, Logic, Progress, State, Value};
 use crate::scan::extents::{Guess, Observations};
-use crate::scan::path::{Given, Path};
+use crate::scan::path::{Given, Origin, Path};
 use crate::scan::precondition::{Precondition, Region, RegionId, Slot, Target};
 use crate::smt::{Sort, Symbol, Term};
 use crate::solver::{Frontier, Worker};
@@ -36,6 +35,8 @@ use spans::Cursors;
 
 /// Pauses that a path passes before the others get a turn.
 const TURN: usize = 40;
+/// Later rounds of a loop show nothing new, and each costs more than the one before.
+const MOST_ROUNDS: u32 = 24;
 
 pub struct Explorer<'a> {
     logic: &'a Logic<'a>,
@@ -52,6 +53,8 @@ pub struct Explorer<'a> {
     is_done: bool,
     /// Whether one was ended for the number of blocks that it went through.
     is_cut: bool,
+    /// Or for its rounds, which leaves open what later ones would do.
+    has_left_a_loop: bool,
     /// Whether sizes are taken not to wrap around, and pointers that are compared to share a block.
     is_bold: bool,
     /// Whether that would have made a difference.
@@ -121,6 +124,7 @@ impl<'a> Explorer<'a> {
             open: Frontier::default(),
             is_done: false,
             is_cut: false,
+            has_left_a_loop: false,
             precondition: Precondition { regions: regions.collect(), ..Precondition::default() },
             observations: Observations::default(),
             zero: BTreeSet::new(),
@@ -162,7 +166,7 @@ impl<'a> Explorer<'a> {
             traced: 0,
             history: History::default(),
         };
-        (self.open, self.is_done, self.is_cut) = Default::default();
+        (self.open, self.is_done, self.is_cut, self.has_left_a_loop) = Default::default();
         self.push(path);
     }
 
@@ -204,7 +208,7 @@ impl<'a> Explorer<'a> {
                 && !self.needed.contains(slot)
                 || (closes_a_cycle && !pointer.may_be_tagged);
         }
-        self.is_done
+        self.is_done && !self.has_left_a_loop
     }
 
     /// The precondition that the paths so far suggest, or why there is none.
@@ -216,17 +220,6 @@ impl<'a> Explorer<'a> {
             return Err(obstacle);
         }
         let mut precondition = self.precondition.clone();
-        let is_stream =
-            |id: crate::ir::RecordId| program.source.records[id.index()].name == Interface::STREAM;
-        if precondition
-            .regions
-            .iter()
-            .filter(|it| it.global.is_none())
-            .filter_map(|it| it.record)
-            .any(is_stream)
-        {
-            return Err(("it uses a stream that it is given".into(), program.functions[0].site));
-        }
         self.join_cursors(&mut precondition);
         let guess = Guess {
             is_bold: self.is_bold,
@@ -234,6 +227,9 @@ impl<'a> Explorer<'a> {
             zero: &self.zero,
         };
         match self.observations.fit(&mut precondition, guess, program, &mut self.worker.oracle) {
+            Ok(()) if precondition.looks_into_a_stream() => {
+                Err(("it looks into a stream that it is given".into(), program.functions[0].site))
+            }
             Ok(()) => Ok(precondition),
             Err(site) => Err(("no input was found that bounds an access".into(), site)),
         }
@@ -270,6 +266,13 @@ impl<'a> Explorer<'a> {
                         .filter(|state| !self.worker.oracle.refutes_recent(state.facts()))
                         .collect();
                     let depth = path.depth + u32::from(feasible.len() > 1);
+                    if let [first, _, ..] = &feasible[..] {
+                        path.state.clone_from(first);
+                        if Self::count_round(&mut path) > MOST_ROUNDS {
+                            (self.is_cut, self.has_left_a_loop) = (true, true);
+                            return;
+                        }
+                    }
                     for mut state in feasible {
                         set(&mut state, &originals);
                         let mut branch = Path { state, depth, ..path.clone() };
@@ -309,6 +312,9 @@ impl<'a> Explorer<'a> {
             if (is_zero || facts.holds(&term.modulo(&Term::int(2)).is_nonzero()))
                 && let Some(origin) = self.origin(path, symbol)
             {
+                if is_zero && matches!(origin, Origin::Param(_)) {
+                    path.history.find_null(symbol, &path.state);
+                }
                 if is_zero { &mut self.zero } else { &mut self.odd }.insert(path.slot(origin));
             }
         }

@@ -9,7 +9,7 @@ use crate::chc::{Atom, BinaryOp, Comparison, Expression, Operand};
 use crate::logic::{Base, Value};
 use crate::scan::path::Path;
 use crate::scan::precondition::{
-    Array, End, Gap, Pointer, Precondition, RegionId, Slot, Span, Target,
+    Array, End, Gap, Number, Pointer, Precondition, RegionId, Slot, Span, Target,
 };
 use crate::smt::{Big, Term};
 
@@ -21,6 +21,8 @@ pub struct Cursors {
     /// The pairs that were compared or subtracted, and those of which the first is the lower.
     met: BTreeSet<(Slot, Slot)>,
     ordered: BTreeSet<(Slot, Slot)>,
+    /// For a pointer, the member beside it that was added to give an end, and its factor.
+    lengths: BTreeMap<Slot, (Number, Big)>,
     /// Those that were accessed through, and whether the first access was at or above them.
     used: BTreeMap<Slot, bool>,
 }
@@ -45,8 +47,8 @@ impl Cursors {
             (self.used.get(&low), self.used.get(&high)),
             (Some(true), None) | (None, Some(false))
         );
-        self.ordered.contains(&(low, high))
-            || have_met && is_likely && !self.ordered.contains(&(high, low))
+        (self.ordered.contains(&(low, high)) || have_met && is_likely)
+            && !self.ordered.contains(&(high, low))
     }
 }
 
@@ -86,13 +88,22 @@ impl Explorer<'_> {
         // What has moved, moves toward the other.
         let gain = moved_a.minus(&moved_b).linear();
         let gain = gain.1.first().map_or(gain.0, |part| part.1.clone());
+        let [length_a, length_b] = [(a, &moved_a), (b, &moved_b)].map(|it| length(path, it));
         let order = match comparison {
+            _ if length_a.is_some() => Some((a, b)),
+            _ if length_b.is_some() => Some((b, a)),
             None => Some((b, a)),
             Some(_) if gain == Big::ZERO => None,
             Some(_) => Some(if gain > Big::ZERO { (a, b) } else { (b, a) }),
         };
         self.cursors.met.insert((a, b));
-        let is_new = |(low, high): &(Slot, Slot)| !self.cursors.ordered.contains(&(*high, *low));
+        let lengths = [(a, length_a), (b, length_b)].into_iter();
+        self.cursors.lengths.extend(lengths.filter_map(|(slot, it)| Some((slot, it?))));
+        // Two that are subtracted either way round may stand in either order.
+        let is_plain_difference = comparison.is_none() && gain == Big::ZERO;
+        let is_new = |(low, high): &(Slot, Slot)| {
+            is_plain_difference || !self.cursors.ordered.contains(&(*high, *low))
+        };
         self.cursors.ordered.extend(order.filter(is_new));
         let is_equality = matches!(comparison, Some(Comparison::Equal | Comparison::NotEqual));
         (order.is_some() || !is_equality)
@@ -159,13 +170,21 @@ impl Explorer<'_> {
             let others = cursors[1..].iter().map(|slot| (*slot, Pointer::to(Target::Cursor(id))));
             precondition.pointers.extend(others.chain([(cursors[0], own)]));
             let holds_pointers = precondition.pointers.keys().any(|it| it.region() == Some(id));
+            let is_end = |(number, _): &&(Number, Big)| {
+                precondition.is_usable(*number, self.logic.system.pointer_bits)
+                    && cursors[1..].iter().any(|it| self.cursors.used.contains_key(it))
+            };
+            let length = self.cursors.lengths.get(&cursors[0]).filter(is_end).cloned();
+            let extent = length.map(|(number, factor)| precondition.number(number).scaled(factor));
             let region = &mut precondition.regions[id.index()];
+            region.extents.extend(extent);
             let order = self.order(&cursors, region.allocator.is_some());
             let (stride, end) =
                 (region.array.map_or(1, |it| it.stride), self.filled(&cursors, &order));
             region.array =
                 end.filter(|_| holds_pointers).map(|end| Array { start: 0, stride, end });
-            (region.slot, region.span) = (Some(cursors[0]), Some(Span { cursors, stride, order }));
+            (region.slot, region.span) =
+                (Some(cursors[0]), Some(Span { cursors, stride, order, is_short_of_end: true }));
         }
     }
 
@@ -194,4 +213,13 @@ impl Explorer<'_> {
             (false, _) => End::Between(0, used),
         })
     }
+}
+
+/// The member beside the pointer at `slot` that it has `moved` by, and its factor.
+fn length(path: &Path, (slot, moved): (Slot, &Term)) -> Option<(Number, Big)> {
+    let (constant, parts) = path.over_inputs(moved)?;
+    let [(own @ Slot::Field(..), sort, factor)] = &parts[..] else { return None };
+    let is_small = u16::try_from(factor).is_ok();
+    (constant == Big::ZERO && is_small && own.region() == slot.region())
+        .then(|| ((*own, *sort), factor.clone()))
 }

@@ -100,7 +100,12 @@ impl Fitter<'_> {
     }
 
     /// The integers that the path of `access` has tested, the likeliest count first.
-    fn candidates(&self, id: RegionId, access: &Access, only_neighbours: bool) -> Vec<Number> {
+    pub(super) fn candidates(
+        &self,
+        id: RegionId,
+        access: &Access,
+        only_neighbours: bool,
+    ) -> Vec<Number> {
         let mut inputs: Vec<_> = access.path.origins.keys().copied().collect();
         inputs.retain(|symbol| {
             !access.facts().about(&[*symbol]).is_empty() && !access.path.is_pointer(*symbol)

@@ -129,6 +129,7 @@ impl<'a> Fitter<'a> {
         if region.span.is_some() {
             return;
         }
+        region.is_output = !is_read;
         region.is_bytewise = own.all(|sample| sample.length == Term::ONE);
         let is_bare = region.is_bytewise && region.record.is_none() && region.extents.is_empty();
         // The paths that were not followed are likely to read further.
@@ -233,6 +234,11 @@ impl<'a> Fitter<'a> {
             && let Some(extent) = self.by_count(id, samples, Some(size.unwrap_or(furthest).into()))
         {
             return self.extent(id, &extent);
+        }
+        if size.is_none() {
+            let tested = self.candidates(id, &samples[samples.len() - 1], true);
+            let region = &mut self.precondition.regions[id.index()];
+            region.neighbour = region.neighbour.or(tested.first().copied());
         }
         self.fixed(id, furthest)
     }

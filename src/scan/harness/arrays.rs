@@ -1,6 +1,7 @@
 //! Arrays of pointers, and blocks with several pointers into them.
 
 use super::Builder;
+use super::numbers::widened;
 use crate::ir::{BinaryOp, Comparison, Operand, Type};
 use crate::scan::code::Code;
 use crate::scan::precondition::{Array, End, Region, RegionId, Slot, Span};
@@ -105,6 +106,15 @@ impl Builder<'_> {
         code.when(is_given, |code| {
             let size = self.size(code, id);
             let distances = any_distances(code, span, &size);
+            for extent in &self.precondition.regions[id.index()].extents {
+                let end = self.wide(code, &extent.offset(-i32::from(span.is_short_of_end)));
+                for distance in &distances {
+                    let (bits, stride) = (code.program.pointer_bits, code.word(span.stride));
+                    let bytes = code.binary(bits, BinaryOp::Mul, distance.clone(), stride);
+                    let bytes = widened(code, &bytes);
+                    code.assume(Comparison::SignedLessEqual, bytes, end.clone());
+                }
+            }
             let block = self.allocate(code, id, size);
             if let Some(array @ Array { end: End::Between(from, to), .. }) =
                 self.precondition.regions[id.index()].array

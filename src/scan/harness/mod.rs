@@ -175,12 +175,16 @@ impl Builder<'_> {
         if let Some((twin, rest)) = pointer.may_equal.split_first() {
             let (cell, other) =
                 (self.twins[twin].clone(), Pointer { may_equal: rest.into(), ..pointer.clone() });
-            let same = |code: &mut Code| {
-                let held = code.load(cell, Type::Pointer);
+            let (is_same, _) = code.choice();
+            return code.branch(is_same, |code, is_same| {
+                if !is_same {
+                    return self.pointer(code, &other);
+                }
+                let held = code.load(cell.clone(), Type::Pointer);
                 code.assume(Comparison::NotEqual, held.clone(), Operand::Address(0));
+                self.fill_twin(code, pointer.target, *twin, &held);
                 held
-            };
-            return code.either(same, |code| self.pointer(code, &other));
+            });
         }
         if pointer.may_be_null {
             let other = Pointer { may_be_null: false, ..pointer.clone() };
@@ -212,6 +216,7 @@ impl Builder<'_> {
         match pointer.target {
             Target::Callback => any_of(code, &self.callbacks),
             Target::Function(id) => Operand::Function(id),
+            Target::Null => Operand::Address(0),
             Target::Alias(region) => {
                 let above = self.above.iter().find(|above| above.0 == region);
                 above.map_or(Operand::Undefined, |above| above.1.clone())
@@ -223,6 +228,17 @@ impl Builder<'_> {
                 (None, None) => self.block(code, id),
             },
         }
+    }
+
+    /// Gives `block`, which was made for `twin`, the pointers that `target` has too.
+    fn fill_twin(&mut self, code: &mut Code, target: Target, twin: RegionId, block: &Operand) {
+        let Target::Region(id) = target else { return };
+        self.above.push((id, block.clone()));
+        for (slot, offset) in self.precondition.fields_beyond(id, twin) {
+            let value = self.pointer_at(code, slot);
+            code.store(block.clone(), offset, value, Type::Pointer);
+        }
+        self.above.pop();
     }
 
     /// Makes the cells from the last to the first.

@@ -305,6 +305,8 @@ impl<'a> Reader<'a> {
         let params: Vec<_> = types.iter().enumerate().map(param).collect::<Option<_>>()?;
         let twins =
             (1..types.len()).find(|at| types[at - 1] == types[*at] && params[*at].0.is_none());
+        // After a number, two pointers are likelier some data and the caller's own.
+        let twins = twins.filter(|at| params[..*at].iter().all(|param| param.0.is_none()));
         let behaviours = match (result, twins, params.first()) {
             (None, ..) => vec![Behaviour::Returns(0)],
             (Some((bits, _)), Some(at), _) if bits == 8 || names::is_equality(name) => {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::run::Observer;
 use crate::evidence::interpreter::{BlockId, Session, Value};
 use crate::ir::arithmetic::{signed, truncate};
-use crate::ir::{FunctionId, GlobalId, Origin, Program};
+use crate::ir::{FunctionId, GlobalId, Origin, Program, Site};
 use crate::scan::precondition::{Array, End, Number, Precondition, RegionId, Slot, Target};
 use crate::smt::{Big, Sort, Term};
 
@@ -29,8 +29,16 @@ pub struct Claim {
     /// The names of the functions and variables that it mentions, by their ids in the slice.
     functions: BTreeMap<u32, String>,
     globals: BTreeMap<u32, String>,
-    /// Whether it asks for an element more than a count says, which only real states can justify.
-    pub has_slack: bool,
+    pub doubt: Option<Doubt>,
+}
+
+/// What may hide a bug, so that a proof counts only if real states bear it out.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Doubt {
+    /// It asks for an element more than a count says.
+    Slack,
+    /// The function frees some cells, and may lose others at this place.
+    Loss(Site),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -66,7 +74,7 @@ impl Claim {
             text: text(precondition),
             functions: functions.collect(),
             globals: globals.map(|id| (id.0, slice.globals[id.index()].name.clone())).collect(),
-            has_slack: precondition.regions.iter().any(|region| region.has_slack),
+            doubt: precondition.regions.iter().any(|it| it.has_slack).then_some(Doubt::Slack),
         }
     }
 
@@ -168,7 +176,7 @@ impl Check<'_> {
             Some(1..) => None,
             Some(_) | None => Some(limit.clone()),
         });
-        self.precondition.limits = limits.collect();
+        self.precondition.limits = limits.filter(|it| it.is_not_positive() != Term::TRUE).collect();
         for id in (0..self.precondition.regions.len() as u32).map(RegionId) {
             if let Some(address) = self.global(id) {
                 self.contents(id, address)?;
@@ -241,16 +249,20 @@ impl Check<'_> {
         for slot in slots.copied().collect::<Vec<_>>() {
             for shift in self.shifts(slot, base)? {
                 let base = Value { bits: base.bits + u128::from(shift), ..base };
-                let (Some(value), known) =
-                    (self.read(slot, base, self.program.pointer_bits), self.taken.len())
-                else {
-                    continue;
-                };
-                if self.pointer(slot, value).is_none() {
-                    self.taken.truncate(known);
-                    self.weaken(slot, value)?;
-                }
+                self.admit(slot, base)?;
             }
+        }
+        Some(())
+    }
+
+    /// Checks the pointer at `slot`, whose block is at `base`, and weakens the precondition for it.
+    fn admit(&mut self, slot: Slot, base: Value) -> Option<()> {
+        let known = self.taken.len();
+        if let Some(value) = self.read(slot, base, self.program.pointer_bits)
+            && self.pointer(slot, value).is_none()
+        {
+            self.taken.truncate(known);
+            self.weaken(slot, value)?;
         }
         Some(())
     }
@@ -281,7 +293,7 @@ impl Check<'_> {
         firsts.position(|first| first.bits == 0).map(|count| count as u64)
     }
 
-    /// How many elements each cursor is above `first`. `None` unless that is as the span says.
+    /// How many elements each cursor is above `first`. `None` unless they share a block.
     fn distances(&self, id: RegionId, first: Value) -> Option<Vec<u64>> {
         let span = self.precondition.regions[id.index()].span.as_ref()?;
         let distance = |slot: &Slot| {
@@ -290,8 +302,20 @@ impl Check<'_> {
             let is_beside = self.session.block(cursor) == self.session.block(first);
             (is_beside && bytes.is_multiple_of(span.stride)).then_some(bytes / span.stride)
         };
-        let all: Vec<_> = span.cursors.iter().map(distance).collect::<Option<_>>()?;
-        span.order.iter().all(|gap| all[gap.low] + gap.least <= all[gap.high]).then_some(all)
+        span.cursors.iter().map(distance).collect()
+    }
+
+    /// Drops what a span says of its cursors and is false here. `None` if that is not enough.
+    fn loosen_span(&mut self, id: RegionId, first: Value) -> Option<()> {
+        let region = &self.precondition.regions[id.index()];
+        let Some(span) = &region.span else { return Some(()) };
+        let all = self.distances(id, first)?;
+        let length = region.extents.first().and_then(|extent| self.value(extent));
+        let furthest = i128::from(all.iter().max()? * span.stride);
+        let span = self.precondition.regions[id.index()].span.as_mut()?;
+        span.order.retain(|gap| all[gap.low] + gap.least <= all[gap.high]);
+        span.is_short_of_end &= length.is_none_or(|length| furthest < length);
+        length.is_none_or(|length| furthest <= length).then_some(())
     }
 
     /// Makes the precondition admit `value` at `slot`, or finds that this state need not be.
@@ -324,7 +348,10 @@ impl Check<'_> {
             self.precondition.is_usable(guard.number, self.program.pointer_bits)
                 && self.number(guard.number).is_some_and(|value| !guard.admits(value))
         });
-        let guard = *guards.first().filter(|_| self.precondition.owner(slot).is_none())?;
+        let is_span = matches!(self.precondition.pointers[&slot].target,
+            Target::Region(id) if self.precondition.regions[id.index()].span.is_some());
+        let guard =
+            *guards.first().filter(|_| self.precondition.owner(slot).is_none() && !is_span)?;
         self.precondition.number(guard.number);
         let pointer = self.precondition.pointers.get_mut(&slot)?;
         (pointer.guards, pointer.is_guarded) = (guards, true);
@@ -345,13 +372,17 @@ impl Check<'_> {
             return Some(());
         }
         let callee = self.session.callee(value).map(|id| &self.program.functions[id.index()]);
+        let is_made_up =
+            callee.is_some_and(|it| it.origin != Origin::User && it.name.starts_with('<'));
         let holds = match pointer.target {
             // The first pointer of its span answers for it.
-            Target::Cursor(_) => true,
-            Target::Callback => {
-                callee.is_some_and(|it| it.origin != Origin::User && it.name.starts_with('<'))
+            Target::Cursor(_) | Target::Null => true,
+            Target::Region(id) if self.precondition.regions[id.index()].is_stream => !is_null,
+            Target::Callback => is_made_up,
+            // One that the survey has made up does not do what a deallocator must.
+            Target::Function(id) => {
+                is_made_up || callee.is_some_and(|it| it.name == self.claim.functions[&id.0])
             }
-            Target::Function(id) => callee.is_some_and(|it| it.name == self.claim.functions[&id.0]),
             Target::Alias(region) => {
                 self.above.iter().any(|it| it.0 == region && it.1.bits == value.bits)
             }
@@ -383,11 +414,25 @@ impl Check<'_> {
 
     fn block(&mut self, slot: Slot, id: RegionId, value: Value) -> Option<()> {
         let (block, (before, after)) = (self.session.block(value)?, self.session.extent(value)?);
+        self.loosen_span(id, value)?;
         let is_too_short = self.needed(id, value).is_some_and(|needed| after < needed);
+        let own = &self.precondition.regions[id.index()];
+        // The survey cannot know how much room such a buffer is to have.
+        let is_made_up = matches!(slot, Slot::Param(_)) && self.session.running().count() == 1;
+        if is_too_short && is_made_up && own.is_output && own.extents.is_empty() && !own.is_string {
+            return Some(());
+        }
+        let is_size = |number: &Number| {
+            self.precondition.can_measure(id, *number, self.program.pointer_bits)
+                && self.number(*number) == Some(after.into())
+        };
+        let size = own.neighbour.filter(|it| is_too_short && own.extents.is_empty() && is_size(it));
+        let size = size.map(|number| self.precondition.number(number));
         let own = &mut self.precondition.regions[id.index()];
+        own.extents.extend(size);
         let is_bytes = own.record.is_none() && own.array.is_none() && own.span.is_none();
         if is_too_short && after < own.size && !own.extents.is_empty() {
-            own.size = 0;
+            own.size = if own.neighbour.is_some() { after.min(1) } else { 0 };
         } else if is_too_short && is_bytes && (own.extents.is_empty() || own.is_bytewise) {
             // What asks for the first few bytes of a shorter string may stop at its end.
             (own.is_string, own.size, own.extents) = (true, 0, Vec::new());
@@ -407,7 +452,14 @@ impl Check<'_> {
                 .all(|it| !it.is_repeated && it.span.is_none());
             let twins = &mut self.precondition.pointers.get_mut(&slot)?.may_equal;
             twins.extend((is_single && !twins.contains(&other)).then_some(other));
-            return (is_single && start.bits == value.bits).then_some(());
+            if !is_single || start.bits != value.bits || self.above.len() > MOST_BLOCKS {
+                return None;
+            }
+            self.above.push((id, value));
+            let fields = self.precondition.fields_beyond(id, other);
+            let checked = fields.into_iter().try_for_each(|(slot, _)| self.admit(slot, value));
+            self.above.pop();
+            return checked;
         }
         self.taken.push((id, value, block, range));
         if self.taken.len() > MOST_BLOCKS { Some(()) } else { self.contents(id, value) }

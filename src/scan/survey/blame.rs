@@ -9,7 +9,7 @@ use super::run::{Customs, Doubt, Error, Outcome, Owner, Runner};
 use super::script::{Argument, Call, Position, Script};
 use crate::property::Kind;
 use crate::scan::numbers::{self, ORDINARY, Trial};
-use crate::scan::outside::is_about_lifetime;
+use crate::scan::outside::{Behaviour, Callback, is_about_lifetime};
 
 /// The work after which a script is not shortened further.
 const SHRINKING: u64 = 6_000_000;
@@ -38,7 +38,14 @@ impl Judge<'_, '_> {
 
     fn trial(&mut self, script: &Script) -> Trial {
         let outcome = self.run(script, false);
-        match self.same(&outcome) {
+        // A block of the library's that is too small may be overrun a statement sooner or later.
+        let known = &self.error;
+        let overruns = |it: &&Error| {
+            (it.fault.kind, it.call, it.owner) == (Kind::OutOfBounds, known.call, known.owner)
+                && known.fault.kind == Kind::OutOfBounds
+                && matches!(known.owner, Owner::Library(_))
+        };
+        match self.same(&outcome).or_else(|| outcome.errors.iter().find(overruns)) {
             Some(error) => Trial::Fails(error.fault.offset),
             // An assertion states a duty of the caller's, and turns nothing down.
             None if outcome.has_stopped => Trial::Unclear,
@@ -111,7 +118,9 @@ impl Judge<'_, '_> {
                 }
                 (Input::Number { values, .. }, _) if !values.is_empty() => continue,
                 (Input::Number { .. }, Argument::Number(known)) => {
-                    let numbers = ORDINARY.into_iter().take_while(|number| *number != known);
+                    let default = position.1.map(|_| 0);
+                    let numbers =
+                        default.into_iter().chain(ORDINARY).take_while(|number| *number != known);
                     numbers.map(Argument::Number).collect()
                 }
                 (Input::Data { .. } | Input::Strings, _) => vec![Argument::Bytes(b"a".into())],
@@ -148,7 +157,7 @@ impl Judge<'_, '_> {
         if self.is_local() {
             return true;
         }
-        let is_trusted = error.doubt == Doubt::None
+        let is_trusted = error.doubt == Doubt::None && !self.may_have_misled()
             || is_about_lifetime(error.fault.kind) && !self.has_inner_call();
         let is_own = match (error.fault.kind, error.owner) {
             (Kind::NullDereference, _) => {
@@ -209,6 +218,19 @@ impl Judge<'_, '_> {
             entry.is_shared && !entry.begins_object && !entry.ends_object
                 || entry.takes().any(|kind| self.runner.api.kinds[&kind].is_vague)
         })
+    }
+
+    /// Whether a callback has made up a word, which may be a position that the library relies on.
+    fn may_have_misled(&self) -> bool {
+        let makes_up = |it: &Callback| {
+            matches!(it.behaviour, Behaviour::Returns(_)) && it.result > Some(u32::BITS)
+        };
+        let passes_one = |call: &Call| {
+            call.positions().into_iter().any(|position| {
+                matches!(self.runner.api.input(call, position), Input::Callback(all) if all.iter().any(makes_up))
+            })
+        };
+        self.error.fault.kind == Kind::OutOfBounds && self.script.iter().any(passes_one)
     }
 
     /// Whether null is called, where it may stand for a callback that the survey cannot make.
@@ -289,6 +311,8 @@ impl Judge<'_, '_> {
             for position in call.positions() {
                 if let Input::Number { values, .. } = self.runner.api.input(call, position)
                     && let Argument::Number(number) = *call.clone().at(position)
+                    // Zero is the usual default of a setting.
+                    && (position.1.is_none() || number != 0)
                 {
                     places.push((index, position, number, values.clone()));
                 }

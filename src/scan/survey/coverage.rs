@@ -20,6 +20,8 @@ pub struct Coverage {
     call: usize,
     last: u32,
     allocations: FxHashSet<u64>,
+    /// Those of this run.
+    met: FxHashSet<u64>,
     /// Each with its call and its number in that call.
     reached: Vec<(u64, usize, u32)>,
 }
@@ -33,6 +35,7 @@ impl Default for Coverage {
             call: 0,
             last: 0,
             allocations: FxHashSet::default(),
+            met: FxHashSet::default(),
             reached: Vec::new(),
         }
     }
@@ -54,6 +57,8 @@ impl Observer for Coverage {
     fn allocated(&mut self, session: &Session, call: usize, number: u32) {
         let context = session.context().take(CONTEXT);
         let key = context.fold(0, |key, place| FxBuildHasher.hash_one((key, place)));
+        // A failure may matter only once an earlier round has built something.
+        let key = if self.met.insert(key) { key } else { !key };
         if !self.allocations.contains(&key) {
             self.reached.push((key, call, number));
         }
@@ -65,6 +70,7 @@ impl Coverage {
     /// allocations.
     pub fn conclude(&mut self, counts: bool) -> (Option<usize>, Vec<(usize, u32)>) {
         let mut news = None;
+        self.met.clear();
         for (slot, call) in self.taken.drain(..) {
             let class = match std::mem::take(&mut self.counts[slot]) {
                 _ if !counts => 0,

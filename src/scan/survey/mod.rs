@@ -8,12 +8,14 @@ pub mod api;
 pub mod audit;
 mod blame;
 mod coverage;
+pub mod headers;
 mod invent;
 mod names;
 mod objects;
 mod passing;
 mod run;
 mod script;
+mod texts;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -22,12 +24,15 @@ use audit::{Audit, Auditor, Claim};
 use blame::Judge;
 use coverage::Coverage;
 use fastrand::Rng;
+use headers::{Sampler, Taker};
 use invent::Inventor;
-use run::{Customs, Doubt, Error, Outcome, Runner};
-use script::{Argument, Script};
+use run::{Customs, Doubt, Error, Observer, Outcome, Runner};
+use script::{Argument, Call, Script};
+use texts::{Texts, Way};
 
 use super::Sighting;
 use super::code::Code;
+use super::header::Header;
 use super::outside::{Callback, Outside};
 use crate::evidence::interpreter::Interpreter;
 use crate::ir::{FunctionId, GlobalId, Origin, Program, Site, Terminator};
@@ -36,7 +41,7 @@ use crate::property::{Checks, Kind};
 
 /// The steps that each instruction of the user's code earns a survey, and the least for a type and
 /// the most in all, for each second of a function's budget.
-const WORK_AN_INSTRUCTION: f64 = 12_000.0;
+const WORK_AN_INSTRUCTION: f64 = 24_000.0;
 const LEAST_WORK: f64 = 5e6;
 const MOST_WORK: f64 = 150e6;
 /// A survey ends when it has found nothing new for this part of its budget, or for this multiple of
@@ -52,6 +57,8 @@ pub struct Survey {
     pub sightings: Vec<(Sighting, Vec<FunctionId>)>,
     /// One for each claim.
     pub audits: Vec<Audit>,
+    /// One for each taker.
+    pub headers: Vec<Option<Header>>,
     pub habits: Habits,
 }
 
@@ -84,6 +91,9 @@ struct Campaign<'a> {
     coverage: Coverage,
     seeds: Vec<Seed>,
     pending: VecDeque<Script>,
+    texts: Texts,
+    /// Whether some address is put together by arithmetic, and so may stray into any block.
+    rebuilds_addresses: bool,
     /// By kind, site and entry.
     judged: BTreeMap<(String, Site, usize), u32>,
     sightings: Vec<(Sighting, Vec<FunctionId>)>,
@@ -96,7 +106,7 @@ pub fn survey(
     mut program: Program,
     api: &Api,
     streams: Vec<GlobalId>,
-    claims: &[(FunctionId, &Claim)],
+    (claims, takers): (&[(FunctionId, &Claim)], &[Taker]),
     checks: Checks,
     seconds: f64,
 ) -> Survey {
@@ -105,10 +115,17 @@ pub fn survey(
     let site = add_calls(&mut program, api);
     let Some(interpreter) = Interpreter::new(&program, checks) else {
         let audits = claims.iter().map(|_| Audit::Unseen).collect();
-        return Survey { sightings: Vec::new(), audits, habits: Habits::default() };
+        return Survey {
+            sightings: Vec::new(),
+            audits,
+            headers: Vec::new(),
+            habits: Habits::default(),
+        };
     };
     let (stage, pointer_bytes) = (interpreter.into_stage(), program.pointer_bits / 8);
     let (callbacks, checks_leaks) = (&callbacks, checks.leaks);
+    let vocabulary = Vocabulary::of(&program);
+    let texts = Texts::new(&vocabulary.characters);
     let mut campaign = Campaign {
         program: &program,
         checks,
@@ -122,11 +139,13 @@ pub fn survey(
             site,
             checks_leaks,
         },
-        inventor: Inventor { api, vocabulary: Vocabulary::of(&program), rng: Rng::with_seed(0) },
+        inventor: Inventor { api, vocabulary, rng: Rng::with_seed(0) },
         customs: Customs::default(),
         coverage: Coverage::default(),
         seeds: Vec::new(),
         pending: VecDeque::new(),
+        texts,
+        rebuilds_addresses: super::facts::rebuilds_addresses(&program),
         judged: BTreeMap::new(),
         sightings: Vec::new(),
         work: 0,
@@ -137,8 +156,17 @@ pub fn survey(
     let least = if api.kinds.is_empty() { 0.0 } else { LEAST_WORK };
     campaign
         .explore((seconds * (WORK_AN_INSTRUCTION * size as f64).clamp(least, MOST_WORK)) as u64);
+    let (mut auditor, mut sampler) =
+        (Auditor::new(&program, claims), Sampler::new(&program, takers));
+    if !claims.is_empty() {
+        campaign.show_ordinary_use(&mut auditor);
+    }
+    if !takers.is_empty() {
+        campaign.show_ordinary_use(&mut sampler);
+    }
     Survey {
-        audits: campaign.audit(claims),
+        audits: auditor.conclude(),
+        headers: sampler.conclude(),
         habits: campaign.customs.habits(api),
         sightings: campaign.sightings,
     }
@@ -211,6 +239,11 @@ impl Campaign<'_> {
 
     /// Prefers seeds that are recent and cheap.
     fn next(&mut self) -> Script {
+        if self.inventor.rng.u32(..3) != 0
+            && let Some(call) = self.texts.pop()
+        {
+            return vec![call];
+        }
         let (rng, count) = (&mut self.inventor.rng, self.seeds.len());
         if count == 0 || rng.u32(..20) == 0 {
             let entry = rng.usize(..self.runner.api.entries.len());
@@ -253,16 +286,32 @@ impl Campaign<'_> {
         let kept: Vec<_> = (first..=last).filter(|at| !skipped.contains(at)).collect();
         let moved =
             |calls: Vec<usize>| calls.iter().filter_map(|at| kept.binary_search(at).ok()).collect();
-        let (work, script) = (
+        let (work, script): (_, Script) = (
             work * kept.len() as u64 / script.len() as u64,
             kept.iter().map(|at| script[*at].clone()).collect(),
         );
+        if let ([call], true) = (&script[..], stands_alone) {
+            self.vary_text(call);
+        }
         self.seeds.push(Seed {
             script,
             reading: moved(reading),
             asking: moved(asking),
             work,
             is_ordinary,
+        });
+    }
+
+    fn vary_text(&mut self, call: &Call) {
+        let (api, runner, customs) = (self.runner.api, &self.runner, &mut self.customs);
+        let strict = match texts::strictest(api, call.entry) {
+            entry if entry == call.entry => call.clone(),
+            entry => self.inventor.call(entry),
+        };
+        self.texts.add(api, call, strict, |call| {
+            let mut way = Way::default();
+            self.work += runner.run(&vec![call], customs, &mut way, false).work;
+            way
         });
     }
 
@@ -276,7 +325,9 @@ impl Campaign<'_> {
         let mut judge =
             Judge { runner, customs, script: script.clone(), error: error.clone(), work: 0 };
         let replay = judge.shrink().and_then(|outcome| outcome.replay);
-        let is_certain = replay.is_some() && judge.is_librarys();
+        let may_have_strayed = self.rebuilds_addresses
+            && [Kind::UseAfterScope, Kind::UseAfterFree].contains(&error.fault.kind);
+        let is_certain = replay.is_some() && !may_have_strayed && judge.is_librarys();
         let is_first = *count == 0;
         *count = if is_certain { JUDGEMENTS } else { *count + 1 };
         self.work += judge.work;
@@ -298,11 +349,9 @@ impl Campaign<'_> {
         }
     }
 
-    fn audit(&mut self, claims: &[(FunctionId, &Claim)]) -> Vec<Audit> {
-        let mut auditor = Auditor::new(self.program, claims);
-        for seed in self.seeds.iter().filter(|seed| seed.is_ordinary && !claims.is_empty()) {
-            self.runner.run(&seed.script, &mut self.customs, &mut auditor, false);
+    fn show_ordinary_use(&mut self, observer: &mut impl Observer) {
+        for seed in self.seeds.iter().filter(|seed| seed.is_ordinary) {
+            self.runner.run(&seed.script, &mut self.customs, observer, false);
         }
-        auditor.conclude()
     }
 }

@@ -3,9 +3,9 @@
 
 use super::format::Wanted;
 use crate::frontend::llvm::{Kind, Opcode, Shape, Value};
+use crate::frontend::lower::Lower;
 use crate::frontend::lower::emit::builder::int;
 use crate::frontend::lower::function::body::Body;
-use crate::frontend::lower::{Lower, Roots};
 use crate::frontend::models::Model;
 use crate::ir::{Effect, Instruction, Operand, Type};
 
@@ -86,7 +86,7 @@ impl<'c> Body<'_, '_, 'c> {
                 && stream.operand(0).kind() == Kind::Variable
                 && ["stdout", "stderr"].contains(&stream.operand(0).name().as_str())
         };
-        let is_doubtful = self.program.roots == Roots::Entry && !stream.is_none_or(is_standard);
+        let is_doubtful = !stream.is_none_or(is_standard);
         if is_doubtful || self.program.linker.mentions("ferror") {
             let stream = match stream {
                 Some(stream) => self.scalar(stream)?,

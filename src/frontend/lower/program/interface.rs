@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::frontend::llvm::{Kind, Linkage, Node, NodeKind, Value};
+use crate::frontend::llvm::{Kind, Linkage, Node, NodeKind, Opcode, Value};
 use crate::frontend::lower::emit::builder::Builder;
 use crate::frontend::lower::{Lowering, Roots};
 use crate::ir::interface::{Interface, Member, Prototype, SourceType, TypeId};
@@ -84,6 +84,10 @@ fn prototype<'c>(function: Value<'c>, types: &mut Types<'c>) -> Option<Prototype
     Some(Prototype {
         symbol: function.name(),
         is_exported: function.linkage() != Linkage::Local && !function.is_hidden(),
+        is_address_taken: function.users().into_iter().any(|user| {
+            let is_call = user.is(Opcode::LLVMCall) || user.is(Opcode::LLVMInvoke);
+            !is_call || user.arguments().contains(&function)
+        }),
         ty,
         names: declared.map(|(_, variable)| variable.name().unwrap_or_default()).collect(),
     })
