@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    BlockId, Edge, Formula, Int, Logic, Parts, Refusal, Shape, Spatial, State, Value, require,
+    BlockId, Case, Edge, Formula, Int, Logic, Parts, Refusal, Shape, Spatial, State, Value, require,
 };
 use crate::smt::{Big, Facts, Sort, Symbol, Term};
 
@@ -130,11 +130,21 @@ fn includes(
         let parts = skeleton.dissect();
         (skeleton, parts)
     }
-    let patterns: Vec<_> = general.cases.iter().map(|case| (case, case.split())).collect();
+    let bare = |case: &Case| {
+        let (mut skeleton, parts) = case.split();
+        skeleton.heap.forget_array_hints();
+        (skeleton, parts)
+    };
+    let patterns: Vec<_> = general.cases.iter().map(|case| (case, bare(case))).collect();
     let mut unfit = Vec::new();
     for case in &special.cases {
-        let (skeleton, instance) = case.split();
-        let mut alike = patterns.iter().filter(|(_, split)| split.0 == skeleton);
+        let (skeleton, instance) = bare(case);
+        let is_like = |pattern: &Case| {
+            let mut skeleton = skeleton.clone();
+            skeleton.heap.adopt_loans(&pattern.heap);
+            skeleton == *pattern
+        };
+        let mut alike = patterns.iter().filter(|(_, split)| is_like(&split.0));
         if !alike.any(|(other, split)| covered(&split.1, &other.facts, &instance, &case.facts)) {
             unfit.push(case);
         }

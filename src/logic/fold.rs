@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::nesting::absorb_subtrees;
 use super::{
-    BlockId, Case, Edge, Heap, Holder, Int, Links, Piece, Place, Refusal, Segment, Shape, Spatial,
-    State, Value, require,
+    Block, BlockId, Case, Edge, Heap, Holder, Int, Links, Piece, Place, Refusal, Segment, Shape,
+    Spatial, State, Value, require,
 };
+use crate::chc::Storage;
 use crate::smt::{Symbol, Term};
 
 /// How to read a cell as the first of a segment.
@@ -48,16 +49,24 @@ const fn bound(index: u32) -> BlockId {
 const PARENT: BlockId = bound(Case::PARENT);
 
 impl Fold {
-    /// `body` must be the cell and just what it owns, all of it on the heap and reached from the cell.
+    /// `body` must be the cell and just what it owns, all of it reached from the cell. Each block is
+    /// on the heap, or is a string that is lent to the cell.
     fn require_whole(&self, body: &Heap) -> Result<(), Refusal> {
-        require(body.blocks.values().all(|block| block.is_heap()), "only heap blocks fold")?;
+        let is_loan = |id: &BlockId, block: &Block| {
+            *id != self.cell && block.is_lent && block.storage == Storage::Static
+        };
+        require(
+            body.blocks.iter().all(|(id, block)| block.is_heap() || is_loan(id, block)),
+            "only heap blocks fold",
+        )?;
         let reached = body.reach([self.cell], 0);
         require(
             body.allocated().all(|id| reached.contains(&id)),
             "a cell must reach all that it owns",
         )?;
         let lasts = body.segments.values().filter_map(|segment| segment.last);
-        let mut defined: Vec<BlockId> = body.allocated().chain(lasts).collect();
+        let mut defined: Vec<BlockId> =
+            body.blocks.keys().chain(body.segments.keys()).copied().chain(lasts).collect();
         let mut listed = [&[self.cell], self.owned.as_slice()].concat();
         defined.sort();
         listed.sort();

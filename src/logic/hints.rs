@@ -50,6 +50,15 @@ impl Heap {
         }
     }
 
+    /// Lends each block that is lent in `other`, which only forbids more.
+    pub fn adopt_loans(&mut self, other: &Heap) {
+        for (block, theirs) in self.blocks.values_mut().zip(other.blocks.values()) {
+            if theirs.is_lent && !block.is_lent {
+                Rc::make_mut(block).is_lent = true;
+            }
+        }
+    }
+
     /// Adds what `other` has seen of the arrays in the same blocks.
     pub fn adopt_array_hints(&mut self, other: &Heap) {
         for (block, seen) in self.blocks.values_mut().zip(other.blocks.values()) {
@@ -95,7 +104,9 @@ impl Machine<'_, '_> {
                 from
             };
             let is_covered = |(low, high): (u64, u64)| {
-                start.is_none_or(|start| (low..=high).contains(&(start + from)))
+                start.is_none_or(|start| {
+                    low <= start + from && start + to.unwrap_or(from).max(from) <= high
+                })
             };
             if !hints.array.is_some_and(is_covered) {
                 let start = start.unwrap_or(0);

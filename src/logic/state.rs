@@ -197,6 +197,10 @@ impl State {
         &self.pure.facts
     }
 
+    pub fn is_in_summary(&self) -> bool {
+        self.in_summary
+    }
+
     pub fn has_progressed(&self) -> bool {
         self.progressed
     }

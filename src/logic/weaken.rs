@@ -141,7 +141,10 @@ impl Logic<'_> {
             Weakening::Untally(id) => state.change_sum(*id, |_| None),
             Weakening::Lend(place) => self.lend(state, place),
             Weakening::Seal(place, seal) => self.seal(state, place, seal),
-            Weakening::Fold(fold) => state.fold(fold),
+            Weakening::Fold(fold) => {
+                require(!fold.owned.iter().any(|id| self.is_global(*id)), "a cell owns no global")?;
+                state.fold(fold)
+            }
             Weakening::Append(first) => state.append(*first),
         }
     }

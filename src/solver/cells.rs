@@ -57,6 +57,17 @@ impl<'s> Addresses<'s> {
     }
 }
 
+/// What may follow `predicate` in its function, in a proof with contracts.
+pub fn successors(predicate: &Predicate) -> Vec<PredicateId> {
+    let is_offer = |atom: &Atom| matches!(atom, Atom::Assign { value: Expression::ByContract, .. });
+    match &predicate.tail.0 {
+        Tail::Cases { cases, .. } if predicate.atoms.iter().any(|(atom, _)| is_offer(atom)) => {
+            cases.iter().map(|case| case.1.predicate).collect()
+        }
+        tail => tail.instances().iter().map(|next| next.predicate).collect(),
+    }
+}
+
 /// The predicates that a proof with contracts may unfold.
 pub fn reachable(system: &System) -> BTreeSet<PredicateId> {
     let entry = |operand: &Operand| match operand {
@@ -71,18 +82,10 @@ pub fn reachable(system: &System) -> BTreeSet<PredicateId> {
         if !found.insert(id) {
             continue;
         }
-        let Predicate { atoms, tail: (tail, _), .. } = system.predicate(id);
-        let operands = atoms.iter().flat_map(|(atom, _)| atom.operands()).chain(tail.operands());
-        pending.extend(operands.filter_map(entry));
-        let offers_contract = atoms
-            .iter()
-            .any(|(atom, _)| matches!(atom, Atom::Assign { value: Expression::ByContract, .. }));
-        match tail {
-            Tail::Cases { cases, .. } if offers_contract => {
-                pending.extend(cases.iter().map(|case| case.1.predicate));
-            }
-            _ => pending.extend(tail.instances().iter().map(|next| next.predicate)),
-        }
+        let predicate = system.predicate(id);
+        let operands = predicate.atoms.iter().flat_map(|(atom, _)| atom.operands());
+        pending.extend(operands.chain(predicate.tail.0.operands()).filter_map(entry));
+        pending.extend(successors(predicate));
     }
     found
 }

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::Obstacle;
+use super::flags::FlagBook;
 use super::open::Doubt;
-use super::template::{Class, Context, Flags, Growth, Sample, Template};
+use super::template::{Class, Context, Growth, Sample, Template};
 use crate::evidence::checker::Position;
 use crate::evidence::proof::{Companion, CompanionId, Proof, Step};
 use crate::invariant::Solved;
@@ -14,8 +15,6 @@ use crate::logic::{Form, Formula, Logic, Mode, Spatial, State};
 use crate::smt::{Facts, Term};
 
 const DEAD_END_DEPTH: u32 = 3;
-/// A program's options multiply the values that its flags have together.
-const MAX_FLAG_VALUES: usize = 6;
 
 /// Whose part a companion is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,7 +78,7 @@ pub struct Companions {
     pub entries: Vec<Entry>,
     index: FxHashMap<(Scope, Form, Class), CompanionId>,
     agenda: BTreeSet<(Priority, CompanionId)>,
-    flags: FxHashMap<Vec<u32>, BTreeSet<Flags>>,
+    pub flags: FlagBook,
 }
 
 impl std::ops::Index<CompanionId> for Companions {
@@ -164,15 +163,6 @@ impl Companions {
             && targets.all(|next| {
                 depth > 0 && next != id && (!seen.insert(next) || self.is_dead_end(next, depth - 1))
             })
-    }
-
-    /// `flags`, unless the place of `form` has been met with too many other values of them.
-    pub fn admit(&mut self, logic: &Logic, form: &Form, flags: Flags) -> Flags {
-        let known = self.flags.entry(ranks(logic, form)).or_default();
-        if known.len() < MAX_FLAG_VALUES || form.mode == Mode::Values {
-            known.insert(flags.clone());
-        }
-        if known.contains(&flags) { flags } else { Flags::new() }
     }
 
     pub fn invalidate(&mut self, id: CompanionId) {

@@ -4,7 +4,7 @@ use super::graph::Graph;
 use super::relevance::Need;
 use crate::invariant::{Circle, Dimension, Source};
 use crate::logic::{Base, BlockId, Form, Grid, Heap, Int, Logic, Parts, Slot};
-use crate::smt::{Big, Sort, Symbol, Term, floor_mod, gcd};
+use crate::smt::{Big, Facts, Sort, Symbol, Term, floor_mod, gcd};
 
 /// A formula to cover, taken apart.
 pub struct Input {
@@ -62,14 +62,15 @@ pub fn inside_blocks(logic: &Logic, numbers: &[Int], slots: &[(Int, Slot)]) -> V
 }
 
 /// For each number, the constant that it is in all `inputs`, or else a symbol of this `depth`,
-/// whose term each source is then told.
+/// whose term each source is then told. A number that repeats an earlier one shares its symbol.
+/// Where `traits` end, a number is needed in full and compared with all.
 pub fn name_numbers(
     inputs: &mut [Input],
     heap: &Heap,
-    needs: &[Need],
+    traits: &[(Need, Circle)],
     depth: u8,
 ) -> (Vec<Int>, Vec<Dimension>) {
-    let (mut numbers, mut dimensions) = (Vec::new(), Vec::new());
+    let (mut numbers, mut dimensions) = (Vec::new(), Vec::<Dimension>::new());
     for index in 0..inputs.first().map_or(0, |input| input.parts.numbers.len()) {
         let (first, slot) = inputs[0].parts.numbers[index].clone();
         let ints =
@@ -78,7 +79,7 @@ pub fn name_numbers(
         let values: Vec<Term> = ints().map(|(int, facts)| facts.wrap(&int.term, signed)).collect();
         // The index of a case stays a symbol, so that it is compared with the numbers outside.
         let is_index = slot == Slot::Index && depth > 0;
-        let need = needs.get(index).copied().unwrap_or(Need::Relations);
+        let (need, circle) = traits.get(index).copied().unwrap_or((Need::Relations, Circle::ALL));
         if !is_index
             && need != Need::Nothing
             && values[0].constant().is_some()
@@ -106,24 +107,24 @@ pub fn name_numbers(
         }
         let scale = scale(slot, heap, &values).filter(|_| symbol.sort == Sort::Unbounded);
         let (unit, origin) = scale.unwrap_or((1, 0));
-        for Input { parts, source } in inputs.iter_mut() {
-            let term = source.facts.wrap(&parts.numbers[index].0.term, symbol.sort);
-            source.terms.insert(symbol, term.offset(-origin).div(&Term::int(unit)));
-        }
-        numbers.push(Int { term: Term::symbol(symbol).scaled(unit).offset(origin), ..int });
+        let counted = |(int, facts): (&Int, &Facts)| {
+            facts.wrap(&int.term, symbol.sort).offset(-origin).div(&Term::int(unit))
+        };
+        let terms: Vec<Term> = ints().map(counted).collect();
         let is_textual = scale.is_some_and(|it| it.0 == 1) && is_text(slot, heap);
         let is_in_memory =
             inputs[0].parts.numbers[..index].iter().any(|it| matches!(it.1, Slot::BlockSize(_)));
-        let is_flag = inputs.iter().all(|it| {
-            it.source.facts.bounds(&it.source.terms[&symbol]).is_smaller_than(&Big::from(2))
-        });
+        let is_flag = ints()
+            .zip(&terms)
+            .all(|((_, facts), term)| facts.bounds(term).is_smaller_than(&Big::from(2)));
         let is_wide =
             slot != Slot::Name && (int.bits == 0 || int.bits > 8 || is_in_memory && !is_flag);
         let counts_bytes = scale.is_some() && grid_of(slot, heap).is_none();
-        dimensions.push(Dimension {
+        let dimension = Dimension {
             symbol,
             scale,
             is_index,
+            has_row: is_index && heap.blocks.values().any(|block| block.hints.grid.is_some()),
             is_textual,
             counts_bytes,
             is_wide,
@@ -133,8 +134,28 @@ pub fn name_numbers(
                 Slot::Offset(Base::Block(id)) | Slot::BlockSize(id) => Some(id.into()),
                 _ => None,
             },
-            circle: Circle::ALL,
-        });
+            circle,
+        };
+        let is_repeated = |earlier: &&mut Dimension| {
+            let mut each = inputs.iter().zip(&terms);
+            (earlier.symbol.sort, earlier.scale) == (symbol.sort, scale)
+                && !(is_index || earlier.is_index)
+                && each.all(|(input, term)| input.source.terms[&earlier.symbol] == *term)
+        };
+        let symbol = match dimensions.iter_mut().find(is_repeated) {
+            Some(earlier) => {
+                earlier.absorb(dimension);
+                earlier.symbol
+            }
+            None => {
+                for (input, term) in inputs.iter_mut().zip(terms) {
+                    input.source.terms.insert(symbol, term);
+                }
+                dimensions.push(dimension);
+                symbol
+            }
+        };
+        numbers.push(Int { term: Term::symbol(symbol).scaled(unit).offset(origin), ..int });
     }
     (numbers, dimensions)
 }

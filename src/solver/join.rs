@@ -6,7 +6,8 @@ use std::rc::Rc;
 use super::dimensions::{Input, circles, inside_blocks, name_numbers};
 use super::pairs::{self, Surroundings};
 use super::relevance::Need;
-use crate::invariant::{Dimension, Found, Solved, Source, Widening, hull};
+use crate::chc::Storage;
+use crate::invariant::{Circle, Dimension, Found, Solved, Source, Widening, hull};
 use crate::logic::{
     Base, BlockId, Case, Edge, Form, Formula, Int, Logic, Parts, Shape, Slot, Spatial, State,
 };
@@ -60,9 +61,11 @@ impl Join<'_> {
         let new = new.iter().filter_map(|(state, guards)| Some((input(state, false)?, *guards)));
         let (mut inputs, guards): (Vec<Input>, Vec<&[Term]>) = old.into_iter().chain(new).unzip();
         let slots = inputs.first()?.parts.numbers.clone();
-        let (numbers, mut own) = name_numbers(&mut inputs, &skeleton.heap, &self.needs, 0);
-        let circles = circles(skeleton, &slots);
-        own.iter_mut().for_each(|it| it.circle = circles[it.symbol.index as usize]);
+        let traits: Vec<(Need, Circle)> = (self.needs.iter().copied())
+            .chain(std::iter::repeat(Need::Relations))
+            .zip(circles(skeleton, &slots))
+            .collect();
+        let (numbers, own) = name_numbers(&mut inputs, &skeleton.heap, &traits, 0);
         let symbols: Vec<Symbol> = own.iter().map(|dimension| dimension.symbol).collect();
         for (input, guards) in inputs.iter().zip(guards).filter(|it| !it.1.is_empty()) {
             let translation = input.source.translation(&symbols);
@@ -165,21 +168,24 @@ impl Join<'_> {
     }
 
     fn shape(&mut self, shapes: &[&Shape], sources: &[Source], scope: &Scope) -> Shape {
-        let (mut groups, mut edges) = (Vec::<(CaseKey, Vec<Input>)>::new(), Vec::new());
+        let (mut groups, mut edges) = (Vec::<(CaseKey, Case, Vec<Input>)>::new(), Vec::new());
         for (shape, source) in shapes.iter().zip(sources) {
             for case in &shape.cases {
                 let Some(source) = source.given(&case.facts) else { continue };
                 let (skeleton, parts) = case.split();
-                let key = CaseKey::of(skeleton, &parts);
+                let (key, input) = (CaseKey::of(&skeleton, &parts), Input { parts, source });
                 match groups.iter_mut().find(|group| group.0 == key) {
-                    Some(group) => group.1.push(Input { parts, source }),
-                    None => groups.push((key, vec![Input { parts, source }])),
+                    Some((_, common, inputs)) => {
+                        common.heap.adopt_array_hints(&skeleton.heap);
+                        common.heap.adopt_loans(&skeleton.heap);
+                        inputs.push(input);
+                    }
+                    None => groups.push((key, skeleton, vec![input])),
                 }
             }
             edges.extend(shape.edges.first());
         }
-        let fill = |(key, mut inputs): (CaseKey, Vec<Input>)| {
-            let mut case = key.skeleton;
+        let fill = |(_, mut case, mut inputs): (CaseKey, Case, Vec<Input>)| {
             let named = name_numbers(&mut inputs, &case.heap, &[], scope.depth);
             let filled = self.fill(&mut case, named, inputs, scope);
             (case, filled)
@@ -223,7 +229,7 @@ fn rewritten(shape: &Shape, mut outer: impl FnMut(Symbol) -> Term) -> Shape {
 fn common_shape(shapes: &[&Shape], sources: &[Source], dimensions: &[Dimension]) -> Option<Shape> {
     let (first, symbols) = (shapes.first()?, dimensions.iter().map(|it| it.symbol));
     let keys: Vec<CaseKey> =
-        first.cases.iter().map(Case::split).map(|it| CaseKey::of(it.0, &it.1)).collect();
+        first.cases.iter().map(Case::split).map(|it| CaseKey::of(&it.0, &it.1)).collect();
     let is_settled = keys.iter().enumerate().all(|(at, key)| !keys[..at].contains(key))
         && shapes.iter().all(|shape| shape.cases.len() == keys.len());
     if !is_settled {
@@ -262,12 +268,16 @@ struct CaseKey {
 }
 
 impl CaseKey {
-    fn of(skeleton: Case, parts: &Parts) -> Self {
+    fn of(skeleton: &Case, parts: &Parts) -> Self {
         let offset = |(int, slot): &(Int, Slot)| match slot {
             Slot::Offset(Base::Block(id)) => {
-                let block = skeleton.heap.blocks.get(id);
-                let is_array = block.map_or(id.depth == 0, |block| block.hints.array.is_some());
-                int.term.small().filter(|_| !is_array)
+                let is_kept = |offset: &i64| match skeleton.heap.blocks.get(id) {
+                    // The arguments that a program has moved into lie before the others.
+                    Some(block) if block.storage == Storage::Static => *offset == 0,
+                    Some(block) => *offset != 0 && block.hints.array.is_none(),
+                    None => id.depth > 0,
+                };
+                int.term.small().filter(is_kept)
             }
             Slot::Offset(Base::Null | Base::Function(_)) => {
                 int.term.small().filter(|offset| *offset == 0)
@@ -279,6 +289,14 @@ impl CaseKey {
             | Slot::Name
             | Slot::Extent => None,
         };
-        CaseKey { offsets: parts.numbers.iter().map(offset).collect(), skeleton }
+        let mut bare = skeleton.clone();
+        bare.heap.forget_array_hints();
+        // Many programs keep their name, and some of them write to the other arguments.
+        let is_first =
+            parts.numbers.iter().any(|it| it.1 == Slot::Index && it.0.term == Term::ZERO);
+        for block in bare.heap.blocks.values_mut().filter(|block| block.is_lent && !is_first) {
+            Rc::make_mut(block).is_lent = false;
+        }
+        CaseKey { offsets: parts.numbers.iter().map(offset).collect(), skeleton: bare }
     }
 }

@@ -38,8 +38,7 @@ fn place(form: &Form, arrow: &Arrow) -> Option<Place> {
             Some(Place::Element(arrow.from, position, *offset))
         }
         Via::Field(offset) => {
-            let lasts = block.storage == Storage::Static
-                || block.storage == Storage::Stack && block.hints.record.is_some();
+            let lasts = block.storage == Storage::Static || block.hints.record.is_some();
             lasts.then_some(Place::Field(arrow.from, offset))
         }
         Via::Hole | Via::Before | Via::Somewhere => None,

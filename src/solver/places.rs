@@ -1,8 +1,7 @@
 //! What the prover makes of the place in the program that a state is at.
 
-use std::collections::BTreeSet;
-
-use crate::chc::{Atom, BinaryOp, Expression, Operand, PredicateId, Role, System, Tail};
+use super::loops::body;
+use crate::chc::{Atom, BinaryOp, Expression, Operand, Role, System, Tail};
 use crate::logic::{Base, Form, Frame, Logic, Piece, State, Value};
 use crate::smt::{Kind, Term};
 
@@ -24,31 +23,6 @@ pub fn is_cyclic(system: &System, from: &Form, to: &Form) -> bool {
         Role::Function => true,
         Role::Join | Role::Branch | Role::Continuation => false,
     }
-}
-
-/// The predicates of the loop at `head`, none of which ranks above its block.
-fn body(system: &System, head: PredicateId) -> BTreeSet<PredicateId> {
-    // The head's block goes on after each of its calls.
-    let mut last = system.predicate(head);
-    while let Tail::Call { then, .. } = &last.tail.0 {
-        last = system.predicate(then.predicate);
-    }
-    let (mut found, mut pending) = (BTreeSet::new(), vec![head]);
-    while let Some(id) = pending.pop() {
-        if system.predicate(id).rank <= last.rank && found.insert(id) {
-            pending
-                .extend(system.predicate(id).tail.0.instances().iter().map(|next| next.predicate));
-        }
-    }
-    found
-}
-
-/// Whether the loop at `head` has no write of its own.
-pub fn only_reads(system: &System, head: PredicateId) -> bool {
-    let writes =
-        |atom: &Atom| matches!(atom, Atom::Store { .. } | Atom::Copy { .. } | Atom::Fill { .. });
-    let mut atoms = body(system, head).into_iter().flat_map(|id| &system.predicate(id).atoms);
-    !atoms.any(|(atom, _)| writes(atom))
 }
 
 /// Whether a library model is going through a constant, such as a format. That ends by itself.

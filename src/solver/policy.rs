@@ -1,5 +1,6 @@
 //! How coarsely one attempt generalises. A spurious error ends an attempt, and the next is finer.
 
+use super::stages::{COUNTED, RANGES};
 use crate::chc::{System, Type};
 use crate::invariant::Effort;
 use crate::logic::Mode;
@@ -25,6 +26,8 @@ pub struct Policy {
     pub is_hasty: bool,
     /// Forget the numbers that no check seems to depend on.
     pub is_sparing: bool,
+    /// Give a stored argument of `main` a name of its own, which cannot be written through.
+    pub lends: bool,
     /// Relate the elements of an array of integers to each other.
     pub pairs: bool,
     pub partition: Partition,
@@ -57,13 +60,14 @@ pub struct Policy {
     pub max_companions: usize,
 }
 
-const SHAPES: Policy = Policy {
+pub const SHAPES: Policy = Policy {
     name: "shapes",
     is_coarsest: false,
     mode: Mode::Plain,
     effort: Effort::Syntactic,
     is_hasty: false,
     is_sparing: false,
+    lends: false,
     pairs: false,
     partition: Partition::None,
     fold: true,
@@ -100,7 +104,7 @@ const ORDER: Policy = Policy {
     small_array: 32,
     ..RELATIONS
 };
-const CONSTANTS: Policy = Policy {
+pub const CONSTANTS: Policy = Policy {
     name: "constants",
     partition: Partition::All,
     fold: false,
@@ -108,18 +112,6 @@ const CONSTANTS: Policy = Policy {
     keep_held: true,
     ..SHAPES
 };
-
-const RANGES: Policy = Policy {
-    name: "ranges",
-    is_coarsest: true,
-    mode: Mode::Contracts,
-    is_sparing: true,
-    max_companions: 3000,
-    ..SHAPES
-};
-
-const COUNTED: Policy =
-    Policy { name: "counted ranges", mode: Mode::Contracts, max_companions: 600, ..CONSTANTS };
 
 /// A program that compares with fewer constants is no state machine.
 const FEWEST_STATES: usize = 8;

@@ -203,8 +203,10 @@ impl<'a> Folder<'a> {
             }
             Via::Element(_) | Via::Hole | Via::Before | Via::Somewhere => false,
         };
-        let is_ownable =
-            |id: BlockId| CellType::at(self.heap, id).is_some() && path.is_none_or(|it| it.2 != id);
+        let is_ownable = |id: BlockId| {
+            CellType::at(self.heap, id).is_some() && path.is_none_or(|it| it.2 != id)
+                || self.heap.blocks.get(&id).is_some_and(|block| block.is_lent)
+        };
         let owned = self.graph.owned(cell, may_own, is_ownable);
         let ranges =
             owned.iter().chain([&cell]).filter_map(|id| self.heap.blocks.get(id)?.range.as_ref());

@@ -301,11 +301,19 @@ fn regions(
         spans = vec![(low, if is_bounded { Term::int(high) } else { size.clone() })];
     }
     spans.retain(|span| !range.is_some_and(|grid| grid.holds(span.0)));
-    let region = |(start, end)| Region {
-        start,
-        end,
-        is_text: !hints.grid.is_some_and(|grid| grid.holds(start))
-            && content.field(start).is_none_or(|it| !matches!(it, Value::Pointer(..))),
+    let region = |(start, end)| {
+        let region = Region { start, end, is_text: false };
+        // A word at the start may be another member of a union.
+        let is_word = |(at, field): (&u64, &Field)| {
+            *at > start
+                && region.has(*at)
+                && field.length > 2
+                && matches!(&field.piece, Piece::Value(Value::Int(int)) if int.term != Term::ZERO)
+        };
+        let is_text = !hints.grid.is_some_and(|grid| grid.holds(start))
+            && content.field(start).is_none_or(|it| !matches!(it, Value::Pointer(..)))
+            && !content.fields.iter().any(is_word);
+        Region { is_text, ..region }
     };
     spans.into_iter().map(region).collect()
 }

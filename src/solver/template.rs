@@ -6,20 +6,15 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::arrays::may_move;
-use super::cuts::roles;
+use super::flags::Flags;
 use super::layout::CellType;
 use super::policy::{Partition, Policy};
-use super::relevance::{Need, Relevance};
 use crate::invariant::{Domain, Effort, Instance, Setting, Solved};
-use crate::logic::{
-    Base, Case, Edge, Heap, Int, Logic, Mode, Parts, Shape, Slot, Spatial, State, Value,
-};
+use crate::logic::{Base, Case, Edge, Heap, Int, Logic, Mode, Parts, Shape, Slot, Spatial};
 use crate::smt::{Big, Facts, Oracle, Symbol, Term};
 
 /// The data of a cell is related to at most this many numbers outside it.
 const MAX_OUTER: usize = 6;
-/// A larger constant is no state of a machine.
-const MAX_FLAG: i64 = 15;
 
 /// What growing and weakening a template needs.
 pub struct Context<'a> {
@@ -37,8 +32,6 @@ pub struct Class {
     types: Vec<Option<CellType>>,
     flags: Flags,
 }
-
-pub type Flags = Vec<Option<i64>>;
 
 impl Class {
     /// The class of the `parts` that were taken out of `heap` and what surrounds it.
@@ -87,28 +80,8 @@ impl Class {
     }
 }
 
-/// The small constants that the flags of `state` hold, as far as anything tests them.
-pub fn flags(logic: &Logic, relevance: &Relevance, state: &State) -> Flags {
-    let flag = |value: &Value| {
-        let Value::Int(int) = value else { return None };
-        i64::try_from(constant(int, state.facts())?)
-            .ok()
-            .filter(|value| (-1..=MAX_FLAG).contains(value))
-    };
-    let values = state.form.stack.iter().flat_map(|frame| {
-        let variables = &logic.system.predicate(frame.predicate).variables;
-        let is_tested = |index: usize| {
-            variables[index].is_flag
-                && relevance.of_variable(frame.predicate, index) != Need::Nothing
-        };
-        frame.values.iter().enumerate().filter(move |(index, _)| is_tested(*index))
-    });
-    let roles = (state.form.mode == Mode::Values).then(|| roles(relevance, &state.form));
-    values.map(|(_, value)| flag(value)).chain(roles.into_iter().flatten()).collect()
-}
-
 /// The value of `int`, read as signed, if it has only one.
-fn constant(int: &Int, facts: &Facts) -> Option<Big> {
+pub fn constant(int: &Int, facts: &Facts) -> Option<Big> {
     let term = facts.settled(&int.term);
     term.constant()?;
     facts.wrap(&term, Int { signed: true, ..int.clone() }.sort()).constant().cloned()

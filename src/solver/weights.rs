@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::places::only_reads;
+use super::loops::only_reads;
 use super::relevance::{Need, Relevance};
 use crate::chc::{PredicateId, Role, System};
 use crate::logic::{BlockId, State, Step, Sum, Value, Weakening, Weight};

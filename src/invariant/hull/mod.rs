@@ -21,6 +21,9 @@ pub struct Dimension {
     pub scale: Option<(i128, i128)>,
     /// Whether it is the index of an element.
     pub is_index: bool,
+    /// Whether that element owns a row of a table. Several numbers outside may equal its length
+    /// by chance, so the case remembers which of them were equal.
+    pub has_row: bool,
     /// Whether it is a place in a string.
     pub is_textual: bool,
     /// Whether it is an offset or a size in a block whose elements may be bytes.
@@ -33,6 +36,22 @@ pub struct Dimension {
     /// Whether it may count something, unlike a flag or a character in a variable.
     pub is_wide: bool,
     pub circle: Circle,
+}
+
+impl Dimension {
+    /// Makes this stand for `twin` too, which is always equal to it.
+    pub fn absorb(&mut self, twin: Dimension) {
+        self.is_textual &= twin.is_textual;
+        self.counts_bytes |= twin.counts_bytes;
+        self.points_outside |= twin.points_outside;
+        self.is_wide |= twin.is_wide;
+        if self.block.is_none() || twin.is_size && !self.is_size {
+            self.block = twin.block;
+        }
+        self.is_size |= twin.is_size;
+        self.circle.home |= twin.circle.home;
+        self.circle.reach |= twin.circle.reach;
+    }
 }
 
 /// Sets, one bit each. Two numbers are compared if one is at home in a set that the other reaches.
@@ -129,7 +148,7 @@ pub fn hull(
     let is_own = |fact: &Term| fact.symbols().iter().any(|symbol| symbols[..own].contains(symbol));
     let mut facts: Vec<Term> = hull.bounds();
     let kept = if outer.is_empty() { facts.len() } else { 0 };
-    facts.extend(others.into_iter().filter(is_own));
+    facts.extend(others.into_iter().filter(|fact| all[0].has_row || is_own(fact)));
     let index = solved.definitions.get(&symbols[0]).filter(|_| all[0].is_index);
     let differences = hull.differences(index.is_some_and(|index| index.constant().is_none()));
     let mut candidates = hull.candidates(&first);

@@ -9,6 +9,7 @@ use crate::logic::{Failure, Mode, Progress, State, Value};
 use crate::smt::Term;
 use crate::solver::companions::Tree;
 use crate::solver::describe::describe;
+use crate::solver::loops::writes_digits;
 use crate::solver::places::{comparisons, guards, reads_a_constant};
 use crate::solver::policy::Partition;
 use crate::solver::stages::finer;
@@ -18,6 +19,8 @@ use crate::solver::{Budget, Obstacle, Worker};
 const MAX_FRAMES: usize = 64;
 const MAX_UNROLLED: u32 = 20_000;
 const MAX_TREE: usize = 200_000;
+/// One tree goes through so many rounds of a loop over the digits of a number.
+const MAX_DIGITS: u32 = 400;
 /// So many times as many paths pass a join in a helper.
 const HELPER_PATHS: u32 = 6;
 
@@ -191,6 +194,13 @@ impl Prover<'_> {
             Role::Function if !system.function_of(top.predicate).recursive => {
                 !self.is_worth_a_summary(state)
             }
+            Role::Loop if self.policy.mode != Mode::Plain => {
+                let rounds = growing.passes.entry(vec![top.predicate]).or_default();
+                *rounds += 1;
+                let is_short = self.short_loops.entry(top.predicate);
+                *rounds <= MAX_DIGITS
+                    && *is_short.or_insert_with(|| writes_digits(system, top.predicate))
+            }
             Role::Function | Role::Loop | Role::Branch | Role::Continuation => false,
         })
     }
@@ -219,7 +229,7 @@ impl Prover<'_> {
             let obstacle = Obstacle::new(self.logic, state, failure, site);
             worker.obstacle = Some(obstacle.clone());
             if !self.is_in_doubt {
-                self.successor = finer(&self.policy, &obstacle, &state.form);
+                self.successor = finer(&self.policy, self.logic.system, &obstacle, &state.form);
             }
             if !self.policy.lemmas {
                 return Err(Abort::Failed);

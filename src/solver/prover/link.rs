@@ -9,7 +9,7 @@ use crate::solver::arrays::table_index;
 use crate::solver::bud::Bud;
 use crate::solver::companions::{Arrival, Leaf, Scope};
 use crate::solver::describe::describe;
-use crate::solver::template::{Class, Sample, flags};
+use crate::solver::template::{Class, Sample};
 
 /// A formula beyond one of these sizes shows that generalising this way does not converge.
 const MAX_FOLDED_BLOCKS: usize = 40;
@@ -61,11 +61,8 @@ impl Prover<'_> {
         let class = if self.policy.mode == Mode::Plain {
             class
         } else {
-            class.with_flags(self.companions.admit(
-                self.logic,
-                &skeleton,
-                flags(self.logic, &self.generalizer.relevance, &state),
-            ))
+            let relevance = &self.generalizer.relevance;
+            class.with_flags(self.companions.flags.enter(self.logic.system, relevance, &state))
         };
         worker.work += 20 + 4 * parts.numbers.len() as u64;
         let (cases, nesting) = extent(&state.form.heap);

@@ -5,7 +5,7 @@ mod cover;
 mod grow;
 mod link;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use grow::Growing;
 
@@ -48,6 +48,8 @@ pub struct Prover<'a> {
     growing: Option<Growing>,
     /// The joins that too many paths have passed, by their callers.
     crowded: BTreeSet<Vec<PredicateId>>,
+    /// Whether each loop that has been met is unfolded to its end.
+    short_loops: BTreeMap<PredicateId, bool>,
     is_in_doubt: bool,
     /// The attempt that its first error calls for.
     successor: Option<Policy>,
@@ -69,6 +71,7 @@ impl<'a> Prover<'a> {
             query: None,
             growing: None,
             crowded: BTreeSet::new(),
+            short_loops: BTreeMap::new(),
             is_in_doubt: false,
             successor: None,
         }

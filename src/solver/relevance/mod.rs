@@ -1,14 +1,16 @@
 //! Guesses which numbers a check may depend on, from how the program passes them around.
 
 mod survey;
+mod unread;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{Cell, Home};
-use crate::chc::{FunctionId, GlobalId, PredicateId, System, Type};
+use crate::chc::{FunctionId, GlobalId, PredicateId, RecordId, System, Type};
 use crate::logic::{Block, BlockId, Form, Piece, Spatial, Value};
 use crate::smt::Term;
 
@@ -38,6 +40,8 @@ pub struct Relevance {
     indices: FxHashSet<Number>,
     /// The type with which each cell is accessed.
     types: BTreeMap<Cell, Type>,
+    /// The structs whose arrays decide nothing, with the bytes of those.
+    unread: BTreeMap<RecordId, Vec<Range<u64>>>,
 }
 
 impl Relevance {
@@ -53,6 +57,10 @@ impl Relevance {
         self.need(Number::Variable(predicate, index))
     }
 
+    pub fn of_cell(&self, cell: Cell) -> Need {
+        self.need(Number::Cell(cell))
+    }
+
     pub fn is_index(&self, predicate: PredicateId, index: usize) -> bool {
         self.indices.contains(&Number::Variable(predicate, index))
     }
@@ -60,6 +68,11 @@ impl Relevance {
     /// The fields of `home` that the program names: their offsets and types.
     pub fn fields(&self, home: Home) -> impl Iterator<Item = (u64, Type)> {
         self.types.range((home, 0)..=(home, u64::MAX)).map(|(cell, ty)| (cell.1, *ty))
+    }
+
+    /// The bytes of the arrays in a struct of this type, if nothing depends on what they hold.
+    pub fn unread(&self, record: RecordId) -> Option<&[Range<u64>]> {
+        self.unread.get(&record).map(Vec::as_slice)
     }
 
     /// For each number of `form`, in the order of [`Spatial::dissect`].

@@ -8,11 +8,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
+use super::unread::unread_arrays;
 use super::{Need, Number, Relevance};
 use crate::chc::{
-    Atom, BinaryOp, Expression, FunctionId, Instance, Operand, PredicateId, System, Tail, Type,
+    Atom, BinaryOp, Expression, FunctionId, GlobalId, Instance, Operand, PredicateId, System, Tail,
+    Type,
 };
 use crate::solver::cells::{Addresses, Cell, Home, reachable};
+
+/// A program tests it just after the call that sets it, with no loop between.
+const ERRNO: &str = "__s2td_errno";
 
 /// Collects the classes and the uses.
 struct Survey<'s> {
@@ -99,14 +104,7 @@ impl Survey<'_> {
             };
             self.expose(passed_on, &addresses);
         }
-        match &predicate.tail.0 {
-            // Like `errno`, a global behind an accessor is a status.
-            Tail::Return(values) if let [global @ Operand::Global(..)] = &values[..] => {
-                let cell = addresses.cell(global).map(|cell| self.index(Number::Cell(cell)));
-                self.uses.extend(cell.map(|cell| (cell, Need::Constant)));
-            }
-            tail => self.expose(tail.operands(), &addresses),
-        }
+        self.expose(predicate.tail.0.operands(), &addresses);
         self.tail(id, &predicate.tail.0);
     }
 
@@ -219,7 +217,7 @@ impl Survey<'_> {
             Tail::Cases { value, .. } => {
                 self.require(id, value, Need::Constant);
                 if tail.instances().into_iter().any(|next| self.fails(next)) {
-                    self.require_all(id);
+                    self.require_sources(id, value);
                 }
             }
             Tail::Call { callee: Operand::Function(callee), args, then, .. } => {
@@ -247,13 +245,15 @@ impl Survey<'_> {
         matches!(self.system.predicate(next.predicate).tail.0, Tail::Fail(_) | Tail::Unsupported(_))
     }
 
-    /// What the predicate `id` reads decides whether a run fails.
-    fn require_all(&mut self, id: PredicateId) {
-        let predicate = self.system.predicate(id);
-        let tested =
-            if let Tail::Cases { value, .. } = &predicate.tail.0 { Some(value) } else { None };
-        let operands = predicate.atoms.iter().flat_map(|(atom, _)| atom.operands());
-        operands.chain(tested).for_each(|operand| self.require(id, operand, Need::Relations));
+    /// All that `tested` is computed from, in the predicate `id`, decides whether a run fails.
+    fn require_sources(&mut self, id: PredicateId, tested: &Operand) {
+        let mut sources = vec![tested];
+        for (atom, _) in self.system.predicate(id).atoms.iter().rev() {
+            if atom.results().iter().any(|result| sources.contains(&&Operand::Reg(*result))) {
+                sources.extend(atom.operands());
+            }
+        }
+        sources.into_iter().for_each(|operand| self.require(id, operand, Need::Relations));
     }
 
     fn conclude(self) -> Relevance {
@@ -266,6 +266,7 @@ impl Survey<'_> {
         let narrowings: Vec<_> = self.narrowings.iter().filter(|it| is_plain(it.0)).collect();
         narrowings.into_iter().for_each(|(a, b)| _ = classes.union(*a, *b));
         let (class, mut needs) = (classes.into_labeling(), vec![Need::Nothing; self.indices.len()]);
+        let examined: BTreeSet<usize> = self.uses.iter().map(|it| class[it.0]).collect();
         let is_exposed = |number: &Number| matches!(number, Number::Cell(cell) if self.exposed.range((cell.0, 0)..=*cell).next().is_some());
         let exposed = self.indices.iter().filter(|it| is_exposed(it.0));
         for (number, need) in
@@ -287,6 +288,14 @@ impl Survey<'_> {
         let subscripts: BTreeSet<usize> = self.subscripts.iter().map(|it| class[*it]).collect();
         let indices = self.indices.iter().filter(|it| subscripts.contains(&class[*it.1]));
         let indices = indices.map(|it| *it.0).collect();
-        Relevance { needs: needs.collect(), indices, types: self.types }
+        let mut globals = self.system.globals.iter();
+        let errno = globals
+            .position(|global| global.name == ERRNO)
+            .map(|index| (Number::Cell((Home::Global(GlobalId(index as u32)), 0)), Need::Nothing));
+        let is_examined = |number: Number| {
+            self.indices.get(&number).is_some_and(|index| examined.contains(&class[*index]))
+        };
+        let unread = unread_arrays(self.system, is_examined);
+        Relevance { needs: needs.chain(errno).collect(), indices, types: self.types, unread }
     }
 }

@@ -1,43 +1,34 @@
 //! Rule (generalise): chooses the weakenings that bring a bud into a canonical form.
 
+mod forget;
+mod spell;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
+
+use spell::Owner;
 
 use super::arrays::blur;
 use super::bud::Bud;
 use super::cells::{Cell, Home, fixed_subscripts, named_cells};
 use super::cuts::cut;
 use super::footprint::footprint;
+use super::globals::Globals;
 use super::graph::{Arrow, Graph, Via};
 use super::layout::{CellType, Layouts};
 use super::overlay::Overlay;
 use super::pairs::sample;
 use super::policy::Policy;
 use super::ranges::{Closer, spread};
-use super::relevance::{Need, Relevance, home};
+use super::relevance::{Need, Relevance};
 use super::results::Results;
 use super::scratch::Scratch;
 use super::shapes::Folder;
-use super::spent::forget_spent;
 use super::strings::Outliner;
 use super::weights::Weights;
 use super::{loans, tallies};
-use crate::chc::{FunctionId, RecordId, Storage, Type};
-use crate::logic::{
-    BlockId, Footprint, Form, Hints, Holder, Logic, Mode, Piece, Place, Range, Spatial, State,
-    Value, Weakening,
-};
-
-/// A type's zero-filled fields are spelled out only while it has at most this many.
-const MAX_SPELLED: usize = 64;
-
-/// Whose fields are meant.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Owner {
-    Global(BlockId),
-    Type(CellType),
-    Element(Option<RecordId>),
-}
+use crate::chc::FunctionId;
+use crate::logic::{Footprint, Form, Holder, Logic, Mode, Place, State, Weakening};
 
 /// What one attempt has learned of the program's data.
 #[derive(Clone)]
@@ -49,6 +40,7 @@ pub struct Generalizer<'a> {
     subscripts: BTreeSet<(FunctionId, i64)>,
     /// See [`named_cells`].
     named_cells: BTreeMap<FunctionId, Option<BTreeSet<Cell>>>,
+    globals: Globals,
     results: Results,
     weights: Weights,
     scratch: Scratch,
@@ -72,6 +64,7 @@ impl<'a> Generalizer<'a> {
             relevance: Rc::new(relevance),
             subscripts,
             named_cells: BTreeMap::new(),
+            globals: Globals::default(),
             results: Results::default(),
             weights: Weights::default(),
             scratch: Scratch::default(),
@@ -114,11 +107,12 @@ impl<'a> Generalizer<'a> {
     pub fn generalize(&mut self, bud: &mut Bud, recurs: bool) {
         self.forget_held(bud);
         if self.policy.mode != Mode::Plain {
-            forget_spent(self.logic, bud);
+            self.forget_spent(bud);
         }
+        let blank = self.forget_globals(bud);
         self.collect_garbage(bud);
         self.choose_sums(bud);
-        while self.policy.is_sparing
+        while self.policy.lends
             && let Some(loan) = loans::next(self.logic, &bud.state.form)
             && bud.attempt(self.logic, vec![loan], |_| true)
         {}
@@ -129,7 +123,7 @@ impl<'a> Generalizer<'a> {
         }
         let (ids, mut outliner) =
             (bud.state.form.heap.blocks.keys().copied().collect::<Vec<_>>(), Outliner::default());
-        for id in ids {
+        for id in ids.into_iter().filter(|id| !blank.contains(id)) {
             if self.policy.mode == Mode::Plain {
                 self.spell(bud, id.into());
                 blur(self.logic, &self.policy, bud, id);
@@ -139,6 +133,12 @@ impl<'a> Generalizer<'a> {
                 && bud.attempt(self.logic, vec![sample], |_| true)
             {
                 continue;
+            }
+            if self.policy.is_sparing && !self.logic.system.checks.uninit {
+                self.forget_members(bud, id);
+                if self.forget_arrays(bud, id) {
+                    continue;
+                }
             }
             spread(&bud.state, id).into_iter().for_each(|it| bud.weaken(self.logic, it));
             let open = bud.state.form.heap.blocks[&id].range.as_ref().map_or(0, |it| it.open.len());
@@ -218,151 +218,6 @@ impl<'a> Generalizer<'a> {
             }
         }
         bud.weakenings.len() > before
-    }
-
-    /// Forgets the variables that are never read again, unless a block would look lost.
-    pub fn forget_held(&mut self, bud: &mut Bud) {
-        let (mut idle, mut holding) = (Vec::new(), Vec::new());
-        let (system, form) = (self.logic.system, &bud.state.form);
-        for (depth, frame) in form.stack.iter().enumerate() {
-            let variables = &system.predicate(frame.predicate).variables;
-            for (index, value) in frame.values.iter().enumerate() {
-                let is_cell =
-                    value.block().is_some_and(|id| self.layouts.at(&form.heap, id).is_some());
-                let is_idle = variables[index].only_held
-                    || is_cell && self.results.is_ignored(system, form, depth, index);
-                if !is_idle || *value == Value::Any {
-                    continue;
-                }
-                let holds = self.logic.system.checks.leaks
-                    && value.block().is_some_and(|id| {
-                        CellType::at(&bud.state.form.heap, id).is_some()
-                            || bud.state.form.heap.deferred.contains_key(&id)
-                    });
-                (if holds { &mut holding } else { &mut idle })
-                    .push(Weakening::Forget(Place::Variable(depth, index)));
-            }
-        }
-        idle.into_iter().for_each(|weakening| bud.weaken(self.logic, weakening));
-        let nothing_lost = |state: &State| state.form.lost().is_none();
-        if !self.policy.keep_held
-            && !holding.is_empty()
-            && !bud.attempt(self.logic, holding.clone(), nothing_lost)
-        {
-            holding
-                .into_iter()
-                .rev()
-                .for_each(|weakening| _ = bud.attempt(self.logic, vec![weakening], nothing_lost));
-        }
-    }
-
-    /// Drops what is unreachable, if that is no error, and the pointers to dead blocks that no
-    /// variable could be compared with.
-    fn collect_garbage(&self, bud: &mut Bud) {
-        let checks = self.logic.system.checks;
-        if !checks.leaks && !checks.cleanup {
-            let graph = Graph::of(&bud.state.form);
-            let reached: BTreeSet<BlockId> =
-                graph.visit(&graph.roots, |_| true).into_iter().collect();
-            let garbage: Vec<BlockId> =
-                bud.state.form.heap.allocated().filter(|id| !reached.contains(id)).collect();
-            if !garbage.is_empty() {
-                bud.weaken(self.logic, Weakening::Drop(garbage));
-            }
-        }
-        if self.policy.mode != Mode::Plain {
-            self.drop_strings(bud);
-        }
-        let (form, mut dead) = (&bud.state.form, BTreeSet::new());
-        form.heap.names(&mut |id| {
-            dead.extend(
-                (id.depth == 0 && !self.logic.is_global(id) && !form.heap.defines(id))
-                    .then_some(id),
-            )
-        });
-        form.values().filter_map(Value::block).for_each(|id| _ = dead.remove(&id));
-        dead.into_iter().for_each(|id| bud.weaken(self.logic, Weakening::Unname(id)));
-    }
-
-    /// Drops the lasting blocks that the C library has handed out, once nothing leads to them.
-    fn drop_strings(&self, bud: &mut Bud) {
-        let form = &bud.state.form;
-        let is_given = |id: &BlockId| {
-            !self.logic.is_global(*id)
-                && form.heap.blocks.get(id).is_some_and(|it| it.storage == Storage::Static)
-        };
-        let mut given: Vec<BlockId> = form.heap.blocks.keys().copied().filter(is_given).collect();
-        if !given.is_empty() {
-            let lasting =
-                form.heap.blocks.iter().filter(|(id, block)| !block.is_heap() && !is_given(id));
-            let roots: Vec<BlockId> =
-                form.values().filter_map(Value::block).chain(lasting.map(|it| *it.0)).collect();
-            let reached = Graph::of(form).visit(&roots, |_| true);
-            given.retain(|id| !reached.contains(id));
-        }
-        if !given.is_empty() {
-            let loses = |it: &crate::logic::State| {
-                self.logic.system.checks.leaks && it.form.lost().is_some()
-            };
-            bud.attempt(self.logic, vec![Weakening::Drop(given)], |it| !loses(it));
-        }
-    }
-
-    /// Makes blocks of one type list the same fields, whichever of them have been written.
-    fn spell(&mut self, bud: &mut Bud, holder: Holder) {
-        let (heap, Holder { block: id, element }) = (&bud.state.form.heap, holder);
-        let (block, mut wanted) = (&heap.blocks[&id], BTreeMap::new());
-        let Some((content, _, hints)) = block.part(element) else { return };
-        let is_in_array =
-            |offset: u64| hints.array.is_some_and(|(low, high)| (low..high).contains(&offset));
-        // A variable's fields are read in any order, and each read gives a value its name.
-        let is_lasting = block.storage == Storage::Static && element.is_none();
-        if is_lasting || content.pieces().any(|piece| matches!(piece, Piece::Repeat(_))) {
-            let owner = match block.range.as_deref().filter(|_| element.is_some()) {
-                Some(Range { hints: Hints { record: None, .. }, .. }) => return,
-                Some(range) => Owner::Element(range.hints.record),
-                None if self.logic.is_global(id) => Owner::Global(id),
-                None => Owner::Type(CellType::of(block)),
-            };
-            let system = self.logic.system;
-            let named = home(system, id, block).filter(|_| is_lasting).into_iter();
-            let known = self.fields.entry(owner).or_insert_with(|| {
-                let fields = named.flat_map(|home| self.relevance.fields(home)).take(MAX_SPELLED);
-                let field = |ty: Type| (ty.bytes(system.pointer_bits) as u8, ty == Type::Pointer);
-                fields.map(|(offset, ty)| (offset, field(ty))).collect()
-            });
-            for (offset, field) in
-                content.fields.iter().filter(|(offset, _)| !is_in_array(**offset))
-            {
-                if let Piece::Value(value @ (Value::Int(_) | Value::Pointer(..))) = &field.piece
-                    && known.len() < MAX_SPELLED
-                {
-                    known
-                        .entry(*offset)
-                        .or_insert((field.length as u8, matches!(value, Value::Pointer(..))));
-                }
-            }
-            let is_filled =
-                |offset: u64, pointer: bool| match content.fields.range(..=offset).next_back() {
-                    Some((start, field)) if start + field.length > offset => {
-                        matches!(field.piece, Piece::Repeat(_))
-                    }
-                    _ => content.rest != Piece::ANY || (is_lasting && !pointer),
-                };
-            wanted.extend(
-                known.iter().filter(|(offset, field)| {
-                    is_filled(**offset, field.1) && !is_in_array(**offset)
-                }),
-            );
-        }
-        for key in self.layouts.at(heap, id).map(|layout| layout.links().keys).unwrap_or_default() {
-            if matches!(content.field(key.offset), None | Some(Value::Any)) {
-                wanted.insert(key.offset, (key.bytes, false));
-            }
-        }
-        wanted.into_iter().for_each(|(offset, (bytes, pointer))| {
-            bud.weaken(self.logic, Weakening::Spell { block: id, element, offset, bytes, pointer })
-        });
     }
 
     fn seal(&mut self, bud: &mut Bud) {
