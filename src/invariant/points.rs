@@ -175,9 +175,12 @@ impl<'a> Points<'a> {
         is_known
             && !(is_linear && self.points.iter().any(|point| at(point) == 0.into()))
             && (0..self.sources.len()).rev().all(|index| {
-                let Source { linear, terms, .. } = &mut self.sources[index];
-                let violation =
-                    linear.goal(&formula.substitute(&mut |it| terms[&it].clone()), false);
+                let Source { linear, terms, facts, .. } = &mut self.sources[index];
+                let instance = formula.substitute(&mut |it| terms[&it].clone());
+                if facts.holds(&instance) {
+                    return true;
+                }
+                let violation = linear.goal(&instance, false);
                 self.find(index, &violation) == Trial::Holds
             })
     }
