@@ -1,6 +1,5 @@
 // RTOS style: a round-robin ring of tasks with no sentinel, which spawn, yield and exit.
 // expect: safe
-// today: unknown
 #include <s2td.h>
 #include <stdlib.h>
 

@@ -1,8 +1,6 @@
 /* The loops over the characters of C++'s input. */
 #include "contract.h"
 
-void CONTRACT(__s2td_write_run)(char *to, size_t length, int delimiter) { __s2td_write(to, length); }
-
 size_t CONTRACT(__s2td_count_run)(const unsigned char *text, size_t limit, int delimiter) {
   __s2td_output(text, limit);
   return any_up_to(limit);
