@@ -21,7 +21,13 @@ struct table {
 /* Far below where the array of buckets could be too large to allocate. */
 #define MOST_BUCKETS ((uint64_t)1 << 40)
 
+static void state_terms(void) {
+  __s2td_assumption("your code uses no inner member of an unordered container, changes no key, does not use one "
+                    "from the destructor of an element or after its own, and destroys it before its memory ends");
+}
+
 size_t CONTRACT(NEXT_BUCKET_COUNT)(struct policy *policy, size_t least) {
+  state_terms();
   if ((uint64_t)least > MOST_BUCKETS)
     __s2td_unsupported("a hash table of more than 2^40 buckets");
   return 1;
@@ -33,7 +39,7 @@ struct growth CONTRACT(NEEDED_GROWTH)(struct policy *policy, size_t buckets, siz
 
 /* Moves any node to the front, any number of times. Gives any node, or null if there is none. */
 static struct link *shuffle(struct table *table) {
-  __s2td_assumption("your code uses no inner member of an unordered container, and changes no key");
+  state_terms();
   if (table->buckets != &table->first_bucket)
     __s2td_unsupported("an unordered container that was moved as bytes");
   struct link *before = table->start.next;

@@ -14,9 +14,13 @@ struct tree {
 /* The nodes of one tree share a colour, which may be any but the header's. */
 #define is_header(node) ((node)->colour == RED)
 
-static void require_element(const struct node *node) {
+static void state_terms(void) {
   __s2td_assumption("your code uses no inner member of a `std::map` or a `std::set`, changes no key, and "
-                    "does not walk one that is being cleared");
+                    "does not use one from the destructor of an element");
+}
+
+static void require_element(const struct node *node) {
+  state_terms();
   if (is_header(node))
     __s2td_unsupported("the use of the end of a `std::map` or a `std::set` as an element");
 }
@@ -56,6 +60,7 @@ static void join(struct node *header, struct node *before, struct node *after) {
 }
 
 void CONTRACT(TREE_INSERT)(bool is_left, struct node *node, struct node *parent, struct node *header) {
+  state_terms();
   __s2td_assume(((struct tree *)header)->count < SIZE_MAX / sizeof *node);
   struct node *before = NULL, *after = header;
   if (parent == header) {

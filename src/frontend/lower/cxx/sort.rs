@@ -5,7 +5,7 @@ use super::spelling::{arguments, compared_by, element_type, is_pointer, is_total
 use crate::frontend::llvm::Value;
 use crate::frontend::lower::Lowering;
 use crate::frontend::lower::emit::builder::int;
-use crate::frontend::lower::order::is_strict_order;
+use crate::frontend::lower::order::{Element, is_strict_order};
 use crate::frontend::lower::program::callees::{callee_named, takes_pointers};
 use crate::frontend::lower::program::contract::Contract;
 
@@ -27,16 +27,16 @@ impl<'c> Lowering<'_, 'c> {
             return None;
         }
         let (element, own) = (element_type(iterator)?, self.own_code(sort)?);
+        let size = step(callee_named(partition, "operator++").unwrap_or(partition))?;
         let is_order = own.is_empty() && is_standard_order(order, element)
-            || is_strict_order(is_less, is_pointer(element));
+            || is_strict_order(is_less, Element { size, is_pointer: is_pointer(element) });
         let compared = self.own_code(is_less)?;
         let only_compares =
             self.runs_only_library(swap) && own.iter().all(|it| compared.contains(it));
         if !is_order || !only_compares {
             return None;
         }
-        let stepper = callee_named(partition, "operator++").unwrap_or(partition);
-        let size = int(self.linker.pointer_bits, step(stepper)?.into());
+        let size = int(self.linker.pointer_bits, size.into());
         let more = vec![size, self.symbol(is_less).ok()?, self.symbol(swap).ok()?];
         self.instead("__s2td_sort", more)
     }

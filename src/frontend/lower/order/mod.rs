@@ -14,14 +14,21 @@ const MAX_KEYS: usize = 5;
 /// How each key compares in one trial, and what the comparator then returns.
 type Row = (Vec<Ordering>, bool);
 
-/// `comparator` takes its own object and the addresses of two elements. With `follows_pointers`, the
-/// elements are pointers, and a key may lie in what they point to.
-pub fn is_strict_order(comparator: Value, follows_pointers: bool) -> bool {
+/// What is sorted.
+#[derive(Clone, Copy)]
+pub struct Element {
+    pub size: u64,
+    /// If so, a key may lie in what it points to.
+    pub is_pointer: bool,
+}
+
+/// `comparator` takes its own object and the addresses of two elements.
+pub fn is_strict_order(comparator: Value, element: Element) -> bool {
     let mut keys: Vec<Key> = Vec::new();
     while keys.len() <= MAX_KEYS {
         let rows: Result<Vec<Row>, Stop> = combinations(keys.len())
             .map(|orders| {
-                let trial = Trial::new(&mut keys, &orders, follows_pointers);
+                let trial = Trial::new(&mut keys, &orders, element);
                 trial.decide(comparator).map(|result| (orders.clone(), result))
             })
             .collect();

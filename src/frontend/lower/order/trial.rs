@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
+use super::Element;
 use crate::frontend::llvm::{IntPredicate, Kind, Linkage, Opcode, Shape, Value};
 use crate::frontend::lower::function::address::Steps;
 use crate::frontend::rust_library::demangle;
@@ -68,7 +69,7 @@ pub struct Trial<'t> {
     keys: &'t mut [Key],
     /// How each key of the first element compares with that of the second.
     orders: &'t [Ordering],
-    follows_pointers: bool,
+    element: Element,
     /// What each has been given, the latest last.
     variables: Vec<Vec<Stored>>,
     steps: u32,
@@ -112,8 +113,8 @@ impl Known {
 }
 
 impl<'t> Trial<'t> {
-    pub fn new(keys: &'t mut [Key], orders: &'t [Ordering], follows_pointers: bool) -> Self {
-        Trial { keys, orders, follows_pointers, variables: Vec::new(), steps: 0 }
+    pub fn new(keys: &'t mut [Key], orders: &'t [Ordering], element: Element) -> Self {
+        Trial { keys, orders, element, variables: Vec::new(), steps: 0 }
     }
 
     pub fn decide(mut self, comparator: Value) -> Result<bool, Stop> {
@@ -179,7 +180,7 @@ impl<'t> Trial<'t> {
             (LLVMLoad, [address]) => match self.load(address, size(instruction)?)? {
                 Known::Bytes(place) if instruction.ty().shape() == Shape::Pointer => {
                     let target = Place { through: Some(place.offset), offset: 0, ..place };
-                    let is_stable = self.follows_pointers && place.through.is_none();
+                    let is_stable = self.element.is_pointer && place.through.is_none();
                     if is_stable { Known::Address(target) } else { Known::Opaque }
                 }
                 value => value,
@@ -190,9 +191,15 @@ impl<'t> Trial<'t> {
             (LLVMGetElementPtr, [base, ..]) => {
                 let steps = Steps::of(layout, instruction).map_err(|_| Stop::Unknown)?;
                 match *base {
+                    Known::Address(place) if !steps.indices.is_empty() => {
+                        require(place.through.is_some())?;
+                        Known::Opaque
+                    }
                     _ if !steps.indices.is_empty() => Known::Opaque,
                     Known::Local(id, offset) => Known::Local(id, offset.wrapping_add(steps.bytes)),
-                    Known::Address(place) => Known::Address(place.moved(steps.bytes)),
+                    Known::Address(place) => {
+                        Known::Address(self.inside(place.moved(steps.bytes), 1)?)
+                    }
                     _ => Known::Opaque,
                 }
             }
@@ -273,9 +280,17 @@ impl<'t> Trial<'t> {
         }
     }
 
+    /// `place`, unless so many bytes there leave their element. A real sort compares copies too,
+    /// which have no neighbours.
+    fn inside(&self, place: Place, size: i64) -> Result<Place, Stop> {
+        let end = u64::try_from(place.offset).ok().and_then(|it| it.checked_add_signed(size));
+        require(place.through.is_some() || end.is_some_and(|end| end <= self.element.size))?;
+        Ok(place)
+    }
+
     fn load(&self, address: &Known, size: i64) -> Result<Known, Stop> {
         let (id, start) = match *address {
-            Known::Address(place) => return Ok(Known::Bytes(place)),
+            Known::Address(place) => return self.inside(place, size).map(Known::Bytes),
             Known::Local(id, start) => (id, start),
             Known::Opaque => return Ok(Known::Opaque),
             _ => return Err(Stop::Unknown),

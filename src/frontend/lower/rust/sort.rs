@@ -5,7 +5,7 @@ use super::names;
 use crate::frontend::llvm::{Kind, Linkage, Opcode, Value};
 use crate::frontend::lower::Lowering;
 use crate::frontend::lower::emit::builder::int;
-use crate::frontend::lower::order::is_strict_order;
+use crate::frontend::lower::order::{Element, is_strict_order};
 use crate::frontend::lower::program::callees::{callee_named, takes_pointers};
 use crate::frontend::lower::program::contract::Contract;
 use crate::frontend::rust_library::demangle;
@@ -47,15 +47,16 @@ impl<'c> Lowering<'_, 'c> {
         let inserter = callee_named(short, "insert_tail<")?;
         let is_less =
             ["call_mut<", "{closure#"].iter().find_map(|it| callee_named(inserter, it))?;
+        let element = Element { size: element_size(short)?, is_pointer: false };
         let is_order = takes_pointers(is_less, 3)
-            && (has_plain_order(&short.debug()?.name()?) || is_strict_order(is_less, false));
+            && (has_plain_order(&short.debug()?.name()?) || is_strict_order(is_less, element));
         // The real one may allocate, which an allocator of the program's would see.
         let is_allocator =
             |it: &Value| it.linkage() != Linkage::Declared && names::is_allocator(&it.name());
         if !is_order || self.definitions().iter().any(is_allocator) {
             return None;
         }
-        let size = int(self.linker.pointer_bits, element_size(short)?.into());
+        let size = int(self.linker.pointer_bits, element.size.into());
         let more = vec![size, self.symbol(is_less).ok()?];
         self.instead(contract, more)
     }
