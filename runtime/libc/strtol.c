@@ -88,7 +88,7 @@ static unsigned long long as_unsigned(struct number number, unsigned long long m
 
 READERS(, false)
 /* These also read the prefix 0b. Newer headers give their names to the plain functions. */
-#ifndef S2TD_SYSTEM_HEADERS
+#ifndef S2TD_WITHOUT_C23
 READERS(__isoc23_, true)
 #endif
 

@@ -2,7 +2,7 @@
 
 use super::decide::{Decision, Effort, Goal, decide};
 use super::harness::{self, Caller, Harness};
-use super::precondition::Precondition;
+use super::precondition::{Precondition, Target};
 use super::reach::Reach;
 use super::subject::Subject;
 use super::{Claim, Doubt, Status, print};
@@ -22,6 +22,7 @@ pub const ASSUMPTIONS: [&str; 5] = [
     "a struct is aligned as `malloc` would align it",
 ];
 const STILL_HELD: &str = "the caller has another pointer to any block that the function cuts off";
+const NO_NUMBERS: &str = "the address of a callback is not read as an integer, as through a union";
 /// The part of what is left, in percent, for the question whether a given block can be lost.
 const SECOND_PROOF: u64 = 15;
 
@@ -62,8 +63,9 @@ impl Prover<'_> {
                 if let Given::LostAmongFreed(site) = given {
                     claim.doubt = Some(Doubt::Loss(site));
                 }
-                let assumption = (given != Given::Kept).then(|| STILL_HELD.into());
-                let assumptions = assumption.into_iter().collect();
+                let own =
+                    [(given != Given::Kept, STILL_HELD), (self.merges_callbacks(), NO_NUMBERS)];
+                let assumptions = own.iter().filter(|it| it.0).map(|it| it.1.into()).collect();
                 Status::Proved { precondition, assumptions, claim, reached: reach.functions }
             }
             Err(gap) => Status::at(gap, &self.subject.program),
@@ -96,6 +98,13 @@ impl Prover<'_> {
             }
         }
         Err(gap.expect("each round has returned or found one"))
+    }
+
+    /// Whether one function stands for several callbacks in the proof.
+    fn merges_callbacks(&self) -> bool {
+        let pointers = self.precondition.pointers.values();
+        pointers.filter(|it| it.target == Target::Callback).count() > 1
+            && !self.subject.compares_pointers()
     }
 
     /// Where the function has an allocator only within its reach, as in a table of hooks, no new

@@ -239,3 +239,22 @@ fn a_static_function_that_no_proved_call_runs_gains_no_proof() {
     let statuses = report["functions"].as_array().unwrap().iter().map(|it| &it["status"]);
     assert_eq!(statuses.collect::<Vec<_>>(), ["undecided", "proved"]);
 }
+
+#[test]
+fn the_strings_of_an_array_are_not_taken_to_be_aligned() {
+    let code = "void f(char **all, int n) {
+        for (int i = 0; i < n; i++) {
+            char *block = malloc(8);
+            if (block && *all[i]) free(block + ((uintptr_t)all[i] & 6));
+            else free(block);
+        }
+    }";
+    assert_ne!(scan(code, "--function-timeout 0.5")["functions"][0]["status"], "proved");
+}
+
+#[test]
+fn a_proof_says_that_one_function_stands_for_two_callbacks() {
+    let code = "void f(void (*first)(void), void (*second)(void)) { first(), second(); }";
+    let assumptions = proved(code, "", &[]);
+    assert!(matches!(&assumptions[..], [it] if it.as_str().unwrap().contains("callback")));
+}

@@ -277,7 +277,7 @@ impl Builder<'_> {
         let is_tagged =
             region.slot.is_some_and(|slot| self.precondition.pointers[&slot].may_be_tagged);
         let is_aligned = region.allocator.is_some()
-            || region.is_repeated
+            || region.is_repeated && region.record.is_some()
             || is_tagged
             || region.record.is_some() && self.caller.aligns;
         let (start, site) = code.allocate(

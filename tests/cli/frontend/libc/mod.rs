@@ -111,7 +111,7 @@ fn the_real_headers_give_the_same_models() {
     for width in ["-m64", "-m32"] {
         let flags = format!("{width} -std=c17 -ffreestanding -fno-pic -w -S models.c -o -");
         // The quick selector treats a call differently for its attributes.
-        let flags = flags + " -mllvm -fast-isel=false";
+        let flags = flags + " -mllvm -fast-isel=false -DS2TD_WITHOUT_C23";
         let own = run_tool(&scratch, "clang", &format!("{flags} -nostdlibinc"));
         let real = run_tool(&scratch, "clang", &format!("{flags} -include system.h"));
         let [own, real] = [own, real].map(|code| code.replace("__isoc99_", "").replace(' ', ""));
