@@ -2,8 +2,8 @@
 //! the whole program or not at all.
 
 use super::spelling::{arguments, compared_by, is_totally_ordered, starts_with_any};
-use crate::frontend::llvm::{Kind, Linkage, Node, Value};
-use crate::frontend::lower::order::is_strict_order;
+use crate::frontend::llvm::{Kind, Linkage, Node, Position, Value};
+use crate::frontend::lower::order::{Element, is_strict_order};
 use crate::frontend::lower::program::callees::callees;
 use crate::frontend::lower::{Lowering, Roots};
 
@@ -79,10 +79,13 @@ impl<'c> Lowering<'_, 'c> {
             it.kind() == Kind::Function && comparator.strip_prefix("std::") == Some(&class_of(*it))
         };
         let Some(is_less) = callees(insertion).find(is_comparator) else { return false };
+        let size = is_less.attribute_number(Position::Parameter(1), "dereferenceable");
         compared_by(comparator) == Some(key)
             && self.is_from_library_header(is_less)
             && (is_totally_ordered(key) && self.runs_only_library(is_less)
-                || is_strict_order(is_less, false))
+                || size.is_some_and(|size| {
+                    is_strict_order(is_less, Element { size, is_pointer: false })
+                }))
     }
 
     /// False if a table hashes or compares keys through `function` with code of the program's.
