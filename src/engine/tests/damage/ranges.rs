@@ -18,6 +18,8 @@ static MARKS: LazyLock<[Proved; 1]> =
     LazyLock::new(|| ["ranges/count_is_of_new_marks.c"].map(prove));
 static COPIES: LazyLock<[Proved; 1]> =
     LazyLock::new(|| ["ranges/copy_agrees_with_its_source.c"].map(prove));
+static LOANS: LazyLock<[Proved; 1]> =
+    LazyLock::new(|| ["ranges/cells_hold_arguments.c"].map(prove));
 static STRINGS: LazyLock<[Proved; 1]> =
     LazyLock::new(|| ["contracts/cursor_stays_in_its_string.c"].map(prove));
 
@@ -168,5 +170,16 @@ fn an_entry_at_another_position() {
 fn a_cut_at_an_unknown_place() {
     rejects_in(&*COPIES, "cut/1", "no known place", |places, _| {
         push(places, json!({"symbol": [1, 0, "Unbounded"]}))
+    });
+}
+
+#[test]
+fn cases_that_forget_a_loan() {
+    rejects_in(&*LOANS, "companions", NOT_ENTAILED, |companions, _| {
+        let is_in_case = |it: &&String| ends_in(it, "cases/*/heap/blocks/*/is_lent");
+        for place in places(companions, "").iter().filter(is_in_case) {
+            *companions.pointer_mut(place)? = json!(false);
+        }
+        Some(())
     });
 }
