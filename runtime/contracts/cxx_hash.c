@@ -1,6 +1,7 @@
-/* A `std::unordered_map` or a `std::unordered_set` that never grows beyond its first bucket, and so is a
- * list. Where the real table may change the order of its elements, this one takes any order. The front
- * end offers these only where no code can see the buckets. */
+/* A `std::unordered_map` or a `std::unordered_set` with all elements in its first bucket, which is a
+ * list. It has an array of buckets on the heap just when the real table has. Where that may change the
+ * order of its elements, this one takes any order. The front end offers these only where no code can see
+ * the buckets, or a table in the middle of a change. */
 #include "../libc/cxx_hash.h"
 #include "contract.h"
 
@@ -14,33 +15,35 @@ struct table {
   size_t bucket_count;
   struct link start;
   size_t count;
-  struct policy policy;
-  struct link *first_bucket;
 };
+
+/* A single bucket would lie in the table itself. */
+enum { HEAP_BUCKETS = 2 };
 
 /* Far below where the array of buckets could be too large to allocate. */
 #define MOST_BUCKETS ((uint64_t)1 << 40)
 
 static void state_terms(void) {
-  __s2td_assumption("your code uses no inner member of an unordered container, changes no key, does not use one "
-                    "from the destructor of an element or after its own, and destroys it before its memory ends");
+  __s2td_assumption("your code uses no inner member of an unordered container, and changes no key");
 }
 
 size_t CONTRACT(NEXT_BUCKET_COUNT)(struct policy *policy, size_t least) {
   state_terms();
   if ((uint64_t)least > MOST_BUCKETS)
     __s2td_unsupported("a hash table of more than 2^40 buckets");
-  return 1;
+  return least == 0 ? 1 : HEAP_BUCKETS;
 }
 
 struct growth CONTRACT(NEEDED_GROWTH)(struct policy *policy, size_t buckets, size_t held, size_t added) {
-  return (struct growth){false, 0};
+  return (struct growth){buckets == 1 && added > 0, HEAP_BUCKETS};
 }
+
+size_t CONTRACT(_ZNKSt8__detail18_Mod_range_hashingclEmm)(void *self, size_t hash, size_t buckets) { return 0; }
 
 /* Moves any node to the front, any number of times. Gives any node, or null if there is none. */
 static struct link *shuffle(struct table *table) {
   state_terms();
-  if (table->buckets != &table->first_bucket)
+  if (table->start.next && table->buckets[0] != &table->start)
     __s2td_unsupported("an unordered container that was moved as bytes");
   struct link *before = table->start.next;
   while (before && __s2td_choose_bool()) {
@@ -67,7 +70,7 @@ void __s2td_link_into_table(struct table *table, size_t bucket, struct link *nod
     before = &table->start;
   node->next = before->next;
   before->next = node;
-  table->first_bucket = &table->start;
+  table->buckets[0] = &table->start;
 }
 
 /* This one holds in any program. */

@@ -1,6 +1,7 @@
 /* The tree of a `std::map` or a `std::set` as one spine, which is a doubly linked list with the same
  * nodes in the same order. The root is the last node, a left child is the node before, and a parent
- * is the node after. The front end offers these only where no code can tell one shape from another.
+ * is the node after. The front end offers these only where no code can tell one shape from another,
+ * and none uses a tree in the middle of a change, so that its count is that of its nodes.
  *
  * What the model does with a wrong node depends on its shape, so here that always fails. */
 #include "../libc/cxx_tree.h"
@@ -15,8 +16,7 @@ struct tree {
 #define is_header(node) ((node)->colour == RED)
 
 static void state_terms(void) {
-  __s2td_assumption("your code uses no inner member of a `std::map` or a `std::set`, changes no key, and "
-                    "does not use one from the destructor of an element");
+  __s2td_assumption("your code uses no inner member of a `std::map` or a `std::set`, and changes no key");
 }
 
 static void require_element(const struct node *node) {
@@ -94,18 +94,12 @@ struct node *CONTRACT(TREE_ERASE)(struct node *node, struct node *header) {
 /* The comparator is empty, and comes first. */
 #define header_of(tree) ((struct node *)((void **)(tree) + 1))
 
-/* While an element's destructor runs, its tree counts one node too many. */
-static bool is_erasing;
-
 void __s2td_erase_node(void *object, struct node *node, void (*drop)(void *tree, struct node *node)) {
   struct tree *tree = (struct tree *)header_of(object);
   CONTRACT(TREE_ERASE)(node, &tree->header);
-  bool was_erasing = is_erasing;
-  if (!was_erasing && !tree->header.parent)
+  if (!tree->header.parent)
     __s2td_assume(tree->count == 1);
-  is_erasing = true;
   drop(object, node);
-  is_erasing = was_erasing;
   tree->count--;
 }
 

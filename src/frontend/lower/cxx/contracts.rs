@@ -19,6 +19,7 @@ const TREE_PARTS: [(&str, usize, &str, &str); 2] = [
     ("29_M_get_insert_hint_unique_pos", 3, "_M_get_insert_unique_pos", "__s2td_ignore_hint"),
     ("12_M_erase_aux", 2, "_M_drop_node", "__s2td_erase_node"),
 ];
+const BUCKET_OF_HASH: &str = "_ZNKSt8__detail18_Mod_range_hashingclEmm";
 /// `operator*` and `operator->`.
 const DEREFERENCES: [&str; 2] = ["EdeEv", "EptEv"];
 
@@ -42,7 +43,7 @@ impl<'c> Lowering<'_, 'c> {
             let more = vec![takes_pointers(function, arity).then(|| self.symbol(part).ok())??];
             return self.instead(contract, more);
         }
-        if name.starts_with(TABLE_MODELS) {
+        if name.starts_with(TABLE_MODELS) || name == BUCKET_OF_HASH {
             return flat_tables.then(|| self.named_contract(&name))?;
         }
         if flat_tables && starts_with_any(&name, &TABLE_MEMBERS) {

@@ -22,6 +22,11 @@ const HELPERS: [&str; 12] = [
     "_ZSt21__glibcxx_assert_fail",
 ];
 
+pub fn is_helper(name: &str) -> bool {
+    HELPERS.iter().any(|start| name.starts_with(start))
+        || name.starts_with("_ZSt") && name.contains("__throw_")
+}
+
 /// The size of the elements that `function` steps over, one at a time.
 pub fn step(function: Value) -> Option<u64> {
     let is_step = |it: &Value| {
@@ -53,9 +58,7 @@ impl<'c> Lowering<'_, 'c> {
             }
             let name = function.name();
             if function.linkage() == Linkage::Declared {
-                let is_helper = HELPERS.iter().any(|start| name.starts_with(start))
-                    || name.starts_with("_ZSt") && name.contains("__throw_");
-                (is_helper && !self.linker.defines(function)).then_some(())?;
+                (is_helper(&name) && !self.linker.defines(function)).then_some(())?;
             } else if name != "__clang_call_terminate"
                 && !self.is_from_library_header(function)
                 && !function.debug()?.is_artificial()

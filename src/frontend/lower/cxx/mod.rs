@@ -7,6 +7,7 @@ pub mod forms;
 mod instance;
 pub mod names;
 mod operators;
+mod reentry;
 mod relocate;
 mod sort;
 mod spelling;

@@ -1,5 +1,7 @@
 //! Reads C++ types as clang's debug information spells them, with every typedef resolved.
 
+use crate::frontend::llvm::{Node, Value};
+
 const STRING: &str =
     "std::__cxx11::basic_string<char, std::char_traits<char>, std::allocator<char> >";
 const INTEGER_WORDS: [&str; 11] = [
@@ -9,6 +11,11 @@ const INTEGER_WORDS: [&str; 11] = [
 
 pub fn starts_with_any(name: &str, starts: &[&str]) -> bool {
     starts.iter().any(|start| name.starts_with(start))
+}
+
+/// The class that `function` is a member of.
+pub fn class_of(function: Value) -> String {
+    function.debug().and_then(Node::scope).and_then(Node::name).unwrap_or_default()
 }
 
 /// The arguments of `name`, if it is an instance of `template`.

@@ -93,6 +93,10 @@ impl<'c> Sites<'c> {
         self.library_files[self.source.location(site).file as usize]
     }
 
+    pub fn path(&self, site: Site) -> &Path {
+        &self.source.files[self.source.location(site).file as usize].path
+    }
+
     fn site(&mut self, file: u32, (line, column): (u32, u32)) -> Site {
         let location = Location { file, line, column };
         *self.shared.entry(location).or_insert_with(|| {

@@ -1,11 +1,15 @@
 //! Decoding a `str`. The library's code is safe only for UTF-8, which no formula can say of a block.
 //! So a proof follows a contract that takes that for granted, unless the program could break it.
 
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use crate::frontend::LARGEST_SOURCE;
 use crate::frontend::llvm::{Kind, Value};
 use crate::frontend::lower::Lowering;
 use crate::frontend::lower::emit::builder::{Builder, int};
 use crate::frontend::rust_library::demangle;
-use crate::ir::{Comparison, Operand, Terminator, Type};
+use crate::ir::{Comparison, Operand, Site, Terminator, Type};
 
 /// The library's decoders, and their contracts in `runtime/contracts/utf8.c`.
 const DECODERS: [(&str, &str); 2] = [
@@ -27,6 +31,9 @@ const UNCHECKED: [&str; 10] = [
     "str>::as_mut_ptr",
 ];
 
+/// How a source file can make a `str` with no call, and so with no trace in the bitcode.
+const CASTS: [&str; 3] = ["transmute", "*const str", "*mut str"];
+
 impl<'c> Lowering<'_, 'c> {
     /// Starts a decoder with the choice of its contract.
     pub fn offer_decoding(&mut self, builder: &mut Builder, function: Value<'c>) {
@@ -36,7 +43,7 @@ impl<'c> Lowering<'_, 'c> {
             return;
         };
         let (bytes, tag_type) = (Operand::Reg(*bytes), *tag_type);
-        if self.makes_unchecked_text() {
+        if self.makes_unchecked_text() || self.casts_to_text() {
             return;
         }
         let Ok(contract) = self.model(contract) else { return };
@@ -64,6 +71,19 @@ impl<'c> Lowering<'_, 'c> {
             let site = is_call.then(|| self.sites.of_instruction(user)).flatten();
             site.is_none_or(|site| !self.sites.is_library(site))
         })
+    }
+
+    /// Whether a file outside the standard library that has code in the program spells one of [`CASTS`].
+    fn casts_to_text(&mut self) -> bool {
+        let inputs = self.linker.inputs().filter(|object| object.is_rust);
+        let functions = inputs.flat_map(|object| object.module.functions());
+        let sites: Vec<Site> =
+            functions.filter_map(|it| self.sites.of_declaration(it.debug()?)).collect();
+        let own = sites.into_iter().filter(|site| !self.sites.is_library(*site));
+        let paths: BTreeSet<&Path> = own.map(|site| self.sites.path(site)).collect();
+        let mut sources =
+            paths.into_iter().filter_map(|it| crate::text::read(it, LARGEST_SOURCE).ok());
+        sources.any(|it| CASTS.iter().any(|cast| it.contains(cast)))
     }
 }
 
