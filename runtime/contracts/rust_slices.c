@@ -13,6 +13,32 @@ ptrdiff_t __s2td_find_byte(unsigned char wanted, const unsigned char *bytes, siz
   return (ptrdiff_t)place;
 }
 
+/* Rust's `Option<(usize, usize)>`. */
+struct match {
+  size_t is_some, start, end;
+};
+
+/* These search the part of `text` from `*from` to `*to` for a byte, and leave what is still to be searched. */
+
+static ptrdiff_t find_between(struct match *match, unsigned char wanted, const unsigned char *text, size_t from, size_t to) {
+  ptrdiff_t place = __s2td_find_byte(wanted, text + from, to - from);
+  match->is_some = 0;
+  if (place >= 0) {
+    match->is_some = 1;
+    match->start = from + (size_t)place;
+    match->end = match->start + 1;
+  }
+  return place;
+}
+
+void __s2td_next_match(struct match *match, unsigned char wanted, const unsigned char *text, size_t *from, size_t *to) {
+  *from = find_between(match, wanted, text, *from, *to) < 0 ? *to : match->end;
+}
+
+void __s2td_last_match(struct match *match, unsigned char wanted, const unsigned char *text, size_t *from, size_t *to) {
+  *to = find_between(match, wanted, text, *from, *to) < 0 ? *from : match->start;
+}
+
 size_t __s2td_count_characters(const char *text, size_t length) {
   if (length > 0)
     __s2td_output(text, length);
@@ -50,3 +76,6 @@ void __s2td_sort_short_slice(char *elements, size_t count, size_t sorted, void *
                              order *is_less) {
   __s2td_sort_slice(elements, count, closure, size, is_less);
 }
+
+/* What a vector of this length asks for when it needs room for `more`. */
+size_t __s2td_room_to_ask_for(size_t length, size_t more) { return length == 0 ? more + any_up_to(16) : more; }

@@ -24,6 +24,17 @@ pub struct Compiled {
     pub(super) language: Language,
     /// Whether rustc has folded an invalid constant into a valid one.
     pub(super) hides_invalid_value: bool,
+    /// The bitcode of the same crate against the model of Rust's collections.
+    #[serde(skip)]
+    pub(super) with_model: Option<Vec<u8>>,
+}
+
+/// The same units, of which one has the model of collections.
+pub(super) fn with_model(units: &[Compiled]) -> Option<Vec<Compiled>> {
+    let index = units.iter().position(|unit| unit.with_model.is_some())?;
+    let mut units = units.to_vec();
+    units[index].bitcode = units[index].with_model.take()?;
+    Some(units)
 }
 
 /// What kind of file an input is.
@@ -61,7 +72,10 @@ pub fn compile(unit: &Unit, request: &Request) -> Result<Compiled, Error> {
         Language::Rust => return rustc(unit, request),
         Language::Llvm => refuse_newer(unit, &head).and_then(|()| verify(unit, &head, request))?,
     };
-    Ok(Compiled { path, bitcode, language, hides_invalid_value: false })
+    let with_model =
+        unit.with_model.as_ref().and_then(|path| compile(&Unit::new(path), request).ok());
+    let with_model = with_model.map(|compiled| compiled.bitcode);
+    Ok(Compiled { path, bitcode, language, hides_invalid_value: false, with_model })
 }
 
 fn compile_c(unit: &Unit, language: Language, request: &Request) -> Result<Vec<u8>, Error> {

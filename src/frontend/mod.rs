@@ -29,7 +29,7 @@ pub use producer::LLVM_VERSION;
 pub use request::{DataModel, Request, SvComp, Unit};
 pub use rust_library::rustc;
 pub use rustc::{RUSTC_FLAGS, native_rust_flags};
-pub use support::{Support, mentions_kani};
+pub use support::{COLLECTION_MODULES, Support, mentions_kani};
 
 use crate::ir::{Program, Type};
 
@@ -110,5 +110,12 @@ fn lower(
     tells_panics: bool,
 ) -> Result<Loaded, Error> {
     let context = llvm::Context::create();
-    lower::program(link::Linker::new(&context, units, request)?, request, roots, tells_panics)
+    let with_model = || link::Linker::new(&context, &compile::with_model(units)?, request).ok();
+    lower::program(
+        link::Linker::new(&context, units, request)?,
+        with_model,
+        request,
+        roots,
+        tells_panics,
+    )
 }

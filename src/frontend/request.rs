@@ -57,12 +57,14 @@ pub struct Unit {
     pub args: Vec<String>,
     /// Where the compiler runs, and what a relative `path` starts from.
     pub directory: Option<PathBuf>,
+    /// The bitcode of the same crate against the model of Rust's collections.
+    pub(crate) with_model: Option<PathBuf>,
 }
 
 impl Unit {
     /// The file at `path`, with no flags of its own.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Unit { path: path.into(), args: Vec::new(), directory: None }
+        Unit { path: path.into(), args: Vec::new(), directory: None, with_model: None }
     }
 
     /// The file, from the current directory.

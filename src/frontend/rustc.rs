@@ -5,7 +5,7 @@ use std::process::Command;
 use super::compile::{
     Compiled, Language, command, complaint, language, path_argument, refuse_newer,
 };
-use super::support::{Support, mentions_kani};
+use super::support::{COLLECTION_MODULES, Support, mentions_kani};
 use super::{DataModel, Error, Request, Unit, process, rust_library};
 
 /// As with clang, level 1 is for the lifetime markers, and no pass runs. The level would switch
@@ -138,17 +138,31 @@ impl<'a> Crate<'a> {
     fn compile_as(&self, crate_type: &str, assertions: bool) -> Result<Compiled, Error> {
         match self.compile(crate_type, assertions, &[]) {
             Err(Error::Compile { diagnostics, .. }) if diagnostics.contains("unwinding panics") => {
-                self.compile(crate_type, assertions, &["-Cpanic=abort"])
+                self.compile(crate_type, assertions, &["-Cpanic=abort".into()])
             }
-            compiled => compiled,
+            Ok(compiled) => Ok(Compiled {
+                with_model: self.with_model(&compiled, crate_type, assertions),
+                ..compiled
+            }),
+            error => error,
         }
+    }
+
+    /// The bitcode against the model of collections, if the crate has any and compiles so.
+    fn with_model(&self, real: &Compiled, crate_type: &str, assertions: bool) -> Option<Vec<u8>> {
+        let has = |name: &&str| real.bitcode.windows(name.len()).any(|it| it == name.as_bytes());
+        if self.is_scanned() || !COLLECTION_MODULES.iter().any(has) {
+            return None;
+        }
+        let model = Support::model(self.target(), self.request.deadline).ok()?;
+        Some(self.compile(crate_type, assertions, &model.model_flags()).ok()?.bitcode)
     }
 
     fn compile(
         &self,
         crate_type: &str,
         assertions: bool,
-        extra: &[&str],
+        extra: &[String],
     ) -> Result<Compiled, Error> {
         let Crate { unit, request, .. } = *self;
         let mut rustc = self.command();
@@ -173,7 +187,7 @@ impl<'a> Crate<'a> {
                 let hides_invalid_value =
                     std::fs::read_to_string(mir).is_ok_and(|it| has_invalid_bool(&it));
                 let (path, language) = (unit.path.clone(), Language::Rust);
-                Ok(Compiled { path, bitcode, language, hides_invalid_value })
+                Ok(Compiled { path, bitcode, language, hides_invalid_value, with_model: None })
             }
             _ => Err(Error::Compile { path: unit.path.clone(), diagnostics: complaint(&output) }),
         }

@@ -27,7 +27,7 @@ use super::link::Linker;
 use super::llvm::{Kind, Value};
 use super::simplify::simplify;
 use super::{Error, Loaded, Request};
-use crate::ir::{Block, Function, FunctionId, Instruction, Origin, Program, Terminator};
+use crate::ir::{Block, Function, FunctionId, Global, Instruction, Origin, Program, Terminator};
 
 /// Which functions are wanted, besides those that they mention.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,50 +64,36 @@ struct Lowering<'r, 'c> {
     tells_panics: bool,
 }
 
-pub fn program(
-    linker: Linker,
+/// What has been lowered, each in its place.
+#[derive(Default)]
+struct Parts {
+    functions: Vec<Function>,
+    globals: Vec<Global>,
+}
+
+/// `with_model` links the same program as it is compiled against the model of Rust's collections.
+pub fn program<'c>(
+    linker: Linker<'c>,
+    with_model: impl FnOnce() -> Option<Linker<'c>>,
     request: &Request,
     roots: Roots,
     tells_panics: bool,
 ) -> Result<Loaded, Error> {
-    let mut lowering = Lowering {
-        request,
-        roots,
-        linker,
-        sites: Sites::new(),
-        records: Records::default(),
-        functions: Table::default(),
-        variables: Table::default(),
-        assumptions: BTreeSet::new(),
-        unwinding: Unwinding::default(),
-        forms: Forms::default(),
-        entry: Default::default(),
-        has_assumptions: false,
-        tells_panics,
-    };
+    let mut lowering = Lowering::new(linker, request, roots, tells_panics);
     lowering.plan_unwinding();
     lowering.plan_forms();
     let mut start = lowering.start()?;
     let (mut interface, mains) = lowering.interface();
-    let (mut functions, mut globals) = (Vec::new(), Vec::new());
-    loop {
-        if request.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Err(Error::Timeout);
-        }
-        if let Some(symbol) = lowering.functions.placed(functions.len()) {
-            functions.push(lowering.function(symbol));
-        } else if let Some(symbol) = lowering.variables.placed(globals.len()) {
-            let (global, failure) = lowering.global(symbol);
-            if let (Some(Unsupported(what)), Roots::Entry) = (failure, roots) {
-                // No run may start: it would find arbitrary bytes in the variable.
-                let terminator = (Terminator::Unsupported { what }, global.site);
-                start.blocks = vec![Block { instructions: Vec::new(), terminator }];
-            }
-            globals.push(global);
-        } else {
-            break;
-        }
+    let mut parts = Parts::default();
+    lowering.lower_placed(&mut parts, &mut start)?;
+    if roots == Roots::Entry
+        && !tells_panics
+        && lowering.may_model_collections(&parts)
+        && let Some(linker) = with_model()
+    {
+        lowering.offer_collections(linker, &mut parts, &mut start)?;
     }
+    let Parts { mut functions, globals } = parts;
     for object in lowering.linker.inputs().filter(|object| !object.has_scopes) {
         lowering.assumptions.insert(format!(
             "no variable of {} is used after its scope, which the file does not mark",
@@ -136,7 +122,47 @@ pub fn program(
     Ok(Loaded { entry, has_assumptions, program, warnings, undefined, interface })
 }
 
-impl<'c> Lowering<'_, 'c> {
+impl<'r, 'c> Lowering<'r, 'c> {
+    fn new(linker: Linker<'c>, request: &'r Request, roots: Roots, tells_panics: bool) -> Self {
+        Lowering {
+            request,
+            roots,
+            linker,
+            sites: Sites::new(),
+            records: Records::default(),
+            functions: Table::default(),
+            variables: Table::default(),
+            assumptions: BTreeSet::new(),
+            unwinding: Unwinding::default(),
+            forms: Forms::default(),
+            entry: Default::default(),
+            has_assumptions: false,
+            tells_panics,
+        }
+    }
+
+    /// Lowers each symbol that has a place, and so those that it mentions.
+    fn lower_placed(&mut self, parts: &mut Parts, start: &mut Function) -> Result<(), Error> {
+        loop {
+            if self.request.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Err(Error::Timeout);
+            }
+            if let Some(symbol) = self.functions.placed(parts.functions.len()) {
+                parts.functions.push(self.function(symbol));
+            } else if let Some(symbol) = self.variables.placed(parts.globals.len()) {
+                let (global, failure) = self.global(symbol);
+                if let (Some(Unsupported(what)), Roots::Entry) = (failure, self.roots) {
+                    // No run may start: it would find arbitrary bytes in the variable.
+                    let terminator = (Terminator::Unsupported { what }, global.site);
+                    start.blocks = vec![Block { instructions: Vec::new(), terminator }];
+                }
+                parts.globals.push(global);
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
     fn function(&mut self, symbol: Value<'c>) -> Function {
         let object = self.linker.object(symbol);
         let site = self.sites.of_symbol(symbol, &object.path);

@@ -61,7 +61,7 @@ pub fn read(path: &Path) -> Result<Database, Error> {
                 let new = unknown.filter(|name| !database.unknown_compilers.contains(name));
                 database.unknown_compilers.extend(new.cloned());
                 let args = flags::of_command(&words);
-                database.units.push(Unit { path: file, args, directory: Some(directory) });
+                database.units.push(Unit { args, directory: Some(directory), ..Unit::new(file) });
             }
             Err(message) => {
                 database.failures.push(Failure { file: shown(&file), package: None, message })

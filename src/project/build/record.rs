@@ -74,7 +74,11 @@ impl Record {
         let Record { directory, words, output, sources, parts } = self;
         let has = |flag: &str| words.iter().any(|word| word == flag);
         let args = flags::of_command(&words);
-        let unit = |path| Unit { path, args: args.clone(), directory: Some(directory.clone()) };
+        let unit = |path| Unit {
+            args: args.clone(),
+            directory: Some(directory.clone()),
+            ..Unit::new(path)
+        };
         if has("-c") {
             let object = |source: PathBuf| {
                 let beside = || Some(directory.join(source.file_name()?).with_extension("o"));

@@ -13,6 +13,8 @@ use crate::project::{Error, normalize};
 pub struct Built {
     pub scripts: Vec<Script>,
     pub artifacts: Vec<Artifact>,
+    /// The files of the crate that was built last, and so depends on all others.
+    pub last: Vec<PathBuf>,
 }
 
 /// What a build script told cargo.
@@ -53,6 +55,7 @@ pub fn run(command: Command, for_target: &Path) -> Result<Built, Error> {
             Message::CompilerArtifact(artifact) => built.artifacts.push(artifact),
         }
     }
+    built.last = built.artifacts.last().map(|it| it.filenames.clone()).unwrap_or_default();
     built.scripts.retain(|script| script.out_dir.starts_with(for_target));
     for script in &mut built.scripts {
         let artifact = built.artifacts.iter().find(|it| it.package_id == script.package_id);

@@ -1,11 +1,12 @@
 //! Builds the crates of a workspace that may hold harnesses.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use super::rust::has_source;
 use super::workspace::{Member, Target};
 use super::{Root, Workspace};
 use crate::frontend::{Support, Unit, mentions_kani};
-use crate::project::{Error, read_text};
+use crate::project::Error;
 use crate::report::rust_test::CargoBuild;
 
 /// A crate, with all that it links.
@@ -61,7 +62,9 @@ impl Workspace {
         let mut crates = Vec::new();
         for member in members.iter().filter(is_chosen) {
             self.invocation.packages = vec![member.name.clone()];
-            let flags = support.flags(has_kani(&member.manifest_path.with_file_name("")));
+            // `cfg(kani)` also switches on whatever the dependencies keep behind it.
+            let has_kani = has_source(&member.manifest_path.with_file_name(""), mentions_kani);
+            let flags = support.flags(has_kani);
             for target in &member.targets {
                 let Some(root) = root(target, with_tests) else { continue };
                 crates.push(match self.has_features(target) {
@@ -120,19 +123,4 @@ fn root(target: &Target, with_tests: bool) -> Option<Root> {
         }
         _ => None,
     }
-}
-
-/// Whether a source below `folder` has code for Kani. Only then is `cfg(kani)` set, since it also
-/// switches on whatever the dependencies keep behind it.
-fn has_kani(folder: &Path) -> bool {
-    let mut entries = folder.read_dir().into_iter().flatten().flatten();
-    entries.any(|entry| {
-        let (path, name) = (entry.path(), entry.file_name());
-        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            return name != "target" && !name.to_string_lossy().starts_with('.') && has_kani(&path);
-        }
-        path.extension() == Some("rs".as_ref())
-            && path.is_file()
-            && read_text(&path).is_ok_and(|text| mentions_kani(&text))
-    })
 }

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use super::build::{self, Built};
 use super::{Workspace, shims};
 use crate::digest;
-use crate::frontend::{RUSTC_FLAGS, Unit};
-use crate::project::Error;
+use crate::frontend::{COLLECTION_MODULES, RUSTC_FLAGS, Support, Unit};
+use crate::project::{Error, read_text};
 use crate::text::shell_word;
+
+const COLLECTIONS: [&str; 5] = ["VecDeque", "HashMap", "HashSet", "BTreeMap", "BTreeSet"];
 
 /// The crate that holds the entry.
 #[derive(Debug)]
@@ -27,7 +29,11 @@ pub fn build(
     flags: &[String],
 ) -> Result<(Vec<Unit>, Built), Error> {
     // Cargo does not see the flags that a wrapper adds, so each set of them has its own folder.
-    let text = wrapper_text(flags);
+    let has_collections =
+        has_source(&workspace.root, |text| COLLECTIONS.iter().any(|name| text.contains(name)));
+    let maps =
+        has_collections.then(|| Support::model(Some(&workspace.target), None).ok()).flatten();
+    let text = wrapper_text(flags, maps.as_ref());
     let folder = workspace.folder.join(format!("verify-{}", digest::short_name(&text)));
     let wrapper = folder.join("rustc-wrapper");
     shims::write_script(&wrapper, &text).map_err(|it| Error::file(&wrapper, it))?;
@@ -54,7 +60,29 @@ pub fn build(
     let files = built.artifacts.iter().flat_map(|artifact| &artifact.filenames);
     let mut paths: Vec<_> = files.filter_map(|file| bitcode_beside(file)).collect();
     paths.dedup();
-    Ok((own.into_iter().chain(paths).map(Unit::new).collect(), built))
+    let of_root = own.clone().or_else(|| built.last.iter().find_map(|file| bitcode_beside(file)));
+    let unit = |path: PathBuf| {
+        let with_model = Some(path.with_extension("model.bc"));
+        let with_model = with_model.filter(|it| Some(&path) == of_root.as_ref() && it.is_file());
+        Unit { with_model, ..Unit::new(path) }
+    };
+    Ok((own.into_iter().chain(paths).map(unit).collect(), built))
+}
+
+/// Whether the text of a Rust file below `folder` passes a test.
+pub fn has_source(folder: &Path, passes: fn(&str) -> bool) -> bool {
+    let mut entries = folder.read_dir().into_iter().flatten().flatten();
+    entries.any(|entry| {
+        let (path, name) = (entry.path(), entry.file_name());
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            return name != "target"
+                && !name.to_string_lossy().starts_with('.')
+                && has_source(&path, passes);
+        }
+        path.extension() == Some("rs".as_ref())
+            && path.is_file()
+            && read_text(&path).is_ok_and(|text| passes(&text))
+    })
 }
 
 /// Adds the flags where cargo itself compiles a crate for the target, and so not in the probes of
@@ -63,7 +91,7 @@ pub fn build(
 ///
 /// `extra` are the flags for harnesses. Cargo learns of their `cfg`s when it asks rustc for all, and
 /// Kani's harnesses may use what only a nightly compiler has.
-fn wrapper_text(extra: &[String]) -> String {
+fn wrapper_text(extra: &[String], maps: Option<&Support>) -> String {
     let words = |start: &str| -> String {
         let chosen = extra.iter().filter(|flag| flag.starts_with(start));
         chosen.map(|flag| format!(" {}", shell_word(flag))).collect()
@@ -71,6 +99,7 @@ fn wrapper_text(extra: &[String]) -> String {
     let (flags, cfgs, externs) =
         (RUSTC_FLAGS.join(" ") + &words("-L"), words("--cfg"), words("--extern"));
     let nightly = if cfgs.contains("kani") { "export RUSTC_BOOTSTRAP=1\n" } else { "" };
+    let again = maps.map(compile_with_model).unwrap_or_default();
     format!(
         r#"case "$*" in
   *--emit=llvm-bc=*) ;;
@@ -84,7 +113,39 @@ case "$*" in
 esac
 {nightly}assertions=off
 if "$@" --print=cfg 2>/dev/null | grep -x debug_assertions >/dev/null; then assertions=on; fi
-exec "$@" {flags} -Cdebug-assertions=$assertions
+set -- "$@" {flags} -Cdebug-assertions=$assertions
+{again}exec "$@"
+"#
+    )
+}
+
+/// Compiles the root as usual, and then against the model of collections to `NAME.model.bc`, if it can.
+fn compile_with_model(model: &Support) -> String {
+    let flags: String =
+        model.model_flags().iter().map(|it| format!(" {}", shell_word(it))).collect();
+    let modules = COLLECTION_MODULES.join(" -e ");
+    format!(
+        r#"case "$*" in *-Clinker=true*)
+  "$@" || exit
+  name= suffix= folder= bitcode= previous=
+  for word; do
+    shift
+    case $previous,$word in
+      --crate-name,*) name=$word ;;
+      --out-dir,*) folder=$word word=$word/model ;;
+      -C,extra-filename=*) suffix=${{word#*=}} ;;
+      -C,incremental=*) word=debuginfo=2 ;;
+      *,--emit=llvm-bc=*) bitcode=${{word#*=*=}}; continue ;;
+      *,--emit=*) continue ;;
+    esac
+    set -- "$@" "$word"
+    previous=$word
+  done
+  bitcode=${{bitcode:-$folder/$name$suffix.bc}}
+  output=${{bitcode%.bc}}.model.bc
+  {{ grep -q -e {modules} "$bitcode" && "$@"{flags} --emit=llvm-bc="$output"; }} >/dev/null 2>&1 || rm -f "$output"
+  exit 0
+esac
 "#
     )
 }

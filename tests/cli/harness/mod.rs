@@ -61,6 +61,22 @@ fn every_harness_of_a_package_is_verified() {
 }
 
 #[test]
+fn collections_of_any_size_are_proved_and_their_twins_are_not() {
+    let package = package();
+    package.write("lib.rs", include_str!("collections.rs.txt"));
+    let harnesses = |args, status| {
+        let run = cargo_test(&package, args).exits(status);
+        run.json()["harnesses"].as_array().unwrap().clone()
+    };
+    let proved = harnesses("--format=json proofs::", 0);
+    assert_eq!(proved.len(), 5);
+    assert!(proved[0]["report"]["assumptions"].to_string().contains("follow a model"));
+    let twins = harnesses("--format=json --timeout=1.5 twins::", 3);
+    assert_eq!(twins.len(), 10);
+    assert!(twins.iter().all(|it| it["result"] == "unknown"), "{twins:#?}");
+}
+
+#[test]
 fn tests_are_taken_on_request() {
     let run = cargo_test(&package(), "--tests tests::").exits(1);
     let lines: Vec<_> = run.stdout.lines().filter(|line| line.starts_with("test ")).collect();

@@ -37,7 +37,7 @@ pub fn step(function: Value) -> Option<u64> {
 }
 
 impl<'c> Lowering<'_, 'c> {
-    pub(super) fn is_from_library_header(&mut self, function: Value<'c>) -> bool {
+    pub fn is_from_library_header(&mut self, function: Value<'c>) -> bool {
         let site = function.debug().and_then(|node| self.sites.of_declaration(node));
         site.is_some_and(|site| self.sites.is_library(site))
     }

@@ -19,9 +19,15 @@ pub struct Table<'c> {
     mentioned: Vec<(Value<'c>, Option<u32>)>,
     mentions: FxHashMap<Value<'c>, u32>,
     placed: Vec<Value<'c>>,
+    /// The place of the first.
+    first: usize,
 }
 
 impl<'c> Table<'c> {
+    pub fn starting_at(first: usize) -> Self {
+        Table { first, ..Table::default() }
+    }
+
     pub fn mention(&mut self, symbol: Value<'c>) -> u32 {
         *self.mentions.entry(symbol).or_insert_with(|| {
             self.mentioned.push((symbol, None));
@@ -37,12 +43,12 @@ impl<'c> Table<'c> {
         let (symbol, place) = &mut self.mentioned[mention as usize];
         *place.get_or_insert_with(|| {
             self.placed.push(*symbol);
-            self.placed.len() as u32 - 1
+            (self.first + self.placed.len() - 1) as u32
         })
     }
 
     pub fn placed(&self, place: usize) -> Option<Value<'c>> {
-        self.placed.get(place).copied()
+        self.placed.get(place.checked_sub(self.first)?).copied()
     }
 }
 

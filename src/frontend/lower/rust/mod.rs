@@ -1,6 +1,8 @@
 //! Rust's run time, and the values of its types.
 
 mod arguments;
+mod collections;
+mod growth;
 pub mod names;
 pub mod panic;
 mod printing;

@@ -87,6 +87,11 @@ impl<'c> Lowering<'_, 'c> {
         Ok(None)
     }
 
+    /// Whether the program has a `#[global_allocator]`.
+    pub fn has_own_allocator(&self) -> bool {
+        self.definitions().iter().any(|function| names::is_allocator(&function.name()))
+    }
+
     /// Whether the entry is the closure that rustc puts around a `#[test]`.
     fn runs_test(&self) -> bool {
         demangle(&self.request.entry).is_some_and(|path| path.contains("{closure"))
@@ -177,6 +182,8 @@ impl<'c> Lowering<'_, 'c> {
         self.skip_printed_number(builder, function);
         self.offer_decoding(builder, function);
         self.offer_search(builder, function);
+        self.offer_match(builder, function);
+        self.offer_growth(builder, function);
         let Some(checked) = names::checked_function(function) else { return };
         if !self.request.checks.assertions {
             // Its panic would only end the run, and so hide the error that comes next.

@@ -1,8 +1,7 @@
 //! Gives the sorts of a slice their contract, if the order is known to be a strict weak one. With any
 //! other they may panic.
 
-use super::names;
-use crate::frontend::llvm::{Kind, Linkage, Opcode, Value};
+use crate::frontend::llvm::{Kind, Opcode, Value};
 use crate::frontend::lower::Lowering;
 use crate::frontend::lower::emit::builder::int;
 use crate::frontend::lower::order::{Element, is_strict_order};
@@ -51,9 +50,7 @@ impl<'c> Lowering<'_, 'c> {
         let is_order = takes_pointers(is_less, 3)
             && (has_plain_order(&short.debug()?.name()?) || is_strict_order(is_less, element));
         // The real one may allocate, which an allocator of the program's would see.
-        let is_allocator =
-            |it: &Value| it.linkage() != Linkage::Declared && names::is_allocator(&it.name());
-        if !is_order || self.definitions().iter().any(is_allocator) {
+        if !is_order || self.has_own_allocator() {
             return None;
         }
         let size = int(self.linker.pointer_bits, element.size.into());
