@@ -231,7 +231,7 @@ macro_rules! map {
 
         impl<K: $($Key)+, V, const N: usize> From<[(K, V); N]> for $Map<K, V> {
             fn from(entries: [(K, V); N]) -> Self {
-                Self::from_iter(entries)
+                Self::from_iter(real::vec::Vec::from(entries))
             }
         }
 

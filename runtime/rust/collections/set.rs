@@ -119,7 +119,7 @@ macro_rules! set {
 
         impl<T: $($Key)+, const N: usize> From<[T; N]> for $Set<T> {
             fn from(keys: [T; N]) -> Self {
-                Self::from_iter(keys)
+                Self::from_iter(real::vec::Vec::from(keys))
             }
         }
 
