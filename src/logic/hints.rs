@@ -112,6 +112,7 @@ impl Machine<'_, '_> {
                 let start = start.unwrap_or(0);
                 let (low, high) = match hints.record {
                     Some(_) => (start + from, to.map_or(u64::MAX, |to| start + to)),
+                    None if block.storage == Storage::Stack => (start, u64::MAX),
                     None => (0, u64::MAX),
                 };
                 hints.array =
@@ -134,8 +135,11 @@ impl Machine<'_, '_> {
     ) {
         let Value::Pointer(Base::Block(id), offset) = pointer else { return };
         let (mode, records) = (self.state.form.mode, &self.system.source.records);
-        let wants_bytes = mode == Mode::Values
-            && self.system.function_of(self.frame().predicate).origin == Origin::User;
+        let (system, predicate) = (self.system, self.frame().predicate);
+        // Rust indexes a slice in its library.
+        let is_own = system.function_of(predicate).origin == Origin::User
+            || system.predicate(predicate).name.contains("SliceIndex<");
+        let wants_bytes = mode == Mode::Values && is_own;
         let Some(block) = self.state.form.heap.blocks.get_mut(id).filter(|_| mode != Mode::Plain)
         else {
             return;

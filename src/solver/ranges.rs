@@ -101,7 +101,9 @@ impl<'a> Closer<'a> {
                     }
                     Via::Before | Via::Somewhere => false,
                 };
-                !self.is_lent(id, position, *target) && self.graph.toward(*target).any(takes_it)
+                // The first part of a text points to its start, and the others into it.
+                let is_lent = (0..range.open.len()).any(|it| self.is_lent(id, it, *target));
+                !is_lent && self.graph.toward(*target).any(takes_it)
             };
             Some(Weakening::Forget(Place::Element(id, position, pointers.find(has_moved)?.0)))
         })

@@ -6,6 +6,7 @@ use super::pairs::sample;
 use super::policy::{CONSTANTS, Partition, Policy, SHAPES};
 use crate::chc::{Atom, Operand, System};
 use crate::logic::{Failure, Form, Mode};
+use crate::property::Kind;
 
 pub const RANGES: Policy = Policy {
     name: "ranges",
@@ -23,6 +24,7 @@ pub const COUNTED: Policy =
 /// The attempt that may exclude `obstacle`, which `policy` has met in a state of this `form`.
 pub fn finer(policy: &Policy, system: &System, obstacle: &Obstacle, form: &Form) -> Option<Policy> {
     let is_assertion = obstacle.failure == Failure::Assertion;
+    let is_invalid = obstacle.failure == Failure::Other(Kind::InvalidValue);
     let has_integers = || form.heap.blocks.keys().any(|id| sample(form, *id).is_some());
     let has_arrays = || form.heap.blocks.values().any(|block| block.hints.array.is_some());
     let exact = Policy { is_sparing: false, pairs: false, ..*policy };
@@ -40,7 +42,11 @@ pub fn finer(policy: &Policy, system: &System, obstacle: &Obstacle, form: &Form)
             sizes: true,
             ..exact
         }),
-        Mode::Elements if is_assertion && has_arrays() && policy.partition == Partition::None => {
+        Mode::Elements
+            if (is_assertion || is_invalid)
+                && has_arrays()
+                && policy.partition == Partition::None =>
+        {
             Some(Policy {
                 name: "values",
                 mode: Mode::Values,
