@@ -137,6 +137,7 @@ pub struct Block {
 pub struct Global {
     pub name: String,
     pub site: Site,
+    pub origin: Origin,
     pub size: u64,
     pub align: u64,
     pub read_only: bool,

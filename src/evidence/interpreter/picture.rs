@@ -105,7 +105,10 @@ fn draw(code: &Code, machine: &Machine, widths: &Widths, naming: &mut Naming) ->
         && let Some(id) = pending.pop_front().or_else(|| others.next())
     {
         if shapes.iter().all(|shape| shape.id != Some(id.0)) {
-            let shape = draw_block(memory, id, widths, naming);
+            let mut shape = draw_block(memory, id, widths, naming);
+            if is_of_library(code, memory, id) {
+                shape.rows.clear();
+            }
             pending.extend(links(&shape));
             shapes.push(shape);
             blocks += 1;
@@ -122,9 +125,17 @@ fn worth_showing(code: &Code, memory: &Memory, id: BlockId) -> bool {
         && match block.class {
             Class::Allocated(Storage::Heap(_)) => true,
             Class::Allocated(Storage::Stack) => placed && code.names.contains_key(&block.key.0),
-            Class::Global { read_only, .. } => placed && !read_only,
+            Class::Global { read_only, .. } => {
+                placed && !read_only && !is_of_library(code, memory, id)
+            }
             Class::Allocated(Storage::Static) | Class::Function(_) => false,
         }
+}
+
+/// What such a variable holds, as `stdin` does, is a model's own affair.
+fn is_of_library(code: &Code, memory: &Memory, id: BlockId) -> bool {
+    let Class::Global { id, .. } = memory.block(id).class else { return false };
+    code.program.globals[id.index()].origin == Origin::Library
 }
 
 fn draw_block(memory: &Memory, id: BlockId, widths: &Widths, naming: &mut Naming) -> Shape {

@@ -9,7 +9,7 @@ use crate::frontend::lower::function::address::Steps;
 use crate::frontend::lower::function::operation::binary_op;
 use crate::frontend::lower::{Lower, Lowering, Unsupported, unsupported};
 use crate::frontend::simplify::fold;
-use crate::ir::{Expression, Global, Operand, Type};
+use crate::ir::{Expression, Global, Operand, Origin, Type};
 
 /// The most operations and aliases that one constant may be made of. Compilers emit a handful.
 const MAX_OPERATIONS: usize = 256;
@@ -60,7 +60,9 @@ impl<'c> Lowering<'_, 'c> {
         contents.iter_mut().for_each(|(_, operand)| self.place(operand));
         let failure =
             failure.map(|what| Unsupported(format!("{} in the initialiser of `{name}`", what.0)));
+        let is_library = self.linker.object(variable).unit.is_none() || self.sites.is_library(site);
         let global = Global {
+            origin: if is_library { Origin::Library } else { Origin::User },
             name,
             site: self.sites.duplicate(site),
             size: layout.size(ty).unwrap_or(0),

@@ -173,9 +173,10 @@ fn type_row(it: &Type) -> String {
     };
     format!(
         "<tr><td class=\"{state}\">{state}</td><td><code>{}</code></td>\
-         <td>{}\n<span class=\"soft\">{}</span></td></tr>\n",
+         <td>{}{}<span class=\"soft\">{}</span></td></tr>\n",
         text(&it.name),
         prose(&it.invariant),
+        if it.invariant.is_empty() { "" } else { "\n" },
         prose(&verdict),
     )
 }
