@@ -95,6 +95,7 @@ impl<'a> Closer<'a> {
                     }
                     Via::Field(_) | Via::Hole => {
                         age == usize::MAX
+                            && !self.is_borrowed(id, *target)
                             && !own.contains(&arrow.from)
                             && CellType::at(self.heap, arrow.from)
                                 == CellType::at(self.heap, *target)
@@ -107,6 +108,13 @@ impl<'a> Closer<'a> {
             };
             Some(Weakening::Forget(Place::Element(id, position, pointers.find(has_moved)?.0)))
         })
+    }
+
+    /// Whether an array on the heap points to a block that lasts, as one of Rust's `&str` does.
+    fn is_borrowed(&self, id: BlockId, target: BlockId) -> bool {
+        let block = |id| self.heap.blocks.get(&id);
+        block(id).is_some_and(|it| it.is_heap())
+            && block(target).is_some_and(|it| it.storage == Storage::Static)
     }
 
     /// Whether the element only refers to `target`: to the middle of its array, or as others do.
