@@ -312,8 +312,16 @@ results! {
             (&mut it[it.len() - 1 - from_end]).used();
         }
     };
-    [] String, |it| it.look();
-    [T: Look] Vec<T>, |it| it.look();
+    [] String, |it| it.into_bytes().used();
+    [T: Look] Vec<T>, |it| {
+        let mut it = it;
+        it.look();
+        if size_of::<T>() > 0 && choice() {
+            show!(".push(..)");
+            it.reserve(1);
+            touch(&it.spare_capacity_mut()[0]);
+        }
+    };
     [T: Look + ?Sized] Box<T>, |it| it.look();
     [T: Use] Option<T>, |it| if let Some(value) = it { value.used() };
     [T: Use, E] Result<T, E>, |it| if let Ok(value) = it { value.used() };

@@ -190,6 +190,7 @@ fn sound_rust_is_proved_and_what_is_skipped_is_named() {
         "Cursor::get proved",
         "replace_with proved",
         "through_c proved",
+        "rebuilt proved",
     ];
     assert_eq!(told, expected.map(|it| format!("sharp::{it}")));
     assert_eq!(
@@ -211,6 +212,7 @@ fn unsound_rust_is_found_with_the_calls_of_a_safe_client() {
         "rare out-of-bounds",
         "Cursor::get out-of-bounds",
         "replace_with double-free",
+        "rebuilt out-of-bounds",
         "through_c use-after-free",
     ];
     assert_eq!(

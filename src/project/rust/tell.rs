@@ -14,7 +14,7 @@ use crate::report::scan::{Found, Function, Package, Report, Status, Type, UNFINI
 use crate::text::some_of;
 
 const ASSUMPTIONS: [&str; 4] = [
-    "in Rust, a result is only dropped unless it is of the crate's types, a reference, an option, a tuple, an array or an iterator",
+    "in Rust, a result is only dropped unless it is of the crate's types, a reference, a box, a vector, a string, an option, a tuple, an array or an iterator",
     "in Rust, allocation never fails",
     "in Rust, the arguments of a call share no memory",
     "in Rust, a value is only dropped after a call on it has panicked",

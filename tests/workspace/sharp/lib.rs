@@ -67,3 +67,11 @@ pub fn through_c(number: i32) -> i32 {
     lent.take_if(|_| BUGGY);
     unsafe { stack_sys::stack_top(stack.0) }
 }
+
+/// With its length and its capacity swapped, the vector can be read and dropped, but not pushed to.
+pub fn rebuilt(bytes: Vec<u8>) -> Vec<u8> {
+    let mut bytes = std::mem::ManuallyDrop::new(bytes);
+    let (length, room) = (bytes.len(), bytes.capacity());
+    let (length, room) = if BUGGY && length > 0 { (room, length) } else { (length, room) };
+    unsafe { Vec::from_raw_parts(bytes.as_mut_ptr(), length, room) }
+}
