@@ -1,7 +1,7 @@
 //! Lets proofs follow a second copy of the program, which was compiled against the model of collections and
 //! sets in `runtime/rust/collections`.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::frontend::link::Linker;
 use crate::frontend::llvm::{Kind, Linkage, Value};
@@ -11,7 +11,7 @@ use crate::frontend::lower::program::symbols::{Table, display_name};
 use crate::frontend::lower::{Lowering, Parts};
 use crate::frontend::support::COLLECTION_MODULES;
 use crate::frontend::{Error, LARGEST_SOURCE};
-use crate::ir::{Function, FunctionId, Operand};
+use crate::ir::{Function, FunctionId, Operand, Origin, Site};
 
 const ASSUMPTION: &str = "a map, a set or a `VecDeque` is used only through its interface, of which a proof may \
                           follow a model: nothing depends on its size, or steps from one element to another";
@@ -75,7 +75,9 @@ impl<'c> Lowering<'_, 'c> {
         let added = || parts.functions.iter().enumerate().skip(first);
         let on_keys = added().filter(|(_, it)| it.name.starts_with(KEYS));
         let on_keys = on_keys.filter_map(|(place, _)| self.functions.placed(place)).collect();
-        let holds = added().any(|(_, it)| it.name.contains(MODEL)) && self.are_lawful(on_keys);
+        let holds = added().any(|(_, it)| it.name.contains(MODEL))
+            && resolves_alike(&parts.functions, first)
+            && self.are_lawful(on_keys);
         Ok(holds.then_some(start))
     }
 
@@ -102,6 +104,28 @@ impl<'c> Lowering<'_, 'c> {
         }
         true
     }
+}
+
+/// Whether each function of the user's names the same ones of the user's in both copies, of which the
+/// second starts at `first`. A trait's method would silently take the place of one that the model lacks.
+fn resolves_alike(functions: &[Function], first: usize) -> bool {
+    let is_own = |function: &&Function| function.origin == Origin::User;
+    let mentions = |copy: &[Function]| {
+        let mut found = FxHashMap::<Site, FxHashSet<(Site, Site)>>::default();
+        for function in copy.iter().filter(is_own) {
+            let of_function = found.entry(function.site).or_default();
+            for (instruction, site) in function.blocks.iter().flat_map(|it| &it.instructions) {
+                for operand in instruction.operands() {
+                    let Operand::Function(id) = operand else { continue };
+                    let named = functions.get(id.index()).filter(is_own);
+                    of_function.extend(named.map(|named| (*site, named.site)));
+                }
+            }
+        }
+        found
+    };
+    let (real, modelled) = (mentions(&functions[..first]), mentions(&functions[first..]));
+    modelled.iter().all(|(site, named)| real.get(site).is_none_or(|it| it == named))
 }
 
 /// rustc places a derived method at the name of its trait in the attribute.
