@@ -151,6 +151,7 @@ impl<'a> Prepared<'a> {
             total_bytes: options.memory_limit.map(|limit| limit.get().saturating_mul(MEGABYTE)),
             jobs: limits.jobs,
             reproducers: options.reproducers.clone(),
+            draws: options.output.html.is_some(),
             cache: folder
                 .filter(|_| !options.no_cache)
                 .map(|it| Cache::open(&it))

@@ -4,8 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::ir::{
-    BinaryOp, Comparison, Expression, Function, FunctionId, GlobalId, Instruction, Operand, Origin,
-    Program, RecordId, Reg, Register, Storage, Terminator, Type,
+    BinaryOp, Comparison, Effect, Expression, Function, FunctionId, GlobalId, Instruction, Operand,
+    Origin, Program, RecordId, Reg, Register, Storage, Terminator, Type,
 };
 
 /// A field, whichever unit its struct was declared in: the struct's name and size, and an offset.
@@ -270,4 +270,26 @@ pub fn rebuilds_addresses(program: &Program) -> bool {
                     && definitions.sources(from, MAX_COPIES).iter().any(is_scaled))
         })
     })
+}
+
+/// Whether neither the function nor any that it calls writes or frees.
+pub fn only_reads(program: &Program, function: FunctionId) -> bool {
+    let (mut seen, mut pending) = (BTreeSet::from([function]), vec![function]);
+    while let Some(id) = pending.pop() {
+        for instruction in instructions(&program.functions[id.index()]) {
+            match instruction {
+                Instruction::Call { callee: Operand::Function(callee), .. } => {
+                    pending.extend(seen.insert(*callee).then_some(*callee));
+                }
+                Instruction::Assign { .. }
+                | Instruction::Load { .. }
+                | Instruction::Input { .. }
+                | Instruction::Assume(_)
+                | Instruction::Use(_)
+                | Instruction::Touch { effect: Effect::Read | Effect::Output, .. } => {}
+                _ => return false,
+            }
+        }
+    }
+    true
 }

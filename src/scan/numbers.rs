@@ -3,7 +3,7 @@
 /// Values that no function's documentation is likely to rule out.
 pub const ORDINARY: [i64; 3] = [1, 2, 8];
 /// Values that lie beyond most tables, by so much.
-const BEYOND: [i64; 2] = [1_000, 30_001];
+pub const BEYOND: [i64; 2] = [1_000, 30_001];
 
 /// How a run goes with another value of the number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -258,3 +258,131 @@ fn a_count_above_its_capacity_is_no_finding() {
         void *hook = insert;";
     assert_eq!(listed(&scan(code, ""), "findings"), [""; 0]);
 }
+
+#[test]
+fn the_state_of_one_constructor_is_not_for_the_calls_of_another() {
+    let code = "struct stream { void *state; };
+        struct packer { int level; };
+        struct unpacker { int stage; char window[60]; int used; };
+        void pack_init(struct stream *s) {
+          struct packer *p = malloc(sizeof *p);
+          if (p) p->level = 1;
+          s->state = p;
+        }
+        void unpack_init(struct stream *s) { s->state = calloc(1, SIZE); }
+        void unpack(struct stream *s) { struct unpacker *u = s->state; if (u) u->used = 0; }";
+    let with = |size| listed(&scan(&code.replace("SIZE", size), ""), "findings");
+    assert_eq!(with("sizeof(struct unpacker)"), [""; 0]);
+    assert_eq!(with("60"), ["out-of-bounds unpack"]);
+}
+
+#[test]
+fn a_block_that_a_callee_may_free_is_only_a_suspect() {
+    let code = r#"struct file { char *buffer; int size, level, pending; };
+        static void set_up(struct file *f) {
+          if (f->size) __asm__("int3");
+          f->buffer = malloc(8);
+          if (f->level > 9) free(f->buffer); else __asm__("int3");
+        }
+        static void vacate(struct file *f) { set_up(f); if (f->pending && f->buffer) *f->buffer = 0; }
+        void *hook = vacate;"#;
+    let report = scan(code, "--suspects");
+    assert_eq!(listed(&report, "findings"), [""; 0]);
+    assert_eq!(listed(&report, "suspects"), ["use-after-free vacate"]);
+}
+
+#[test]
+fn a_store_into_a_block_does_not_excuse_its_second_free() {
+    let code = "struct array { char *items; };
+        struct head { struct array *summary; };
+        static void drop(struct head *h) {
+          if (!h->summary) return;
+          free(h->summary->items), h->summary->items = 0;
+          free(h->summary), free(h->summary);
+        }
+        void *hook = drop;";
+    assert_eq!(listed(&scan(code, ""), "findings"), ["double-free drop"]);
+}
+
+#[test]
+fn a_use_after_free_is_not_also_a_leak() {
+    let early = SHELF.replace("free(s->slots); free(s);", "free(s); free(s->slots);");
+    assert_eq!(listed(&scan(&early, ""), "findings"), ["use-after-free shelf_free"]);
+}
+
+#[test]
+fn a_destructor_has_to_free_what_its_constructor_has_allocated() {
+    let forgetful = SHELF.replace("free(s->slots); free(s);", "free(s->slots);");
+    let scratch = Scratch::with("lib.c", format!("{HEADERS}{forgetful}"));
+    let report =
+        scratch.scan("lib.c --format json --function-timeout 0.5 --reproducers out").json();
+    assert_eq!(listed(&report, "findings"), ["memory-leak shelf_free"]);
+    let client = scratch.read(report["findings"][0]["reproducer_file"].as_str().unwrap());
+    assert!(client.contains("shelf1 = 0;"), "{client}");
+    for excuse in [
+        "void shelf_init(struct shelf *s) { s->slots = 0; }",
+        "void shelf_release(struct shelf *s) { free(s->slots); free(s); }",
+    ] {
+        assert_eq!(listed(&scan(&format!("{forgetful}{excuse}"), ""), "findings"), [""; 0]);
+    }
+    let partial = forgetful.replace("shelf_free", "shelf_free_slots");
+    assert_eq!(listed(&scan(&partial, ""), "findings"), [""; 0]);
+}
+
+#[test]
+fn a_magic_number_and_a_checksum_are_got_past() {
+    let code = "int frame(const unsigned char *bytes, size_t *size) {
+          unsigned magic;
+          if (*size < 6) return 0;
+          memcpy(&magic, bytes, 4);
+          if (magic != 0x184d2204 || bytes[5] != (unsigned char)(bytes[4] * 37 + 101)) return 0;
+          char *copy = malloc(4);
+          if (copy) for (size_t i = 0; i < *size && i < 6; i++) copy[i] = bytes[i];
+          free(copy);
+          return 1;
+        }";
+    let report = scan(code, "");
+    assert_eq!(listed(&report, "findings"), ["out-of-bounds frame"]);
+    assert_eq!(report["findings"][0]["is_invented"], false);
+}
+
+#[test]
+fn a_null_in_an_object_is_a_finding_where_a_null_object_is_provided_for() {
+    let top = "void *pile_top(struct pile *p) { if (!p) return 0; return p->top->value; }";
+    assert_eq!(
+        listed(&scan(&format!("{PILE}{top}"), ""), "findings"),
+        ["null-dereference pile_top"]
+    );
+}
+
+#[test]
+fn an_empty_string_has_no_last_character() {
+    let code = "struct name { char *text; };
+        struct name *name_new(void) {
+          struct name *n = malloc(sizeof *n);
+          if (n && !(n->text = calloc(1, 8))) { free(n); return 0; }
+          return n;
+        }
+        int name_is_folder(struct name *n) { return n->text[strlen(n->text) - 1] == '/'; }";
+    assert_eq!(listed(&scan(code, ""), "findings"), ["out-of-bounds name_is_folder"]);
+}
+
+#[test]
+fn a_function_with_no_branch_is_held_against_use() {
+    let code = "struct pair { int *left, *right; };
+        static int cell;
+        void pair_init(struct pair *p) { p->left = p->right = &cell; }
+        int pair_swap(struct pair *p) { int kept = *p->left; *p->left = *p->right; return *p->right = kept; }";
+    let report = scan(code, "");
+    let precondition = function(&report, "pair_swap")["precondition"].as_str().unwrap();
+    assert!(precondition.contains("equals"), "{precondition}");
+}
+
+#[test]
+fn a_precondition_admits_what_the_tests_of_a_project_do() {
+    let code = "static void swap(int *a, int *b) { int kept = *a; *a = *b; *b = kept; }
+        int main(void) { int x = 1, y = 2; swap(&x, &OTHER); return x + y; }";
+    let with = |other| function(&scan(&code.replace("OTHER", other), ""), "swap").clone();
+    let mentions_equality = |it: Value| it["precondition"].as_str().unwrap().contains("equals");
+    assert_eq!([with("y"), with("x")].map(mentions_equality), [false, true]);
+}

@@ -78,6 +78,27 @@ impl Cells {
         }
     }
 
+    /// `N` cells in a row, if they are kept side by side.
+    #[inline(always)]
+    pub fn word<const N: usize>(&self, offset: u64) -> Option<&[Cell; N]> {
+        match self {
+            Cells::Dense(cells) => cells[offset as usize..].first_chunk(),
+            Cells::Paged(paged) => {
+                paged.pages.get(&(offset / PAGE))?[(offset % PAGE) as usize..].first_chunk()
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn word_mut<const N: usize>(&mut self, offset: u64) -> Option<&mut [Cell; N]> {
+        match self {
+            Cells::Dense(cells) => cells[offset as usize..].first_chunk_mut(),
+            Cells::Paged(paged) => {
+                paged.pages.get_mut(&(offset / PAGE))?[(offset % PAGE) as usize..].first_chunk_mut()
+            }
+        }
+    }
+
     /// The first of `length` cells from `offset` on that is `wanted`.
     pub fn find(&self, offset: u64, length: u64, wanted: impl Fn(Cell) -> bool) -> Option<Cell> {
         let mut at = offset;

@@ -30,7 +30,9 @@ pub fn lost(code: &Code, machine: &Machine) -> Vec<BlockId> {
     for id in memory.ids() {
         let block = memory.block(id);
         let root = match block.class {
-            Class::Global { .. } | Class::Allocated(Storage::Stack | Storage::Static) => true,
+            Class::Global { .. } | Class::Allocated(Storage::Stack | Storage::Static) => {
+                block.holds_pointers && !block.is_constant()
+            }
             Class::Allocated(Storage::Heap(_)) => block.disguised,
             Class::Function(_) => false,
         };
@@ -47,7 +49,7 @@ pub fn lost(code: &Code, machine: &Machine) -> Vec<BlockId> {
         }
     }
     while let Some(id) = pending.pop() {
-        memory.block(id).cells.for_each_tag(|tag| reach(tag, &mut pending));
+        memory.block(id).for_each_target(|target| reach(Tag::of(target), &mut pending));
     }
     memory.ids().filter(|&id| !reached[id.0 as usize] && memory.block(id).is_live_heap()).collect()
 }

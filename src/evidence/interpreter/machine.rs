@@ -61,12 +61,17 @@ pub struct Machine {
 
 impl Machine {
     pub fn new(code: &Code, room: usize) -> Machine {
+        Machine::with_memory(code, code.memory.clone(), room)
+    }
+
+    /// `memory` is like that of `code`.
+    pub fn with_memory(code: &Code, memory: Memory, room: usize) -> Machine {
         let function = code.program.start;
         let mut machine = Machine {
             pc: code.entries[function.index()],
             steps: 0,
             last_input: 0,
-            memory: code.memory.clone(),
+            memory,
             frames: vec![Frame { function, base: 0, call: 0, blame: None, stack_base: 0 }],
             registers: vec![Value::UNSET; code.function(function).registers.len()],
             log: None,
@@ -96,6 +101,18 @@ impl Machine {
         }
         self.shadow = Some(shadow);
         result
+    }
+
+    /// Executes `count` operations, however many steps they are.
+    pub fn perform(&mut self, code: &Code, choices: &mut dyn Choices, count: u32) -> Step<()> {
+        if self.shadow.is_some() {
+            return (0..count).try_for_each(|_| self.run(code, choices, self.steps + 1));
+        }
+        for _ in 0..count {
+            self.pc = self.step(code, choices)?;
+            self.steps += 1;
+        }
+        Ok(())
     }
 
     fn execute(&mut self, code: &Code, choices: &mut dyn Choices, until: u64) -> Step<()> {

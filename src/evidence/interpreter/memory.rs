@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Choices;
+use super::access::Access;
 use super::cells::{Cell, Cells};
 use super::halt::{Halt, Step, halt};
 use super::value::{BlockId, POISON, Tag, Value};
@@ -49,6 +50,8 @@ pub struct Block {
     pub disguised: bool,
     /// A pointer into it was made from an integer.
     pub recast: bool,
+    /// A byte with the provenance of a block has been written to it.
+    pub holds_pointers: bool,
     pub cells: Cells,
     /// Under the `uninit` check, the bits of each byte that were never written, if there are any.
     pub unset: Option<Box<Cells>>,
@@ -57,6 +60,21 @@ pub struct Block {
 impl Block {
     pub fn is_live_heap(&self) -> bool {
         self.ended.is_none() && matches!(self.class, Class::Allocated(Storage::Heap(_)))
+    }
+
+    /// Visits the blocks that it points into, maybe more than once.
+    pub fn for_each_target(&self, mut visit: impl FnMut(BlockId)) {
+        if self.holds_pointers {
+            self.cells.for_each_tag(|tag| tag.block().into_iter().for_each(&mut visit));
+        }
+    }
+
+    /// Whether no run changes its bytes.
+    pub fn is_constant(&self) -> bool {
+        matches!(
+            self.class,
+            Class::Function(_) | Class::Global { read_only: true, defined: true, .. }
+        )
     }
 }
 
@@ -98,6 +116,19 @@ impl Memory {
         }
     }
 
+    /// `initial` again, which this has come from. It is cheaper than a copy.
+    pub fn restored(mut self, initial: &Memory) -> Memory {
+        self.blocks.truncate(initial.blocks.len());
+        for (block, initial) in self.blocks.iter_mut().zip(&initial.blocks) {
+            if block.is_constant() {
+                (block.disguised, block.recast) = (initial.disguised, initial.recast);
+            } else {
+                block.clone_from(initial);
+            }
+        }
+        Memory { blocks: self.blocks, labels: initial.labels.clone(), ..*initial }
+    }
+
     pub fn block(&self, id: BlockId) -> &Block {
         &self.blocks[id.0 as usize]
     }
@@ -136,6 +167,7 @@ impl Memory {
             ended: None,
             disguised: false,
             recast: false,
+            holds_pointers: false,
             cells,
             unset: None,
         };
@@ -168,7 +200,7 @@ impl Memory {
         self.live_heap_bytes -= if block.is_live_heap() { block.size } else { 0 };
         self.footprint -= block.cells.footprint();
         block.cells = Cells::new(0, Cell::ZERO);
-        block.unset = None;
+        (block.unset, block.holds_pointers) = (None, false);
         block.ended = Some(site);
     }
 
@@ -216,6 +248,34 @@ impl Memory {
         as_pointer: bool,
         choices: &mut dyn Choices,
     ) -> Value {
+        let whole = match width {
+            8 => self.whole::<1>(place),
+            32 => self.whole::<4>(place),
+            64 => self.whole::<8>(place),
+            _ => None,
+        };
+        whole.unwrap_or_else(|| self.gather(place, width, as_pointer, choices))
+    }
+
+    /// The value of `N` bytes that have been written, and have one provenance.
+    #[inline(always)]
+    fn whole<const N: usize>(&self, place: Place) -> Option<Value> {
+        let cells = self.block(place.block).cells.word::<N>(place.offset)?;
+        let (tag, mut bits, mut is_uniform) = (cells[0].tag(), 0, true);
+        for (cell, index) in cells.iter().zip(0..) {
+            bits |= u64::from(cell.byte()) << (8 * index);
+            is_uniform &= cell.tag() == tag;
+        }
+        (is_uniform && !tag.is_indeterminate()).then_some(Value { bits: bits.into(), tag })
+    }
+
+    fn gather(
+        &mut self,
+        place: Place,
+        width: u32,
+        as_pointer: bool,
+        choices: &mut dyn Choices,
+    ) -> Value {
         let mut buffer = [Cell::ZERO; 16];
         let cells = &mut buffer[..width.div_ceil(8) as usize];
         self.block(place.block).cells.read(place.offset, cells);
@@ -229,6 +289,15 @@ impl Memory {
             _ => u128::from_le_bytes(buffer.map(Cell::byte)),
         };
         Value { bits: truncate(bits, width), tag }
+    }
+
+    /// `None` outside a live block. What was never written is zero, and stays unwritten.
+    pub fn inspect(&self, base: Value, offset: u64, bytes: u32) -> Option<Value> {
+        let pointer = Value { bits: base.bits + u128::from(offset), ..base };
+        let place = self.access(pointer, bytes.into(), Access::Read).ok()?;
+        let mut cells = [Cell::ZERO; 16];
+        self.block(place.block).cells.read(place.offset, cells.get_mut(..bytes as usize)?);
+        Some(Value { bits: u128::from_le_bytes(cells.map(Cell::byte)), tag: cells[0].tag() })
     }
 
     /// The provenance of a value whose bytes may differ in theirs. A wide integer may hold a
@@ -284,8 +353,17 @@ impl Memory {
 
     #[inline(always)]
     pub fn store(&mut self, place: Place, value: Value, bytes: usize) {
-        let cells = value.bits.to_le_bytes().map(|byte| Cell::new(byte, value.tag));
-        self.write(place, &cells[..bytes]);
+        let block = &mut self.blocks[place.block.0 as usize];
+        block.holds_pointers |= value.tag.block().is_some();
+        let done = match bytes {
+            1 => block.cells.word_mut::<1>(place.offset).map(|cells| *cells = spread(value)),
+            4 => block.cells.word_mut::<4>(place.offset).map(|cells| *cells = spread(value)),
+            8 => block.cells.word_mut::<8>(place.offset).map(|cells| *cells = spread(value)),
+            _ => None,
+        };
+        if done.is_none() {
+            self.write(place, &spread::<16>(value)[..bytes]);
+        }
     }
 
     /// Stores bytes that come from outside.
@@ -294,7 +372,6 @@ impl Memory {
         self.write(place, &cells);
     }
 
-    #[inline(always)]
     fn write(&mut self, place: Place, from: &[Cell]) {
         let cells = &mut self.blocks[place.block.0 as usize].cells;
         self.footprint -= cells.footprint();
@@ -312,6 +389,8 @@ impl Memory {
         let mut cells = range(Cell::ZERO, length)?;
         self.block(from.block).cells.read(from.offset, &mut cells);
         self.draw(from, &mut cells, false, choices);
+        self.blocks[to.block.0 as usize].holds_pointers |= self.block(from.block).holds_pointers
+            && cells.iter().any(|cell| cell.tag().block().is_some());
         self.write(to, &cells);
         Ok(())
     }
@@ -327,6 +406,12 @@ impl Memory {
         }
         Ok(())
     }
+}
+
+/// The cells of the low `N` bytes of `value`.
+#[inline(always)]
+fn spread<const N: usize>(value: Value) -> [Cell; N] {
+    std::array::from_fn(|index| Cell::new((value.bits >> (8 * index)) as u8, value.tag))
 }
 
 pub fn range(cell: Cell, length: u64) -> Step<Vec<Cell>> {

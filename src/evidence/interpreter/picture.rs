@@ -54,12 +54,17 @@ pub enum State {
 impl Bug {
     /// One picture for each step of the trace.
     pub fn pictures(&self, program: &Program) -> Vec<Picture> {
+        self.last_pictures(program, self.trace.len())
+    }
+
+    /// Those of the last `count` steps.
+    pub fn last_pictures(&self, program: &Program, count: usize) -> Vec<Picture> {
         let Ok(code) = Code::new(program, Checks::NONE, self.layout) else { return Vec::new() };
         let mut machine = Machine::new(&code, REPLAY_ROOM);
         machine.log = Some(Default::default());
         let mut naming = Naming::new(&code, self.records.clone());
         let (mut pictures, mut widths) = (Vec::new(), Widths::default());
-        for step in &self.trace {
+        for step in &self.trace[self.trace.len().saturating_sub(count)..] {
             // The run halts only in the last line, and is then drawn as it stands.
             let unwatched = step.until.min(self.steps.saturating_sub(WATCHED_STEPS));
             let mut goes_on = machine.run(&code, &mut &self.inputs, unwatched).is_ok();

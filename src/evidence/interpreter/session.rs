@@ -4,12 +4,15 @@
 //! stops.
 //! What a session sees is only a lead: a [`super::Bug`] still takes a replay of a whole program.
 
+use std::cell::RefCell;
+
 use super::access::Access;
 use super::cells::Cell;
 use super::code::{Code, Op, Pc};
 use super::halt::Halt;
 use super::machine::{BYTES_SCANNED_A_STEP, Machine};
-use super::memory::Class;
+use super::memory::{Class, Layout, Memory};
+use super::notes::{Comparison, Notes};
 use super::value::{BlockId, Tag, Value};
 use super::{Choices, Interpreter, leaks};
 use crate::evidence::inputs::Inputs;
@@ -29,14 +32,16 @@ pub struct Stage<'p> {
     /// For each operation, how many there are up to and with the next that may go elsewhere.
     stretches: Vec<u32>,
     calls: Vec<Pc>,
+    /// The memory of the latest session, which has the constants in place.
+    spare: RefCell<Option<Memory>>,
 }
 
 pub struct Session<'s, 'p> {
     stage: &'s Stage<'p>,
     code: &'s Code<'p>,
     machine: Machine,
-    /// The block that a null pointer was last loaded from, in a run that goes step by step.
-    pub null_from: Option<BlockId>,
+    /// Taken only in a run that goes step by step.
+    pub notes: Notes,
 }
 
 pub enum Event {
@@ -76,14 +81,23 @@ impl<'p> Interpreter<'p> {
             let at = code.position(*pc);
             at.function == code.program.start && at.block > 0 && at.index == 0
         });
-        Stage { calls: calls.collect(), stretches, code }
+        Stage { calls: calls.collect(), stretches, code, spare: RefCell::default() }
     }
 }
 
 impl<'p> Stage<'p> {
     pub fn session(&self) -> Session<'_, 'p> {
-        let machine = Machine::new(&self.code, ROOM);
-        Session { stage: self, code: &self.code, machine, null_from: None }
+        let initial = &self.code.memory;
+        let memory = self.spare.take().map_or_else(|| initial.clone(), |it| it.restored(initial));
+        let machine = Machine::with_memory(&self.code, memory, ROOM);
+        Session { stage: self, code: &self.code, machine, notes: Notes::default() }
+    }
+}
+
+impl Drop for Session<'_, '_> {
+    fn drop(&mut self) {
+        let empty = Memory::new(self.code.program.pointer_bits, Layout::Usual);
+        self.stage.spare.replace(Some(std::mem::replace(&mut self.machine.memory, empty)));
     }
 }
 
@@ -92,14 +106,25 @@ impl Session<'_, '_> {
         self.machine.steps
     }
 
-    /// What one look at all of memory costs, in steps.
+    /// What one look at all pointers in memory costs, in steps.
     pub fn weight(&self) -> u64 {
-        self.machine.memory.footprint as u64 / BYTES_SCANNED_A_STEP
+        let blocks = &self.machine.memory.blocks;
+        let holders = blocks[self.code.program.functions.len()..].iter();
+        let holders = holders.filter(|block| block.holds_pointers && !block.is_constant());
+        let bytes: usize = holders.map(|block| block.cells.footprint()).sum();
+        blocks.len() as u64 + bytes as u64 / BYTES_SCANNED_A_STEP
+    }
+
+    /// What the blocks that the run has now took to make, in steps.
+    pub fn bulk(&self) -> u64 {
+        let made = self.machine.memory.footprint.saturating_sub(self.code.memory.footprint);
+        made as u64 / BYTES_SCANNED_A_STEP
     }
 
     /// Makes the start's call number `call` the next thing to run.
     pub fn begin(&mut self, call: usize, arguments: &[Value]) {
-        (self.machine.pc, self.null_from) = (self.stage.calls[call], None);
+        self.machine.pc = self.stage.calls[call];
+        self.notes.begin();
         // The inputs make the registers count as written.
         let until = self.machine.steps + arguments.len() as u64;
         _ = self.machine.run(self.code, &mut &Inputs::default(), until);
@@ -113,20 +138,16 @@ impl Session<'_, '_> {
     /// Runs up to the next jump, call or return.
     pub fn advance(&mut self, choices: &mut dyn Choices, is_stepwise: bool) -> Event {
         let (code, depth) = (self.code, self.machine.frames.len());
-        let end = self.machine.pc + self.stage.stretches[self.machine.pc as usize];
-        loop {
-            let (pc, steps) = (self.machine.pc, self.machine.steps);
-            // A long copy counts as several steps, so the last operation runs by itself.
-            let count = if is_stepwise { 1 } else { (end - pc - 1).max(1) };
-            if is_stepwise {
-                self.note_null(pc);
-            }
-            if let Err(halt) = self.machine.run(code, choices, steps + u64::from(count)) {
-                return self.halted(*halt);
-            }
-            if pc + 1 == end {
-                break;
-            }
+        let count = self.stage.stretches[self.machine.pc as usize];
+        let done = match is_stepwise {
+            true => (0..count).try_for_each(|_| {
+                self.notes.watch(code, &self.machine);
+                self.machine.perform(code, choices, 1)
+            }),
+            false => self.machine.perform(code, choices, count),
+        };
+        if let Err(halt) = done {
+            return self.halted(*halt);
         }
         match self.machine.frames.len() {
             now if now > depth => Event::Entered(self.current()),
@@ -140,13 +161,9 @@ impl Session<'_, '_> {
         results.iter().map(|reg| self.machine.registers[reg.index()]).collect()
     }
 
-    fn note_null(&mut self, pc: Pc) {
-        if let Op::Load { pointer, as_pointer: true, width, .. } = self.code.ops[pc as usize] {
-            let pointer = self.machine.get(self.code, pointer);
-            if self.read(pointer, 0, width / 8).is_some_and(|value| value.bits == 0) {
-                self.null_from = self.block(pointer);
-            }
-        }
+    /// Those of the latest call, if it was run step by step.
+    pub fn comparisons(&self) -> Vec<Comparison> {
+        self.notes.comparisons(self.code)
     }
 
     fn halted(&self, halt: Halt) -> Event {
@@ -267,12 +284,7 @@ impl Session<'_, '_> {
 
     /// `None` outside a live block. What was never written is zero, and stays unwritten.
     pub fn read(&self, base: Value, offset: u64, bytes: u32) -> Option<Value> {
-        let pointer = Value { bits: base.bits + u128::from(offset), ..base };
-        let place = self.machine.memory.access(pointer, bytes.into(), Access::Read).ok()?;
-        let mut cells = [Cell::ZERO; 16];
-        let held = &self.machine.memory.block(place.block).cells;
-        held.read(place.offset, cells.get_mut(..bytes as usize)?);
-        Some(Value { bits: u128::from_le_bytes(cells.map(Cell::byte)), tag: cells[0].tag() })
+        self.machine.memory.inspect(base, offset, bytes)
     }
 
     pub fn block(&self, pointer: Value) -> Option<BlockId> {
@@ -323,9 +335,8 @@ impl Session<'_, '_> {
     }
 
     /// Visits the blocks that a block points into, maybe more than once.
-    pub fn for_each_target(&self, id: BlockId, mut visit: impl FnMut(BlockId)) {
-        let cells = &self.machine.memory.block(id).cells;
-        cells.for_each_tag(|tag: Tag| tag.block().into_iter().for_each(&mut visit));
+    pub fn for_each_target(&self, id: BlockId, visit: impl FnMut(BlockId)) {
+        self.machine.memory.block(id).for_each_target(visit);
     }
 
     /// The blocks that have been lost since this was last asked, oldest first.

@@ -46,6 +46,8 @@ pub struct Settings {
     pub cache: Cache,
     /// The folder for the findings' client programs, if they are wanted.
     pub reproducers: Option<PathBuf>,
+    /// Whether a page will show pictures of the findings' memory.
+    pub draws: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::analysis::{Analysis, Lesson, SecondProof};
 use super::slice::Item;
-use super::surveys::{self, Seen, Survey};
+use super::surveys::{Seen, Survey};
 use super::tasks::{Outcomes, Subject, Task, run_all};
 use super::told::Told;
 use super::{Error, Progress, Settings, Stage};
@@ -128,13 +128,9 @@ impl<'a> Stages<'a> {
                 Status::Proved { claim, .. } if !claim.asks_nothing() => Some(claim.clone()),
                 Status::Proved { .. } | Status::Undecided { .. } => None,
             };
-            let is_wanted = |api: &&Api| {
-                let reached = subject.slicer.functions(&surveys::roots(subject, api));
-                reached.iter().any(|id| index.contains_key(id))
-            };
-            let wanted = apis.iter().filter(is_wanted);
-            tasks
-                .extend(wanted.map(|api| (Survey::new(subject, api, claim, self.settings), index)));
+            let is_wanted = |id: &FunctionId| index.contains_key(id);
+            let surveys = Survey::all(subject, apis, is_wanted, claim, self.settings);
+            tasks.extend(surveys.into_iter().map(|survey| (survey, index)));
         }
         // The longest go first, so that the others run beside them.
         tasks.sort_by_key(|(survey, _)| std::cmp::Reverse(survey.functions.len()));

@@ -1,17 +1,19 @@
-//! The survey of one group of exported functions.
+//! The survey of one group of exported functions, or of what one program does with the library.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
 use super::Settings;
 use super::pool::Loss;
-use super::slice::Item;
+use super::slice::{Item, Slicer};
 use super::tasks::{Scope, Subject, Task};
 use super::told::Told;
 use crate::ir::interface::{SourceType, TypeId};
-use crate::ir::{FunctionId, GlobalId};
+use crate::ir::{FunctionId, GlobalId, Origin};
 use crate::scan::survey::api::Api;
+use crate::scan::survey::audit_by_program;
 use crate::scan::survey::headers::Taker;
 use crate::scan::{self, Audit, Claim, Closer, Closure, Header};
 
@@ -37,7 +39,10 @@ pub struct Seen {
 
 pub struct Survey<'a> {
     scope: Scope<'a>,
+    /// Empty for a program, whose start comes first in the slice.
     api: Api,
+    /// Its part of the usual budget.
+    percent: u32,
     /// The library's function for each of the slice.
     pub functions: Vec<FunctionId>,
     pub claims: Vec<(FunctionId, Claim)>,
@@ -45,13 +50,13 @@ pub struct Survey<'a> {
 }
 
 /// The entries of `api` come first in its slice, and the streams first among the variables.
-pub fn roots(subject: &Subject, api: &Api) -> Vec<Item> {
+fn roots(subject: &Subject, api: &Api) -> Vec<Item> {
     let streams = subject.slicer.interface.streams.iter().copied().map(Item::Global);
     api.entries.iter().map(|entry| Item::Function(entry.function)).chain(streams).collect()
 }
 
 /// `api` with the ids of its slice.
-pub fn renumbered(api: &Api) -> Api {
+fn renumbered(api: &Api) -> Api {
     let mut api = api.clone();
     (0..).zip(&mut api.entries).for_each(|(id, entry)| entry.function = FunctionId(id));
     api
@@ -80,22 +85,61 @@ fn taker(subject: &Subject, api: &Api, id: FunctionId, function: FunctionId) -> 
     })
 }
 
+/// In percent: the part of the `reached` code that falls to one group, if each function is shared out
+/// among the `groups` that reach it. It is rounded, so that a change elsewhere seldom alters it.
+fn share(subject: &Subject, reached: &[FunctionId], groups: &BTreeMap<FunctionId, usize>) -> u32 {
+    let (mut own, mut all) = (0.0, 0.0);
+    for id in reached {
+        let function = &subject.slicer.program.functions[id.index()];
+        if function.origin == Origin::User {
+            let size: usize = function.blocks.iter().map(|it| it.instructions.len() + 1).sum();
+            (own, all) = (own + size as f64 / groups[id] as f64, all + size as f64);
+        }
+    }
+    [12, 25, 50].into_iter().find(|part| 100.0 * own <= all * f64::from(*part + 5)).unwrap_or(100)
+}
+
 impl<'a> Survey<'a> {
-    /// `claim` gives the precondition that a function of the library is proved under.
-    pub fn new(
+    /// One for each of `apis` that reaches a function which `is_wanted`, and one for each `main` that
+    /// may enter a function with a precondition. `claim` gives that of a function of the library.
+    pub fn all(
         subject: &'a Subject,
-        api: &Api,
+        apis: &[Api],
+        is_wanted: impl Fn(&FunctionId) -> bool,
+        claim: impl Fn(FunctionId) -> Option<Claim>,
+        settings: &Settings,
+    ) -> Vec<Self> {
+        let reached: Vec<_> =
+            apis.iter().map(|api| subject.slicer.functions(&roots(subject, api))).collect();
+        let mut groups = BTreeMap::new();
+        reached.iter().flatten().for_each(|id| *groups.entry(*id).or_default() += 1);
+        let wanted = apis.iter().zip(&reached).filter(|it| it.1.iter().any(&is_wanted));
+        let of_apis = wanted.map(|(api, reached)| {
+            let percent = if api.kinds.is_empty() { share(subject, reached, &groups) } else { 100 };
+            Survey::new(subject, roots(subject, api), (renumbered(api), percent), &claim, settings)
+        });
+        let of_programs = subject.slicer.interface.starts.values().map(|start| {
+            let roots = vec![Item::Function(*start)];
+            Survey::new(subject, roots, (Api::default(), 100), &claim, settings)
+        });
+        of_apis.chain(of_programs.filter(|survey| !survey.claims.is_empty())).collect()
+    }
+
+    fn new(
+        subject: &'a Subject,
+        roots: Vec<Item>,
+        (api, percent): (Api, u32),
         claim: impl Fn(FunctionId) -> Option<Claim>,
         settings: &Settings,
     ) -> Self {
-        let (roots, api) = (roots(subject, api), renumbered(api));
         let functions = subject.slicer.functions(&roots);
         let all = (0..).map(FunctionId).zip(&functions);
         let claims: Vec<_> = all.filter_map(|(own, id)| Some((own, claim(*id)?))).collect();
         let all = (0..).map(FunctionId).zip(&functions);
         let takers: Vec<_> = all.filter_map(|(own, id)| taker(subject, &api, *id, own)).collect();
         Survey {
-            scope: Scope::new(subject, roots, settings, &(&api, &claims, &takers)),
+            scope: Scope::new(subject, roots, settings, &(&api, percent, &claims, &takers)),
+            percent,
             takers,
             api,
             functions,
@@ -104,7 +148,7 @@ impl<'a> Survey<'a> {
     }
 
     pub fn name(&self) -> &str {
-        &self.api.entries[0].name
+        self.api.entries.first().map_or("main", |entry| &entry.name)
     }
 }
 
@@ -122,13 +166,18 @@ impl Task for Survey<'_> {
         let claims: Vec<_> = self.claims.iter().map(|(id, claim)| (*id, claim)).collect();
         let (slice, seconds) =
             (slicer.slice(&self.scope.roots), settings.budget.time.as_secs_f64());
+        if self.api.entries.is_empty() {
+            let checks = scan::checks(asked);
+            let audits = audit_by_program(slice, Slicer::ROOT, &claims, checks, seconds);
+            return Outcome { audits, ..Outcome::default() };
+        }
         let survey = scan::survey::survey(
             slice.clone(),
             &self.api,
             streams,
             (&claims, &self.takers),
             scan::checks(asked),
-            seconds,
+            seconds * f64::from(self.percent) / 100.0,
         );
         let certain = survey.sightings.iter().filter(|(sighting, _)| sighting.is_certain);
         let closer = Closer {

@@ -28,6 +28,8 @@ pub struct Scope<'a> {
     pub roots: Vec<Item>,
     /// Of the slice without its locations, of the options, and of whatever else the task is given.
     pub key: Digest,
+    /// It matters only to an outcome with findings.
+    draws: bool,
 }
 
 pub trait Task: Sync {
@@ -57,7 +59,8 @@ impl<'a> Scope<'a> {
         more: &impl std::fmt::Debug,
     ) -> Self {
         let options = (settings.request.checks, settings.budget, &settings.reproducers);
-        Scope { key: digest::of(&(subject.slicer.digest(&roots), options, more)), subject, roots }
+        let key = digest::of(&(subject.slicer.digest(&roots), options, more));
+        Scope { key, subject, roots, draws: settings.draws }
     }
 
     fn recall<T: DeserializeOwned>(&self, cache: &Cache) -> Option<T> {
@@ -69,6 +72,7 @@ impl<'a> Scope<'a> {
         let Subject { slicer, sources, .. } = self.subject;
         let (source, mut hasher) = (&slicer.program.source, Hasher::default());
         hasher.add_bytes(&self.key);
+        hasher.add_bytes(&[self.draws.into()]);
         let mut last_line = None;
         for at in slicer.sites(&self.roots).map(|site| source.location(site)) {
             hasher.add_bytes([at.line, at.column].map(u32::to_le_bytes).as_flattened());

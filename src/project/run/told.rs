@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::Settings;
 use super::tasks::{Scope, Subject};
@@ -28,7 +27,8 @@ pub struct Told {
     calls: Vec<String>,
     has_failed_allocation: bool,
     reproducer: Option<(PathBuf, String)>,
-    pictures: Vec<Value>,
+    /// As JSON, which takes far less room than its values.
+    pictures: String,
 }
 
 impl Told {
@@ -42,8 +42,8 @@ impl Told {
             let text = reproduce(sighting, writer.as_ref(), scope, &settings.request, &path)?;
             Some((path, text))
         });
-        let pictures = if *is_certain { bug.pictures(program) } else { Vec::new() };
-        let last = pictures.iter().skip(pictures.len().saturating_sub(PICTURES));
+        let is_drawn = *is_certain && settings.draws;
+        let pictures = if is_drawn { bug.last_pictures(program, PICTURES) } else { Vec::new() };
         let mut drawn = bug.drawn.iter();
         Told {
             finding,
@@ -54,7 +54,7 @@ impl Told {
             has_failed_allocation: drawn
                 .any(|it| it.kind == InputKind::AllocationFails && it.bits != 0),
             reproducer,
-            pictures: last.filter_map(|picture| serde_json::to_value(picture).ok()).collect(),
+            pictures: serde_json::to_string(&pictures).unwrap_or_default(),
         }
     }
 
@@ -72,6 +72,7 @@ impl Told {
         let found =
             Found::new(finding, has_failed_allocation, &entry, subject.library.package.as_ref());
         let list = if is_certain { &mut report.findings } else { &mut report.suspects };
+        let pictures = serde_json::from_str(&pictures).unwrap_or_default();
         list.push(Found { calls, is_invented, reproducer, pictures, ..found });
     }
 }

@@ -57,7 +57,7 @@ pub enum Step {
     },
 }
 
-/// It never loses a pointer that it has had.
+/// It never loses a pointer that it has had, but for one that it gives up.
 #[derive(Clone, Debug, Default)]
 pub struct Client {
     /// Each holds a pointer, and starts as null.
@@ -65,6 +65,8 @@ pub struct Client {
     pub steps: Vec<Step>,
     /// Whether it builds a state by itself, and not through the library's exported functions.
     pub is_invented: bool,
+    /// Whether it keeps no pointer to the object of its last call, which is a destructor.
+    pub gives_up_last: bool,
 }
 
 impl Item {
@@ -87,12 +89,22 @@ impl Client {
         self.variables.len() - 1
     }
 
+    /// The variable that it clears for its last call.
+    fn given_up(&self) -> Option<usize> {
+        let Step::Call { args, .. } = self.steps.last().filter(|_| self.gives_up_last)? else {
+            return None;
+        };
+        if let [Item::Variable(variable, 0)] = args[..] { Some(variable) } else { None }
+    }
+
     /// Makes this the start of `program`, and gives the first violation of its run on `inputs`.
     pub fn run(&self, program: &mut Program, checks: Checks, inputs: &Inputs) -> Option<Bug> {
         let site = program.functions[program.start.index()].site;
         let mut code = Code::new(program, "<caller>", site, Vec::new());
         let cells: Vec<_> = self.variables.iter().map(|_| code.cell()).collect();
-        self.steps.iter().for_each(|step| write(&mut code, &cells, step));
+        for (step, number) in self.steps.iter().zip(1..) {
+            write(&mut code, &cells, step, self.given_up(), number == self.steps.len());
+        }
         code.start();
         replay(program, checks, inputs)
     }
@@ -109,7 +121,7 @@ pub fn replay(program: &Program, checks: Checks, inputs: &Inputs) -> Option<Bug>
     }
 }
 
-fn write(code: &mut Code, cells: &[Operand], step: &Step) {
+fn write(code: &mut Code, cells: &[Operand], step: &Step, given_up: Option<usize>, is_last: bool) {
     match step {
         Step::Block { variable, size, bytes, allocator } => {
             // A reproducer counts this allocation among those that may fail.
@@ -135,9 +147,14 @@ fn write(code: &mut Code, cells: &[Operand], step: &Step) {
         }
         Step::Call { function, args, result } => {
             let args = args.iter().map(|item| operand(code, cells, item)).collect();
+            if let Some(variable) = given_up.filter(|_| is_last) {
+                code.store(cells[variable].clone(), 0, Operand::Address(0), Type::Pointer);
+            }
             let types = code.program.functions[function.index()].results.clone();
             for (value, ty) in code.call(*function, args, &types).into_iter().zip(types) {
-                code.keep(value.clone(), ty);
+                if result.is_none() || *result != given_up {
+                    code.keep(value.clone(), ty);
+                }
                 result.inspect(|it| code.store(cells[*it].clone(), 0, value, Type::Pointer));
             }
         }

@@ -81,7 +81,12 @@ impl<'a> Writer<'a> {
                 }
             }
         }
+        lines.extend(self.farewell());
         lines
+    }
+
+    fn farewell(&self) -> Option<String> {
+        self.client.given_up().map(|variable| format!("{} = 0;", self.names[variable]))
     }
 
     /// The definition of [`ENTRY`]. `None` if it needs something that another file cannot name.
@@ -120,6 +125,7 @@ impl<'a> Writer<'a> {
             };
             body += &format!("  {line}\n");
         }
+        body.extend(self.farewell().map(|line| format!("  {line}\n")));
         let variables: String = self.names.iter().map(|name| format!("void *{name};\n")).collect();
         Some(format!("{text}\n{variables}\nvoid {ENTRY}(void) {{\n{body}}}\n"))
     }

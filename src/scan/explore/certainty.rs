@@ -36,10 +36,16 @@ pub struct History {
     is_hidden: bool,
     /// The blocks that were freed since.
     freed: List<BlockId>,
-    /// Whether a pointer was stored, and whether anything was then loaded after a free. In a real
-    /// state the store may have changed what is loaded, since no two invented pointers are equal.
-    has_linked: bool,
-    has_freed: bool,
+    /// How many of the calls that were open at that choice still are.
+    decided_in: usize,
+    /// The latest two choices: how many choices of any kind, and how many predicates, came before.
+    forks: [Option<(usize, usize)>; 2],
+    /// Each block that was freed, with those calls at the time.
+    ended: List<(BlockId, Vec<FunctionId>)>,
+    /// The blocks that a pointer was stored in, and whether anything was loaded after a free while
+    /// one of them was live. In a real state the store may have changed what is loaded, since no two
+    /// invented pointers are equal.
+    linked: List<Option<BlockId>>,
     has_reloaded: bool,
     /// The allocation that failed last, whether that was since, and the functions that were running.
     failure: Option<(Context, bool, Vec<FunctionId>)>,
@@ -84,6 +90,8 @@ pub struct Experience {
     /// The predicates and the failed allocations of the paths that have ended with no error.
     harmless: FxHashSet<PredicateId>,
     survived: FxHashSet<Context>,
+    /// The predicates of those among them on which no allocation has failed.
+    tidy: FxHashSet<PredicateId>,
     /// How many paths through each predicate have ended in a leak.
     leaking: BTreeMap<PredicateId, usize>,
 }
@@ -93,7 +101,7 @@ pub struct Pending(Context, Deed);
 
 enum Deed {
     Frees(Option<BlockId>, Site),
-    Links,
+    Links(Option<BlockId>),
     Loads,
     Other,
 }
@@ -123,6 +131,9 @@ fn has_statement(predicate: &Predicate) -> bool {
 impl Experience {
     pub fn end_well(&mut self, path: &Path) {
         self.harmless.extend(path.history.passed.iter().map(|passed| passed.0));
+        if path.history.failure.is_none() {
+            self.tidy.extend(path.history.passed.iter().map(|passed| passed.0));
+        }
         self.survived.extend(path.history.failure.as_ref().map(|failure| failure.0));
     }
 
@@ -137,6 +148,7 @@ impl Explorer<'_> {
         let (stack, history) = (&path.state.form.stack, &mut path.history);
         let frame = stack.last()?;
         history.is_hidden |= history.decision.is_some_and(|(_, depth)| stack.len() < depth);
+        history.decided_in = history.decided_in.min(stack.len());
         match self.logic.system.predicate(frame.predicate).atoms.get(frame.position) {
             None if stack.len() == OWN_DEPTH => {
                 history.passed.push_front_mut((frame.predicate, path.state.choices.len()));
@@ -147,8 +159,9 @@ impl Explorer<'_> {
                 Some(Pending(context(path), Deed::Frees(freed, *site)))
             }
             None | Some((Atom::Assign { .. }, _)) => None,
-            Some((Atom::Store { ty: Type::Pointer, .. }, _)) => {
-                Some(Pending(context(path), Deed::Links))
+            Some((Atom::Store { ty: Type::Pointer, pointer, .. }, _)) => {
+                let holder = self.logic.operand(&mut path.state, pointer).block();
+                Some(Pending(context(path), Deed::Links(holder)))
             }
             Some((Atom::Load { .. }, _)) => Some(Pending(context(path), Deed::Loads)),
             Some(_) => Some(Pending(context(path), Deed::Other)),
@@ -159,11 +172,20 @@ impl Explorer<'_> {
         self.experience.passed.insert(*context);
         let (history, is_deep) =
             (&mut path.history, path.blocks.iter().any(|it| it.parent.is_some()));
-        history.has_linked |= is_deep && matches!(deed, Deed::Links);
-        history.has_reloaded |=
-            history.has_linked && history.has_freed && matches!(deed, Deed::Loads);
+        if let Deed::Links(holder) = *deed
+            && is_deep
+            && !history.linked.iter().any(|it| *it == holder)
+        {
+            history.linked.push_front_mut(holder);
+        }
+        if matches!(deed, Deed::Loads) && !history.ended.is_empty() && !history.has_reloaded {
+            let has_ended = |id: &Option<_>| history.ended.iter().any(|it| Some(it.0) == *id);
+            history.has_reloaded = !history.linked.iter().all(has_ended);
+        }
         if let Deed::Frees(Some(block), site) = *deed {
-            history.has_freed = true;
+            let mut deciders = running(path, self.logic.system);
+            deciders.truncate(path.history.decided_in);
+            path.history.ended.push_front_mut((block, deciders));
             let source = &self.logic.system.source;
             let is_here = |(at, _): (Site, _)| source.location(at) == source.location(site);
             path.history.is_hidden |= path.history.decision.is_some_and(is_here);
@@ -197,6 +219,9 @@ impl Explorer<'_> {
                 && symbols.iter().any(|it| is_param(it) && path.is_pointer(*it));
             let history = &mut path.history;
             history.decision = Some((site, path.state.form.stack.len()));
+            history.decided_in = path.state.form.stack.len();
+            history.forks =
+                [Some((path.state.choices.len(), history.passed.len())), history.forks[0]];
             (history.is_hidden, history.freed) = (false, List::new());
             history.failure.iter_mut().for_each(|failure| failure.1 &= is_argument);
         }
@@ -221,8 +246,12 @@ impl Explorer<'_> {
             path.state.form.heap.blocks.contains_key(&id) || self.logic.constant(id).is_some()
         });
         let has_seen_all = history.decision.is_none() || is_done && self.obstacle.is_none();
+        // A callee that has chosen to free the block has other paths too.
+        let now = running(path, self.logic.system);
+        let is_contingent =
+            history.ended.iter().any(|(id, then)| Some(*id) == *block && !now.starts_with(then));
         let is_unavoidable = !self.experience.passed.contains(&context(path))
-            && (has_seen_all || !is_live && !history.is_hidden);
+            && (has_seen_all || !is_live && !history.is_hidden && !is_contingent);
         let is_own =
             follows_free || follows_failure && block.is_none() || is_unavoidable || *never_fits;
         let is_given = path.blocks.iter().any(|given| Some(given.id) == *block);
@@ -236,12 +265,23 @@ impl Explorer<'_> {
         let is_made = |it: &Choice| matches!(it, Choice::Allocation(_, id) if Some(*id) == block);
         let Some(later) = path.state.choices.iter().position(is_made) else { return false };
         let made = path.state.choices.len() - later;
-        let Experience { harmless, leaking, .. } = &self.experience;
-        let mut since = path.history.passed.iter().take_while(|passed| passed.1 >= made);
-        since.any(|(it, _)| {
+        let Experience { harmless, tidy, leaking, .. } = &self.experience;
+        // A path on which the block was never made does not speak for a statement.
+        let harmless = if path.history.failure.is_none() { tidy } else { harmless };
+        let History { passed, forks, decision, .. } = &path.history;
+        // The branch that the function's only choice since then has taken needs no more witnesses.
+        let forks = forks.map(|fork| fork.filter(|fork| fork.0 >= made));
+        let branch = match (forks, decision) {
+            ([Some((_, before)), None], Some((_, OWN_DEPTH))) => {
+                passed.len().checked_sub(before + 1)
+            }
+            _ => None,
+        };
+        let mut since = passed.iter().take_while(|passed| passed.1 >= made).enumerate();
+        since.any(|(age, (it, _))| {
             !harmless.contains(it)
                 && has_statement(self.logic.system.predicate(*it))
-                && (is_done || leaking[it] >= WITNESSES)
+                && (is_done || leaking[it] >= WITNESSES || Some(age) == branch)
         })
     }
 

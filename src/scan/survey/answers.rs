@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::script::Call;
 use crate::evidence::inputs::{Form, Inputs};
-use crate::evidence::interpreter::{Choices, Request, Role, TextRequest};
+use crate::evidence::interpreter::{BlockId, Choices, Request, Role, TextRequest};
 use crate::ir::{InputKind, Site};
 
 pub struct Answers {
@@ -14,8 +14,8 @@ pub struct Answers {
     /// Kept only if the run is to be replayed.
     pub record: Option<Inputs>,
     pub outsider_reads: bool,
-    /// Whether the library has read memory of the client's that nothing has written.
-    pub has_read_fresh: bool,
+    /// The newest block of the client's in which the call has read what nothing has written.
+    pub read_fresh: Option<BlockId>,
     pub call: Progress,
 }
 
@@ -36,11 +36,11 @@ pub struct Progress {
 impl Answers {
     pub fn new(client: Site, reads: Site, is_recorded: bool) -> Answers {
         let (record, call) = (is_recorded.then(Inputs::default), Progress::default());
-        Answers { client, reads, record, outsider_reads: false, has_read_fresh: false, call }
+        Answers { client, reads, record, outsider_reads: false, read_fresh: None, call }
     }
 
     pub fn begin(&mut self, call: &Call) {
-        self.has_read_fresh = false;
+        self.read_fresh = None;
         self.call = Progress {
             failing: call.failing,
             input: call.input.iter().rev().copied().collect(),
@@ -103,7 +103,7 @@ impl Choices for Answers {
     }
 
     fn byte(&mut self, key: (Site, u32, u64)) -> Option<u8> {
-        self.has_read_fresh |= key.0 == self.client;
+        self.read_fresh = self.read_fresh.max((key.0 == self.client).then_some(BlockId(key.1)));
         (key.0 == self.client).then_some(0)
     }
 

@@ -64,7 +64,10 @@ pub struct Entry {
     pub function: FunctionId,
     pub name: String,
     pub params: Vec<(String, Input)>,
+    /// Each parameter that points to the length of a buffer, and that buffer.
+    pub lengths: Vec<(usize, usize)>,
     pub result: Option<TypeId>,
+    pub returns_pointer: bool,
     pub ends_object: bool,
     pub begins_object: bool,
     /// Whether another file of the library calls it, which may be all that it is exported for.
@@ -110,6 +113,13 @@ impl Entry {
         self.begins_object
             && self.takes().next() == Some(kind)
             && self.result.is_none_or(|it| it == kind)
+    }
+
+    /// Mixed into the places that its calls reach. Constructors that work in place may share their
+    /// checks, and each is to get past them.
+    pub fn salt(&self) -> u32 {
+        let is_in_place = self.takes().next().is_some_and(|kind| self.initialises(kind));
+        if is_in_place { (self.function.0 + 1).wrapping_mul(0x9e37_79b9) } else { 0 }
     }
 
     pub fn takes(&self) -> impl Iterator<Item = TypeId> {
@@ -212,6 +222,7 @@ impl<'a> Reader<'a> {
             params.insert(0, ("result".into(), room));
         }
         pair_lengths(&mut params);
+        let lengths = lengths_behind_pointers(&mut params);
         let types = function.params.iter().map(|reg| function.registers[reg.index()].ty);
         if types.len() != params.len() {
             return None;
@@ -228,14 +239,17 @@ impl<'a> Reader<'a> {
             }
         }
         let objects = params.iter().filter(|param| param.1.kind().is_some()).count();
-        let result = self.object(*result).filter(|_| function.results == [Type::Pointer]);
+        let returns_pointer = function.results == [Type::Pointer];
+        let result = self.object(*result).filter(|_| returns_pointer);
         Some(Entry {
             function: id,
             name: function.name.clone(),
             ends_object: objects > 0 && result.is_none() && names::ends_an_object(&function.name),
             begins_object: names::begins_an_object(&function.name),
             params,
+            lengths,
             result,
+            returns_pointer,
             is_shared,
         })
     }
@@ -411,4 +425,21 @@ fn pair_lengths(params: &mut [(String, Input)]) {
             *extent = Extent::Unknown;
         }
     }
+}
+
+/// A pointer to a size may say how long the buffer before it is, or only be told. So it is given a
+/// length, and the buffer has more room than that.
+fn lengths_behind_pointers(params: &mut [(String, Input)]) -> Vec<(usize, usize)> {
+    let room = Input::Data { stride: 1, extent: Extent::Unknown };
+    let mut lengths = Vec::new();
+    for at in 1..params.len() {
+        if matches!(params[at].1, Input::Data { stride: 4 | 8, extent: Extent::Unknown })
+            && names::is_size(&params[at].0)
+            && [&Input::Value, &room].contains(&&params[at - 1].1)
+        {
+            params[at - 1].1 = room.clone();
+            lengths.push((at, at - 1));
+        }
+    }
+    lengths
 }

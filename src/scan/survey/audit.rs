@@ -11,6 +11,7 @@ use super::run::Observer;
 use crate::evidence::interpreter::{BlockId, Session, Value};
 use crate::ir::arithmetic::{signed, truncate};
 use crate::ir::{FunctionId, GlobalId, Origin, Program, Site};
+use crate::scan::facts::only_reads;
 use crate::scan::precondition::{Array, End, Number, Precondition, RegionId, Slot, Target};
 use crate::smt::{Big, Sort, Term};
 
@@ -378,7 +379,10 @@ impl Check<'_> {
             // The first pointer of its span answers for it.
             Target::Cursor(_) | Target::Null => true,
             Target::Region(id) if self.precondition.regions[id.index()].is_stream => !is_null,
-            Target::Callback => is_made_up,
+            Target::Callback => {
+                is_made_up
+                    || self.session.callee(value).is_some_and(|id| only_reads(self.program, id))
+            }
             // One that the survey has made up does not do what a deallocator must.
             Target::Function(id) => {
                 is_made_up || callee.is_some_and(|it| it.name == self.claim.functions[&id.0])

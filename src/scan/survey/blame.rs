@@ -5,10 +5,11 @@
 //! short and ordinary as the error allows, and then run again with each of those changed.
 
 use super::api::{Extent, Input};
-use super::run::{Customs, Doubt, Error, Outcome, Owner, Runner};
+use super::customs::Customs;
+use super::run::{Doubt, Error, Outcome, Owner, Runner};
 use super::script::{Argument, Call, Position, Script};
 use crate::property::Kind;
-use crate::scan::numbers::{self, ORDINARY, Trial};
+use crate::scan::numbers::{self, BEYOND, ORDINARY, Trial};
 use crate::scan::outside::{Behaviour, Callback, is_about_lifetime};
 
 /// The work after which a script is not shortened further.
@@ -161,7 +162,10 @@ impl Judge<'_, '_> {
             || is_about_lifetime(error.fault.kind) && !self.has_inner_call();
         let is_own = match (error.fault.kind, error.owner) {
             (Kind::NullDereference, _) => {
-                !self.has_failure() && (error.is_idle_read || error.is_own_null && self.is_single())
+                !self.has_failure()
+                    && (error.is_idle_read
+                        || error.is_own_null && self.is_single()
+                        || !error.is_own_null && self.answers_nothing_with_null())
             }
             (Kind::OutOfBounds, Owner::Buffer(call, param)) => self.overruns_buffer(call, param),
             (_, Owner::Client | Owner::Buffer(..)) => false,
@@ -198,6 +202,13 @@ impl Judge<'_, '_> {
                 *was_live && (*owner == Owner::Library(*call) || self.error.doubt == Doubt::None)
             }
             Kind::MemoryLeak => *owner == Owner::Library(*call),
+            // The last character of a string that the call has found to be empty.
+            Kind::OutOfBounds => {
+                self.error.is_measured
+                    && (fault.offset, fault.is_write) == (Some(-1), false)
+                    && self.error.doubt < Doubt::Contents
+                    && !self.script.iter().any(|it| self.runner.api.entries[it.entry].is_shared)
+            }
             _ => false,
         }
     }
@@ -206,6 +217,16 @@ impl Judge<'_, '_> {
     fn is_single(&self) -> bool {
         let entry = &self.runner.api.entries[self.script[self.error.call].entry];
         entry.takes().next().is_none()
+    }
+
+    /// Whether the failing function returns a pointer, and provides for an object that is null. It
+    /// then relies on no care of the caller's, and has a way to say that something is missing.
+    fn answers_nothing_with_null(&mut self) -> bool {
+        let entry = &self.runner.api.entries[self.script[self.error.call].entry];
+        let first = entry.params.iter().position(|it| matches!(it.1, Input::Object { .. }));
+        first.filter(|_| entry.returns_pointer && self.error.fault.is_access).is_some_and(|param| {
+            self.trial(&self.with(self.error.call, (param, None), Argument::Null)) == Trial::Passes
+        })
     }
 
     fn has_failure(&self) -> bool {
@@ -244,13 +265,7 @@ impl Judge<'_, '_> {
     }
 
     fn has_null(&self) -> bool {
-        self.script.iter().any(|call| {
-            call.positions().into_iter().any(|position| {
-                let input = self.runner.api.input(call, position);
-                let is_derived = matches!(input, Input::Length { .. } | Input::Null);
-                !is_derived && *call.clone().at(position) == Argument::Null
-            })
-        })
+        self.script.iter().any(|call| self.runner.api.has_null(call))
     }
 
     /// The end of a buffer is where the prototype suggests only if the library usually keeps to it.
@@ -305,6 +320,22 @@ impl Judge<'_, '_> {
         })
     }
 
+    /// Whether an earlier call has allocated, and does not for much larger values than `number`. It
+    /// turns those down, and so has taken this one for valid.
+    fn is_vetted(&mut self, call: usize, position: Position, number: i64) -> bool {
+        let is_earlier = call < self.error.call;
+        let mut allocates = |number| {
+            let mut script = self.with(call, position, Argument::Number(number));
+            script.truncate(call + 1);
+            let outcome = self.run(&script, false);
+            let has_returned = outcome.is_complete && !outcome.has_stopped;
+            has_returned.then(|| outcome.allocating.contains(&call))
+        };
+        is_earlier
+            && allocates(number) == Some(true)
+            && BEYOND.into_iter().all(|distance| allocates(number + distance) == Some(false))
+    }
+
     fn is_numbers_fault(&mut self) -> bool {
         let mut places = Vec::new();
         for (index, call) in self.script.iter().enumerate() {
@@ -319,6 +350,9 @@ impl Judge<'_, '_> {
             }
         }
         places.into_iter().any(|(call, position, number, values)| {
+            if values.is_empty() && self.is_vetted(call, position, number) {
+                return false;
+            }
             let role = numbers::Role {
                 sizes_block: self.error.owner == Owner::Library(call),
                 is_last: call == self.error.call,

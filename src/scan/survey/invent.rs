@@ -1,5 +1,7 @@
 //! Makes up scripts, and changes those that have reached something new.
 
+use std::collections::BTreeMap;
+
 use fastrand::Rng;
 
 use super::api::{Api, Entry, Extent, Input};
@@ -8,19 +10,21 @@ use crate::ir::interface::TypeId;
 use crate::probe::Vocabulary;
 
 const MOST_CALLS: usize = 80;
-const LONGEST_DATA: usize = 1100;
+pub const LONGEST_DATA: usize = 1100;
 /// How many constructors deep an object is made.
 const MAX_NESTING: usize = 4;
 /// Each is just above a usual capacity.
 const REPEATS: [usize; 9] = [1, 1, 2, 3, 5, 9, 17, 33, 65];
 const SMALL: [i64; 12] = [0, 0, 1, 1, 1, 2, 2, 3, 4, 8, 16, -1];
 /// A constant above this is no count, and only tried where the library compares with it.
-const LARGEST_NUMBER: i128 = 1 << 16;
+pub const LARGEST_NUMBER: i128 = 1 << 16;
 
 pub struct Inventor<'a> {
     pub api: &'a Api,
     pub vocabulary: Vocabulary,
     pub rng: Rng,
+    /// For each kind, short scripts that are known to make an object, or to add to it.
+    pub recipes: BTreeMap<TypeId, Vec<Script>>,
 }
 
 impl Inventor<'_> {
@@ -34,7 +38,8 @@ impl Inventor<'_> {
 
     /// Adds a call of `entry`, after calls that make the objects which `script` does not.
     pub fn extend(&mut self, script: &mut Script, entry: usize, depth: usize) {
-        let (call, mut wanted) = (self.call(entry), Vec::new());
+        let (mut call, mut wanted) = (self.call(entry), Vec::new());
+        self.reuse_key(script, &mut call);
         let inputs = self.api.entries[entry].params.iter().map(|param| &param.1);
         for (input, argument) in inputs.zip(&call.arguments) {
             let (Some(kind), Argument::Object(_)) = (input.kind(), argument) else { continue };
@@ -48,7 +53,22 @@ impl Inventor<'_> {
         script.push(call);
     }
 
-    fn makes(&self, call: &Call, kind: TypeId) -> bool {
+    /// What one call has put in, another may well look for.
+    fn reuse_key(&mut self, script: &Script, call: &mut Call) {
+        let api = self.api;
+        let key_of = |call: &Call| {
+            let mut inputs = api.entries[call.entry].params.iter().map(|param| &param.1);
+            inputs.position(|input| matches!(input, Input::Data { stride: 1, .. }))
+        };
+        let keys = script.iter().filter_map(|call| Some(&call.arguments[key_of(call)?]));
+        if let Some(param) = key_of(call).filter(|_| self.rng.bool())
+            && let Some(key @ Argument::Bytes(_)) = self.pick(&Vec::from_iter(keys))
+        {
+            call.arguments[param] = key.clone();
+        }
+    }
+
+    pub fn makes(&self, call: &Call, kind: TypeId) -> bool {
         let entry = &self.api.entries[call.entry];
         let mut inputs = entry.params.iter().zip(&call.arguments);
         entry.result == Some(kind)
@@ -58,6 +78,9 @@ impl Inventor<'_> {
 
     /// Prefers a function that needs no object of the same kind.
     fn make(&mut self, script: &mut Script, kind: TypeId, depth: usize) {
+        if let Some(recipes) = self.recipes.get(&kind).filter(|_| self.rng.u32(..3) != 0) {
+            return script.extend(self.rng.choice(recipes).into_iter().flatten().cloned());
+        }
         let rank = |entry: &Entry| {
             let may_fill = entry
                 .params
@@ -135,8 +158,8 @@ impl Inventor<'_> {
             }
             Input::Float { .. } => Argument::Number(self.number()),
             Input::Length { .. } | Input::Null => Argument::Null,
-            Input::Value | Input::Stream => Argument::Number(self.rng.i64(..8)),
-            Input::Callback(_) => Argument::Number(self.rng.i64(..2)),
+            Input::Value | Input::Stream => Argument::Number(self.rng.i64(0..8)),
+            Input::Callback(_) => Argument::Number(self.rng.i64(0..2)),
             Input::Data { stride: 2.., extent: Extent::Unknown } => Argument::Bytes(Vec::new()),
             Input::Data { .. } | Input::Strings => {
                 let mut bytes = Vec::new();
@@ -150,7 +173,9 @@ impl Inventor<'_> {
             Input::Object { .. } | Input::Place { .. } => {
                 let is_first = entry.takes().next() == input.kind();
                 let is_made = input.kind().is_some_and(|kind| entry.initialises(kind));
-                let odds = if is_first && !is_made { 8 } else { 2 };
+                // Of two of a kind, one may well be where a copy goes.
+                let is_paired = entry.takes().filter(|it| Some(*it) == input.kind()).count() > 1;
+                let odds = if is_first && !is_made && !is_paired { 8 } else { 2 };
                 match self.may_be_fresh(entry, input) && self.one_in(odds) {
                     true => Argument::Fresh,
                     false if self.rng.bool() => Argument::Object(0),

@@ -48,6 +48,14 @@ pub fn ends_an_object(function: &str) -> bool {
         || words.last().is_some_and(|word| word.ends_with("free") || word.ends_with("destroy"))
 }
 
+/// Whether `function` is named for freeing all that `constructor` makes, and not for a part of it.
+pub fn frees_whole(function: &str, constructor: &str, kind: &str) -> bool {
+    let is_verb = |word: &String| ["free", "destroy", "delete"].contains(&word.as_str());
+    let (verbs, others): (Vec<_>, Vec<_>) = words(function).into_iter().partition(is_verb);
+    let known = format!("{constructor} {kind}").to_ascii_lowercase();
+    verbs.len() == 1 && others.iter().all(|word| known.contains(word))
+}
+
 pub fn begins_an_object(function: &str) -> bool {
     words(function).iter().any(|word| BEGINNINGS.contains(&word.as_str()))
 }

@@ -3,7 +3,9 @@
 //! No documentation is read, so ownership is taken from what the calls do to the heap. Where a
 //! careful client could be in doubt, the object is not used again.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
 
 use crate::evidence::interpreter::{BlockId, Session, Value};
 use crate::ir::interface::TypeId;
@@ -85,8 +87,8 @@ impl Object {
     pub fn relation(&self, first: &Object) -> Option<Relation> {
         let is_apart = self.reach.is_disjoint(&first.reach);
         if self.is_view {
-            // A view goes with the object that it looks into.
-            (!is_apart).then_some(Relation::Member)
+            // A view goes with the object that it looks into, unless it only stands for that.
+            (!is_apart && self.kind != first.kind).then_some(Relation::Member)
         } else if is_apart {
             (!self.is_held).then_some(Relation::Apart)
         } else {
@@ -99,7 +101,7 @@ impl Objects {
     /// Follows a call. Tells whether the objects that are left can still be trusted.
     pub fn update(&mut self, session: &Session, pointer_bytes: u32, effect: &Effect) -> bool {
         self.retire_dependents(effect);
-        let mut targets = BTreeMap::new();
+        let mut targets = FxHashMap::default();
         for object in self.all.iter_mut().filter(|object| object.state != State::Retired) {
             let pointer = session.read(object.cell, 0, pointer_bytes);
             object.block = pointer.and_then(|pointer| session.block(pointer));
@@ -195,7 +197,7 @@ fn reach(
     session: &Session,
     start: Option<BlockId>,
     data: &BTreeSet<BlockId>,
-    targets: &mut BTreeMap<BlockId, Vec<BlockId>>,
+    targets: &mut FxHashMap<BlockId, Vec<BlockId>>,
 ) -> (BTreeSet<BlockId>, bool) {
     let (mut reached, mut dangles) = (BTreeSet::from_iter(start), false);
     let mut pending = Vec::from_iter(start);

@@ -63,6 +63,14 @@ impl Run<'_, '_> {
             }
             passed.items.push(item);
         }
+        for &(param, of) in &entry.lengths {
+            if let (Input::Data { stride, .. }, Argument::Bytes(bytes), Item::Variable(..)) =
+                (&entry.params[param].1, &call.arguments[of], &passed.items[param])
+            {
+                let (bits, value) = (8 * *stride as u32, bytes.len() as u128);
+                self.store(&passed.items[param], 0, Item::Int { bits, value, signed: false });
+            }
+        }
         Some(passed)
     }
 

@@ -1,15 +1,18 @@
 //! Runs one script, and tells what went wrong and what may have been the client's doing.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
 
-use super::Habits;
+use rustc_hash::FxBuildHasher;
+
 use super::answers::Answers;
 use super::api::{Api, Entry, Input};
-use super::objects::{Effect, Object, Objects, Relation, State};
+use super::customs::Customs;
+use super::objects::{Effect, Object, Objects, State};
 use super::passing::Passed;
 use super::script::{Call, Script};
 use crate::evidence::inputs::Inputs;
-use crate::evidence::interpreter::{BlockId, Event, Fault, Session, Stage, Value};
+use crate::evidence::interpreter::{BlockId, Comparison, Event, Fault, Session, Stage, Value};
 use crate::ir::interface::TypeId;
 use crate::ir::{FunctionId, GlobalId, Site, Storage};
 use crate::property::Kind;
@@ -19,6 +22,10 @@ use crate::scan::outside::{Callback, Outside};
 const STEPS_A_CALL: u64 = 300_000;
 /// What setting a call up costs, in steps.
 const OVERHEAD: u64 = 200;
+/// An allocation is another one if so many of the calls that lead to it differ.
+const CONTEXT: usize = 5;
+/// How many times as long a careful run takes.
+const CARE: u64 = 4;
 
 /// The results of a call, or its violation.
 type Ending = Result<Vec<Value>, Fault>;
@@ -36,24 +43,15 @@ pub struct Runner<'a> {
     pub checks_leaks: bool,
 }
 
-/// What runs have shown about the parameters of functions that take several objects.
-#[derive(Default)]
-pub struct Customs {
-    /// The entry and the parameter, which takes an object that stands so to the first.
-    accepted: BTreeSet<(usize, usize, Relation)>,
-    /// The entries that have returned a heap block which none of their objects leads to.
-    giving: BTreeSet<usize>,
-}
-
 /// Is told where a run goes.
 pub trait Observer {
-    /// The call at this index of the script is next.
-    fn began(&mut self, _call: usize) {}
+    /// The call at this index of the script is next. See [`Entry::salt`].
+    fn began(&mut self, _call: usize, _salt: u32) {}
     /// In the user's code.
     fn moved(&mut self, _place: u32) {}
     fn entered(&mut self, _session: &Session, _function: FunctionId) {}
     /// The call at this index of the script has made its allocation of this number.
-    fn allocated(&mut self, _session: &Session, _call: usize, _number: u32) {}
+    fn allocated(&mut self, _context: u64, _call: usize, _number: u32) {}
 }
 
 impl Observer for () {}
@@ -63,6 +61,8 @@ impl Observer for () {}
 pub enum Doubt {
     #[default]
     None,
+    /// A function may be meant for the library's own use, or for another type.
+    Purpose,
     /// Some bytes may not be what they would be in real use.
     Contents,
     /// The calls themselves may be wrong.
@@ -98,6 +98,10 @@ pub struct Error {
     pub is_idle_read: bool,
     /// Whether the call was given an object in the client's own memory.
     pub is_on_storage: bool,
+    /// Whether the call has asked for the length of a string in its block.
+    pub is_measured: bool,
+    /// The calls that have led to the allocation of its block, and whether one has failed since.
+    pub circumstances: (u64, bool),
     pub running: Vec<FunctionId>,
 }
 
@@ -115,8 +119,21 @@ pub struct Outcome {
     pub asking: Vec<usize>,
     /// The kinds of the objects that the client could still destroy.
     pub left: Vec<TypeId>,
+    /// The calls that have allocated.
+    pub allocating: Vec<usize>,
+    /// A destructor that has not freed the object which the call before it has allocated.
+    pub survivor: Option<usize>,
     pub work: u64,
+    /// Of a careful run, each with its call.
+    pub comparisons: Vec<(usize, Comparison)>,
     pub replay: Option<(Client, Inputs)>,
+}
+
+impl Outcome {
+    /// Whether every call has returned, with no error.
+    pub fn is_ordinary(&self) -> bool {
+        self.is_complete && !self.has_stopped && self.errors.is_empty()
+    }
 }
 
 pub struct Run<'r, 'a> {
@@ -132,6 +149,8 @@ pub struct Run<'r, 'a> {
     /// The first block of each call that was made, and its index in the script.
     starts: Vec<(BlockId, usize)>,
     buffers: BTreeMap<BlockId, Owner>,
+    /// The context of each allocation, with the first block that it may have made.
+    contexts: Vec<(BlockId, u64)>,
     /// The blocks that had ended when the running call began.
     ended: BTreeSet<BlockId>,
     /// The client's memory that counts as zeroed, because a constructor has read it.
@@ -164,6 +183,7 @@ impl Runner<'_> {
             answers: Answers::new(self.site, self.outside.reads, is_careful),
             starts: Vec::new(),
             buffers: BTreeMap::new(),
+            contexts: Vec::new(),
             ended: BTreeSet::new(),
             is_zeroed: false,
             outsider_follows_failure: false,
@@ -177,7 +197,9 @@ impl Runner<'_> {
         let own = run.objects.all.iter().filter(|it| it.state != State::Retired && !it.is_held);
         Outcome {
             left: own.map(|object| object.kind).collect(),
-            work: run.outcome.work + run.session.steps(),
+            work: run.outcome.work
+                + run.session.bulk()
+                + run.session.steps() * if is_careful { CARE } else { 1 },
             replay: run.client.zip(run.answers.record),
             ..run.outcome
         }
@@ -206,9 +228,13 @@ impl Run<'_, '_> {
             (Ok(results), result) => (results, result),
             (Err(fault), _) => {
                 let is_accepted = customs.accepts(api, call.entry, &passed, &self.objects);
-                self.doubt(if is_accepted { Doubt::None } else { Doubt::Calls });
+                let is_proper = is_accepted && !self.session.notes.is_miscast;
+                self.doubt(if is_proper { Doubt::None } else { Doubt::Calls });
                 self.judge_memory(entry, &passed);
-                self.find_leaks(index, &passed);
+                // What only the freed block led to might have been freed next.
+                if fault.kind != Kind::UseAfterFree {
+                    self.find_leaks(index, &passed);
+                }
                 self.fail(fault, index, &passed);
                 return None;
             }
@@ -219,6 +245,7 @@ impl Run<'_, '_> {
             passed.fresh.push((kind, variable));
         }
         self.judge_memory(entry, &passed);
+        self.note_fate(index, entry, &passed, customs);
         let first_new = self.objects.all.len();
         let fresh = passed.fresh.iter().map(|&(kind, at)| Object::new(kind, at, self.cells[at]));
         self.objects.all.extend(fresh);
@@ -247,7 +274,10 @@ impl Run<'_, '_> {
             customs.giving.insert(call.entry);
         }
         self.outcome.work += OVERHEAD + self.session.weight();
-        if !is_sound || !customs.accepts(api, call.entry, &passed, &self.objects) {
+        if !is_sound
+            || self.session.notes.is_miscast
+            || !customs.accepts(api, call.entry, &passed, &self.objects)
+        {
             self.doubt(Doubt::Calls);
         }
         self.find_leaks(index, &passed);
@@ -278,7 +308,7 @@ impl Run<'_, '_> {
         let arguments: Vec<_> = passed.items.iter().map(|item| self.value(item)).collect();
         self.session.begin(call.entry, &arguments);
         self.answers.begin(call);
-        observer.began(index);
+        observer.began(index, entry.salt());
         self.outsider_follows_failure = false;
         let (limit, mut allocations) = (self.session.steps() + STEPS_A_CALL, 0);
         let end = loop {
@@ -297,7 +327,10 @@ impl Run<'_, '_> {
             }
             if self.answers.call.allocations > allocations {
                 allocations = self.answers.call.allocations;
-                observer.allocated(&self.session, index, allocations - 1);
+                let places = self.session.context().take(CONTEXT);
+                let context = places.fold(0, |key, place| FxBuildHasher.hash_one((key, place)));
+                self.contexts.push((self.session.next_block(), context));
+                observer.allocated(context, index, allocations - 1);
             }
             if self.session.steps() > limit {
                 break None;
@@ -305,7 +338,31 @@ impl Run<'_, '_> {
         };
         self.outcome.reading.extend(self.answers.call.has_read.then_some(index));
         self.outcome.asking.extend(self.answers.call.has_asked.then_some(index));
+        self.outcome.allocating.extend((allocations > 0).then_some(index));
+        if is_careful {
+            let compared = self.session.comparisons().into_iter();
+            self.outcome.comparisons.extend(compared.map(|it| (index, it)));
+        }
         Some((end?, result))
+    }
+
+    /// Takes note of whether a call has freed its objects.
+    fn note_fate(&mut self, index: usize, entry: &Entry, passed: &Passed, customs: &mut Customs) {
+        for object in passed.objects.iter().map(|passed| &self.objects.all[passed.0]) {
+            match object.block {
+                Some(block) if !self.session.is_live(block) => {
+                    customs.survivors.freed.insert(object.kind);
+                }
+                Some(block)
+                    if entry.ends_object
+                        && !object.is_borrowed
+                        && index.checked_sub(1).map(Owner::Library) == Some(self.owner(block)) =>
+                {
+                    self.outcome.survivor = Some(index);
+                }
+                Some(_) | None => {}
+            }
+        }
     }
 
     fn is_given(&self, result: Value, passed: &Passed) -> bool {
@@ -339,18 +396,20 @@ impl Run<'_, '_> {
     fn judge_memory(&mut self, entry: &Entry, passed: &Passed) {
         let kinds = &self.runner.api.kinds;
         let is_constructed = passed.storage.iter().any(|(kind, _)| kinds[kind].is_returned);
+        let read = self.answers.read_fresh;
+        let has_read_storage = passed.storage.iter().any(|(_, block)| read >= Some(*block));
         if matches!(passed.storage[..], [(kind, _)] if entry.initialises(kind))
-            && !(is_constructed && self.answers.has_read_fresh)
+            && !(is_constructed && read.is_some())
         {
-            self.is_zeroed |= self.answers.has_read_fresh;
-        } else if is_constructed || !passed.storage.is_empty() && self.answers.has_read_fresh {
+            self.is_zeroed |= read.is_some();
+        } else if is_constructed || has_read_storage {
             self.doubt(Doubt::Calls);
-        } else if self.answers.has_read_fresh && !self.is_zeroed {
+        } else if read.is_some() && !self.is_zeroed {
             self.doubt(Doubt::Contents);
         }
         let is_inner = entry.is_shared && !entry.begins_object && !entry.ends_object;
         if is_inner || entry.takes().any(|kind| kinds[&kind].is_vague) {
-            self.doubt(Doubt::Contents);
+            self.doubt(Doubt::Purpose);
         }
     }
 
@@ -393,15 +452,18 @@ impl Run<'_, '_> {
         let first = self.starts.last().map_or(BlockId(0), |start| start.0);
         let is_new = |block: BlockId| block >= first && !self.own.contains(&block);
         let objects = passed.objects.iter().filter_map(|(index, _)| self.objects.all[*index].block);
+        let made = fault.block.and_then(|block| self.contexts.iter().rfind(|it| it.0 <= block));
         let mut error = Error {
             call,
             owner: fault.block.map_or(Owner::Nobody, |block| self.owner(block)),
             doubt: self.outcome.doubt,
             was_live: fault.block.is_some_and(|block| !self.ended.contains(&block)),
             follows_failure: self.answers.call.has_failed && !self.outsider_follows_failure,
-            is_own_null: self.session.null_from.is_none_or(is_new),
+            is_own_null: self.session.notes.null_from.is_none_or(is_new),
             is_idle_read: false,
             is_on_storage: objects.into_iter().any(|block| self.own.contains(&block)),
+            is_measured: fault.block.is_some_and(|it| self.session.notes.measured.contains(&it)),
+            circumstances: (made.map_or(0, |made| made.1), self.answers.call.has_failed),
             running: self.session.running().collect(),
             fault,
         };
@@ -421,51 +483,5 @@ impl Run<'_, '_> {
             (None, Some(maker)) => Owner::Library(maker.1),
             (None, None) => Owner::Global,
         }
-    }
-}
-
-impl Customs {
-    pub fn habits(&self, api: &Api) -> Habits {
-        let taking = |wanted| {
-            let accepted = self.accepted.iter().filter(move |it| it.2 == wanted);
-            accepted.map(|it| api.entries[it.0].function).collect()
-        };
-        let gives = self.giving.iter().map(|entry| api.entries[*entry].function).collect();
-        Habits { gives, inserts: taking(Relation::Apart), removes: taking(Relation::Member) }
-    }
-
-    /// An object that stood apart and is now linked was to be inserted, and a member that is now
-    /// unlinked was to be removed. Beside an insertion, a member marks the place.
-    fn learn(&mut self, entry: usize, passed: &Passed, objects: &Objects) {
-        let Some(first) = passed.objects.first().map(|first| &objects.all[first.0]) else { return };
-        let is_linked = |index: usize| {
-            first.leads_to(&objects.all[index]) || objects.all[index].leads_to(first)
-        };
-        let inserts = |&(_, index, relation): &(usize, usize, Relation)| {
-            relation == Relation::Apart && is_linked(index)
-        };
-        let has_inserted = passed.relations.iter().any(inserts);
-        for own @ &(param, index, relation) in &passed.relations {
-            let is_removed = !first.leads_to(&objects.all[index]);
-            if inserts(own) {
-                self.accepted.insert((entry, param, relation));
-                self.accepted.remove(&(entry, param, Relation::Member));
-            } else if relation == Relation::Member
-                && (is_removed || has_inserted)
-                && !self.accepted.contains(&(entry, param, Relation::Apart))
-            {
-                self.accepted.insert((entry, param, relation));
-            }
-        }
-    }
-
-    fn accepts(&self, api: &Api, entry: usize, passed: &Passed, objects: &Objects) -> bool {
-        passed.relations.iter().all(|&(param, index, relation)| {
-            let (first, object) = (&objects.all[passed.objects[0].0], &objects.all[index]);
-            let is_const =
-                matches!(api.entries[entry].params[param].1, Input::Object { is_const: true, .. });
-            let may_hold = api.kinds[&first.kind].leads_to.contains(&object.kind);
-            is_const || !may_hold || self.accepted.contains(&(entry, param, relation))
-        })
     }
 }

@@ -1,6 +1,8 @@
 //! A sequence of calls, in a form that any change leaves meaningful.
 
-/// What is passed for one [`super::api::Input`].
+use super::api::{Api, Input};
+
+/// What is passed for one [`Input`].
 #[derive(Clone, Debug, PartialEq)]
 pub enum Argument {
     /// Also which callback or stream is taken.
@@ -51,9 +53,18 @@ impl Call {
     }
 }
 
-impl super::api::Api {
+impl Api {
+    /// Whether `call` passes a null for which it could have passed something else.
+    pub fn has_null(&self, call: &Call) -> bool {
+        let mut own = call.clone();
+        call.positions().into_iter().any(|position| {
+            !matches!(self.input(call, position), Input::Length { .. } | Input::Null)
+                && *own.at(position) == Argument::Null
+        })
+    }
+
     /// The name and the input at a position of a call.
-    pub fn input(&self, call: &Call, (param, member): Position) -> &super::api::Input {
+    pub fn input(&self, call: &Call, (param, member): Position) -> &Input {
         let input = &self.entries[call.entry].params[param].1;
         input.kind().zip(member).map_or(input, |(kind, at)| &self.kinds[&kind].members[at].2)
     }

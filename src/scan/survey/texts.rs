@@ -15,11 +15,15 @@ use super::script::{Argument, Call};
 /// Only so many bytes of a text are looked at.
 const LONGEST: usize = 32;
 
-/// The way that a run has taken through the user's code.
+/// The way that the last call of a run has taken through the user's code.
 #[derive(Default, PartialEq)]
 pub struct Way(u64);
 
 impl Observer for Way {
+    fn began(&mut self, _: usize, _: u32) {
+        self.0 = 0;
+    }
+
     fn moved(&mut self, place: u32) {
         self.0 = FxBuildHasher.hash_one((self.0, place));
     }

@@ -1,0 +1,41 @@
+//! Runs a program of the scanned project, such as a test, for the states in which it enters functions.
+
+use super::add_calls;
+use super::answers::Answers;
+use super::audit::{Audit, Auditor, Claim};
+use super::run::Observer;
+use crate::evidence::interpreter::{Event, Interpreter};
+use crate::ir::{FunctionId, Program};
+use crate::property::Checks;
+use crate::scan::outside::Outside;
+
+/// For each second of a function's budget.
+const STEPS: f64 = 30e6;
+
+/// One audit for each claim. The program has no input, and all goes well for it. If it has a memory
+/// error, it may have broken a precondition, and then says nothing of any.
+pub fn audit_by_program(
+    mut program: Program,
+    start: FunctionId,
+    claims: &[(FunctionId, &Claim)],
+    checks: Checks,
+    seconds: f64,
+) -> Vec<Audit> {
+    let unseen = || vec![Audit::Unseen; claims.len()];
+    let outside = Outside::add_to(&mut program, false);
+    let site = add_calls(&mut program, [start]);
+    let Some(interpreter) = Interpreter::new(&program, checks) else { return unseen() };
+    let (stage, mut auditor) = (interpreter.into_stage(), Auditor::new(&program, claims));
+    let (mut session, mut answers) = (stage.session(), Answers::new(site, outside.reads, false));
+    session.begin(0, &[]);
+    while session.steps() < (seconds * STEPS) as u64 {
+        match session.advance(&mut answers, false) {
+            Event::Moved(_) => {}
+            Event::Entered(function) => auditor.entered(&session, function),
+            Event::Failed(_) => return unseen(),
+            Event::Returned(_) | Event::Stopped | Event::Void => break,
+        }
+    }
+    tracing::debug!("a program has run for {} steps", session.steps());
+    auditor.conclude()
+}
