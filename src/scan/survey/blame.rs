@@ -299,7 +299,9 @@ impl Judge<'_, '_> {
         let (api, last) = (self.runner.api, self.script[self.error.call].clone());
         let entry = &api.entries[last.entry];
         let Some(kind) = entry.takes().next() else { return false };
-        if self.error.is_on_storage && !entry.ends_object {
+        // A constructor cannot know that its memory holds an object.
+        let is_made_anew = entry.initialises(kind);
+        if is_made_anew || self.error.is_on_storage && !entry.ends_object {
             return false;
         }
         // The destructor is to free what the constructor has made, whatever else could.

@@ -28,14 +28,24 @@ pub fn audit_by_program(
     let (stage, mut auditor) = (interpreter.into_stage(), Auditor::new(&program, claims));
     let (mut session, mut answers) = (stage.session(), Answers::new(site, outside.reads, false));
     session.begin(0, &[]);
-    while session.steps() < (seconds * STEPS) as u64 {
+    let ending = loop {
         match session.advance(&mut answers, false) {
+            Event::Moved(_) if session.steps() > (seconds * STEPS) as u64 => break "is cut off",
             Event::Moved(_) => {}
             Event::Entered(function) => auditor.entered(&session, function),
-            Event::Failed(_) => return unseen(),
-            Event::Returned(_) | Event::Stopped | Event::Void => break,
+            Event::Failed(fault) => {
+                tracing::debug!("a program fails at {}", program.source.describe(fault.site));
+                return unseen();
+            }
+            Event::Returned(_) | Event::Stopped => break "ends",
+            Event::Void => break "cannot go on",
         }
+    };
+    let (last, steps) = (&program.functions[session.current().index()].name, session.steps());
+    tracing::debug!("a program {ending} in {last}, after {steps} steps");
+    let audits = auditor.conclude();
+    for ((id, _), audit) in claims.iter().zip(&audits) {
+        tracing::debug!("a program leaves {}: {audit:?}", program.functions[id.index()].name);
     }
-    tracing::debug!("a program has run for {} steps", session.steps());
-    auditor.conclude()
+    audits
 }
