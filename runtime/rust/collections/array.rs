@@ -2,11 +2,11 @@
 //! collection, so a pointer to one is of no use after it.
 
 use core::marker::PhantomData;
-use core::mem::{ManuallyDrop, align_of, size_of};
+use core::mem::{align_of, size_of, ManuallyDrop};
 use core::panic::UnwindSafe;
 use core::ptr::{self, NonNull};
 
-use real::alloc::{Layout, alloc, dealloc, handle_alloc_error};
+use real::alloc::{alloc, dealloc, handle_alloc_error, Layout};
 use real::vec::Vec;
 
 use crate::choice::refuse;
@@ -59,12 +59,18 @@ impl<T> Array<T> {
         let (room, rest) = (self.len + 1, self.len - index - removed);
         let layout = Self::layout(room);
         unsafe {
-            let Some(block) = NonNull::new(alloc(layout).cast::<T>()) else { handle_alloc_error(layout) };
+            let Some(block) = NonNull::new(alloc(layout).cast::<T>()) else {
+                handle_alloc_error(layout)
+            };
             if index > 0 {
                 ptr::copy(self.at(0), block.as_ptr(), index);
             }
             if rest > 0 {
-                ptr::copy(self.at(index + removed), block.as_ptr().wrapping_add(index + added), rest);
+                ptr::copy(
+                    self.at(index + removed),
+                    block.as_ptr().wrapping_add(index + added),
+                    rest,
+                );
             }
             self.free();
             (self.start, self.len, self.room) = (block, index + added + rest, room);
@@ -95,7 +101,8 @@ impl<T> From<Vec<T>> for Array<T> {
     fn from(elements: Vec<T>) -> Self {
         let mut elements = ManuallyDrop::new(elements);
         let start = unsafe { NonNull::new_unchecked(elements.as_mut_ptr()) };
-        let array = Array { start, len: elements.len(), room: elements.capacity(), owns: PhantomData };
+        let array =
+            Array { start, len: elements.len(), room: elements.capacity(), owns: PhantomData };
         array.require_room(0);
         array
     }

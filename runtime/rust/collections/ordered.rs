@@ -1,10 +1,10 @@
 //! `BTreeMap` and `BTreeSet`. Nothing is known of their order, so the first entry is any.
 
 pub mod btree_map {
-    use real::vec::Vec;
     use core::cmp::Ordering::{Equal, Less};
     use core::ops::Bound::{Excluded, Included};
     use core::ops::RangeBounds;
+    use real::vec::Vec;
 
     use crate::choice::{maybe, refuse};
     use crate::iterators::Part;
@@ -80,7 +80,9 @@ pub mod btree_map {
         fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
             let mut table = Table::new(Vec::from_iter(entries).into());
             table.check_keys(|left| {
-                table.check_keys(|right| _ = (keys::is_less(left, right), keys::is_equal(left, right)))
+                table.check_keys(|right| {
+                    _ = (keys::is_less(left, right), keys::is_equal(left, right))
+                })
             });
             while table.len() > 1 && maybe() {
                 table.take_any();

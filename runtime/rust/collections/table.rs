@@ -110,7 +110,11 @@ impl<K, V> Table<K, V> {
 
     /// For entries to which there is no pointer.
     pub fn take_any(&mut self) -> Option<(K, V)> {
-        if self.len() == 0 { None } else { Some(self.take(below(self.len()))) }
+        if self.len() == 0 {
+            None
+        } else {
+            Some(self.take(below(self.len())))
+        }
     }
 
     pub fn take_all(&mut self) -> Self {

@@ -36,11 +36,19 @@ impl<T> VecDeque<T> {
     }
 
     pub fn get(&self, index: usize) -> Option<&T> {
-        if index < self.len() { Some(unsafe { &*self.0.at(index) }) } else { None }
+        if index < self.len() {
+            Some(unsafe { &*self.0.at(index) })
+        } else {
+            None
+        }
     }
 
     pub fn get_mut(&mut self, index: usize) -> Option<&mut T> {
-        if index < self.len() { Some(unsafe { &mut *self.0.at(index) }) } else { None }
+        if index < self.len() {
+            Some(unsafe { &mut *self.0.at(index) })
+        } else {
+            None
+        }
     }
 
     pub fn front(&self) -> Option<&T> {
