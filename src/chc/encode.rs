@@ -32,6 +32,7 @@ pub fn encode(program: &Program, checks: Checks) -> System {
             results: function.results.clone(),
             origin: function.origin,
             is_heavy,
+            is_maker: function.name == crate::ir::Function::MAKER,
             recursive,
             iterative: recursive,
             footprint,

@@ -53,6 +53,8 @@ pub struct Function {
     pub iterative: bool,
     /// Whether it is the user's own, and has a loop or very many branches.
     pub is_heavy: bool,
+    /// Whether it makes a part of an input, which a proof leaves folded until it is loaded.
+    pub is_maker: bool,
     /// The writable globals that it or its callees may name; filled in if it is recursive or heavy.
     pub footprint: Vec<GlobalId>,
 }

@@ -76,6 +76,17 @@ pub struct Function {
     pub blocks: Vec<Block>,
 }
 
+impl Function {
+    /// The name of a function that a scan adds, to make a part of an input from nothing.
+    pub const MAKER: &str = "<maker>";
+
+    /// How many instructions of the user's it has.
+    pub fn size_as_users(&self) -> usize {
+        let size = self.blocks.iter().map(|block| block.instructions.len() + 1).sum();
+        if self.origin == Origin::User && self.name != Self::MAKER { size } else { 0 }
+    }
+}
+
 /// Who wrote a function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {

@@ -13,7 +13,7 @@ use crate::smt::Term;
 /// How a call divides the heap.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Footprint {
-    /// The blocks and segments that the callee gets.
+    /// The blocks, segments and deferred calls that the callee gets.
     pub local: Vec<BlockId>,
     /// The names that both sides use. They become the callee's first ghosts. Any other name that
     /// both use is, on the side that does not define it, that of an unknown block.
@@ -49,8 +49,8 @@ impl Logic<'_> {
             mode: state.form.mode,
             ..Form::default()
         };
-        let is_pure = form.heap.blocks.is_empty()
-            && form.heap.segments.is_empty()
+        caller.form.require_apart(&form.heap)?;
+        let is_pure = form.heap.defined().next().is_none()
             && call.args.iter().all(|arg| matches!(arg, Value::Int(_)));
         let outside = &caller.form.heap;
         let awaited: Vec<BlockId> = caller.form.awaited().collect();
@@ -70,7 +70,10 @@ impl Logic<'_> {
                 id.depth == 0 && id.index < state.blocks && !self.is_global(*id),
                 "a shared name is not a block's",
             )?;
-            require(!awaited.contains(id), "a shared name is not a block's")?;
+            require(
+                !awaited.contains(id) && !form.heap.deferred.contains_key(id),
+                "a shared name is not a block's",
+            )?;
             form.ghosts.push(Value::at(*id, 0));
             // The two ends of a segment may be one block, so only one of them counts as distinct.
             let is_second_end = outside

@@ -142,8 +142,8 @@ impl State {
 }
 
 impl Logic<'_> {
-    /// Rule (close): an open element, with the blocks and segments that it `owns`, becomes one
-    /// more case of its range, which has just its index. As in a fold, other pointers to those
+    /// Rule (close): an open element, with the blocks, segments and deferred calls that it `owns`,
+    /// becomes one more case of its range, which has just its index. As in a fold, other pointers to those
     /// blocks are left with names that nothing defines.
     pub(super) fn close(
         &self,
@@ -160,9 +160,8 @@ impl Logic<'_> {
             *name != id && !self.is_global(*name) && block.storage != Storage::Stack
         };
         require(body.blocks.iter().all(may_hide), "an element cannot own that block")?;
-        let lasts = body.segments.values().filter_map(|segment| segment.last);
-        let defined: Vec<BlockId> =
-            body.blocks.keys().chain(body.segments.keys()).copied().chain(lasts).collect();
+        state.form.require_apart(&body)?;
+        let defined: Vec<BlockId> = body.defined().collect();
         require(
             defined.len() == owned.len() && defined.iter().all(|name| owned.contains(name)),
             "the owned names are not those of the owned blocks",

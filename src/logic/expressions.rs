@@ -56,7 +56,10 @@ impl Machine<'_, '_> {
 
     /// The value of `operand`, once it is no longer the result of a deferred call.
     pub(super) fn inspect(&self, operand: &Operand) -> Attempt<Value> {
-        let value = self.read(operand);
+        self.forced(self.read(operand))
+    }
+
+    pub(super) fn forced(&self, value: Value) -> Attempt<Value> {
         match value.block() {
             Some(id) if self.state.form.heap.deferred.contains_key(&id) => Err(Halt::Force(id)),
             _ => Ok(value),

@@ -24,7 +24,7 @@ pub struct Fold {
     pub children: Vec<Child>,
     /// The field that points to the parent.
     pub parent: Option<u64>,
-    /// The blocks and segments that the cell owns, and the last cells of those segments.
+    /// The blocks, segments and deferred calls that the cell owns, and the segments' last cells.
     pub owned: Vec<BlockId>,
     pub sized: bool,
     /// The pointers to the cell that are to become pointers to the segment's last cell.
@@ -64,9 +64,7 @@ impl Fold {
             body.allocated().all(|id| reached.contains(&id)),
             "a cell must reach all that it owns",
         )?;
-        let lasts = body.segments.values().filter_map(|segment| segment.last);
-        let mut defined: Vec<BlockId> =
-            body.blocks.keys().chain(body.segments.keys()).copied().chain(lasts).collect();
+        let mut defined: Vec<BlockId> = body.defined().collect();
         let mut listed = [&[self.cell], self.owned.as_slice()].concat();
         defined.sort();
         listed.sort();
@@ -116,6 +114,7 @@ impl State {
         let mut body = self.form.heap.take(&[&[fold.cell], fold.owned.as_slice()].concat());
         let cell = body.blocks.get(&fold.cell).ok_or("the cell to fold is not a block")?.clone();
         fold.require_whole(&body)?;
+        let calls = Heap { deferred: body.deferred.clone(), ..Heap::default() };
         let keys = fold.links.keys.iter().map(|key| cell.content.key(*key, &self.pure));
         let keys: Vec<Int> =
             keys.collect::<Option<_>>().ok_or("a key of the cell is not an integer")?;
@@ -138,6 +137,7 @@ impl State {
         Rc::make_mut(&mut segment.shape).cases.push(case);
         let last = segment.last;
         self.form.heap.segments.insert(fold.cell, segment);
+        self.form.require_apart(&calls)?;
         if let Some(last) = last {
             // The cell is both the first and the last, so a pointer to it may say either.
             for place in &fold.to_last {

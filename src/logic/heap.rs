@@ -217,13 +217,21 @@ impl Heap {
         blocks.chain(self.segments.keys()).chain(self.deferred.keys()).copied()
     }
 
-    /// Moves the named blocks and segments to a heap of their own.
+    /// Moves the named blocks, segments and deferred calls to a heap of their own.
     pub fn take(&mut self, ids: &[BlockId]) -> Heap {
         Heap {
             blocks: ids.iter().filter_map(|id| self.blocks.remove_entry(id)).collect(),
             segments: ids.iter().filter_map(|id| self.segments.remove_entry(id)).collect(),
+            deferred: ids.iter().filter_map(|id| self.deferred.remove_entry(id)).collect(),
             ..Heap::default()
         }
+    }
+
+    /// The names that it defines.
+    pub(super) fn defined(&self) -> impl Iterator<Item = BlockId> {
+        let lasts = self.segments.values().filter_map(|segment| segment.last);
+        let firsts = self.blocks.keys().chain(self.segments.keys()).chain(self.deferred.keys());
+        firsts.copied().chain(lasts)
     }
 
     /// The separating conjunction with `other`, whose names are new.

@@ -88,7 +88,12 @@ impl Machine<'_, '_> {
             }
             Atom::Free { pointer, allocator } => self.free(pointer, *allocator)?,
             Atom::Release { pointer, and_later } => self.release(pointer, *and_later),
-            Atom::Load { pointer, .. } => result = Some(self.load(pointer, ty)?),
+            Atom::Load { pointer, .. } => {
+                let value = self.load(pointer, ty)?;
+                // With ranges, the result of a deferred call is never copied, so its holder can own it.
+                let is_eager = self.state.form.mode != Mode::Plain;
+                result = Some(if is_eager { self.forced(value)? } else { value })
+            }
             Atom::Store { pointer, value, ty } => self.store(pointer, value, *ty)?,
             Atom::Copy { to, from, length, may_overlap } => {
                 self.copy(to, from, length, *may_overlap)?
@@ -188,6 +193,7 @@ impl Machine<'_, '_> {
                     .flatten();
                 self.push(function.entry, args, replaced.and_then(|frame| frame.forcing));
                 let may_be_summarised = function.recursive
+                    || function.is_maker && self.state.form.mode != Mode::Plain
                     || function.is_heavy && self.state.form.mode == Mode::Contracts;
                 Ok(may_be_summarised.then_some(Progress::Paused))
             }
@@ -227,16 +233,10 @@ impl Machine<'_, '_> {
         let values = self.parameters(next.predicate, next.args.iter().map(|arg| self.read(arg)));
         let frame = self.frame_mut();
         (frame.predicate, frame.position, frame.values) = (next.predicate, 0, values);
-        self.count_progress();
+        self.state.progressed = true;
         self.logic.entered.borrow_mut()[next.predicate.index()] = true;
         matches!(self.system.predicate(next.predicate).role, Role::Loop | Role::Join)
             .then_some(Progress::Paused)
-    }
-
-    /// Unfolding a deferred call is a case split on the past, and so no progress.
-    fn count_progress(&mut self) {
-        self.state.progressed = self.state.progressed
-            || self.state.form.stack.iter().all(|frame| frame.forcing.is_none());
     }
 
     pub fn push(&mut self, predicate: PredicateId, args: Vec<Value>, forcing: Option<BlockId>) {
@@ -251,7 +251,7 @@ impl Machine<'_, '_> {
     }
 
     fn leave(&mut self, values: Vec<Value>) {
-        self.count_progress();
+        self.state.progressed = true;
         let Some(frame) = self.state.form.stack.pop() else { return };
         self.state.discard(&frame.locals);
         let results = &self.system.function_of(frame.predicate).results;

@@ -141,7 +141,7 @@ impl Case {
 
     /// Whether it has more than its own cell.
     pub fn owns(&self) -> bool {
-        self.heap.blocks.len() > 1 || !self.heap.segments.is_empty()
+        self.heap.defined().nth(1).is_some()
     }
 
     /// This case of an element, at the indices of which `test` holds, if there may be any.

@@ -9,7 +9,9 @@ use super::floats::Floats;
 use super::pairs::Read;
 use super::pointer_bytes::Spelling;
 use super::sequences::Entry;
-use super::{Attempt, Base, BlockId, Failure, Halt, Heap, Int, Piece, Spatial, Value};
+use super::{
+    Attempt, Base, BlockId, Failure, Halt, Heap, Int, Piece, Refusal, Spatial, Value, require,
+};
 use crate::chc::{PredicateId, Site};
 use crate::smt::{Facts, Sort, Symbol, Term};
 
@@ -67,6 +69,13 @@ impl Form {
     pub(super) fn awaited(&self) -> impl Iterator<Item = BlockId> {
         let forcing = self.stack.iter().filter_map(|frame| frame.forcing);
         self.heap.deferred.keys().copied().chain(forcing)
+    }
+
+    /// Of a `part` that has been taken from this. A name that nothing defines is not null, so
+    /// none may be left behind for the result of a deferred call.
+    pub(super) fn require_apart(&self, part: &Heap) -> Result<(), Refusal> {
+        let is_shared = part.deferred.keys().any(|id| self.mentions(*id));
+        require(!is_shared, "the result of a deferred call is held elsewhere too")
     }
 }
 

@@ -168,8 +168,7 @@ impl Logic<'_> {
     fn drop(&self, state: &mut State, ids: &[BlockId]) -> Result<(), Refusal> {
         let checks = self.system.checks;
         let dropped = state.form.heap.take(ids);
-        let is_deferred = ids.iter().any(|id| state.form.heap.deferred.contains_key(id));
-        let must_be_freed = is_deferred || dropped.allocated().next().is_some();
+        let must_be_freed = dropped.allocated().next().is_some();
         require(!must_be_freed || !checks.leaks && !checks.cleanup, "a dropped cell is a leak")?;
         require(
             dropped
@@ -178,11 +177,7 @@ impl Logic<'_> {
                 .all(|(id, block)| block.storage != Storage::Stack && !self.is_global(*id)),
             "a variable may not be dropped",
         )?;
-        for id in ids {
-            if state.form.heap.deferred.remove(id).is_some() {
-                state.form.forget_pointers_to(*id);
-            }
-        }
+        dropped.deferred.keys().for_each(|id| state.form.forget_pointers_to(*id));
         Ok(())
     }
 

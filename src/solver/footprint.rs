@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::graph::{Arrow, Graph};
-use crate::logic::{BlockId, Footprint, Form, Logic, Spatial, Value};
+use crate::logic::{BlockId, Footprint, Form, Logic, Mode, Spatial, Value};
 
 /// What the first pending call of `form` may reach. With `tight`, a heap block that the caller
 /// names is left to it unless it is an argument. So is what only `is_unread` pointers lead to.
@@ -37,8 +37,10 @@ pub fn footprint(
         .iter()
         .copied()
         .filter(|id| {
+            let heap = &form.heap;
+            let is_own_input = form.mode != Mode::Plain && heap.deferred.contains_key(id);
             !stays(*id)
-                && (form.heap.blocks.contains_key(id) || form.heap.segments.contains_key(id))
+                && (heap.blocks.contains_key(id) || heap.segments.contains_key(id) || is_own_input)
         })
         .collect();
     outside.heap.take(&local);

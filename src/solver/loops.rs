@@ -122,3 +122,11 @@ pub fn writes_digits(system: &System, head: PredicateId) -> bool {
     };
     is_straight && !only_reads(system, head) && (0..system.predicate(head).arity).any(shrinks)
 }
+
+/// Whether the function that starts at `entry` has a loop of its own.
+pub fn has_loop(system: &System, entry: PredicateId) -> bool {
+    let function = system.predicate(entry).function;
+    let mut own =
+        system.predicates[entry.index()..].iter().take_while(|it| it.function == function);
+    own.any(|predicate| predicate.role == Role::Loop)
+}

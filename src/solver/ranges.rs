@@ -67,7 +67,9 @@ impl<'a> Closer<'a> {
     fn is_ownable(&self, id: BlockId) -> bool {
         let is_string =
             self.heap.blocks.get(&id).is_some_and(|block| block.storage == Storage::Static);
-        CellType::at(self.heap, id).is_some() || is_string && !self.logic.is_global(id)
+        CellType::at(self.heap, id).is_some()
+            || self.heap.deferred.contains_key(&id)
+            || is_string && !self.logic.is_global(id)
     }
 
     /// How long ago the element was written: the less, the later. `None` if not since the companion.

@@ -46,6 +46,11 @@ impl<'a> Folder<'a> {
         })
     }
 
+    /// Whether `id` is a part of an input that is still folded. Its holder owns it, whatever it is.
+    fn is_input(&self, id: BlockId) -> bool {
+        !self.policy.defer && self.heap.deferred.contains_key(&id)
+    }
+
     /// Whether `child` starts a segment that only `links` arrows point to, like `parent`'s.
     fn is_private(&self, child: &Value, parent: BlockId, links: usize) -> bool {
         child.place().is_some_and(|(id, entry)| {
@@ -135,11 +140,8 @@ impl<'a> Folder<'a> {
         }
         let mut targets: Vec<(&Value, Vec<u64>)> = Vec::new();
         for &field in &layout.links {
-            let Some(pointer) =
-                block.content.field(field).filter(|pointer| pointer.place().is_some())
-            else {
-                continue;
-            };
+            let is_link = |it: &&Value| it.place().is_some_and(|(id, _)| !self.is_input(id));
+            let Some(pointer) = block.content.field(field).filter(is_link) else { continue };
             match targets.iter_mut().find(|target| target.0 == pointer) {
                 Some(target) => target.1.push(field),
                 None => targets.push((pointer, vec![field])),
@@ -206,6 +208,7 @@ impl<'a> Folder<'a> {
         let is_ownable = |id: BlockId| {
             CellType::at(self.heap, id).is_some() && path.is_none_or(|it| it.2 != id)
                 || self.heap.blocks.get(&id).is_some_and(|block| block.is_lent)
+                || self.is_input(id)
         };
         let owned = self.graph.owned(cell, may_own, is_ownable);
         let ranges =

@@ -1,6 +1,7 @@
 //! Proofs that the checker must reject.
 
 mod damage;
+mod deferred;
 mod forged;
 
 use std::path::PathBuf;

@@ -160,10 +160,12 @@ impl Generalizer<'_> {
             )
         });
         form.values().filter_map(Value::block).for_each(|id| _ = dead.remove(&id));
+        form.stack.iter().filter_map(|frame| frame.forcing).for_each(|id| _ = dead.remove(&id));
         dead.into_iter().for_each(|id| bud.weaken(self.logic, Weakening::Unname(id)));
     }
 
-    /// Drops the lasting blocks that the C library has handed out, once nothing leads to them.
+    /// Drops the lasting blocks that the C library has handed out, once nothing leads to them. One
+    /// that leads to the heap stays: it may soon be the last to do so.
     fn drop_strings(&self, bud: &mut Bud) {
         let form = &bud.state.form;
         let is_given = |id: &BlockId| {
@@ -176,8 +178,12 @@ impl Generalizer<'_> {
                 form.heap.blocks.iter().filter(|(id, block)| !block.is_heap() && !is_given(id));
             let roots: Vec<BlockId> =
                 form.values().filter_map(Value::block).chain(lasting.map(|it| *it.0)).collect();
-            let reached = Graph::of(form).visit(&roots, |_| true);
-            given.retain(|id| !reached.contains(id));
+            let graph = Graph::of(form);
+            let reached = graph.visit(&roots, |_| true);
+            let on_heap = |id: &BlockId| CellType::at(&form.heap, *id).is_some();
+            let holds = |id: &BlockId| graph.visit(&[*id], |_| true).iter().any(on_heap);
+            let may_lose = !self.logic.system.checks.leaks;
+            given.retain(|id| !reached.contains(id) && (may_lose || !holds(id)));
         }
         if !given.is_empty() {
             let may_lose = !self.logic.system.checks.leaks;

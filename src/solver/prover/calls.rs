@@ -1,15 +1,15 @@
 //! Calls that are not unfolded in place: summaries, and deferred calls.
 
 use super::{Abort, Growing, Prover};
-use crate::chc::Type;
 use crate::evidence::proof::{Call, Link, Step};
-use crate::logic::{BlockId, Caller, Failure, Footprint, Int, Slot, Spatial, State, Value};
+use crate::logic::{BlockId, Caller, Failure, Footprint, Int, Mode, Slot, Spatial, State, Value};
 use crate::smt::{Big, Term};
 use crate::solver::Worker;
 use crate::solver::arrays::may_move;
 use crate::solver::bud::Bud;
 use crate::solver::companions::Scope;
 use crate::solver::footprint::footprint;
+use crate::solver::loops::has_loop;
 use crate::solver::policy::Partition;
 use crate::solver::relevance::Need;
 
@@ -45,8 +45,10 @@ impl Prover<'_> {
     pub(super) fn is_worth_a_summary(&self, state: &State) -> bool {
         let (heap, footprint) =
             (&state.form.heap, footprint(self.logic, &state.form, false, |_| false));
-        let is_plain =
-            |id: &BlockId| heap.blocks.get(id).is_some_and(|block| block.range.is_none());
+        let is_plain = |id: &BlockId| {
+            heap.deferred.contains_key(id)
+                || heap.blocks.get(id).is_some_and(|it| it.range.is_none())
+        };
         let is_large = || {
             let mut rest = state.form.clone();
             rest.stack.pop();
@@ -106,10 +108,13 @@ impl Prover<'_> {
         let Some(((callee, mut caller), footprint)) = entered else {
             return self.refute(&unweakened, Step::Absurd, Failure::Leak, site, growing, worker);
         };
-        let builds = callee.form.stack.last().is_some_and(|frame| {
-            self.logic.system.function_of(frame.predicate).results == [Type::Pointer]
+        let defers = callee.form.stack.last().is_some_and(|frame| {
+            let function = self.logic.system.function_of(frame.predicate);
+            let is_lazy = function.is_maker && self.policy.mode != Mode::Plain;
+            // A loop would have to settle anew wherever the result is first loaded.
+            self.policy.defer || is_lazy && !has_loop(self.logic.system, frame.predicate)
         });
-        let deferred = self.logic.defer(&caller).ok().filter(|_| self.policy.defer && builds);
+        let deferred = self.logic.defer(&caller).ok().filter(|_| defers);
         let mut bud = Bud::new(callee);
         let Some(substitution) = self.prepare(&mut bud, true)? else {
             return self.refute(&unweakened, Step::Absurd, Failure::Leak, site, growing, worker);

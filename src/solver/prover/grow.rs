@@ -191,6 +191,7 @@ impl Prover<'_> {
                     && self.narrowest_argument(state).is_none()
                     && top.values.iter().any(is_open)
             }
+            Role::Function if system.function_of(top.predicate).is_maker => false,
             Role::Function if !system.function_of(top.predicate).recursive => {
                 !self.is_worth_a_summary(state)
             }
