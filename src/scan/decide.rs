@@ -14,15 +14,17 @@ use crate::ir::Program;
 use crate::logic::{Failure, Logic};
 use crate::probe::Probe;
 use crate::property::Checks;
-use crate::solver::{Budget, Exact, Find, Obstacle, Refinement, Worker};
+use crate::solver::{Brief, Budget, Exact, Find, Obstacle, Worker};
 
 /// The work of a second. A unit is a microsecond for the steps that are counted, which are not all.
 const WORK_A_SECOND: f64 = 200_000.0;
 const STEPS_A_UNIT: u64 = 40;
 const FIRST_TURN: u64 = 1_000;
 const LONGEST_TURN: u64 = 128_000;
-/// What a search for a proof gives to bugs in one round.
-const LONGEST_DETOUR: u64 = 4_000;
+/// While the prover runs, bugs are looked for only until this much work is done.
+const DETOURS_UNTIL: u64 = 30_000;
+/// What the other searches get once the prover has failed.
+const AFTERMATH: u64 = 10_000;
 /// What Z3 may spend on one question. None that it leaves open makes a proof wrong.
 const PATIENCE: Duration = Duration::from_millis(20);
 
@@ -57,7 +59,8 @@ impl Effort {
 
     pub fn worker(self) -> Worker {
         let mut worker = Worker::new(Some(self.deadline));
-        (worker.oracle.is_counted, worker.oracle.patience) = (true, PATIENCE);
+        worker.oracle.patience = PATIENCE;
+        worker.oracle.count(self.work);
         worker
     }
 }
@@ -68,7 +71,7 @@ struct Search<'a> {
     worker: Worker,
     probe: Probe<'a>,
     exact: Option<Exact<'a>>,
-    refinement: Option<Refinement<'a>>,
+    prover: Option<Brief<'a>>,
 }
 
 /// Also gives the work that it has taken.
@@ -81,19 +84,23 @@ pub fn decide(program: &Program, checks: Checks, effort: Effort, goal: Goal) -> 
         worker: effort.worker(),
         probe: Probe::new(program, checks),
         exact: Some(Exact::new(&logic)),
-        refinement: (goal == Goal::Proof).then(|| Refinement::new(&logic)),
+        prover: (goal == Goal::Proof).then(|| Brief::new(&logic)),
     };
-    let mut turn = FIRST_TURN;
+    let (mut turn, mut limit) = (FIRST_TURN, effort.work);
     loop {
+        let has_prover = search.prover.is_some();
         let decision = search.round(turn, goal);
-        let is_late = search.work() >= effort.work || search.worker.oracle.is_late();
-        let may_prove = search.exact.is_some() || search.refinement.is_some();
+        if has_prover && search.prover.is_none() {
+            limit = search.work() + AFTERMATH;
+        }
+        let is_late = search.work() >= limit || search.worker.oracle.is_late();
+        let may_prove = search.exact.is_some() || search.prover.is_some();
         let is_idle = !may_prove && (goal == Goal::Proof || search.probe.is_exhausted());
         if decision.is_some() || is_late || is_idle {
-            let unknown = || Decision::Unknown(search.reason(is_late));
+            let unknown = || Decision::Unknown(search.reason());
             return (decision.unwrap_or_else(unknown), search.work());
         }
-        turn = (2 * turn).min(LONGEST_TURN).min((effort.work - search.work()) / 4).max(FIRST_TURN);
+        turn = (2 * turn).min(LONGEST_TURN).min((limit - search.work()) / 4).max(FIRST_TURN);
     }
 }
 
@@ -103,7 +110,11 @@ impl Search<'_> {
     }
 
     fn round(&mut self, turn: u64, goal: Goal) -> Option<Decision> {
-        let share = if goal == Goal::Bug { turn } else { (turn / 4).min(LONGEST_DETOUR) };
+        let share = match self.prover {
+            None => turn,
+            Some(_) if self.work() < DETOURS_UNTIL => turn / 4,
+            Some(_) => 0,
+        };
         if let Some(bug) = self.probe.run(share * STEPS_A_UNIT / 2) {
             return Some(Decision::Unsafe(bug));
         }
@@ -113,10 +124,10 @@ impl Search<'_> {
             return Some(Decision::Unknown(Reason::Unsupported { what, site }));
         }
         self.unfold(2 * share).or_else(|| {
-            self.refinement.take_if(|refinement| refinement.is_exhausted());
-            let proof =
-                self.refinement.as_mut()?.run(&mut self.worker, Duration::from_micros(turn))?;
-            self.accept(&proof)
+            let budget = Budget::new(&self.worker, Duration::from_micros(2 * turn));
+            let proof = self.prover.as_mut()?.run(&mut self.worker, &budget);
+            self.prover.take_if(|prover| prover.is_exhausted());
+            self.accept(&proof?)
         })
     }
 
@@ -146,15 +157,15 @@ impl Search<'_> {
         Some(Decision::Safe(Reach::of(self.logic)))
     }
 
-    fn reason(&self, timed_out: bool) -> Reason {
-        match self.worker.open.places.first().or(self.worker.obstacle.as_ref()).cloned() {
+    fn reason(&self) -> Reason {
+        match self.worker.obstacle.clone() {
+            _ if self.prover.is_some() => Reason::Timeout,
             Some(Obstacle { failure: Failure::Unsupported(what), site }) => {
                 Reason::Unsupported { what, site }
             }
             Some(Obstacle { failure, site }) => {
-                Reason::Undecided { what: failure.to_string(), site, timed_out }
+                Reason::Undecided { what: failure.to_string(), site, timed_out: false }
             }
-            None if timed_out => Reason::Timeout,
             None => Reason::Incomplete,
         }
     }

@@ -1,30 +1,43 @@
-//! Guesses one precondition after another, until one is proved.
+//! Guesses one precondition after another, and gives each a short proof.
+
+use serde::{Deserialize, Serialize};
 
 use super::decide::Effort;
 use super::explore::{Explorer, traceable};
-use super::proof::Prover;
+use super::proof::{Explored, Prover};
 use super::subject::Subject;
-use super::{Analysis, Status, print, replay};
+use super::{Analysis, Claim, Status, print, replay};
 use crate::chc::encode;
 use crate::engine::Reason;
 use crate::logic::Logic;
 use crate::property::Checks;
 
 /// In percent of a function's effort: for exploring before the first proof, so that a simple
-/// function is proved at once; for that proof; and for exploring in all, and again in the bold way.
+/// function is proved at once; for exploring in all, and again in the bold way; and for a short proof.
 const FIRST_LOOK: u64 = 8;
-const FIRST_PROOF: u64 = 20;
 const EXPLORING: u64 = 35;
-/// The same for any later proof. It is the whole effort for code of this many instructions.
-const LATER_PROOF: std::ops::RangeInclusive<u64> = 20..=250;
+const SHORT_PROOF: u64 = 10;
+/// The same for a long proof. It is the whole effort for code of this many instructions.
+const LONG_PROOF: u64 = 200;
 const USUAL_SIZE: u64 = 400;
+/// Of more instructions than these, only a short proof is tried.
+const LARGEST: usize = 1_200;
 
-/// The more code a proof is of, the less likely more work is to find it. It is likelier
-/// where nothing is written.
-pub fn for_a_proof(subject: &Subject, effort: Effort) -> Effort {
-    let percent = 100 * USUAL_SIZE / subject.size().max(1) as u64;
-    let percent = percent.clamp(*LATER_PROOF.start(), *LATER_PROOF.end());
-    effort.percent(if subject.only_reads() { 2 * percent } else { percent })
+/// A precondition that is proved, or whose short proof has met no error.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Candidate {
+    pub claim: Claim,
+    explored: Explored,
+}
+
+impl Candidate {
+    /// The more code a proof is of, the less likely more work is to find it.
+    pub(super) fn prove(&self, subject: &Subject, checks: Checks, effort: Effort) -> Status {
+        let effort =
+            effort.percent(LONG_PROOF.min(100 * USUAL_SIZE / subject.size().max(1) as u64));
+        let (precondition, explored) = (self.claim.precondition(), self.explored.clone());
+        Prover { subject, precondition, checks, explored, is_audited: true, effort }.prove()
+    }
 }
 
 /// The proofs that are tried of one function.
@@ -32,11 +45,9 @@ struct Attempts<'a> {
     subject: &'a Subject,
     logic: &'a Logic<'a>,
     checks: Checks,
-    /// What is left for them.
     effort: Effort,
-    /// The preconditions that more work would not prove.
-    failed: Vec<String>,
-    status: Status,
+    tried: Vec<String>,
+    analysis: Analysis,
 }
 
 pub fn infer(subject: &Subject, checks: Checks, effort: Effort) -> Analysis {
@@ -44,82 +55,84 @@ pub fn infer(subject: &Subject, checks: Checks, effort: Effort) -> Analysis {
     // What the caller gives has been written.
     let system = encode(&traceable(&open), Checks { uninit: false, ..checks });
     let logic = &Logic::new(&system);
-    let mut explorer = Explorer::new(logic, subject.callback, &params, effort.worker());
-    let [first_look, first_proof, exploring] =
-        [FIRST_LOOK, FIRST_PROOF, EXPLORING].map(|percent| effort.percent(percent).work);
-    let proof = for_a_proof(subject, effort).work;
+    let mut explorer =
+        Explorer::new(logic, subject.callback, &params, effort.percent(EXPLORING).worker());
+    let [first_look, exploring] = [FIRST_LOOK, EXPLORING].map(|it| effort.percent(it).work);
     let mut attempts = Attempts {
         subject,
         logic,
         checks,
-        effort: Effort { work: first_proof + proof + proof / 4, ..effort },
-        failed: Vec::new(),
-        status: Status::undecided(&Reason::Timeout.to_string()),
+        effort: effort.percent(SHORT_PROOF),
+        tried: Vec::new(),
+        analysis: Status::undecided(&Reason::Timeout.to_string()).into(),
     };
-    let proved = |attempts: Attempts| Analysis { status: attempts.status, sightings: Vec::new() };
-
+    let is_small = subject.size() <= USUAL_SIZE as usize;
     if !explorer.run(first_look)
+        && is_small
         && !explorer.has_split_a_span()
-        && attempts.prove(&mut explorer, first_proof, false)
+        && attempts.prove(&mut explorer)
     {
-        return proved(attempts);
+        return attempts.analysis;
     }
     let is_done = explorer.run(exploring);
     let is_likely = !explorer.has_split_a_span();
-    if attempts.prove(&mut explorer, if is_likely { proof } else { first_proof }, true) {
+    if attempts.prove(&mut explorer) {
         // Pointers that are compared likely share a block, so a proof that allows that is better.
-        let apart = attempts.status.clone();
+        let apart = (attempts.analysis.status.clone(), attempts.analysis.candidate.clone());
         if !is_likely && explorer.embolden() {
             explorer.run(explorer.worker.work() + exploring);
-            if !attempts.prove(&mut explorer, proof, true) {
-                attempts.status = apart;
+            if !attempts.prove(&mut explorer) {
+                (attempts.analysis.status, attempts.analysis.candidate) = apart;
             }
         }
-        return proved(attempts);
+        return attempts.analysis;
     }
     let sightings = replay::confirm(subject, logic, &mut explorer, open, is_done);
     // A bolder guess is not to explain a finding away.
-    if !sightings.iter().any(|sighting| sighting.is_certain) {
+    if sightings.iter().any(|sighting| sighting.is_certain) {
+        attempts.analysis.candidate = None;
+    } else if subject.size() <= LARGEST {
         if explorer.embolden() {
             explorer.run(explorer.worker.work() + exploring);
         }
-        if attempts.prove(&mut explorer, proof, true) {
-            return proved(attempts);
+        if attempts.prove(&mut explorer) {
+            return attempts.analysis;
         }
     }
-    Analysis { status: attempts.status, sightings }
+    Analysis { sightings, ..attempts.analysis }
 }
 
 impl Attempts<'_> {
-    /// Tries what `explorer` suggests, with at most so much `work`. Unless that `is_all` that this
-    /// precondition gets, it may be tried again.
-    fn prove(&mut self, explorer: &mut Explorer, work: u64, is_all: bool) -> bool {
-        let Attempts { subject, logic, checks, .. } = *self;
+    /// Tries what `explorer` suggests.
+    fn prove(&mut self, explorer: &mut Explorer) -> bool {
+        let Attempts { subject, logic, checks, effort, .. } = *self;
+        let explored = Explored::of(logic, subject, explorer.is_bold());
+        if let Some(candidate) = &mut self.analysis.candidate {
+            candidate.explored = explored.clone();
+        }
         let precondition = match explorer.conclusion(&subject.program) {
             Ok(precondition) => precondition,
             Err(gap) => {
-                self.status = Status::at(gap, &subject.program);
+                self.analysis.status = Status::at(gap, &subject.program);
                 return false;
             }
         };
         let text = print::show(&precondition, subject);
-        if self.failed.contains(&text) || self.effort.work == 0 {
+        if self.tried.contains(&text) {
             return false;
         }
-        let effort = Effort { work: work.min(self.effort.work), ..self.effort };
-        let mut prover = Prover {
-            subject,
-            precondition,
-            checks,
-            explored: Some(logic),
-            spares_callees: explorer.is_bold(),
-            effort,
+        let mut prover =
+            Prover { subject, precondition, checks, explored, is_audited: false, effort };
+        let status = prover.prove();
+        self.tried.extend([text, print::show(&prover.precondition, subject)]);
+        let claim = match &status {
+            Status::Proved { claim, .. } => Some(claim.clone()),
+            Status::Undecided { .. } => (status.has_run_out() && subject.size() <= LARGEST)
+                .then(|| Claim::new(&prover.precondition, &subject.program)),
         };
-        self.status = prover.prove();
-        self.effort.work -= effort.work - prover.effort.work;
-        if is_all || prover.effort.work > 0 {
-            self.failed.extend([text, print::show(&prover.precondition, subject)]);
-        }
-        matches!(self.status, Status::Proved { .. })
+        let candidate = claim.map(|claim| Candidate { claim, explored: prover.explored });
+        self.analysis.candidate = candidate.or(self.analysis.candidate.take());
+        self.analysis.status = status;
+        matches!(self.analysis.status, Status::Proved { .. })
     }
 }

@@ -36,18 +36,25 @@ pub use closure::{Closer, Closure};
 pub use decide::Effort;
 pub use facts::annotate;
 pub use header::Header;
+pub use infer::Candidate;
 use infer::infer;
 use outside::Callback;
 pub use proof::ASSUMPTIONS;
-use proof::{Gap, Prover};
+use proof::Gap;
 use serde::{Deserialize, Serialize};
 use subject::Subject;
 use survey::api::Input;
 pub use survey::audit::{Audit, Claim, Doubt};
 
+use crate::engine::Reason;
 use crate::evidence::interpreter::Bug;
 use crate::ir::{FunctionId, Program, Site};
 use crate::property::Checks;
+
+const RECURSIVE: &str = "it is recursive, and takes a pointer with a header";
+
+/// A header that a survey has seen, and the parameters that it has seen it before.
+pub type Headed = (Header, Vec<usize>);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Status {
@@ -84,7 +91,14 @@ pub struct Sighting {
 
 pub struct Analysis {
     pub status: Status,
+    pub candidate: Option<Candidate>,
     pub sightings: Vec<Sighting>,
+}
+
+impl From<Status> for Analysis {
+    fn from(status: Status) -> Self {
+        Analysis { status, candidate: None, sightings: Vec::new() }
+    }
 }
 
 /// How much is known of the calls of a function.
@@ -112,6 +126,11 @@ impl Sighting {
 impl Status {
     pub fn undecided(reason: &str) -> Status {
         Status::Undecided { reason: reason.into(), site: None }
+    }
+
+    /// Whether a proof has met no error, and has not ended.
+    pub fn has_run_out(&self) -> bool {
+        matches!(self, Status::Undecided { reason, .. } if *reason == Reason::Timeout.to_string())
     }
 
     /// A harness has sites of its own, which mean nothing outside it.
@@ -147,29 +166,29 @@ pub fn analyse(
     analysis
 }
 
-/// Proves the function under a precondition that an audit has weakened.
-pub fn prove_again(
+/// Analyses the function on any arguments that have the header.
+pub fn analyse_with_header(
     slice: &Program,
     function: FunctionId,
-    claim: &Claim,
+    header: &Headed,
     checks: Checks,
     effort: Effort,
-) -> Status {
-    let (subject, precondition) = (&Subject::new(slice, function), claim.precondition());
-    let effort = infer::for_a_proof(subject, effort);
-    Prover { subject, precondition, checks, explored: None, spares_callees: false, effort }.prove()
+) -> Analysis {
+    match Subject::new(slice, function).with_header(header) {
+        Some(subject) => infer(&subject, checks, effort),
+        None => Status::undecided(RECURSIVE).into(),
+    }
 }
 
-/// Proves the function where each of these `params` has the `header` that a survey has seen.
-pub fn prove_with_header(
+/// The long proof of a candidate that an audit has not refused.
+pub fn prove(
     slice: &Program,
     function: FunctionId,
-    (header, params): (&Header, &[usize]),
+    (candidate, header): (&Candidate, Option<&Headed>),
     checks: Checks,
     effort: Effort,
 ) -> Status {
-    match Subject::new(slice, function).with_header(header, params) {
-        Some(subject) => infer(&subject, checks, effort).status,
-        None => Status::undecided("it is recursive, and takes a pointer with a header"),
-    }
+    let subject = Subject::new(slice, function);
+    let subject = if let Some(it) = header { subject.with_header(it) } else { Some(subject) };
+    subject.map_or(Status::undecided(RECURSIVE), |it| candidate.prove(&it, checks, effort))
 }

@@ -97,31 +97,27 @@ impl Path {
 
     /// The integers that the program may have read out of `symbol`: where each is, its sort, and
     /// its term on this path.
-    pub fn views(&self, symbol: Symbol) -> Vec<(Slot, Sort, Term)> {
-        let (Some(origin), Some(bits)) = (self.origins.get(&symbol), symbol.sort.bits()) else {
-            return Vec::new();
-        };
-        let slot = self.slot(*origin);
-        let mut views = vec![(slot, symbol.sort, Term::symbol(symbol))];
-        let widths = WIDTHS
-            .into_iter()
-            .filter(|width| *width == bits || (*width < bits && matches!(slot, Slot::Field(..))));
-        for width in widths {
-            for skip in (0..bits).step_by(width as usize) {
-                let place = if let Slot::Field(region, offset) = slot {
-                    Slot::Field(region, offset + u64::from(skip / 8))
-                } else {
-                    slot
-                };
-                let shifted = Term::symbol(symbol).div(&Term::int(power_of_two(skip)));
-                views.extend(
-                    [false, true]
-                        .map(|signed| Sort::machine(width, signed))
-                        .map(|sort| (place, sort, shifted.wrap(sort))),
-                );
-            }
-        }
-        views
+    pub fn views(&self, symbol: Symbol) -> impl Iterator<Item = (Slot, Sort, Term)> {
+        self.readings(symbol)
+            .map(move |((slot, sort), skip)| (slot, sort, read(symbol, skip, sort)))
+    }
+
+    /// The same with no terms, but with the number of bits below each.
+    fn readings(&self, symbol: Symbol) -> impl Iterator<Item = (Number, u32)> + use<> {
+        let whole = self.origins.get(&symbol).map(|it| self.slot(*it)).zip(symbol.sort.bits());
+        whole.into_iter().flat_map(move |(slot, bits)| {
+            let fits = move |it: &u32| *it == bits || *it < bits && matches!(slot, Slot::Field(..));
+            let parts = WIDTHS.into_iter().filter(fits).flat_map(move |width| {
+                (0..bits).step_by(width as usize).flat_map(move |skip| {
+                    let place = match slot {
+                        Slot::Field(region, at) => Slot::Field(region, at + u64::from(skip / 8)),
+                        Slot::Param(_) | Slot::Element(..) | Slot::Each(..) => slot,
+                    };
+                    [false, true].map(|signed| ((place, Sort::machine(width, signed)), skip))
+                })
+            });
+            [((slot, symbol.sort), 0)].into_iter().chain(parts)
+        })
     }
 
     /// The term for an input integer, if this path has read it.
@@ -139,9 +135,11 @@ impl Path {
             (a, b) => a == b,
         };
         let is_held = |origin: &Origin| holder.is_none() || origin.block() == holder;
-        let near = self.origins.iter().filter(|entry| is_held(entry.1) && is_near(entry.1));
-        let mut views = near.flat_map(|entry| self.views(*entry.0));
-        views.find(|view| (view.0, view.1) == number).map(|view| view.2)
+        let mut near = self.origins.iter().filter(|entry| is_held(entry.1) && is_near(entry.1));
+        near.find_map(|(symbol, _)| {
+            let (_, skip) = self.readings(*symbol).find(|reading| reading.0 == number)?;
+            Some(read(*symbol, skip, number.1))
+        })
     }
 
     /// The given block that `symbol` was read from, and how far from the place that is pointed to.
@@ -160,13 +158,20 @@ impl Path {
         let mut inputs = Vec::new();
         for (atom, factor) in parts {
             let [symbol] = atom.symbols() else { return None };
-            let (slot, sort, shift) =
-                self.views(*symbol).into_iter().find_map(|(slot, sort, view)| {
-                    Some((slot, sort, atom.minus(&view).constant()?.clone()))
-                })?;
+            let (slot, sort, shift) = self.views(*symbol).find_map(|(slot, sort, view)| {
+                Some((slot, sort, atom.minus(&view).constant()?.clone()))
+            })?;
             constant += shift * &factor;
             inputs.push((slot, sort, factor));
         }
         Some((constant, inputs))
+    }
+}
+
+/// The integer of this `sort` that lies above the `skip` lowest bits of `symbol`.
+fn read(symbol: Symbol, skip: u32, sort: Sort) -> Term {
+    match (skip, sort == symbol.sort) {
+        (0, true) => Term::symbol(symbol),
+        _ => Term::symbol(symbol).div(&Term::int(power_of_two(skip))).wrap(sort),
     }
 }

@@ -150,6 +150,8 @@ pub struct Region {
     /// Whether that byte is among the first [`SHORT`].
     pub is_short: bool,
     pub array: Option<Array>,
+    /// Whether the block ends where an element of that array does.
+    pub ends_whole: bool,
     pub span: Option<Span>,
     /// For the cells of a list that need not end in null: how many there are.
     pub cells: Option<Number>,
@@ -195,6 +197,13 @@ impl Pointer {
 
     pub fn guard(&self) -> Option<Guard> {
         self.guards.first().copied().filter(|_| self.is_guarded)
+    }
+}
+
+impl Region {
+    /// What the size of its block is a multiple of, if that is asked.
+    pub fn whole_stride(&self) -> Option<u64> {
+        self.array.filter(|_| self.ends_whole).map(|array| array.stride)
     }
 }
 

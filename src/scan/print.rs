@@ -176,7 +176,11 @@ impl Printer<'_> {
             format!("all {within} {} bytes that {} points to", self.term(extent), names[0])
         }));
         let start = format!("that starts at {}", names[0]);
-        parts.extend(region.allocator.map(|it| format!("in a block{} {start}", source(Some(it)))));
+        parts.extend(
+            region
+                .allocator
+                .map(|it| format!("in a block{} {start}{}", source(Some(it)), multiple(region))),
+        );
         let null = if may_be_null { "are all null or " } else { "" };
         format!(
             "{} {null}lie in one block or at its end, with {}",
@@ -217,7 +221,7 @@ impl Printer<'_> {
         if region.prefix > 0 {
             text += &format!(", {} bytes into its block", region.prefix);
         }
-        text + source(region.allocator)
+        text + source(region.allocator) + &multiple(region)
     }
 
     fn region(&self, id: RegionId) -> String {
@@ -342,6 +346,11 @@ impl Printer<'_> {
         let address = format!("&{}[{index}]", base.trim_start_matches('&'));
         self.field(&address, record, offset.rem_euclid(stride) as u64, sort)
     }
+}
+
+fn multiple(region: &Region) -> String {
+    let said = |stride| format!(", whose size is a multiple of {stride}");
+    region.whole_stride().map(said).unwrap_or_default()
 }
 
 fn source(allocator: Option<Allocator>) -> &'static str {

@@ -1,5 +1,7 @@
 //! Verifies a function on all inputs of a precondition.
 
+use serde::{Deserialize, Serialize};
+
 use super::decide::{Decision, Effort, Goal, decide};
 use super::harness::{self, Caller, Harness};
 use super::precondition::{Precondition, Target};
@@ -38,15 +40,45 @@ enum Given {
     LostAmongFreed(Site),
 }
 
+/// What an exploration has come to.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Explored {
+    /// The predicates that a precondition is not to exclude, and where they are.
+    branches: Vec<(usize, Site)>,
+    allocates: bool,
+}
+
 pub struct Prover<'a> {
     pub subject: &'a Subject,
     pub precondition: Precondition,
     pub checks: Checks,
-    /// What the exploration has unfolded with, if the precondition is to exclude none of its branches.
-    pub explored: Option<&'a Logic<'a>>,
-    /// Whether a callee's branch may be excluded, as one that tests for an overflow is by a limit.
-    pub spares_callees: bool,
+    pub explored: Explored,
+    /// Whether a survey has seen the precondition, which must then stay as it is.
+    pub is_audited: bool,
     pub effort: Effort,
+}
+
+impl Explored {
+    /// A failed assertion may well be ruled out. With `spares_callees` a callee's branch may be
+    /// too, as one that tests for an overflow is by a limit.
+    pub fn of(logic: &Logic, subject: &Subject, spares_callees: bool) -> Explored {
+        let Reach { entered, allocates, .. } = Reach::of(logic);
+        let all = logic.system.predicates.iter().enumerate().filter(|it| entered[it.0]);
+        let branches = all.filter_map(|(at, predicate)| {
+            let function = subject.program.functions.get(predicate.function.index())?;
+            let counts = predicate.function == subject.id || !spares_callees;
+            let only_stops = matches!(predicate.tail.0, Tail::Stop(_));
+            (function.origin == Origin::User && counts && !only_stops)
+                .then_some((at, predicate.site))
+        });
+        Explored { branches: branches.collect(), allocates }
+    }
+
+    /// A place that the proof has not reached. The slice's predicates come first, so they have the
+    /// same ids in both programs.
+    fn excluded_branch(&self, proved: &Reach) -> Option<Site> {
+        self.branches.iter().find(|branch| !proved.entered[branch.0]).map(|branch| branch.1)
+    }
 }
 
 impl Prover<'_> {
@@ -75,10 +107,10 @@ impl Prover<'_> {
     /// Proves that there is no memory error, that no new block is lost and that the precondition
     /// excludes no branch. Gives the caller that this holds for.
     fn safety(&mut self) -> Result<(Caller, Reach), Gap> {
-        let mut gap = None;
+        let (mut gap, minds_leaks) = (None, self.subject.allocates() && self.explored.allocates);
         // A function may test the alignment of what it is given.
         for aligns in [true, false] {
-            let caller = Caller { aligns, keeps: true, writes: self.checks.uninit };
+            let caller = Caller { aligns, keeps: true, writes: self.checks.uninit, minds_leaks };
             let harness = harness::build(self.subject, &self.precondition, caller);
             let reach = match self.decide_with_new_blocks(&harness) {
                 Decision::Safe(reach) => reach,
@@ -89,7 +121,7 @@ impl Prover<'_> {
                     return Err(gap.unwrap_or_else(|| explain(other, self.subject.function().site)));
                 }
             };
-            let Some(site) = self.excluded_branch(&reach.entered) else {
+            let Some(site) = self.explored.excluded_branch(&reach) else {
                 return Ok((caller, reach));
             };
             gap.get_or_insert(("the only precondition found excludes a branch".into(), site));
@@ -112,7 +144,7 @@ impl Prover<'_> {
     fn decide_with_new_blocks(&mut self, harness: &Harness) -> Decision {
         let (program, allocates) = (&harness.program, self.subject.allocates());
         let has_cells = self.precondition.regions.iter().any(|region| region.is_repeated);
-        if allocates && has_cells && !self.explored.is_some_and(|it| Reach::of(it).allocates) {
+        if allocates && has_cells && !self.explored.allocates {
             let mut without = program.clone();
             forbid_allocation(&mut without.functions[..self.subject.program.functions.len()]);
             match self.decide(&without, false, self.effort) {
@@ -124,9 +156,9 @@ impl Prover<'_> {
     }
 
     /// Mends what the exploration has not come far enough to see: a block is freed, or a few bytes
-    /// are the start of a string. A precondition that a survey has seen stays as it is.
+    /// are the start of a string.
     fn asks_for_more(&mut self, harness: &Harness, bug: &Bug) -> bool {
-        let Some(id) = harness.culprit(bug).filter(|_| self.explored.is_some()) else {
+        let Some(id) = harness.culprit(bug).filter(|_| !self.is_audited) else {
             return false;
         };
         let freed = self.precondition.regions.iter().find_map(|region| region.allocator);
@@ -153,8 +185,11 @@ impl Prover<'_> {
         {
             return Given::Kept;
         }
-        let harness =
-            harness::build(self.subject, &self.precondition, Caller { keeps: false, ..caller });
+        let harness = harness::build(
+            self.subject,
+            &self.precondition,
+            Caller { keeps: false, minds_leaks: true, ..caller },
+        );
         match self.decide(&harness.program, true, self.effort.percent(SECOND_PROOF)) {
             Decision::Safe(_) => Given::Kept,
             Decision::Unsafe(bug)
@@ -174,21 +209,6 @@ impl Prover<'_> {
         let (decision, work) = decide(program, checks, effort, Goal::Proof);
         self.effort.work = self.effort.work.saturating_sub(work);
         decision
-    }
-
-    /// A place in the user's code that the exploration has reached, and the proof has not. A
-    /// failed assertion may well be ruled out.
-    fn excluded_branch(&self, proved: &[bool]) -> Option<Site> {
-        // The slice's predicates come first, so they have the same ids in both programs.
-        let (logic, explored) = (self.explored?, self.explored?.entered.borrow());
-        let mut all = logic.system.predicates.iter().zip(explored.iter().zip(proved));
-        all.find_map(|(predicate, (explored, proved))| {
-            let function = self.subject.program.functions.get(predicate.function.index())?;
-            let counts = predicate.function == self.subject.id || !self.spares_callees;
-            let only_stops = matches!(predicate.tail.0, Tail::Stop(_));
-            (function.origin == Origin::User && counts && !only_stops && *explored && !proved)
-                .then_some(predicate.site)
-        })
     }
 }
 

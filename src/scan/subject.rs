@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::Headed;
 use super::code::Code;
-use super::header::Header;
 use super::outside::Outside;
 use super::precondition::{keeps_its_value, param_name};
 use crate::ir::{
@@ -41,7 +41,7 @@ impl Subject {
 
     /// Makes the function start by replacing each of `params` with any pointer that has `header`.
     /// `None` if it may call itself, and so would do that again.
-    pub fn with_header(mut self, header: &Header, params: &[usize]) -> Option<Subject> {
+    pub fn with_header(mut self, (header, params): &Headed) -> Option<Subject> {
         let (own, site) = (Operand::Function(self.id), self.function().site);
         let held = self.program.globals.iter().flat_map(|it| &it.contents).map(|it| &it.1);
         if self.instructions().flat_map(Instruction::operands).chain(held).any(|it| *it == own) {
@@ -84,8 +84,7 @@ impl Subject {
 
     /// How many instructions of the user's it may run.
     pub fn size(&self) -> usize {
-        let users = self.program.functions.iter().filter(|it| it.origin == Origin::User);
-        users.flat_map(|it| &it.blocks).map(|it| it.instructions.len() + 1).sum()
+        self.program.functions.iter().map(Function::size_as_users).sum()
     }
 
     /// Whether some instruction, with the registers of its function, passes `test`.

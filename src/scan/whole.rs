@@ -36,7 +36,7 @@ pub fn main(
             let (precondition, assumptions) = ("true".into(), Vec::new());
             let (claim, reached) = (Claim::default(), reach.functions);
             let status = Status::Proved { precondition, assumptions, claim, reached };
-            return Analysis { status, sightings: Vec::new() };
+            return status.into();
         }
         other => Status::at(proof::explain(other, slice.functions[main.index()].site), slice),
     };
@@ -50,7 +50,7 @@ pub fn main(
         callbacks: BTreeMap::new(),
     };
     let sightings = hunt(&program, checks, effort.percent(IN_MAIN)).map(sighting).collect();
-    Analysis { status, sightings }
+    Analysis { status, candidate: None, sightings }
 }
 
 /// The bugs of a call of `function` on any numbers.

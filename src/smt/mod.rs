@@ -13,6 +13,7 @@ pub mod horn;
 mod integers;
 mod interval;
 pub mod linear;
+mod meter;
 mod model;
 mod oracle;
 mod print;

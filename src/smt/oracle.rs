@@ -11,6 +11,7 @@ use super::bitvectors::{Bitvectors, unknown};
 use super::guess::guess;
 use super::integers::{Integers, parse};
 use super::linear::{Linear, Outcome};
+use super::meter::Meter;
 use super::{Big, Facts, Kind, Model, Symbol, Term};
 
 /// Z3's effort on a linear query before the query counts as hard.
@@ -56,10 +57,8 @@ pub struct Oracle {
     refuted: FxHashSet<Vec<Term>>,
     /// How long one attempt at a hard query may take.
     pub patience: Duration,
-    /// Whether that time is counted in Z3's own steps, which a busy machine does not change.
-    pub is_counted: bool,
-    /// The patience that hard queries have used up with no answer.
-    pub wasted: Duration,
+    /// Set if that time is counted in work, which a busy machine does not change.
+    meter: Option<Meter>,
     deadline: Option<Instant>,
     /// How many queries have reached Z3.
     pub queries: u64,
@@ -74,8 +73,7 @@ impl Oracle {
             answers: FxHashMap::default(),
             refuted: FxHashSet::default(),
             patience,
-            is_counted: false,
-            wasted: Duration::ZERO,
+            meter: None,
             deadline,
             queries: 0,
             simplex_runs: 0,
@@ -86,9 +84,23 @@ impl Oracle {
     pub fn successor(&self, patience: Duration) -> Self {
         Oracle {
             refuted: self.refuted.clone(),
-            is_counted: self.is_counted,
+            meter: self.meter.map(|_| Meter::new(u64::MAX)),
             ..Oracle::new(patience, self.deadline)
         }
+    }
+
+    /// From now on nothing goes by the clock, and Z3 is asked only until it has taken this `work`.
+    pub fn count(&mut self, work: u64) {
+        self.meter = Some(Meter::new(work));
+    }
+
+    pub fn is_counted(&self) -> bool {
+        self.meter.is_some()
+    }
+
+    /// The work of the hard queries so far, where no clock shows it.
+    pub fn surcharge(&self) -> u64 {
+        self.meter.map_or(0, |meter| meter.work())
     }
 
     /// The time up to the deadline, if there is one.
@@ -212,7 +224,7 @@ impl Oracle {
             Outcome::Found => false,
             Outcome::Unknown => {
                 self.queries += 1;
-                self.over_linear_integers(&formulas, &[]).is_unsatisfiable()
+                self.put(Encoding::Linear, &formulas, &[]).is_unsatisfiable()
             }
         }
     }
@@ -237,33 +249,46 @@ impl Oracle {
             Some(Encoding::Bitvectors),
             (!has_bits).then_some(Encoding::Integers(self.patience)),
         ];
-        let answer = |encoding: Encoding| {
-            let start = Instant::now();
-            let answer = match encoding {
-                Encoding::Linear => self.over_linear_integers(formulas, symbols),
-                Encoding::Integers(time) => self.over_integers(formulas, symbols, time),
-                Encoding::Bitvectors => self.over_bitvectors(formulas, symbols)?,
-            };
-            let is_known = !matches!(answer, Answer::Unknown);
-            let is_hard = !is_known || !matches!(encoding, Encoding::Linear);
-            self.wasted += self.patience / 2 * u32::from(self.is_counted && is_hard);
-            tracing::trace!("{encoding:?} takes {:?}; answers: {is_known}", start.elapsed());
-            is_known.then_some(answer)
+        // Bits that are no part of the query cost much, and seldom settle it.
+        let is_wasted = |encoding: &Encoding| match encoding {
+            Encoding::Linear => false,
+            Encoding::Integers(time) => *time == self.patience,
+            Encoding::Bitvectors => !has_bits,
         };
-        encodings.into_iter().flatten().find_map(answer).unwrap_or_else(|| {
-            self.wasted += self.patience;
-            Answer::Unknown
-        })
+        let encodings = encodings.map(|it| it.filter(|it| !(self.is_counted() && is_wasted(it))));
+        let mut answers = encodings.into_iter().flatten().map(|it| self.put(it, formulas, symbols));
+        answers.find(|answer| !matches!(answer, Answer::Unknown)).unwrap_or(Answer::Unknown)
+    }
+
+    fn put(&mut self, encoding: Encoding, formulas: &[Term], symbols: &[Symbol]) -> Answer {
+        if self.meter.is_some_and(|meter| meter.is_spent()) {
+            return Answer::Unknown;
+        }
+        let start = Instant::now();
+        let answer = match encoding {
+            Encoding::Linear => self.over_linear_integers(formulas, symbols),
+            Encoding::Integers(time) => self.over_integers(formulas, symbols, time),
+            Encoding::Bitvectors => {
+                self.over_bitvectors(formulas, symbols).unwrap_or(Answer::Unknown)
+            }
+        };
+        let is_known = !matches!(answer, Answer::Unknown);
+        if let Some(meter) = &mut self.meter {
+            meter.charge(matches!(encoding, Encoding::Linear), is_known);
+        }
+        tracing::trace!("{encoding:?} takes {:?}; answers: {is_known}", start.elapsed());
+        answer
     }
 
     pub(super) fn over_linear_integers(&mut self, formulas: &[Term], symbols: &[Symbol]) -> Answer {
+        let is_counted = self.is_counted();
         let solver = self.incremental.get_or_insert_with(|| {
             let (solver, mut params) = (Solver::new(), Params::new());
-            params.set_u32("rlimit", EASY_EFFORT / if self.is_counted { 16 } else { 1 });
+            params.set_u32("rlimit", EASY_EFFORT / if is_counted { 32 } else { 1 });
             params.set_bool("ctrl_c", false);
             params.set_bool("combined_solver.ignore_solver1", true);
             // These cuts can take seconds that `rlimit` does not count.
-            params.set_bool("arith.enable_hnf", !self.is_counted);
+            params.set_bool("arith.enable_hnf", !is_counted);
             solver.set_params(&params);
             solver
         });
@@ -283,12 +308,12 @@ impl Oracle {
 
     /// `solver`, stopping after `time` or at the deadline. `None` if that has passed.
     fn limited(&self, solver: Solver, time: Duration) -> Option<Solver> {
-        let mut params = stopping_after(self.time_left().min(if self.is_counted {
+        let mut params = stopping_after(self.time_left().min(if self.is_counted() {
             Duration::MAX
         } else {
             time
         }));
-        if self.is_counted {
+        if self.is_counted() {
             let steps = time.as_micros() * STEPS_PER_MICROSECOND;
             params.set_u32("rlimit", u32::try_from(steps).unwrap_or(u32::MAX).max(1));
         }

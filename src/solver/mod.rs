@@ -2,6 +2,7 @@
 //! does IO: a proof goes to the checker, and inputs go to the interpreter.
 
 mod arrays;
+mod brief;
 mod bud;
 mod cells;
 mod choices;
@@ -40,6 +41,7 @@ mod template;
 mod weights;
 mod worker;
 
+pub use brief::Brief;
 pub use choices::inputs;
 pub use describe::outline;
 pub use exact::{Exact, Find};

@@ -43,9 +43,8 @@ impl Worker {
     }
 
     pub fn work(&self) -> u64 {
-        let wasted = if self.oracle.is_counted { self.oracle.wasted } else { Duration::ZERO };
         self.work
-            + wasted.as_micros() as u64
+            + self.oracle.surcharge()
             + UNFOLDING_WORK * self.unfoldings
             + QUERY_WORK * self.oracle.queries
             + SIMPLEX_WORK * self.oracle.simplex_runs
@@ -64,7 +63,7 @@ impl Budget {
     pub fn new(worker: &Worker, turn: Duration) -> Self {
         Budget {
             work: worker.work() + turn.as_micros() as u64,
-            end: (!worker.oracle.is_counted)
+            end: (!worker.oracle.is_counted())
                 .then(|| Instant::now() + turn * 3 / 2 + Duration::from_millis(30)),
         }
     }

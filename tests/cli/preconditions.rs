@@ -258,3 +258,69 @@ fn a_proof_says_that_one_function_stands_for_two_callbacks() {
     let assumptions = proved(code, "", &[]);
     assert!(matches!(&assumptions[..], [it] if it.as_str().unwrap().contains("callback")));
 }
+
+#[test]
+fn a_node_with_many_optional_parts_is_opened_only_where_it_is_used() {
+    let code = "struct doc { struct doc *next, *child; char *a, *b, *c, *d; };
+    void f(struct doc *d) {
+        for (unsigned i = 0; d; i++) {
+            struct doc *next = d->next;
+            if (d->child) f(d->child);
+            free(d->a), free(d->b), free(d->c), free(d->d);
+            if (FAR(i)) free(d->a);
+            free(d);
+            d = next;
+        }
+    }";
+    proved_unlike_twin(code, &["d->child is null or is like d"]);
+}
+
+#[test]
+fn a_copy_of_an_array_shares_the_blocks_that_no_code_has_looked_at() {
+    let code = "void f(struct table *t) {
+        if (t->size > 1000000000) return;
+        if (FAR(t->size)) memmove(t->entries + 1, t->entries, (t->size - 1) * sizeof *t->entries);
+        for (unsigned i = 0; i < t->size; i++) free(t->entries[i].node);
+    }";
+    let each =
+        "t->entries[*].node is null or points to a block from malloc, for each index below t->size";
+    proved_unlike_twin(code, &[each]);
+}
+
+#[test]
+fn an_array_that_grows_keeps_what_its_elements_own() {
+    let code = "int f(struct table *t) {
+        for (unsigned i = 0; i < t->size; i++) if (t->entries[i].node->value) return 0;
+        struct entry *more = realloc(t->entries, (t->size + 1ul) * sizeof *more);
+        if (!more) return 0;
+        t->entries = more;
+        more[t->size + FAR(t->size)].node = 0;
+        return 1;
+    }";
+    let block = "t->entries is null if nothing is needed, or points to at least 16·t->size bytes from malloc, whose size is a multiple of 16";
+    proved_unlike_twin(code, &[block]);
+}
+
+#[test]
+fn a_position_is_taken_to_be_within_the_length_beside_it() {
+    let code = "struct in { const char *text; size_t length, at; };
+    void f(struct in *in, char **word) {
+        size_t n = 0;
+        while (in->at + n < in->length && in->text[in->at + n] > ' ') n++;
+        if ((*word = malloc(n + 1))) memcpy(*word, in->text + in->at, n + FAR(n));
+    }";
+    proved_unlike_twin(code, &["in->at ≤ in->length"]);
+}
+
+#[test]
+fn no_proof_passes_a_callee_that_is_too_far_away() {
+    let step = |i: u32| {
+        format!("static void g{i}(int *p) {{ {} g{}(p); }}\n", "*p ^= 1;".repeat(40), i + 1)
+    };
+    let chain: String = (0..40).rev().map(step).collect();
+    let code = format!(
+        "static void g40(int *p) {{ free(p); *p = 0; }}\n{chain}void f(int *p) {{ g0(p); }}"
+    );
+    let function = &scan(&code, "--function f")["functions"][0];
+    assert_ne!(function["status"], "proved", "{function:#}");
+}

@@ -6,17 +6,18 @@ use serde::{Deserialize, Serialize};
 
 use super::Settings;
 use super::pool::Loss;
-use super::slice::{Item, Slicer};
+use super::slice::{Cut, Item, Slicer};
 use super::tasks::{Scope, Subject, Task};
 use super::told::Told;
 use crate::engine::Reason;
 use crate::ir::FunctionId;
 use crate::scan::survey::api::{Entry, Input};
-use crate::scan::{self, Calling, Claim, Header, Status};
+use crate::scan::{self, Calling, Candidate, Headed, Status};
 
 #[derive(Serialize, Deserialize)]
 pub struct Outcome {
     pub status: Status,
+    pub candidate: Option<Candidate>,
     pub told: Vec<Told>,
 }
 
@@ -25,13 +26,12 @@ pub struct Analysis<'a> {
     calling: Calling,
 }
 
-/// What a survey has shown of the states in which a function is called.
+/// What the earlier stages have shown of the states in which a function is called.
 #[derive(Debug)]
 pub enum Lesson {
-    /// Its precondition has to be this weak.
-    Claim(Claim),
-    /// These parameters have this header.
-    Header(Header, Vec<usize>),
+    Header(Headed),
+    /// A precondition that is worth a long proof, and the header that it was found with.
+    Candidate(Candidate, Option<Headed>),
 }
 
 /// A proof that starts from such a lesson.
@@ -69,8 +69,11 @@ impl<'a> Analysis<'a> {
             }
             None => Calling::Unknown,
         };
-        let roots = [function].into_iter().chain(start).map(Item::Function).collect();
-        Analysis { scope: Scope::new(subject, roots, settings, &calling), calling }
+        let cut = match start {
+            Some(start) => Cut::whole([function, start].map(Item::Function).into()),
+            None => Cut::near(function),
+        };
+        Analysis { scope: Scope::new(subject, cut, settings, &calling), calling }
     }
 }
 
@@ -84,9 +87,9 @@ impl Task for Analysis<'_> {
 
     fn run(&self, settings: &Settings, deadline: Instant) -> Outcome {
         let (slice, asked) =
-            (self.scope.subject.slicer.slice(&self.scope.roots), settings.request.checks);
+            (self.scope.subject.slicer.slice(&self.scope.cut), settings.request.checks);
         let effort = settings.effort(1.0, deadline);
-        let scan::Analysis { mut status, sightings } =
+        let scan::Analysis { mut status, candidate, sightings } =
             scan::analyse(&slice, Slicer::ROOT, &self.calling, scan::checks(asked), effort);
         let (shown, hidden): (Vec<_>, Vec<_>) =
             sightings.iter().partition(|it| it.bug.kind.is_checked(asked));
@@ -96,12 +99,13 @@ impl Task for Analysis<'_> {
         }
         Outcome {
             status,
+            candidate,
             told: shown.iter().map(|it| Told::new(it, &self.scope, settings)).collect(),
         }
     }
 
     fn lost(&self, loss: Loss) -> Outcome {
-        Outcome { status: unfinished(loss), told: Vec::new() }
+        Outcome { status: unfinished(loss), candidate: None, told: Vec::new() }
     }
 
     fn is_placed(outcome: &Outcome) -> bool {
@@ -116,38 +120,39 @@ impl<'a> SecondProof<'a> {
         lesson: Lesson,
         settings: &Settings,
     ) -> Self {
-        SecondProof {
-            scope: Scope::new(subject, vec![Item::Function(function)], settings, &lesson),
-            lesson,
-        }
+        SecondProof { scope: Scope::new(subject, Cut::near(function), settings, &lesson), lesson }
     }
 }
 
 impl Task for SecondProof<'_> {
-    type Outcome = Status;
+    type Outcome = (Status, Option<Candidate>);
     const LENGTH: u32 = 1;
 
     fn scope(&self) -> &Scope<'_> {
         &self.scope
     }
 
-    fn run(&self, settings: &Settings, deadline: Instant) -> Status {
-        let slice = self.scope.subject.slicer.slice(&self.scope.roots);
+    fn run(&self, settings: &Settings, deadline: Instant) -> Self::Outcome {
+        let slice = self.scope.subject.slicer.slice(&self.scope.cut);
         let (checks, effort) =
             (scan::checks(settings.request.checks), settings.effort(1.0, deadline));
         match &self.lesson {
-            Lesson::Claim(claim) => scan::prove_again(&slice, Slicer::ROOT, claim, checks, effort),
-            Lesson::Header(header, params) => {
-                scan::prove_with_header(&slice, Slicer::ROOT, (header, params), checks, effort)
+            Lesson::Header(header) => {
+                let found = scan::analyse_with_header(&slice, Slicer::ROOT, header, checks, effort);
+                (found.status, found.candidate)
             }
+            Lesson::Candidate(candidate, header) => (
+                scan::prove(&slice, Slicer::ROOT, (candidate, header.as_ref()), checks, effort),
+                None,
+            ),
         }
     }
 
-    fn lost(&self, loss: Loss) -> Status {
-        unfinished(loss)
+    fn lost(&self, loss: Loss) -> Self::Outcome {
+        (unfinished(loss), None)
     }
 
-    fn is_placed(_: &Status) -> bool {
+    fn is_placed(_: &Self::Outcome) -> bool {
         false
     }
 }

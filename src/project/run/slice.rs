@@ -12,7 +12,7 @@ use crate::frontend::{Loaded, Undefined};
 use crate::ir::interface::Interface;
 use crate::ir::{
     Block, Expression, Function, FunctionId, Global, GlobalId, Instruction, Location, Operand,
-    Origin, Program, RecordId, Site, Source, Terminator,
+    Origin, Program, RecordId, Reg, Site, Source, Terminator,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,9 +21,17 @@ pub enum Item {
     Global(GlobalId),
 }
 
+/// What a slice is cut for.
+pub struct Cut {
+    pub roots: Vec<Item>,
+    /// The functions that are reached after so many instructions lose their bodies.
+    most: usize,
+}
+
 /// What is known of one function or global by itself.
 struct Part {
     digest: Digest,
+    instructions: usize,
     mentions: Vec<Item>,
     sites: Vec<Site>,
 }
@@ -33,6 +41,20 @@ pub struct Slicer {
     pub interface: Interface,
     pub undefined: Vec<Undefined>,
     parts: FxHashMap<Item, Part>,
+}
+
+impl Cut {
+    /// No proof is found of so much code, and no exploration gets through it.
+    const NEAR: usize = 3_000;
+
+    pub fn whole(roots: Vec<Item>) -> Cut {
+        Cut { roots, most: usize::MAX }
+    }
+
+    /// A function with its nearest callees, so that its cost does not grow with the library.
+    pub fn near(function: FunctionId) -> Cut {
+        Cut { roots: vec![Item::Function(function)], most: Cut::NEAR }
+    }
 }
 
 /// Numbers things in the order in which they are met.
@@ -142,41 +164,49 @@ impl Slicer {
     }
 
     /// Equal for slices that differ only in their locations.
-    pub fn digest(&self, roots: &[Item]) -> Digest {
-        let (reached, mut hasher) = (self.reach(roots), Hasher::default());
-        hasher.add(&self.program.pointer_bits);
-        for part in reached.met.iter().map(|item| &self.parts[item]) {
-            hasher.add_bytes(&part.digest);
-            part.mentions
-                .iter()
-                .for_each(|it| hasher.add_bytes(&reached.numbers[it].to_le_bytes()));
+    pub fn digest(&self, cut: &Cut) -> Digest {
+        let ((reached, whole), mut hasher) = (self.reach(cut), Hasher::default());
+        hasher.add(&(self.program.pointer_bits, whole));
+        for (at, item) in reached.met.iter().enumerate() {
+            hasher.add_bytes(&self.parts[item].digest);
+            for mention in self.mentions(*item, at < whole) {
+                hasher.add_bytes(&reached.numbers[mention].to_le_bytes());
+            }
         }
         hasher.finish()
     }
 
     /// The library's site for each site of the slice.
-    pub fn sites(&self, roots: &[Item]) -> impl Iterator<Item = Site> {
-        self.reach(roots).met.into_iter().flat_map(|item| self.parts[&item].sites.iter().copied())
+    pub fn sites(&self, cut: &Cut) -> impl Iterator<Item = Site> {
+        let (reached, whole) = self.reach(cut);
+        reached.met.into_iter().enumerate().flat_map(move |(at, item)| {
+            let count = if is_left_out(item, at < whole) { 1 } else { usize::MAX };
+            self.parts[&item].sites.iter().copied().take(count)
+        })
     }
 
     /// The library's function for each function of the slice but its start.
-    pub fn functions(&self, roots: &[Item]) -> Vec<FunctionId> {
+    pub fn functions(&self, cut: &Cut) -> Vec<FunctionId> {
         let function = |item| if let Item::Function(id) = item { Some(id) } else { None };
-        self.reach(roots).met.into_iter().filter_map(function).collect()
+        self.reach(cut).0.met.into_iter().filter_map(function).collect()
     }
 
     /// The library's assumptions stay with the library.
-    pub fn slice(&self, roots: &[Item]) -> Program {
+    pub fn slice(&self, cut: &Cut) -> Program {
         let (program, mut ids) = (&self.program, Renumbering::default());
-        for root in roots {
+        for root in &cut.roots {
             match *root {
                 Item::Function(id) => ids.functions.number(id),
                 Item::Global(id) => ids.globals.number(id),
             };
         }
         let (mut functions, mut globals) = (Vec::new(), Vec::new());
-        for item in self.reach(roots).met {
+        let (reached, whole) = self.reach(cut);
+        for (at, item) in reached.met.into_iter().enumerate() {
             match item {
+                Item::Function(id) if at >= whole => {
+                    functions.push(ids.function(&without_body(&program.functions[id.index()])))
+                }
                 Item::Function(id) => functions.push(ids.function(&program.functions[id.index()])),
                 Item::Global(id) => globals.push(ids.global(&program.globals[id.index()])),
             }
@@ -201,14 +231,45 @@ impl Slicer {
         Program { pointer_bits, memory_limit, functions, globals, start, source, assumptions }
     }
 
-    fn reach(&self, roots: &[Item]) -> Order<Item> {
+    /// All that is in the slice, and how many of the first are within its limit.
+    fn reach(&self, cut: &Cut) -> (Order<Item>, usize) {
         let (mut reached, mut next) = (Order::default(), 0);
-        roots.iter().for_each(|root| _ = reached.number(*root));
-        while let Some(item) = reached.met.get(next) {
-            self.parts[item].mentions.iter().for_each(|&mention| _ = reached.number(mention));
-            next += 1;
+        let (mut whole, mut instructions) = (0, 0);
+        cut.roots.iter().for_each(|root| _ = reached.number(*root));
+        while let Some(&item) = reached.met.get(next) {
+            let is_within = instructions < cut.most;
+            self.mentions(item, is_within).iter().for_each(|&mention| _ = reached.number(mention));
+            instructions += self.parts[&item].instructions;
+            (next, whole) = (next + 1, whole + usize::from(is_within));
         }
-        reached
+        (reached, whole)
+    }
+
+    fn mentions(&self, item: Item, is_within: bool) -> &[Item] {
+        if is_left_out(item, is_within) { &[] } else { &self.parts[&item].mentions }
+    }
+}
+
+/// A global keeps its contents wherever it is.
+fn is_left_out(item: Item, is_within: bool) -> bool {
+    !is_within && matches!(item, Item::Function(_))
+}
+
+/// No proof passes a call of it.
+fn without_body(function: &Function) -> Function {
+    let what = "its callees have too much code for one proof".into();
+    let terminator = (Terminator::Unsupported { what }, function.site);
+    Function {
+        name: function.name.clone(),
+        params: (0..function.params.len() as u32).map(Reg).collect(),
+        results: function.results.clone(),
+        registers: function
+            .params
+            .iter()
+            .map(|it| function.registers[it.index()].clone())
+            .collect(),
+        blocks: vec![Block { instructions: Vec::new(), terminator }],
+        ..*function
     }
 }
 
@@ -219,7 +280,11 @@ fn part(program: &Program, item: Item) -> Part {
         Item::Global(id) => hasher.add(&ids.global(&program.globals[id.index()])),
     }
     ids.records.met.iter().for_each(|id| hasher.add(&program.source.records[id.index()]));
-    Part { digest: hasher.finish(), mentions: ids.items.met, sites: ids.sites.met }
+    let instructions = match item {
+        Item::Function(id) => program.functions[id.index()].size_as_users(),
+        Item::Global(_) => 0,
+    };
+    Part { digest: hasher.finish(), instructions, mentions: ids.items.met, sites: ids.sites.met }
 }
 
 fn start_function(site: Site) -> Function {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Settings;
 use super::pool::Loss;
-use super::slice::{Item, Slicer};
+use super::slice::{Cut, Item, Slicer};
 use super::tasks::{Scope, Subject, Task};
 use super::told::Told;
 use crate::ir::interface::{SourceType, TypeId};
@@ -50,9 +50,9 @@ pub struct Survey<'a> {
 }
 
 /// The entries of `api` come first in its slice, and the streams first among the variables.
-fn roots(subject: &Subject, api: &Api) -> Vec<Item> {
+fn roots(subject: &Subject, api: &Api) -> Cut {
     let streams = subject.slicer.interface.streams.iter().copied().map(Item::Global);
-    api.entries.iter().map(|entry| Item::Function(entry.function)).chain(streams).collect()
+    Cut::whole(api.entries.iter().map(|it| Item::Function(it.function)).chain(streams).collect())
 }
 
 /// `api` with the ids of its slice.
@@ -119,7 +119,7 @@ impl<'a> Survey<'a> {
             Survey::new(subject, roots(subject, api), (renumbered(api), percent), &claim, settings)
         });
         let of_programs = subject.slicer.interface.starts.values().map(|start| {
-            let roots = vec![Item::Function(*start)];
+            let roots = Cut::whole(vec![Item::Function(*start)]);
             Survey::new(subject, roots, (Api::default(), 100), &claim, settings)
         });
         of_apis.chain(of_programs.filter(|survey| !survey.claims.is_empty())).collect()
@@ -127,7 +127,7 @@ impl<'a> Survey<'a> {
 
     fn new(
         subject: &'a Subject,
-        roots: Vec<Item>,
+        roots: Cut,
         (api, percent): (Api, u32),
         claim: impl Fn(FunctionId) -> Option<Claim>,
         settings: &Settings,
@@ -164,8 +164,7 @@ impl Task for Survey<'_> {
         let (slicer, asked) = (self.scope.subject.slicer, settings.request.checks);
         let streams = (0..slicer.interface.streams.len() as u32).map(GlobalId).collect();
         let claims: Vec<_> = self.claims.iter().map(|(id, claim)| (*id, claim)).collect();
-        let (slice, seconds) =
-            (slicer.slice(&self.scope.roots), settings.budget.time.as_secs_f64());
+        let (slice, seconds) = (slicer.slice(&self.scope.cut), settings.budget.time.as_secs_f64());
         if self.api.entries.is_empty() {
             let checks = scan::checks(asked);
             let audits = audit_by_program(slice, Slicer::ROOT, &claims, checks, seconds);

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::pool::{Loss, Pool, workers_within};
-use super::slice::{Item, Slicer};
+use super::slice::{Cut, Slicer};
 use super::{Budget, Cache, Error, Library, Settings};
 use crate::digest::{self, Digest, Hasher};
 use crate::report::Sources;
@@ -25,7 +25,7 @@ pub struct Subject<'a> {
 /// What a task is about.
 pub struct Scope<'a> {
     pub subject: &'a Subject<'a>,
-    pub roots: Vec<Item>,
+    pub cut: Cut,
     /// Of the slice without its locations, of the options, and of whatever else the task is given.
     pub key: Digest,
     /// It matters only to an outcome with findings.
@@ -54,13 +54,13 @@ impl Settings {
 impl<'a> Scope<'a> {
     pub fn new(
         subject: &'a Subject<'a>,
-        roots: Vec<Item>,
+        cut: Cut,
         settings: &Settings,
         more: &impl std::fmt::Debug,
     ) -> Self {
         let options = (settings.request.checks, settings.budget, &settings.reproducers);
-        let key = digest::of(&(subject.slicer.digest(&roots), options, more));
-        Scope { key, subject, roots, draws: settings.draws }
+        let key = digest::of(&(subject.slicer.digest(&cut), options, more));
+        Scope { key, subject, cut, draws: settings.draws }
     }
 
     fn recall<T: DeserializeOwned>(&self, cache: &Cache) -> Option<T> {
@@ -74,7 +74,7 @@ impl<'a> Scope<'a> {
         hasher.add_bytes(&self.key);
         hasher.add_bytes(&[self.draws.into()]);
         let mut last_line = None;
-        for at in slicer.sites(&self.roots).map(|site| source.location(site)) {
+        for at in slicer.sites(&self.cut).map(|site| source.location(site)) {
             hasher.add_bytes([at.line, at.column].map(u32::to_le_bytes).as_flattened());
             if last_line.replace((at.file, at.line)) != Some((at.file, at.line)) {
                 let index = (at.line as usize).wrapping_sub(1);

@@ -81,11 +81,11 @@ impl Told {
 fn reproduce(
     sighting: &Sighting,
     writer: Option<&Writer>,
-    Scope { subject, roots, .. }: &Scope,
+    Scope { subject, cut, .. }: &Scope,
     request: &Request,
     path: &std::path::Path,
 ) -> Option<String> {
-    let (slicer, functions) = (subject.slicer, subject.slicer.functions(roots));
+    let (slicer, functions) = (subject.slicer, subject.slicer.functions(cut));
     let prototypes = functions.iter().map(|id| slicer.interface.prototypes.get(id));
     let prototypes: BTreeMap<_, _> =
         (0..).map(FunctionId).zip(prototypes).filter_map(|(id, it)| Some((id, it?))).collect();

@@ -15,15 +15,18 @@ use super::proof::explain;
 use super::subject::end_at_assertions;
 use super::survey::Habits;
 use super::survey::api::{Api, Entry, Input};
+use crate::engine::Reason;
 use crate::ir::interface::TypeId;
-use crate::ir::{FunctionId, Instruction, Operand, Origin, Program, Storage};
+use crate::ir::{Function, FunctionId, Instruction, Operand, Program, Storage};
 use crate::property::Checks;
 
 /// No proof is tried of more functions at once, or of more instructions of the user's.
 const MOST_ENTRIES: usize = 24;
 const MOST_INSTRUCTIONS: usize = 1_500;
-/// The effort for each function of the type, in percent of that of one function.
-const EFFORT_AN_ENTRY: u64 = 15;
+/// The effort for each of up to twelve functions of the type, in percent of that of one function.
+const EFFORT_AN_ENTRY: u64 = 25;
+/// The bytes of live memory that a second try assumes at most.
+const SMALL: u64 = 1 << 30;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Closure {
@@ -74,15 +77,16 @@ impl Closer<'_> {
         let (faulty, mut entries): (Vec<_>, Vec<_>) =
             self.api.entries.iter().partition(|entry| self.faulty.contains(&entry.function));
         closure.open.extend(faulty.iter().map(|entry| format!("`{}` has a bug", entry.name)));
-        let users = self.program.functions.iter().filter(|it| it.origin == Origin::User);
-        let size: usize = users.flat_map(|it| &it.blocks).map(|it| it.instructions.len() + 1).sum();
+        let size: usize = self.program.functions.iter().map(Function::size_as_users).sum();
         if entries.len() > MOST_ENTRIES || size > MOST_INSTRUCTIONS {
             closure.open.push("it has too much code for one proof".into());
             return closure;
         }
-        let mut effort = self.effort.percent(EFFORT_AN_ENTRY * entries.len().max(4) as u64);
+        let mut effort = self.effort.percent(EFFORT_AN_ENTRY * entries.len().clamp(4, 12) as u64);
+        let mut is_small = false;
         loop {
             let mut program = self.program.clone();
+            program.memory_limit = if is_small { Some(SMALL) } else { program.memory_limit };
             end_at_assertions(&mut program);
             let Some(called) = client::write(&mut program, self.api, self.habits, &entries, kind)
             else {
@@ -91,10 +95,19 @@ impl Closer<'_> {
             };
             let (decision, work) = decide(&program, self.checks, effort, Goal::Proof);
             effort.work = effort.work.saturating_sub(work);
+            // A count of 32 bits wraps around once there are enough members.
+            if matches!(decision, Decision::Unknown(Reason::Undecided { .. })) && !is_small {
+                is_small = true;
+                continue;
+            }
             let culprit = match &decision {
                 Decision::Safe(reach) => {
                     closure.reached.clone_from(&reach.functions);
-                    return self.conclude(closure, kind, &entries, &called);
+                    let mut closure = self.conclude(closure, kind, &entries, &called);
+                    if is_small && !closure.invariant.is_empty() {
+                        closure.invariant += "; live memory has stayed below 1 GiB";
+                    }
+                    return closure;
                 }
                 Decision::Unsafe(bug) => {
                     bug.trace.iter().rfind(|step| step.depth == 1).map(|it| it.function)

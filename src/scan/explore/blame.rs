@@ -95,6 +95,7 @@ impl Explorer<'_> {
             self.observations.limit(&tame, &start.scaled(-1), site);
             self.observations.limit(&tame, &start.plus(&bytes).minus(&size), site);
             let terms = [&offset, &length, &block.size];
+            self.bound_sizes(path, terms);
             (culprit, never_fits) = (Some(id), block.is_heap() && self.never_holds(inside, terms));
         }
         self.suspect(path, failure, site, culprit, never_fits);

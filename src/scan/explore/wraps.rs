@@ -2,8 +2,8 @@
 
 use super::Explorer;
 use crate::chc::Site;
-use crate::scan::path::Path;
-use crate::scan::precondition::Number;
+use crate::scan::path::{Origin, Path};
+use crate::scan::precondition::{Number, Slot};
 use crate::smt::{Big, Interval, Kind, Sort, Term, floor_mod, power_of_two};
 
 /// An index may name the last element of an array, or the one before it.
@@ -57,6 +57,20 @@ impl Explorer<'_> {
             }
         }
         sum
+    }
+
+    /// Asks, in a bold exploration, that the sizes among the arguments which `terms` speak of are small.
+    pub(super) fn bound_sizes(&mut self, path: &Path, terms: [&Term; 3]) {
+        let bits = self.logic.system.pointer_bits;
+        let (word, most) = (Sort::machine(bits, false), power_of_two(HIGHEST_BOUND.min(bits - 4)));
+        for symbol in terms.into_iter().flat_map(Term::symbols).filter(|it| it.sort == word) {
+            if let Some(Origin::Param(index)) = path.origins.get(symbol) {
+                self.has_wraps = true;
+                if self.is_bold {
+                    self.observations.bound((Slot::Param(*index), word), most.clone());
+                }
+            }
+        }
     }
 
     /// What `atom` is the low bits of, with the coefficients that the program is likely to mean.
@@ -123,8 +137,7 @@ impl Explorer<'_> {
 fn from_the_end(path: &Path, atom: &Term) -> Option<Term> {
     let ([symbol], None) = (atom.symbols(), atom.as_symbol()) else { return None };
     // Room for every value of a narrower index can be asked for.
-    let mut views =
-        path.views(*symbol).into_iter().filter(|it| matches!(it.1, Sort::Unsigned(32..)));
+    let mut views = path.views(*symbol).filter(|it| matches!(it.1, Sort::Unsigned(32..)));
     views.find_map(|(_, sort, count)| {
         (1..=MAX_FROM_THE_END).map(|n| count.offset(-n)).find(|index| index.wrap(sort) == *atom)
     })

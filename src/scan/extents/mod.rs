@@ -56,6 +56,9 @@ impl Observations {
         for limit in self.limits.values().filter(|limits| limits.len() < LOOP_SAMPLES).flatten() {
             fitter.limit(limit);
         }
+        if guess.is_bold {
+            fitter.bound_indices();
+        }
         // An access at a fixed offset may well be covered by what those in loops ask for.
         let mut groups: Vec<_> = self.accesses.iter().collect();
         groups.sort_by_key(|(_, samples)| match are_constant(samples) {
@@ -66,6 +69,9 @@ impl Observations {
             if !fitter.is_covered(region, samples) {
                 fitter.cover(region, samples, self.furthest[&(region, site)]).ok_or(site)?;
             }
+        }
+        if guess.is_bold {
+            fitter.bound_cursors();
         }
         for id in (0..fitter.precondition.regions.len() as u32).map(RegionId) {
             let first = self.accesses.keys().find(|key| key.0 == id).map_or(anywhere, |key| key.1);
@@ -126,6 +132,11 @@ impl<'a> Fitter<'a> {
             self.observations.accesses.iter().filter(|it| it.0.0 == id).flat_map(|it| it.1);
         let is_read = self.is_read(id);
         let region = &mut self.precondition.regions[id.index()];
+        // `realloc` keeps what elements own only if it moves whole ones.
+        region.ends_whole = region.allocator.is_some()
+            && region.array.is_some_and(|it| it.start == 0 && !matches!(it.end, End::Fixed(_)))
+            && region.prefix == 0
+            && measures_blocks(self.program);
         if region.span.is_some() {
             return;
         }
@@ -159,6 +170,36 @@ impl<'a> Fitter<'a> {
             keep_greatest(&mut self.precondition.limits, term);
         }
         Some(())
+    }
+
+    /// A test of `index + 1 < length` bounds no access if the sum may wrap around.
+    fn bound_indices(&mut self) {
+        let word = Sort::machine(self.program.pointer_bits, false);
+        let samples = self.observations.accesses.values().flatten();
+        let offsets = samples.filter_map(|sample| sample.path.over_inputs(&sample.offset));
+        let indices: BTreeSet<_> = offsets.flat_map(|it| it.1).map(|it| (it.0, it.1)).collect();
+        for (slot, _) in indices.into_iter().filter(|index| index.1 == word) {
+            self.limit(&(-Big::from(MAX_INDEX), vec![(slot, word, Big::ONE)]));
+        }
+    }
+
+    /// A member that indexes a block is seldom beyond the member that counts its elements.
+    fn bound_cursors(&mut self) {
+        for sample in self.observations.accesses.values().flatten() {
+            let Some((_, indices)) = sample.path.over_inputs(&sample.offset) else { continue };
+            let [(index @ Slot::Field(holder, _), sort, stride)] = &indices[..] else { continue };
+            let Precondition { regions, numbers, .. } = &*self.precondition;
+            let count = regions[sample.region.index()].extents.iter().find_map(|extent| {
+                let [(count, factor)] = &extent.linear().1[..] else { return None };
+                let count = numbers[count.as_symbol()?.index as usize];
+                (factor == stride && count.0 != *index && count.0.region() == Some(*holder))
+                    .then_some(count)
+            });
+            if let Some(count) = count {
+                let parts = vec![(*index, *sort, Big::ONE), (count.0, count.1, Big::NEG_ONE)];
+                self.limit(&(Big::ZERO, parts));
+            }
+        }
     }
 
     fn extent(&mut self, id: RegionId, extent: &Linear) -> Option<()> {
@@ -319,6 +360,12 @@ fn keep_greatest(terms: &mut Vec<Term>, term: Term) {
         terms.retain(|known| !exceeds(&term, known));
         terms.push(term);
     }
+}
+
+fn measures_blocks(program: &Program) -> bool {
+    let blocks = program.functions.iter().flat_map(|function| &function.blocks);
+    let mut all = blocks.flat_map(|block| &block.instructions);
+    all.any(|(instruction, _)| matches!(instruction, Instruction::Measure { .. }))
 }
 
 /// Whether the user's code cuts some word down to 32 bits, as it may the length of a string.

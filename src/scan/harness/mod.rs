@@ -1,10 +1,12 @@
 //! A program that calls a function on every input that meets a precondition.
 
 mod arrays;
+mod makers;
 mod numbers;
 
 use std::collections::BTreeMap;
 
+use makers::Maker;
 use numbers::{WIDE_ZERO, widened};
 
 use super::code::{ALIGNED, Code};
@@ -12,8 +14,8 @@ use super::precondition::{ElementId, Pointer, Precondition, RegionId, SHORT, Slo
 use super::subject::{Subject, add_callback};
 use crate::evidence::interpreter::Bug;
 use crate::ir::{
-    Allocator, BinaryOp, Comparison, Effect, Expression, FunctionId, Instruction, Operand, Origin,
-    Program, Site, Storage, Terminator, Type,
+    Allocator, BinaryOp, Comparison, Effect, Expression, Function, FunctionId, Instruction,
+    Operand, Origin, Program, Site, Storage, Terminator, Type,
 };
 use crate::smt::Term;
 
@@ -27,6 +29,8 @@ pub struct Caller {
     pub keeps: bool,
     /// It has written all of their bytes, which only the `uninit` check can tell.
     pub writes: bool,
+    /// Whether the proof is also of leaks.
+    pub minds_leaks: bool,
 }
 
 pub struct Harness {
@@ -52,8 +56,7 @@ struct Builder<'a> {
     twins: BTreeMap<RegionId, Operand>,
     /// That of heap blocks which the precondition does not allow the function to free.
     foreign: Allocator,
-    /// The functions that make trees.
-    makers: BTreeMap<RegionId, FunctionId>,
+    makers: &'a BTreeMap<Slot, Maker>,
     /// The pointers that are made before their turn: the rest of a list, and cursors.
     made: BTreeMap<Slot, Operand>,
     numbers: Vec<Operand>,
@@ -73,29 +76,21 @@ pub fn build(subject: &Subject, precondition: &Precondition, caller: Caller) -> 
     };
     let callbacks =
         callbacks.into_iter().chain(subject.compared().filter(|id| !is_hook(id))).collect();
-    let is_tree =
-        |id: &RegionId| precondition.is_recursive(*id) && precondition.link(*id).is_none();
-    let trees = precondition.regions().map(|(id, _)| id).filter(is_tree);
-    let ids = (program.functions.len() as u32..).map(FunctionId);
+    let makers = &makers::choose(precondition, program.functions.len() as u32, caller.minds_leaks);
     let mut builder = Builder {
         precondition,
         caller,
         callbacks,
         twins: BTreeMap::new(),
         foreign: unused_allocator(&program),
-        makers: trees.zip(ids).collect(),
+        makers,
         made: BTreeMap::new(),
         numbers: vec![Operand::Undefined; precondition.numbers.len()],
         above: Vec::new(),
         regions: BTreeMap::new(),
     };
-    for region in builder.makers.clone().into_keys() {
-        let site = subject.function().site;
-        let mut code = Code::new(&mut program, "<input>", site, vec![Type::Pointer]);
-        let block = builder.block(&mut code, region);
-        let maker = code.finish(Terminator::Return(vec![block]));
-        // A bug would say of a library function's block only where that function was called.
-        program.functions[maker.index()].origin = Origin::User;
+    for (slot, maker) in makers {
+        builder.write_maker(&mut program, subject.function().site, *slot, maker);
     }
     let mut code = subject.caller(&mut program);
     builder.choose_numbers(&mut code, None);
@@ -159,10 +154,33 @@ fn any_end(code: &mut Code, prefix: u64, size: &Operand) -> Operand {
 }
 
 impl Builder<'_> {
+    fn write_maker(&mut self, program: &mut Program, site: Site, slot: Slot, maker: &Maker) {
+        for id in maker.body.into_iter().chain([maker.function]) {
+            let mut code = Code::new(program, Function::MAKER, site, vec![Type::Pointer]);
+            self.numbers.fill(Operand::Undefined);
+            for &at in &maker.params {
+                self.numbers[at] = code.param(numbers::type_of(self.precondition.numbers[at]));
+            }
+            let pointer = match maker.body.filter(|body| *body != id) {
+                Some(body) => self.call(&mut code, body, maker),
+                None => self.pointer(&mut code, &self.precondition.pointers[&slot]),
+            };
+            code.finish(Terminator::Return(vec![pointer]));
+            // A bug would say of a library function's block only where that function was called.
+            program.functions[id.index()].origin = Origin::User;
+        }
+    }
+
+    fn call(&self, code: &mut Code, function: FunctionId, maker: &Maker) -> Operand {
+        let args = maker.params.iter().map(|at| self.numbers[*at].clone()).collect();
+        code.call(function, args, &[Type::Pointer]).remove(0)
+    }
+
     fn pointer_at(&mut self, code: &mut Code, slot: Slot) -> Operand {
-        match self.made.get(&slot) {
-            Some(made) => made.clone(),
-            None => self.pointer(code, &self.precondition.pointers[&slot]),
+        match (self.made.get(&slot), self.makers.get(&slot)) {
+            (Some(made), _) => made.clone(),
+            (None, Some(maker)) => self.call(code, maker.function, maker),
+            (None, None) => self.pointer(code, &self.precondition.pointers[&slot]),
         }
     }
 
@@ -222,10 +240,9 @@ impl Builder<'_> {
                 above.map_or(Operand::Undefined, |above| above.1.clone())
             }
             Target::Cursor(_) => unreachable!("cursors are made first"),
-            Target::Region(id) => match (self.makers.get(&id), self.precondition.link(id)) {
-                (Some(maker), _) => code.call(*maker, Vec::new(), &[Type::Pointer]).remove(0),
-                (None, Some(link)) => self.list(code, id, link),
-                (None, None) => self.block(code, id),
+            Target::Region(id) => match self.precondition.link(id) {
+                Some(link) if !self.makers.contains_key(&link) => self.list(code, id, link),
+                Some(_) | None => self.block(code, id),
             },
         }
     }
@@ -321,7 +338,15 @@ impl Builder<'_> {
         if is_exact && !region.is_string && region.extents.is_empty() {
             return code.word(fixed);
         }
-        let (size, _) = code.input(Type::Int(bits), "the size of a block", false);
+        let (mut size, _) = code.input(Type::Int(bits), "the size of a block", false);
+        if let Some(stride) = region.whole_stride() {
+            code.assume(
+                Comparison::UnsignedLessEqual,
+                size.clone(),
+                code.word((1 << (bits - 1)) / stride),
+            );
+            size = code.binary(bits, BinaryOp::Mul, size, code.word(stride));
+        }
         let wide = widened(code, &size);
         let extents = region.extents.iter().map(|extent| extent.offset(region.prefix));
         for extent in extents.chain([Term::int(fixed)]) {

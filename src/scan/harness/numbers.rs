@@ -15,6 +15,10 @@ fn numeral(value: &Big) -> Operand {
     Operand::Int { bits: WIDE, value }
 }
 
+pub fn type_of((_, sort): Number) -> Type {
+    Type::Int(sort.bits().unwrap_or(WIDE))
+}
+
 pub fn widened(code: &mut Code, size: &Operand) -> Operand {
     code.value(Type::Int(WIDE), Expression::Resize { value: size.clone(), signed: false })
 }
@@ -29,7 +33,7 @@ impl Builder<'_> {
                 continue;
             }
             let is_same = |other: &Number| other.0 == *slot && other.1.bits() == sort.bits();
-            let ty = Type::Int(sort.bits().unwrap_or(WIDE));
+            let ty = type_of((*slot, *sort));
             self.numbers[index] = match all[..index].iter().position(is_same) {
                 Some(same) => self.numbers[same].clone(),
                 None => code.input(ty, "an input", matches!(sort, Sort::Signed(_))).0,

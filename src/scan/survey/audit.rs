@@ -434,6 +434,7 @@ impl Check<'_> {
         let size = size.map(|number| self.precondition.number(number));
         let own = &mut self.precondition.regions[id.index()];
         own.extents.extend(size);
+        own.ends_whole &= own.whole_stride().is_none_or(|stride| after.is_multiple_of(stride));
         let is_bytes = own.record.is_none() && own.array.is_none() && own.span.is_none();
         if is_too_short && after < own.size && !own.extents.is_empty() {
             own.size = if own.neighbour.is_some() { after.min(1) } else { 0 };

@@ -81,6 +81,12 @@ impl<'a> Prover<'a> {
         self.policy
     }
 
+    /// Makes it give up at its first error, and not look for all that remain.
+    pub fn ending_at_errors(mut self) -> Self {
+        (self.policy.lemmas, self.generalizer.policy.lemmas) = (false, false);
+        self
+    }
+
     pub fn is_in_doubt(&self) -> bool {
         self.is_in_doubt
     }

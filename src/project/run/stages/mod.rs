@@ -1,9 +1,10 @@
 //! The stages of a scan's analysis: each function by itself, then the library as a whole.
 
+mod proofs;
+
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::analysis::{Analysis, Lesson, SecondProof};
-use super::slice::Item;
+use super::analysis::Analysis;
 use super::surveys::{Seen, Survey};
 use super::tasks::{Outcomes, Subject, Task, run_all};
 use super::told::Told;
@@ -12,11 +13,8 @@ use crate::ir::FunctionId;
 use crate::report::Place;
 use crate::report::scan::{self as report, Report, UNFINISHED};
 use crate::scan::survey::api::Api;
-use crate::scan::{Audit, Callers, Claim, Closure, Doubt, Header, Status};
+use crate::scan::{Audit, Candidate, Closure, Headed, Status};
 
-const TOO_STRONG: &str = "the library's own use violates the precondition found";
-const ONE_MORE: &str = "the precondition found asks for one element more than a count says";
-const LOSES_CELLS: &str = "it frees some cells of a list or tree, and can lose others";
 /// What the proof of a type takes for granted.
 const CLIENTS: [&str; 3] = [
     "callbacks neither write nor free",
@@ -37,6 +35,8 @@ pub struct Target<'a> {
 /// What is known of a target so far.
 struct Verdict {
     status: Status,
+    /// The precondition of its proof, or one that awaits a long proof.
+    candidate: Option<Candidate>,
     told: Vec<Told>,
     /// Whether a call of it fails, and whether an error of some other call lies in it.
     fails: bool,
@@ -46,8 +46,7 @@ struct Verdict {
     invariant: Option<String>,
     /// Whether it runs in the proof of some type.
     runs_in_closure: bool,
-    /// What a survey has seen before these parameters.
-    header: Option<(Header, Vec<usize>)>,
+    header: Option<Headed>,
 }
 
 pub struct Stages<'a> {
@@ -96,11 +95,13 @@ impl<'a> Stages<'a> {
         let (outcomes, cached) = self.run(&tasks)?;
         (self.analysed, self.cached) = (outcomes.iter().flatten().count() - cached, cached);
         for outcome in outcomes {
-            let unfinished = || (Status::undecided(UNFINISHED), Vec::new());
-            let (status, told) = outcome.map_or_else(unfinished, |it| (it.status, it.told));
+            let unfinished = || (Status::undecided(UNFINISHED), None, Vec::new());
+            let (status, candidate, told) =
+                outcome.map_or_else(unfinished, |it| (it.status, it.candidate, it.told));
             let fails = told.iter().any(|told| told.is_certain);
             self.verdicts.push(Verdict {
                 status,
+                candidate,
                 told,
                 fails,
                 holds_error: false,
@@ -124,9 +125,9 @@ impl<'a> Stages<'a> {
         let indices: Vec<_> = libraries.iter().map(|(subject, _)| self.index(subject)).collect();
         let mut tasks = Vec::new();
         for ((subject, apis), index) in libraries.iter().zip(&indices) {
-            let claim = |id| match &self.verdicts[*index.get(&id)?].status {
-                Status::Proved { claim, .. } if !claim.asks_nothing() => Some(claim.clone()),
-                Status::Proved { .. } | Status::Undecided { .. } => None,
+            let claim = |id| {
+                let candidate = self.verdicts[*index.get(&id)?].candidate.as_ref()?;
+                Some(candidate.claim.clone()).filter(|claim| !claim.asks_nothing())
             };
             let is_wanted = |id: &FunctionId| index.contains_key(id);
             let surveys = Survey::all(subject, apis, is_wanted, claim, self.settings);
@@ -188,100 +189,6 @@ impl<'a> Stages<'a> {
         self.types.push(report::Type { name, invariant, closed: open.is_empty(), open });
     }
 
-    /// Proves what the surveys have weakened, and withdraws what they have refused.
-    pub fn settle(&mut self) -> Result<(), Error> {
-        let mut weakened = Vec::new();
-        for (at, verdict) in self.verdicts.iter_mut().enumerate() {
-            let Status::Proved { claim, .. } = &verdict.status else { continue };
-            verdict.status = match (&verdict.audit, claim.doubt) {
-                (Audit::Unseen, Some(doubt)) => doubted(doubt),
-                (Audit::Unseen | Audit::Upheld, _) => continue,
-                (Audit::Refused, _) => Status::undecided(TOO_STRONG),
-                (Audit::Weakened(claim), _) => {
-                    weakened.extend((!verdict.fails).then(|| (at, Lesson::Claim(claim.clone()))));
-                    Status::undecided(TOO_STRONG)
-                }
-            };
-        }
-        for (at, status) in self.prove_again(weakened)? {
-            if let Status::Proved { .. } = status {
-                self.verdicts[at].status = status;
-            }
-        }
-        Ok(())
-    }
-
-    /// Proves what is left on the headers that the surveys have seen.
-    pub fn use_headers(&mut self) -> Result<(), Error> {
-        let is_open = |it: &Verdict| it.assumptions().is_none() && !it.fails;
-        let open = self.verdicts.iter_mut().enumerate().filter(|it| is_open(it.1));
-        let lessons = open.filter_map(|(at, verdict)| {
-            verdict.header.take().map(|(header, params)| (at, Lesson::Header(header, params)))
-        });
-        let lessons = lessons.collect();
-        for (at, status) in self.prove_again(lessons)? {
-            self.verdicts[at].status = match status {
-                Status::Proved { ref claim, .. } if let Some(doubt) = claim.doubt => doubted(doubt),
-                status => status,
-            };
-        }
-        Ok(())
-    }
-
-    /// For each target that is done in time, what comes of its lesson.
-    fn prove_again(
-        &mut self,
-        lessons: Vec<(usize, Lesson)>,
-    ) -> Result<Vec<(usize, Status)>, Error> {
-        let task = |(at, lesson): (usize, Lesson)| {
-            let Target { subject, functions, .. } = &self.targets[at];
-            (at, SecondProof::new(subject, functions[0], lesson, self.settings))
-        };
-        let (places, tasks): (Vec<_>, Vec<_>) = lessons.into_iter().map(task).unzip();
-        let (outcomes, _) = self.run(&tasks.iter().collect::<Vec<_>>())?;
-        Ok(places.into_iter().zip(outcomes).filter_map(|(at, it)| Some((at, it?))).collect())
-    }
-
-    /// Proves the functions that only proved ones can call.
-    pub fn inherit(&mut self, subject: &Subject) {
-        let callers = Callers::of(&subject.slicer.program, &subject.slicer.interface);
-        let index = self.index(subject);
-        let mut heirs = Vec::new();
-        for (&function, &at) in &index {
-            let verdict = &self.verdicts[at];
-            let proof = |id: FunctionId| self.verdicts[*index.get(&id)?].assumptions();
-            // A precondition may rule out every call of it, which would prove nothing.
-            let runs_it = |caller: &FunctionId| {
-                let Status::Proved { reached, .. } = &self.verdicts[index[caller]].status else {
-                    return false;
-                };
-                let slice = subject.slicer.functions(&[Item::Function(*caller)]);
-                reached.iter().any(|id| slice.get(id.index()) == Some(&function))
-            };
-            if verdict.assumptions().is_none()
-                && !verdict.holds_error
-                && self.targets[at].functions == [function]
-                && let Some(above) = callers.proved_above(function, |id| proof(id).is_some())
-                && (verdict.runs_in_closure || above.iter().any(runs_it))
-            {
-                let names: Vec<_> = above.iter().map(|id| self.targets[index[id]].name).collect();
-                let assumptions: BTreeSet<_> =
-                    above.into_iter().filter_map(proof).flatten().collect();
-                let status = Status::Proved {
-                    precondition: format!(
-                        "it runs in a call of {} that is proved",
-                        names.join(" or ")
-                    ),
-                    assumptions: assumptions.into_iter().collect(),
-                    claim: Claim::default(),
-                    reached: BTreeSet::new(),
-                };
-                heirs.push((at, status));
-            }
-        }
-        heirs.into_iter().for_each(|(at, status)| self.verdicts[at].status = status);
-    }
-
     pub fn tell(self, report: &mut Report) {
         report.complete &= self.is_complete;
         report.warnings.extend(self.warnings);
@@ -317,14 +224,6 @@ impl<'a> Stages<'a> {
     }
 }
 
-/// The status of a proof that no real state has borne out.
-fn doubted(doubt: Doubt) -> Status {
-    match doubt {
-        Doubt::Slack => Status::undecided(ONE_MORE),
-        Doubt::Loss(site) => Status::Undecided { reason: LOSES_CELLS.into(), site: Some(site) },
-    }
-}
-
 impl Verdict {
     /// Those of its proof, if it has one.
     fn assumptions(&self) -> Option<Vec<String>> {
@@ -342,8 +241,7 @@ impl Verdict {
 impl Target<'_> {
     fn locate(&self, site: Option<crate::ir::Site>) -> Place {
         let Subject { slicer, sources, .. } = self.subject;
-        let site =
-            site.and_then(|site| slicer.sites(&self.analysis.scope().roots).nth(site.index()));
+        let site = site.and_then(|site| slicer.sites(&self.analysis.scope().cut).nth(site.index()));
         // A line of a library model means nothing to the user.
         let readable = site.map(|site| sources.place(site, None)).filter(|it| it.source.is_some());
         readable.unwrap_or(self.place.clone())
