@@ -386,3 +386,31 @@ fn a_precondition_admits_what_the_tests_of_a_project_do() {
     let mentions_equality = |it: Value| it["precondition"].as_str().unwrap().contains("equals");
     assert_eq!([with("y"), with("x")].map(mentions_equality), [false, true]);
 }
+
+#[test]
+fn an_object_that_could_not_be_opened_is_only_destroyed() {
+    let code = "#include <stdio.h>
+    struct db { int *page; };
+    struct db *db_create(void) { return calloc(1, sizeof(struct db)); }
+    int db_open(struct db *d, const char *path) {
+      if (d->page || !(d->page = calloc(1, 4))) return 1;
+      FILE *f = fopen(path, \"r\");
+      if (!f) { free(d->page); return 2; }
+      fclose(f);
+      return 0;
+    }
+    int db_first(struct db *d) { return d->page ? *d->page : 0; }";
+    assert_eq!(listed(&scan(code, ""), "findings"), [""; 0]);
+    let peeks = code.replace("db_open", "db_peek");
+    assert_eq!(listed(&scan(&peeks, ""), "findings"), ["use-after-free db_first"]);
+}
+
+#[test]
+fn an_array_of_pointers_that_the_client_has_made_up_is_no_finding() {
+    let code = "int sum(int **rows, size_t n) {
+      int sum = 0;
+      for (size_t i = 0; i < n; i++) sum ^= *rows[i];
+      return sum;
+    }";
+    assert_eq!(listed(&scan(code, ""), "findings"), [""; 0]);
+}

@@ -72,6 +72,8 @@ pub struct Entry {
     pub begins_object: bool,
     /// Whether another file of the library calls it, which may be all that it is exported for.
     pub is_shared: bool,
+    /// Whether it takes an array of pointers, to which a client has nothing valid to give.
+    pub takes_addresses: bool,
 }
 
 /// A type of the library's objects.
@@ -211,6 +213,11 @@ impl<'a> Reader<'a> {
         if !prototype.is_exported || names::is_internal(&function.name) || function.name == "main" {
             return None;
         }
+        let takes_addresses = params.iter().any(|ty| {
+            let holds_pointers = |to| matches!(self.interface.ty(to), SourceType::Pointer { .. });
+            matches!(self.interface.ty(*ty), SourceType::Pointer { to, .. } if holds_pointers(*to))
+                && matches!(self.input(*ty, ""), Some(Input::Data { .. }))
+        });
         let name = |index: usize| prototype.names.get(index).cloned().unwrap_or_default();
         let read =
             |(index, ty): (usize, &TypeId)| Some((name(index), self.input(*ty, &name(index))?));
@@ -251,6 +258,7 @@ impl<'a> Reader<'a> {
             result,
             returns_pointer,
             is_shared,
+            takes_addresses,
         })
     }
 

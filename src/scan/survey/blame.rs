@@ -161,6 +161,7 @@ impl Judge<'_, '_> {
         let is_trusted = error.doubt == Doubt::None && !self.may_have_misled()
             || is_about_lifetime(error.fault.kind) && !self.has_inner_call();
         let is_own = match (error.fault.kind, error.owner) {
+            (_, Owner::Nobody) if self.has_made_up_addresses() => false,
             (Kind::NullDereference, _) => {
                 !self.has_failure()
                     && (error.is_idle_read
@@ -227,6 +228,10 @@ impl Judge<'_, '_> {
         first.filter(|_| entry.returns_pointer && self.error.fault.is_access).is_some_and(|param| {
             self.trial(&self.with(self.error.call, (param, None), Argument::Null)) == Trial::Passes
         })
+    }
+
+    fn has_made_up_addresses(&self) -> bool {
+        self.script.iter().any(|call| self.runner.api.entries[call.entry].takes_addresses)
     }
 
     fn has_failure(&self) -> bool {

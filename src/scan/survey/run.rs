@@ -249,7 +249,10 @@ impl Run<'_, '_> {
         let first_new = self.objects.all.len();
         let fresh = passed.fresh.iter().map(|&(kind, at)| Object::new(kind, at, self.cells[at]));
         self.objects.all.extend(fresh);
-        let has_failed = self.answers.call.has_failed;
+        // What opens an object tells by a status that the system has turned it down.
+        let is_error = !entry.returns_pointer && results.first().is_some_and(|it| it.bits != 0);
+        let is_turned_down = entry.begins_object && self.answers.call.has_asked && is_error;
+        let has_failed = self.answers.call.has_failed || is_turned_down;
         for object in self.objects.all[first_new..].iter_mut().filter(|_| has_failed) {
             // What a failed call has half made in the client's memory is no object.
             if Some(object.variable) != result {
