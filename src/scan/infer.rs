@@ -17,8 +17,8 @@ use crate::property::Checks;
 const FIRST_LOOK: u64 = 8;
 const EXPLORING: u64 = 35;
 const SHORT_PROOF: u64 = 10;
-/// The same for a long proof. It is the whole effort for code of this many instructions.
-const LONG_PROOF: u64 = 200;
+/// The same for a long proof, at most. It gets the whole effort for code of this many instructions.
+const LONG_PROOF: u64 = 250;
 const USUAL_SIZE: u64 = 400;
 /// Of more instructions than these, only a short proof is tried.
 const LARGEST: usize = 1_200;

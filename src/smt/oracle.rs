@@ -98,7 +98,7 @@ impl Oracle {
         self.meter.is_some()
     }
 
-    /// The work of the hard queries so far, where no clock shows it.
+    /// The work on large terms and hard queries so far, where no clock shows it.
     pub fn surcharge(&self) -> u64 {
         self.meter.map_or(0, |meter| meter.work())
     }

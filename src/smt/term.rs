@@ -193,6 +193,7 @@ impl Term {
 
     /// The term of a `kind` that is in normal form; a constant if it can have only one value.
     pub(super) fn intern(kind: Kind) -> Term {
+        super::meter::note(2);
         let hash = FxBuildHasher.hash_one(&kind);
         TABLE.with(|table| {
             let mut table = table.borrow_mut();
@@ -299,6 +300,7 @@ impl Term {
                 pending.extend(kind.children());
             }
         }
+        super::meter::note(seen.len());
     }
 
     /// Whether `test` accepts some operator of `terms`.

@@ -119,7 +119,7 @@ impl<'a> Exact<'a> {
     ) -> Option<Find> {
         let mut pauses = 0;
         // A few pauses can take long where the terms are large, as in a digest.
-        while pauses < TURN && (pauses % 8 < 7 || budget.overrun().is_zero()) {
+        while pauses < TURN && (pauses % 8 < 7 || !budget.is_overrun(worker)) {
             worker.unfoldings += 1;
             leaf.length += 1;
             match self.logic.unfold(&mut leaf.state) {

@@ -73,6 +73,11 @@ impl Budget {
         self.end.map_or(Duration::ZERO, |end| end.elapsed())
     }
 
+    /// Whether a step that goes on should be broken off. Only a clock does that, if there is one.
+    pub(super) fn is_overrun(&self, worker: &Worker) -> bool {
+        if self.end.is_some() { !self.overrun().is_zero() } else { self.is_spent(worker) }
+    }
+
     pub(super) fn is_spent(&self, worker: &Worker) -> bool {
         worker.work() >= self.work || !self.overrun().is_zero() || worker.oracle.is_late()
     }

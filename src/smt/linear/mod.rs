@@ -13,7 +13,6 @@ use std::rc::Rc;
 pub use affine::{Affine, gcd};
 pub use goal::Goal;
 use rustc_hash::FxHashMap;
-pub use simplex::rows;
 use simplex::{Reasons, Simplex, Stop};
 
 use super::{Big, Facts, Model, Term};

@@ -3,21 +3,11 @@
 //! Each variable is written over columns that are zero at the current point. A column is free, or
 //! is the slack of an inequality and may only grow. So only inequalities that bind cost a pivot.
 
-use std::cell::Cell;
-
 use super::affine::{Affine, gcd};
+use crate::smt::meter;
 
 /// Bland's rule ends far sooner on any problem of ours.
 const MAX_PIVOTS: usize = 2000;
-
-thread_local! {
-    static ROWS: Cell<u64> = const { Cell::new(0) };
-}
-
-/// How many rows the simplexes of this thread have gone through. No answer depends on it.
-pub fn rows() -> u64 {
-    ROWS.get()
-}
 
 /// The decisions that an inequality rests on, one bit each.
 pub type Reasons = u128;
@@ -125,7 +115,7 @@ impl Simplex {
 
     fn repair(&mut self) -> Result<(), Stop> {
         for _ in 0..MAX_PIVOTS {
-            ROWS.set(ROWS.get() + (self.inequalities.len() + self.variables.len()) as u64);
+            meter::note(self.inequalities.len() + self.variables.len());
             let Some(broken) = self.first_broken().ok_or(Stop::GaveUp)? else { return Ok(()) };
             let whole = self.over_columns(&self.inequalities[broken].0).ok_or(Stop::GaveUp)?;
             let excess = &whole.form;
