@@ -234,6 +234,15 @@ impl Heap {
         firsts.copied().chain(lasts)
     }
 
+    /// Lends each block that is lent in `other`, which only forbids more.
+    pub fn adopt_loans(&mut self, other: &Heap) {
+        for (block, theirs) in self.blocks.values_mut().zip(other.blocks.values()) {
+            if theirs.is_lent && !block.is_lent {
+                Rc::make_mut(block).is_lent = true;
+            }
+        }
+    }
+
     /// The separating conjunction with `other`, whose names are new.
     pub fn join(&mut self, other: Heap) {
         self.blocks.extend(other.blocks);

@@ -50,15 +50,6 @@ impl Heap {
         }
     }
 
-    /// Lends each block that is lent in `other`, which only forbids more.
-    pub fn adopt_loans(&mut self, other: &Heap) {
-        for (block, theirs) in self.blocks.values_mut().zip(other.blocks.values()) {
-            if theirs.is_lent && !block.is_lent {
-                Rc::make_mut(block).is_lent = true;
-            }
-        }
-    }
-
     /// Adds what `other` has seen of the arrays in the same blocks.
     pub fn adopt_array_hints(&mut self, other: &Heap) {
         for (block, seen) in self.blocks.values_mut().zip(other.blocks.values()) {

@@ -20,8 +20,10 @@ const SHORT_PROOF: u64 = 10;
 /// The same for a long proof, at most. It gets the whole effort for code of this many instructions.
 const LONG_PROOF: u64 = 250;
 const USUAL_SIZE: u64 = 400;
-/// Of more instructions than these, only a short proof is tried.
-const LARGEST: usize = 1_200;
+/// A bolder guess and a long proof are for no more instructions than these, or than one for so much
+/// of the effort. With more, they all but never succeed.
+const LARGEST: u64 = 500;
+const WORK_AN_INSTRUCTION: u64 = 600;
 
 /// A precondition that is proved, or whose short proof has met no error.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,6 +48,8 @@ struct Attempts<'a> {
     logic: &'a Logic<'a>,
     checks: Checks,
     effort: Effort,
+    /// Whether the function is small enough for more than its first guesses and their short proofs.
+    is_hopeful: bool,
     tried: Vec<String>,
     analysis: Analysis,
 }
@@ -63,12 +67,12 @@ pub fn infer(subject: &Subject, checks: Checks, effort: Effort) -> Analysis {
         logic,
         checks,
         effort: effort.percent(SHORT_PROOF),
+        is_hopeful: subject.size() as u64 <= LARGEST.max(effort.work / WORK_AN_INSTRUCTION),
         tried: Vec::new(),
         analysis: Status::undecided(&Reason::Timeout.to_string()).into(),
     };
-    let is_small = subject.size() <= USUAL_SIZE as usize;
     if !explorer.run(first_look)
-        && is_small
+        && attempts.is_hopeful
         && !explorer.has_split_a_span()
         && attempts.prove(&mut explorer)
     {
@@ -91,7 +95,7 @@ pub fn infer(subject: &Subject, checks: Checks, effort: Effort) -> Analysis {
     // A bolder guess is not to explain a finding away.
     if sightings.iter().any(|sighting| sighting.is_certain) {
         attempts.analysis.candidate = None;
-    } else if subject.size() <= LARGEST {
+    } else if attempts.is_hopeful {
         if explorer.embolden() {
             explorer.run(explorer.worker.work() + exploring);
         }
@@ -127,7 +131,7 @@ impl Attempts<'_> {
         self.tried.extend([text, print::show(&prover.precondition, subject)]);
         let claim = match &status {
             Status::Proved { claim, .. } => Some(claim.clone()),
-            Status::Undecided { .. } => (status.has_run_out() && subject.size() <= LARGEST)
+            Status::Undecided { .. } => (status.has_run_out() && self.is_hopeful)
                 .then(|| Claim::new(&prover.precondition, &subject.program)),
         };
         let candidate = claim.map(|claim| Candidate { claim, explored: prover.explored });

@@ -28,7 +28,7 @@ pub use facts::Facts;
 pub use interval::Interval;
 pub use model::Model;
 pub use oracle::{Answer, Oracle, version};
-pub use term::{BitOp, Kind, Sort, Symbol, Term};
+pub use term::{BitOp, Kind, Sort, Symbol, Term, release_terms};
 
 /// `2^exponent`.
 pub fn power_of_two(exponent: u32) -> Big {

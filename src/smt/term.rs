@@ -107,6 +107,11 @@ thread_local! {
     static TABLE: std::mem::ManuallyDrop<RefCell<Table>> = Default::default();
 }
 
+/// Frees the terms of a thread that has no more use for them, in a process that goes on.
+pub fn release_terms() {
+    TABLE.with(|table| drop(table.take()));
+}
+
 impl Kind {
     pub fn children(&self) -> Vec<&Term> {
         match self {

@@ -168,7 +168,11 @@ fn serve<T: Serialize + Send>(
         let mut task = [0; size_of::<usize>()];
         line.read_exact(&mut task)?;
         // On a thread of its own, a task finds no thread-local state of the tasks before it.
-        let result = crate::on_large_stack(|| work(usize::from_le_bytes(task)));
+        let result = crate::on_large_stack(|| {
+            let result = work(usize::from_le_bytes(task));
+            crate::smt::release_terms();
+            result
+        });
         line.write_all((serde_json::to_string(&result)? + "\n").as_bytes())?;
     }
 }
