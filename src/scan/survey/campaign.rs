@@ -28,6 +28,8 @@ const PURSUIT: u32 = 120;
 /// In calls.
 const LONGEST_RECIPE: usize = 3;
 const LONGEST_TRIMMED: usize = 10;
+/// After so many different calls of a constructor that works in place, each function is tried.
+const MOST_SETTINGS: usize = 8;
 
 /// A script that has reached something new.
 struct Seed {
@@ -172,7 +174,10 @@ impl<'a> Campaign<'a> {
         }
         let (own, tries) = self.oversights.iter_mut().max_by_key(|it| it.1)?;
         *tries = tries.checked_sub(1)?;
-        let other = &self.inventor.rng.choice(&self.seeds)?.script;
+        // The failing call is likeliest to work on what the same constructor has made.
+        let starts_alike = |seed: &&Seed| own.iter().any(|it| it.entry == seed.script[0].entry);
+        let alike: Vec<_> = self.seeds.iter().filter(starts_alike).collect();
+        let other = &self.inventor.rng.choice(&alike).map_or(&*own, |seed| &seed.script).clone();
         if self.inventor.rng.bool() {
             return Some([&unfailing(other), &own[own.len() - 1..]].concat());
         }
@@ -221,7 +226,8 @@ impl<'a> Campaign<'a> {
         for (call, number) in allocations {
             let mut failing = unfailing(&[&script[..=call], &ends].concat());
             failing[call].failing = Some(number);
-            self.doubts.push(failing[..=call].into());
+            let made = (0..=call).filter(|at| !outcome.skipped.contains(at));
+            self.doubts.push(made.map(|at| failing[at].clone()).collect());
             self.pending.push_back(failing);
         }
         let Some(last) = news else { return };
@@ -276,8 +282,8 @@ impl<'a> Campaign<'a> {
         }
     }
 
-    /// The last call of `script` has allocated, and objects of these `kinds` are left. If it is the
-    /// first of its function to do so, each function is tried after it.
+    /// The last call of `script` has allocated, and objects of these `kinds` are left. If it is among
+    /// the first of its function to do so, each function is tried after it.
     fn add_recipe(&mut self, script: &Script, kinds: &[TypeId]) {
         let (entries, last) = (&self.runner.api.entries, &script[script.len() - 1]);
         let made = kinds.iter().rfind(|kind| self.inventor.makes(last, **kind)).copied();
@@ -286,7 +292,9 @@ impl<'a> Campaign<'a> {
             script.len() <= LONGEST_RECIPE && script.iter().all(|it| it.failing.is_none());
         let Some(kind) = made.or_else(changed).filter(|_| is_plain) else { return };
         let recipes = self.inventor.recipes.entry(kind).or_default();
-        if recipes.iter().flatten().all(|call| call.entry != last.entry) {
+        let known = recipes.iter().flatten().filter(|call| call.entry == last.entry).count();
+        // Its settings may choose among quite different objects.
+        if known < if entries[last.entry].initialises(kind) { MOST_SETTINGS } else { 1 } {
             for (index, entry) in entries.iter().enumerate() {
                 // Several objects can be chosen in several ways.
                 let tries = if entry.takes().count() > 1 { 4 } else { 1 };
