@@ -80,6 +80,7 @@ impl Judge<'_, '_> {
         self.script.truncate(self.error.call + 1);
         for _ in 0..2 {
             self.drop_calls();
+            self.runner.api.restarted(&self.script).map(|script| self.adopt(script));
             for call in 0..self.script.len() {
                 self.simplify(call);
             }

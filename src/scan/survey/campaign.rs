@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use fastrand::Rng;
 
 use super::api::Input;
-use super::coverage::{Coverage, News};
+use super::coverage::{Coverage, News, Trail};
 use super::customs::Customs;
 use super::invent::Inventor;
 use super::leads::Leads;
@@ -25,6 +25,8 @@ const GRACE: u64 = 400_000;
 const FIRST_SCRIPTS: usize = 6;
 /// How many scripts are tried with a failed allocation that the library has not looked at.
 const PURSUIT: u32 = 120;
+/// A failed allocation changes so many jumps by itself.
+const ALLOCATORS_JUMPS: usize = 2;
 /// In calls.
 const LONGEST_RECIPE: usize = 3;
 const LONGEST_TRIMMED: usize = 10;
@@ -167,8 +169,11 @@ impl<'a> Campaign<'a> {
     /// A script in which an allocation fails that the library does not look at, in another state.
     fn pursue(&mut self) -> Option<Script> {
         while let Some(script) = self.doubts.pop() {
-            let way = self.way(&script);
-            if way.is_some() && way == self.way(&unfailing(&script)) {
+            let [mut failing, mut usual] = [Trail::default(), Trail::default()];
+            if self.run(&script, &mut failing, false).is_ordinary()
+                && self.run(&unfailing(&script), &mut usual, false).is_ordinary()
+                && failing.distance(&usual) <= ALLOCATORS_JUMPS
+            {
                 self.oversights.push((script, PURSUIT));
             }
         }
@@ -274,6 +279,12 @@ impl<'a> Campaign<'a> {
             return;
         }
         let way = self.way(script);
+        if let Some(shorter) = self.runner.api.restarted(script)
+            && way.is_some()
+            && self.way(&shorter) == way
+        {
+            *script = shorter;
+        }
         for at in (0..script.len() - 1).rev() {
             let shorter = [&script[..at], &script[at + 1..]].concat();
             if way.is_some() && self.way(&shorter) == way {

@@ -116,3 +116,27 @@ impl Coverage {
         News { call: last, is_new_code, allocations }
     }
 }
+
+/// The places that the last call of a run has jumped to.
+#[derive(Default)]
+pub struct Trail(Vec<u32>);
+
+impl Observer for Trail {
+    fn began(&mut self, _: usize, _: u32) {
+        self.0.clear();
+    }
+
+    fn moved(&mut self, place: u32) {
+        self.0.push(place);
+    }
+}
+
+impl Trail {
+    /// How many jumps the longer one has between where the two part and where they meet for good.
+    pub fn distance(&self, Trail(other): &Trail) -> usize {
+        let start = self.0.iter().zip(other).take_while(|(a, b)| a == b).count();
+        let [own, other] = [&self.0[start..], &other[start..]];
+        let end = own.iter().rev().zip(other.iter().rev()).take_while(|(a, b)| a == b).count();
+        own.len().max(other.len()) - end
+    }
+}

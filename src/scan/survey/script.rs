@@ -63,6 +63,23 @@ impl Api {
         })
     }
 
+    /// `script` from its last call that constructs in an older object's memory, on fresh memory.
+    pub fn restarted(&self, script: &[Call]) -> Option<Script> {
+        script.iter().enumerate().rev().find_map(|(at, call)| {
+            let entry = &self.entries[call.entry];
+            let param = entry.params.iter().position(|it| it.1.kind().is_some())?;
+            let Input::Object { kind, is_const: false } = entry.params[param].1 else {
+                return None;
+            };
+            let is_reused = matches!(call.arguments[param], Argument::Object(_));
+            (is_reused && entry.initialises(kind) && self.kinds[&kind].size > 0).then(|| {
+                let mut script = script[at..].to_vec();
+                script[0].arguments[param] = Argument::Fresh;
+                script
+            })
+        })
+    }
+
     /// The name and the input at a position of a call.
     pub fn input(&self, call: &Call, (param, member): Position) -> &Input {
         let input = &self.entries[call.entry].params[param].1;
