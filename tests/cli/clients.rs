@@ -414,3 +414,13 @@ fn an_array_of_pointers_that_the_client_has_made_up_is_no_finding() {
     }";
     assert_eq!(listed(&scan(code, ""), "findings"), [""; 0]);
 }
+
+#[test]
+fn a_null_in_a_second_object_is_only_a_suspect() {
+    let pick = "void *pile_pick(const struct pile *p, const struct pile *other) {
+          return p && other ? other->top->value : 0;
+        }";
+    let report = scan(&format!("{PILE}{pick}"), "--suspects");
+    assert_eq!(listed(&report, "findings"), [""; 0]);
+    assert!(listed(&report, "suspects").contains(&"null-dereference pile_pick".into()));
+}

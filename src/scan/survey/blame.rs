@@ -225,6 +225,10 @@ impl Judge<'_, '_> {
     /// then relies on no care of the caller's, and has a way to say that something is missing.
     fn answers_nothing_with_null(&mut self) -> bool {
         let entry = &self.runner.api.entries[self.script[self.error.call].entry];
+        // Of two objects, the null may be in one that the caller was to prepare.
+        if entry.takes().count() != 1 {
+            return false;
+        }
         let first = entry.params.iter().position(|it| matches!(it.1, Input::Object { .. }));
         first.filter(|_| entry.returns_pointer && self.error.fault.is_access).is_some_and(|param| {
             self.trial(&self.with(self.error.call, (param, None), Argument::Null)) == Trial::Passes
