@@ -424,3 +424,16 @@ fn a_null_in_a_second_object_is_only_a_suspect() {
     assert_eq!(listed(&report, "findings"), [""; 0]);
     assert!(listed(&report, "suspects").contains(&"null-dereference pile_pick".into()));
 }
+
+#[test]
+fn memory_that_could_not_be_opened_again_holds_no_object() {
+    let code = "#include <stdio.h>
+    struct tape { FILE *file; };
+    int tape_open(struct tape *t, const char *path) {
+      if (!(t->file = fopen(path, \"r\"))) return 1;
+      if (getc(t->file) == EOF) return fclose(t->file), 2;
+      return 0;
+    }
+    void tape_close(struct tape *t) { fclose(t->file); }";
+    assert_eq!(listed(&scan(code, ""), "findings"), [""; 0]);
+}

@@ -249,13 +249,13 @@ impl Run<'_, '_> {
         let first_new = self.objects.all.len();
         let fresh = passed.fresh.iter().map(|&(kind, at)| Object::new(kind, at, self.cells[at]));
         self.objects.all.extend(fresh);
-        // What opens an object tells by a status that the system has turned it down.
-        let is_error = !entry.returns_pointer && results.first().is_some_and(|it| it.bits != 0);
-        let is_turned_down = entry.begins_object && self.answers.call.has_asked && is_error;
-        let has_failed = self.answers.call.has_failed || is_turned_down;
-        for object in self.objects.all[first_new..].iter_mut().filter(|_| has_failed) {
+        let has_failed = self.has_failed(entry, &results);
+        for (at, object) in self.objects.all.iter_mut().enumerate().filter(|_| has_failed) {
+            let is_made_anew = entry.begins_object
+                && passed.objects.iter().any(|it| it.0 == at)
+                && object.block.is_some_and(|block| self.own.contains(&block));
             // What a failed call has half made in the client's memory is no object.
-            if Some(object.variable) != result {
+            if is_made_anew || at >= first_new && Some(object.variable) != result {
                 object.state = State::Retired;
             }
         }
@@ -347,6 +347,14 @@ impl Run<'_, '_> {
             self.outcome.comparisons.extend(compared.map(|it| (index, it)));
         }
         Some((end?, result))
+    }
+
+    /// What opens an object tells by a status that the system has turned it down.
+    fn has_failed(&self, entry: &Entry, results: &[Value]) -> bool {
+        let is_error = !entry.returns_pointer && results.first().is_some_and(|it| it.bits != 0);
+        let answers = &self.answers.call;
+        answers.has_failed
+            || entry.begins_object && is_error && (answers.has_asked || answers.has_read)
     }
 
     /// Takes note of whether a call has freed its objects.
