@@ -7,7 +7,7 @@
 //!
 //! Every function here is generic or inline, so the crate has no bitcode of its own.
 #![no_std]
-#![feature(dropck_eyepatch, min_specialization)]
+#![feature(dropck_eyepatch, min_specialization, trusted_len)]
 
 extern crate alloc as real;
 

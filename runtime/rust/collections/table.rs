@@ -56,6 +56,7 @@ impl<K, V> Table<K, V> {
     }
 
     pub fn find<Q: ?Sized>(&self, key: &Q, is_key: impl Fn(&K, &Q) -> bool) -> Option<usize> {
+        self.check_keys(|stored| _ = is_key(stored, key));
         if self.len() == 0 || self.is_missing(key) {
             return None;
         }

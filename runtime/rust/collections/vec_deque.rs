@@ -4,12 +4,36 @@ use core::fmt::{self, Debug};
 use core::ops::{Index, IndexMut};
 pub use core::slice::{Iter, IterMut};
 
-pub use real::vec::IntoIter;
 use real::vec::Vec;
 
 use crate::array::Array;
 
 pub struct VecDeque<T>(Array<T>);
+
+/// Not that of a vector, whose block `collect` would keep.
+#[derive(Clone)]
+pub struct IntoIter<T>(real::vec::IntoIter<T>);
+
+impl<T> Iterator for IntoIter<T> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        self.0.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<T> DoubleEndedIterator for IntoIter<T> {
+    fn next_back(&mut self) -> Option<T> {
+        self.0.next_back()
+    }
+}
+
+impl<T> ExactSizeIterator for IntoIter<T> {}
+unsafe impl<T> core::iter::TrustedLen for IntoIter<T> {}
 
 impl<T> VecDeque<T> {
     pub const fn new() -> Self {
@@ -212,7 +236,7 @@ impl<T> IntoIterator for VecDeque<T> {
     type IntoIter = IntoIter<T>;
 
     fn into_iter(self) -> IntoIter<T> {
-        Vec::from(self.0).into_iter()
+        IntoIter(Vec::from(self.0).into_iter())
     }
 }
 

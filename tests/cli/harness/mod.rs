@@ -72,7 +72,7 @@ fn collections_of_any_size_are_proved_and_their_twins_are_not() {
     assert_eq!(proved.len(), 5);
     assert!(proved[0]["report"]["assumptions"].to_string().contains("follow a model"));
     let twins = harnesses("--format=json --timeout=1.5 twins::", 3);
-    assert_eq!(twins.len(), 11);
+    assert_eq!(twins.len(), 15);
     assert!(twins.iter().all(|it| it["result"] == "unknown"), "{twins:#?}");
 }
 

@@ -13,16 +13,21 @@ const OPERATORS: [&str; 4] = ["_Znwm", "_Znwj", "_ZdlPv", "_ZdlPvm"];
 
 pub const TREE_MODELS: [&str; 3] = ["_ZSt18_Rb_tree_", "_ZSt28_Rb_tree_", "_ZSt29_Rb_tree_"];
 pub const TREE_MEMBERS: &str = "_ZNSt8_Rb_treeI";
-const TREE_CLASSES: Classes =
-    [("_Rb_tree", 1), ("_Rb_tree_iterator", 0), ("_Rb_tree_const_iterator", 0)];
+const TREE_CLASSES: &Classes =
+    &[("_Rb_tree", 1), ("_Rb_tree_iterator", 0), ("_Rb_tree_const_iterator", 0)];
 const TREE_INSERT: &str = "_ZSt29_Rb_tree_insert_and_rebalance";
 /// The members that copy a tree. They visit its nodes in an order that its shape decides.
 const TREE_COPIES: [&str; 2] = ["7_M_copy", "20_Reuse_or_alloc_node"];
 
 pub const TABLE_MODELS: &str = "_ZNKSt8__detail20_Prime_rehash_policy1";
 pub const TABLE_MEMBERS: [&str; 2] = ["_ZNSt10_HashtableI", "_ZNKSt10_HashtableI"];
-const TABLE_CLASSES: Classes =
-    [("_Hashtable", 1), ("_Node_iterator", 0), ("_Node_const_iterator", 0)];
+const TABLE_CLASSES: &Classes = &[
+    ("_Hashtable", 1),
+    ("_Map_base", 1),
+    ("_Insert_base", 1),
+    ("_Node_iterator", 0),
+    ("_Node_const_iterator", 0),
+];
 const TABLE_BASE: &str = "_ZNSt8__detail12_Insert_baseI";
 /// The bases of a table that call its hash and its equality.
 const KEY_HANDLERS: [&str; 2] =
@@ -55,11 +60,11 @@ impl<'c> Lowering<'_, 'c> {
             // The short block of a string that is never destroyed outlives it, which mostly shows as a leak.
             detached_strings: has_usual_operators && self.request.checks.leaks,
             flat_trees: functions.iter().all(|function| self.is_blind_to_shapes(*function))
-                && !self.may_reenter(&TREE_CLASSES),
+                && !self.may_reenter(TREE_CLASSES),
             flat_tables: has_usual_operators
                 && !self.request.malloc_may_fail
                 && functions.iter().all(|it| is_blind_to_buckets(*it) && self.has_usual_hash(*it))
-                && !self.may_reenter(&TABLE_CLASSES),
+                && !self.may_reenter(TABLE_CLASSES),
         };
     }
 

@@ -10,7 +10,7 @@ use crate::frontend::lower::Lowering;
 use crate::frontend::lower::program::callees::instructions;
 
 /// The templates of a kind of container and of its iterators, and which argument is the element's type.
-pub type Classes = [(&'static str, usize); 3];
+pub type Classes = [(&'static str, usize)];
 
 /// What each function may call.
 struct Calls<'c> {
@@ -47,7 +47,11 @@ impl<'c> Lowering<'_, 'c> {
                 }
                 return true;
             }
-            let is_called_back = is_called_back || !self.is_from_library_header(function);
+            // Through a pointer, the library's own code may do what the program has bound it to.
+            let mut targets = instructions(function).filter_map(|it| it.callee());
+            let is_indirect = targets.any(|it| !matches!(it.kind(), Kind::Function | Kind::Alias));
+            let is_called_back =
+                is_called_back || is_indirect || !self.is_from_library_header(function);
             let callees = self.callees_of(function, &mut calls);
             pending.extend(callees.iter().map(|&callee| (callee, element, is_called_back)));
         }

@@ -11,14 +11,21 @@ use crate::frontend::lower::program::symbols::{Table, display_name};
 use crate::frontend::lower::{Lowering, Parts};
 use crate::frontend::support::COLLECTION_MODULES;
 use crate::frontend::{Error, LARGEST_SOURCE};
-use crate::ir::{Function, FunctionId, Operand, Origin, Site};
+use crate::ir::{
+    Expression, Function, FunctionId, Global, Instruction, Operand, Origin, Site, Type,
+};
 
 const ASSUMPTION: &str = "a map, a set or a `VecDeque` is used only through its interface, of which a proof may \
-                          follow a model: nothing depends on its size, or steps from one element to another";
+                          follow a model: nothing depends on its size, on the address of an element or on the \
+                          capacity of what is collected from it, or steps from one element to another";
 
 /// How the names start of the model's functions, and of those among them that look at keys.
 const MODEL: &str = "s2td_alloc::";
 const KEYS: &str = "s2td_alloc::keys::";
+
+/// Parts of the names of functions that show where the model differs: addresses, and capacities.
+const TELLING: [(&str, &str); 3] =
+    [("core::ptr::eq", ""), ("core::ptr::addr_eq", ""), ("alloc::vec::Vec", "::capacity")];
 
 /// The traits of keys whose derived methods agree with each other.
 const DERIVED: [&str; 4] = ["PartialEq", "PartialOrd", "Ord", "Hash"];
@@ -68,7 +75,7 @@ impl<'c> Lowering<'_, 'c> {
 
     /// Gives the start function.
     fn lower_with_model(&mut self, parts: &mut Parts) -> Result<Option<Function>, Error> {
-        let first = parts.functions.len();
+        let (first, first_global) = (parts.functions.len(), parts.globals.len());
         self.plan_forms();
         let Ok(mut start) = self.start() else { return Ok(None) };
         self.lower_placed(parts, &mut start)?;
@@ -77,6 +84,8 @@ impl<'c> Lowering<'_, 'c> {
         let on_keys = on_keys.filter_map(|(place, _)| self.functions.placed(place)).collect();
         let holds = added().any(|(_, it)| it.name.contains(MODEL))
             && resolves_alike(&parts.functions, first)
+            && holds_alike(parts, first_global)
+            && !added().any(|(_, it)| may_tell_apart(it, &parts.functions))
             && self.are_lawful(on_keys);
         Ok(holds.then_some(start))
     }
@@ -126,6 +135,38 @@ fn resolves_alike(functions: &[Function], first: usize) -> bool {
     };
     let (real, modelled) = (mentions(&functions[..first]), mentions(&functions[first..]));
     modelled.iter().all(|(site, named)| real.get(site).is_none_or(|it| it == named))
+}
+
+/// Likewise for the functions that the globals hold, of which the second copy's start at `first`.
+fn holds_alike(Parts { functions, globals }: &Parts, first: usize) -> bool {
+    let held = |copy: &[Global]| -> FxHashSet<Site> {
+        let own = |(_, value): &(_, Operand)| {
+            let Operand::Function(id) = value else { return None };
+            functions.get(id.index()).filter(|it| it.origin == Origin::User).map(|it| it.site)
+        };
+        copy.iter().flat_map(|global| &global.contents).filter_map(own).collect()
+    };
+    held(&globals[first..]).is_subset(&held(&globals[..first]))
+}
+
+/// Whether `function` is the user's, and compares addresses or asks a vector for its capacity.
+fn may_tell_apart(function: &Function, functions: &[Function]) -> bool {
+    let is_address = |it: &Operand| {
+        matches!(it, Operand::Reg(_)) && it.ty(&function.registers) == Some(Type::Pointer)
+    };
+    let is_telling =
+        |name: &str| TELLING.iter().any(|it| name.starts_with(it.0) && name.contains(it.1));
+    let tells = |(instruction, _): &(Instruction, Site)| match instruction {
+        Instruction::Assign { value: Expression::Compare { left, right, .. }, .. } => {
+            is_address(left) && is_address(right)
+        }
+        Instruction::Call { callee: Operand::Function(id), .. } => {
+            functions.get(id.index()).is_some_and(|callee| is_telling(&callee.name))
+        }
+        _ => false,
+    };
+    function.origin == Origin::User
+        && function.blocks.iter().flat_map(|it| &it.instructions).any(tells)
 }
 
 /// rustc places a derived method at the name of its trait in the attribute.
