@@ -437,3 +437,55 @@ fn memory_that_could_not_be_opened_again_holds_no_object() {
     void tape_close(struct tape *t) { fclose(t->file); }";
     assert_eq!(listed(&scan(code, ""), "findings"), [""; 0]);
 }
+
+#[test]
+fn an_open_that_turns_down_its_argument_has_failed_too() {
+    let code = "struct db { int is_sound; void *hook; };
+    int db_open(const char *name, struct db **out) {
+      if (!(*out = calloc(1, sizeof **out))) return 7;
+      return !((*out)->is_sound = *name != 0);
+    }
+    void db_hook(struct db *d) {
+      int is_sound = d->is_sound;
+      void *hook = realloc(d->hook, 4);
+      if (hook) d->hook = is_sound ? hook : 0;
+    }";
+    assert_eq!(listed(&scan(code, ""), "findings"), [""; 0]);
+}
+
+#[test]
+fn a_variable_that_a_callee_may_hand_out_is_only_a_suspect() {
+    let code = "struct db { int limit, quiet, mode, *marks; };
+    static char *finish(char *text, int limit) { return limit > 0 ? strdup(text) : text; }
+    static char *format(struct db *d) { char base[8] = \"error\"; return finish(base, d->limit); }
+    static int report(struct db *d) {
+      char *text = format(d);
+      if (d->limit <= 0) return d->quiet ? text[0] : 0;
+      for (int i = 0; d->marks[i]; i++) d->mode ^= i;
+      free(text);
+      return 0;
+    }
+    int (*reporter)(struct db *) = report;";
+    let report = scan(code, "--suspects");
+    assert_eq!(listed(&report, "findings"), [""; 0]);
+    assert_eq!(listed(&report, "suspects"), ["use-after-scope report"]);
+}
+
+#[test]
+fn a_count_that_could_wrap_closes_its_type_only_for_little_memory() {
+    let code = "struct cell { struct cell *below; };
+    struct pile { struct cell *top; unsigned count; };
+    struct pile *pile_new(void) { return calloc(1, sizeof(struct pile)); }
+    void pile_push(struct pile *p) {
+      struct cell *c = malloc(sizeof *c);
+      if (c) { c->below = p->top; p->top = c; p->count++; }
+    }
+    void pile_free(struct pile *p) {
+      while (p->count--) { struct cell *c = p->top; p->top = c->below; free(c); }
+      free(p);
+    }";
+    let pile = &scan(code, "")["types"][0];
+    assert!(pile["closed"] == true && pile["invariant"].to_string().contains("1 GiB"), "{pile:#}");
+    let twin = code.replace("p->count++", "p->count += 1 + (p->count == 4000000)");
+    assert_eq!(scan(&twin, "")["types"][0]["closed"], false);
+}

@@ -246,10 +246,11 @@ impl Explorer<'_> {
             path.state.form.heap.blocks.contains_key(&id) || self.logic.constant(id).is_some()
         });
         let has_seen_all = history.decision.is_none() || is_done && self.obstacle.is_none();
-        // A callee that has chosen to free the block has other paths too.
+        // A callee that has chosen to free the block has other paths too. So may one that has
+        // chosen to hand out a variable of its own.
         let now = running(path, self.logic.system);
-        let is_contingent =
-            history.ended.iter().any(|(id, then)| Some(*id) == *block && !now.starts_with(then));
+        let freed_by = history.ended.iter().find(|(id, _)| Some(*id) == *block);
+        let is_contingent = freed_by.is_none_or(|(_, then)| !now.starts_with(then));
         let is_unavoidable = !self.experience.passed.contains(&context(path))
             && (has_seen_all || !is_live && !history.is_hidden && !is_contingent);
         let is_own =

@@ -70,6 +70,8 @@ pub struct Entry {
     pub returns_pointer: bool,
     pub ends_object: bool,
     pub begins_object: bool,
+    /// Whether its name and its result suggest that it fails unless it returns 0.
+    pub opens: bool,
     /// Whether another file of the library calls it, which may be all that it is exported for.
     pub is_shared: bool,
     /// Whether it takes an array of pointers, to which a client has nothing valid to give.
@@ -253,6 +255,7 @@ impl<'a> Reader<'a> {
             name: function.name.clone(),
             ends_object: objects > 0 && result.is_none() && names::ends_an_object(&function.name),
             begins_object: names::begins_an_object(&function.name),
+            opens: names::opens(&function.name) && function.results == [Type::Int(32)],
             params,
             lengths,
             result,

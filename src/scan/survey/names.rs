@@ -60,6 +60,10 @@ pub fn begins_an_object(function: &str) -> bool {
     words(function).iter().any(|word| BEGINNINGS.contains(&word.as_str()))
 }
 
+pub fn opens(function: &str) -> bool {
+    words(function).iter().any(|word| word == "open")
+}
+
 /// Whether its name marks a function as the library's own business, or as dangerous.
 pub fn is_internal(function: &str) -> bool {
     let marks = ["internal", "private", "priv", "impl", "unsafe", "unchecked"];

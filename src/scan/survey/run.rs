@@ -349,12 +349,13 @@ impl Run<'_, '_> {
         Some((end?, result))
     }
 
-    /// What opens an object tells by a status that the system has turned it down.
+    /// What begins an object may tell by a status that it has failed, if the system has had a say.
     fn has_failed(&self, entry: &Entry, results: &[Value]) -> bool {
         let is_error = !entry.returns_pointer && results.first().is_some_and(|it| it.bits != 0);
         let answers = &self.answers.call;
-        answers.has_failed
-            || entry.begins_object && is_error && (answers.has_asked || answers.has_read)
+        let may_fail =
+            entry.opens || entry.begins_object && (answers.has_asked || answers.has_read);
+        answers.has_failed || may_fail && is_error
     }
 
     /// Takes note of whether a call has freed its objects.
