@@ -14,7 +14,7 @@ use crate::ir::Program;
 use crate::logic::{Failure, Logic};
 use crate::probe::Probe;
 use crate::property::Checks;
-use crate::solver::{Brief, Budget, Exact, Find, Obstacle, Worker};
+use crate::solver::{Brief, Budget, Exact, Find, Obstacle, Refinement, Worker};
 
 /// The work of a second. A unit is a microsecond for the steps that are counted, which are not all.
 const WORK_A_SECOND: f64 = 200_000.0;
@@ -45,7 +45,41 @@ pub enum Decision {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
     Proof,
+    /// The proof of a whole program, which gets every attempt that `verify` has.
+    Program,
     Bug,
+}
+
+enum Prover<'a> {
+    Brief(Box<Brief<'a>>),
+    Ladder(Refinement<'a>),
+}
+
+impl<'a> Prover<'a> {
+    fn new(logic: &'a Logic<'a>, goal: Goal) -> Option<Self> {
+        match goal {
+            Goal::Proof => Some(Prover::Brief(Box::new(Brief::new(logic)))),
+            Goal::Program => Some(Prover::Ladder(Refinement::new(logic))),
+            Goal::Bug => None,
+        }
+    }
+
+    fn run(&mut self, worker: &mut Worker, turn: Duration) -> Option<Proof> {
+        match self {
+            Prover::Brief(brief) => {
+                let budget = Budget::new(worker, 2 * turn);
+                brief.run(worker, &budget)
+            }
+            Prover::Ladder(ladder) => ladder.run(worker, turn),
+        }
+    }
+
+    fn is_exhausted(&self) -> bool {
+        match self {
+            Prover::Brief(brief) => brief.is_exhausted(),
+            Prover::Ladder(ladder) => ladder.is_exhausted(),
+        }
+    }
 }
 
 impl Effort {
@@ -71,7 +105,7 @@ struct Search<'a> {
     worker: Worker,
     probe: Probe<'a>,
     exact: Option<Exact<'a>>,
-    prover: Option<Brief<'a>>,
+    prover: Option<Prover<'a>>,
 }
 
 /// Also gives the work that it has taken.
@@ -84,18 +118,18 @@ pub fn decide(program: &Program, checks: Checks, effort: Effort, goal: Goal) -> 
         worker: effort.worker(),
         probe: Probe::new(program, checks),
         exact: Some(Exact::new(&logic)),
-        prover: (goal == Goal::Proof).then(|| Brief::new(&logic)),
+        prover: Prover::new(&logic, goal),
     };
     let (mut turn, mut limit) = (FIRST_TURN, effort.work);
     loop {
         let has_prover = search.prover.is_some();
         let decision = search.round(turn, goal);
-        if has_prover && search.prover.is_none() {
+        if goal == Goal::Proof && has_prover && search.prover.is_none() {
             limit = search.work() + AFTERMATH;
         }
         let is_late = search.work() >= limit || search.worker.oracle.is_late();
         let may_prove = search.exact.is_some() || search.prover.is_some();
-        let is_idle = !may_prove && (goal == Goal::Proof || search.probe.is_exhausted());
+        let is_idle = !may_prove && (goal != Goal::Bug || search.probe.is_exhausted());
         if decision.is_some() || is_late || is_idle {
             let unknown = || Decision::Unknown(search.reason());
             return (decision.unwrap_or_else(unknown), search.work());
@@ -112,20 +146,20 @@ impl Search<'_> {
     fn round(&mut self, turn: u64, goal: Goal) -> Option<Decision> {
         let share = match self.prover {
             None => turn,
-            Some(_) if self.work() < DETOURS_UNTIL => turn / 4,
+            Some(_) if goal == Goal::Program || self.work() < DETOURS_UNTIL => turn / 4,
             Some(_) => 0,
         };
         if let Some(bug) = self.probe.run(share * STEPS_A_UNIT / 2) {
             return Some(Decision::Unsafe(bug));
         }
-        if let (Goal::Proof, Some((_, site, what))) = (goal, self.probe.stuck().cloned())
+        if let (Goal::Proof | Goal::Program, Some((_, site, what))) =
+            (goal, self.probe.stuck().cloned())
             && !what.starts_with("the value of ")
         {
             return Some(Decision::Unknown(Reason::Unsupported { what, site }));
         }
         self.unfold(2 * share).or_else(|| {
-            let budget = Budget::new(&self.worker, Duration::from_micros(2 * turn));
-            let proof = self.prover.as_mut()?.run(&mut self.worker, &budget);
+            let proof = self.prover.as_mut()?.run(&mut self.worker, Duration::from_micros(turn));
             self.prover.take_if(|prover| prover.is_exhausted());
             self.accept(&proof?)
         })

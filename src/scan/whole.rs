@@ -31,7 +31,7 @@ pub fn main(
 ) -> Analysis {
     let mut program = Program { start, ..slice.clone() };
     end_at_assertions(&mut program);
-    let status = match decide(&program, checks, effort, Goal::Proof).0 {
+    let status = match decide(&program, checks, effort, Goal::Program).0 {
         Decision::Safe(reach) => {
             let (precondition, assumptions) = ("true".into(), Vec::new());
             let (claim, reached) = (Claim::default(), reach.functions);

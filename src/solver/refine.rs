@@ -125,8 +125,10 @@ impl<'a> Refinement<'a> {
                 Ending::Closed(proof, doubts) => {
                     self.partial.push((proof.clone(), doubts.clone()));
                     let asks_spacer = policy.effort == Effort::Relational;
-                    if let Some(conjecture) =
-                        Conjecture::new(self.logic, proof, &doubts, asks_spacer)
+                    // The search for lemmas goes by the clock.
+                    if !worker.oracle.is_counted()
+                        && let Some(conjecture) =
+                            Conjecture::new(self.logic, proof, &doubts, asks_spacer)
                     {
                         let stage = Stage::Conjecturing(Box::new(conjecture));
                         self.running.insert(index, Attempt { policy, stage, debt: Duration::ZERO });
