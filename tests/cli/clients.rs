@@ -489,3 +489,16 @@ fn a_count_that_could_wrap_closes_its_type_only_for_little_memory() {
     let twin = code.replace("p->count++", "p->count += 1 + (p->count == 4000000)");
     assert_eq!(scan(&twin, "")["types"][0]["closed"], false);
 }
+
+#[test]
+fn the_client_of_a_static_function_builds_beside_stdio() {
+    let code = "#include <stdio.h>
+    static void twice(int *p) { free(p); free(p); }
+    void (*hook)(int *) = twice;";
+    let scratch = Scratch::with("lib.c", format!("{HEADERS}{code}"));
+    let report = scratch.scan("lib.c --format json --reproducers out").exits(1).json();
+    let client = scratch.read(report["findings"][0]["reproducer_file"].as_str().unwrap());
+    let command = client.lines().find_map(|line| line.strip_prefix("//     ")).unwrap();
+    let run = Finished::of(scratch.command("sh").args(["-c", command]));
+    assert!(run.stderr.contains("double-free"), "{run:#?}");
+}

@@ -12,7 +12,8 @@ use crate::text::quoted;
 pub const ENTRY: &str = "s2td_client";
 
 const BLOCK: &str = "\
-void *malloc(__SIZE_TYPE__), *tmpfile(void);
+void *malloc(__SIZE_TYPE__);
+struct _IO_FILE *tmpfile(void);
 
 // Starts with `length` bytes of `text`, and goes on with zeros.
 static void *block(__SIZE_TYPE__ size, const char *text, __SIZE_TYPE__ length) {
